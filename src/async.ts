@@ -1,0 +1,7 @@
+/** The front doors, for functions that may return promises. @module nadir/async */
+export type { AsyncOptions } from './core/drive-async.ts';
+export * from './fit/async.ts';
+export * from './global/async.ts';
+export * from './minimize/async.ts';
+export * from './scalar/async.ts';
+export * from './systems/async.ts';

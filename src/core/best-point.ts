@@ -1,0 +1,23 @@
+/** The best point seen so far: what a run returns when it fails or is cut short. */
+export class BestPoint {
+  readonly x: Float64Array;
+  /** Infinity until a finite value has been seen. */
+  value = Infinity;
+  /** How far the point is from feasible. A smaller violation beats a smaller value. */
+  violation = Infinity;
+
+  constructor(start: Float64Array) {
+    this.x = start.slice();
+  }
+
+  /** Keeps a copy of `x` if it is the best yet, and says whether it was. */
+  offer(x: Float64Array, value: number, violation = 0): boolean {
+    const better = violation === this.violation ? value < this.value : violation < this.violation && value < Infinity;
+    if (!better) return false;
+    if (x.length > 16) this.x.set(x);
+    else for (let i = 0; i < x.length; i++) this.x[i] = x[i];
+    this.value = value;
+    this.violation = violation;
+    return true;
+  }
+}

@@ -1,0 +1,48 @@
+import type { Shape } from './point.ts';
+import { isList, readNumber, wrongType } from './replies.ts';
+
+/** `[low, high]`, with `null` or ±Infinity for none. `low === high` fixes the variable. */
+export type Bound = readonly [low: number | null, high: number | null] | readonly (number | null)[];
+
+/** Bounds for a point `P`: a list with an entry for each variable, or a record in which a name left out is free. */
+export type Bounds<P> =
+  P extends ArrayLike<number> ? readonly (Bound | null)[] : { readonly [Key in keyof P]?: Bound | null };
+
+/** The options that say where a point `P` may go. */
+export interface BoundOptions<P> {
+  /** Limits that no call of the function ever crosses. A start outside them is moved onto them. */
+  bounds?: Bounds<P>;
+  /** Variables, by name or index, that keep their starting values. */
+  fixed?: readonly (P extends ArrayLike<number> ? number : (keyof P & string) | number)[];
+}
+
+/** Checks one bound and gives both ends as numbers. */
+export function readBound(bound: unknown, what: string): [low: number, high: number] {
+  if (!isList(bound) || bound.length !== 2) throw wrongType(what, 'a pair [low, high]', bound);
+  const low = readNumber(bound[0] ?? -Infinity, `The low end of ${what}`);
+  const high = readNumber(bound[1] ?? Infinity, `The high end of ${what}`);
+  if (!(low <= high) || low === Infinity || high === -Infinity) {
+    throw new RangeError(
+      `${what} is [${low}, ${high}], which holds no number: it must be [low, high] with low ≤ high.`,
+    );
+  }
+  return [low, high];
+}
+
+/** Writes the option `bounds` into two vectors, leaving alone the variables that it does not mention. */
+export function readBounds(bounds: unknown, shape: Shape, lower: Float64Array, upper: Float64Array): void {
+  const set = (index: number, bound: unknown): void => {
+    if (bound === null || bound === undefined) return;
+    [lower[index], upper[index]] = readBound(bound, shape.label(index, 'bounds'));
+  };
+  if (isList(bounds)) {
+    if (bounds.length !== shape.size) {
+      throw new RangeError(
+        `bounds must have a pair for each of the ${shape.size} variables, but has ${bounds.length}.`,
+      );
+    }
+    for (let i = 0; i < shape.size; i++) set(i, bounds[i]);
+  } else if (shape.names && typeof bounds === 'object' && bounds !== null) {
+    for (const [name, bound] of Object.entries(bounds)) set(shape.indexOf(name, 'bounds'), bound);
+  } else throw wrongType('bounds', `${shape.names ? 'a record' : 'an array'} of [low, high] pairs`, bounds);
+}

@@ -1,0 +1,98 @@
+import { copyNumbers, isList, isPromise, readFinite, readNumber, wrongType } from './replies.ts';
+import { suggest } from './suggest.ts';
+
+/** What a start may be: an array, a record of named numbers or a `Float64Array`. Use as `S extends Start<S>`. */
+export type Start<S> = Float64Array | readonly number[] | (object & { readonly [Key in keyof S]: number });
+
+/** A point in the shape of the start `S`: a pair for a pair, the same names for a record. */
+export type Point<S> = S extends Float64Array ? Float64Array : { -readonly [Key in keyof S]: number };
+
+/** A point of any shape, as the inside handles it. */
+export type AnyPoint = Float64Array | number[] | Record<string, number>;
+
+/** A vector that users give for a point `P`, such as a gradient: in the point's shape, or as a list in its order. */
+export type VectorLike<P> = Readonly<P> | ArrayLike<number>;
+
+/** A matrix that users give: nested rows, nadir's `Matrix` or ml-matrix's. */
+export type MatrixLike =
+  | readonly ArrayLike<number>[]
+  | { readonly rows: number; readonly columns: number; get(row: number, column: number): number };
+
+/** Converts between the shape that users chose and the flat vectors that solvers work on. */
+export class Shape {
+  readonly size: number;
+  /** The names of a record's variables. */
+  readonly names: readonly string[] | undefined = undefined;
+  /** A checked copy of the start. */
+  readonly start: Float64Array;
+  readonly isTyped: boolean;
+  private readonly template: Record<string, number> | undefined = undefined;
+
+  constructor(start: unknown, what: string) {
+    this.isTyped = start instanceof Float64Array;
+    if (isList(start)) this.size = start.length;
+    else if (typeof start === 'object' && start !== null && !isPromise(start)) {
+      this.names = Object.keys(start);
+      this.size = this.names.length;
+      // Points are copies of this, so that a name such as __proto__ is an own property before it is assigned.
+      this.template = Object.fromEntries(this.names.map((name) => [name, NaN]));
+    } else throw wrongType(what, 'an array, a record of named numbers or a Float64Array', start);
+    if (this.size === 0) throw new RangeError(`${what} must have at least one variable.`);
+    this.start = new Float64Array(this.size);
+    this.read(start, what, this.start);
+    for (let i = 0; i < this.size; i++) {
+      if (!Number.isFinite(this.start[i])) readFinite(this.start[i], this.label(i, what));
+    }
+  }
+
+  /** How a message names variable `index`, alone or as a part of `owner`. */
+  label(index: number, owner?: string): string {
+    if (!this.names) return `${owner ?? 'x'}[${index}]`;
+    return owner ? `${owner}.${this.names[index]}` : this.names[index];
+  }
+
+  /** The position of a variable given by name or by index. */
+  indexOf(key: unknown, what: string): number {
+    const index = typeof key === 'string' ? (this.names?.indexOf(key) ?? -1) : readNumber(key, `An entry of ${what}`);
+    if (Number.isInteger(index) && index >= 0 && index < this.size) return index;
+    const advice = this.names ? suggest(String(key), this.names) : `Use an index from 0 to ${this.size - 1}.`;
+    throw new RangeError(`${what} names "${String(key)}", which is not a variable. ${advice}`);
+  }
+
+  /** A new point in this shape. */
+  make(values: Float64Array): AnyPoint {
+    if (this.isTyped) return values.slice();
+    if (!this.names) return toArray(values);
+    const point = { ...this.template };
+    for (let i = 0; i < this.size; i++) point[this.names[i]] = values[i];
+    return point;
+  }
+
+  /** Copies a vector that is in this shape, or is a list in its order. */
+  read(value: unknown, what: string, out: Float64Array, offset = 0): void {
+    if (!this.names || isList(value) || typeof value !== 'object' || value === null || isPromise(value)) {
+      copyNumbers(value, what, this.size, out, offset);
+      return;
+    }
+    for (let i = 0; i < this.size; i++) {
+      const entry = (value as Record<string, unknown>)[this.names[i]];
+      out[offset + i] = typeof entry === 'number' ? entry : readNumber(entry, this.label(i, what));
+    }
+  }
+}
+
+/** A plain array of the same numbers; several times faster than `Array.from`. */
+export function toArray(values: Float64Array): number[] {
+  const array = new Array<number>(values.length);
+  for (let i = 0; i < values.length; i++) array[i] = values[i];
+  return array;
+}
+
+/** Makes `JSON.stringify` write a typed array as an array. `postMessage` does not see the hidden property. */
+export function serializable(values: Float64Array): Float64Array {
+  return Object.defineProperty(values, 'toJSON', { value: asArray, configurable: true });
+}
+
+function asArray(this: Float64Array): number[] {
+  return toArray(this);
+}

@@ -1,0 +1,186 @@
+import { EPSILON } from '../core/numbers.ts';
+import type { Sampled } from '../core/objective.ts';
+import { oneOf, positive, type Rules } from '../core/options.ts';
+import type { Evaluation, Subtask } from '../core/protocol.ts';
+import { copy, maxNorm } from '../linalg/vector.ts';
+import { StepSearch } from './step-search.ts';
+import { probePosition, relativeStep, StepScales } from './step-scales.ts';
+
+/** How missing derivatives are estimated. */
+export interface DifferenceOptions {
+  /** `forward` takes one call for each variable and `central` two. By default, central only where forward fall short. */
+  differences?: 'forward' | 'central';
+  /** A fixed step, relative to each variable's size, for a noisy function. By default steps adapt. */
+  differenceStep?: number;
+}
+
+export const differenceRules: Rules = {
+  differences: /* @__PURE__ */ oneOf(['forward', 'central']),
+  differenceStep: positive,
+};
+
+/**
+ * Finite differences that stay within bounds and adapt their steps. Each round of probes is one batch, and a
+ * variable is probed again only when its `StepSearch` distrusts the step.
+ */
+export class Differences {
+  /** Whether differences are of second order. */
+  central: boolean;
+  /** The size of the numbers that were subtracted to make the outputs, where known: rounding is relative to it. */
+  magnitude = 0;
+  /** For each variable, the error that rounding alone leaves in its last slopes. */
+  readonly error: number[] = [];
+  /** For each variable, the second derivative of the first output after central differences; otherwise NaN. */
+  readonly curvature: number[] = [];
+  readonly scales: StepScales;
+
+  private readonly source: Sampled;
+  private readonly options: DifferenceOptions;
+  private readonly searches: StepSearch[] = [];
+  private readonly probe: Float64Array;
+  private readonly probed: number[] = [];
+  private readonly positions: number[] = [];
+  private samples: Float64Array | undefined = undefined;
+  private request: Evaluation | undefined = undefined;
+  private x: Float64Array;
+  private moved = 0;
+  /** The first estimate of each order tests its steps against shorter ones. */
+  private careful = true;
+
+  constructor(source: Sampled, options: DifferenceOptions = {}) {
+    const { space } = source;
+    this.source = source;
+    this.options = options;
+    this.central = options.differences === 'central';
+    this.scales = new StepScales(space);
+    this.probe = new Float64Array(space.size);
+    this.x = space.start;
+    for (let j = 0; j < space.size; j++) {
+      this.searches.push(new StepSearch(j));
+      this.error.push(0);
+      this.curvature.push(NaN);
+    }
+  }
+
+  /** Moves from forward to central differences. Returns false when there is nothing finer to move to. */
+  refine(): boolean {
+    if (this.central || this.options.differences === 'forward') return false;
+    this.central = this.careful = true;
+    return true;
+  }
+
+  /**
+   * Estimates the slopes at `x`, where the outputs are `values`. Those for variable j land in `slopes` from
+   * j·outputs on, and are NaN if no probe on either side was finite.
+   */
+  *estimate(x: Float64Array, values: Float64Array, slopes: Float64Array): Subtask {
+    const { scales, central, searches } = this;
+    const { differenceStep } = this.options;
+    const size = Math.max(maxNorm(values), this.magnitude);
+    this.x = x;
+    copy(x, this.probe);
+    for (const search of searches) {
+      const j = search.variable;
+      scales.visit(j, x[j]);
+      const step = differenceStep ? differenceStep * scales.scale(j, x[j], central) : scales.step(j, x[j], central);
+      search.begin(x[j], step, this.careful, !differenceStep);
+    }
+    this.careful = false;
+
+    for (let open = searches; open.length > 0;) {
+      yield this.stencil(open);
+      const unsettled: StepSearch[] = [];
+      for (let k = 0; k < open.length; k++) {
+        if (!this.review(open[k], central ? 2 * k : k, values, size, slopes)) unsettled.push(open[k]);
+      }
+      open = unsettled;
+    }
+    return 0;
+  }
+
+  /** The request for one round of probes. */
+  private stencil(open: readonly StepSearch[]): Evaluation {
+    const { source, probed, positions, central } = this;
+    const { lower, upper, size } = source.space;
+    let count = 0;
+    for (const { variable: j, step, side, oneSided } of open) {
+      const position = this.x[j];
+      let near = position + step;
+      let far = position - step;
+      if (!central) near = probePosition(position, step, side, lower[j], upper[j]);
+      else if (oneSided || near > upper[j] || far < lower[j]) {
+        far = probePosition(position, 2 * step, side, lower[j], upper[j]);
+        near = position + (far - position) / 2;
+      }
+      probed[count] = j;
+      positions[count++] = near;
+      if (!central) continue;
+      probed[count] = j;
+      positions[count++] = far;
+    }
+    const length = (central ? 2 : 1) * size * source.outputs;
+    if (!this.request || this.samples?.length !== length) {
+      this.samples = new Float64Array(length);
+      this.request = source.batch(count, (index) => this.pointAt(index), this.samples);
+    }
+    this.request.size = count;
+    return this.request;
+  }
+
+  private pointAt(index: number): Float64Array {
+    this.probe[this.moved] = this.x[this.moved];
+    this.moved = this.probed[index];
+    this.probe[this.moved] = this.positions[index];
+    return this.probe;
+  }
+
+  /** Turns a variable's probes into slopes and keeps them if its search says so. Returns true once it is settled. */
+  private review(search: StepSearch, index: number, values: Float64Array, size: number, slopes: Float64Array): boolean {
+    const { central, scales } = this;
+    const samples = this.samples as Float64Array;
+    const { outputs } = this.source;
+    const j = search.variable;
+    const position = this.x[j];
+    const near = this.positions[index] - position;
+    const far = central ? this.positions[index + 1] - position : 0;
+    // A box only a few rounding errors wide has no room for two distinct probes.
+    const parabolic = central && near !== 0 && near !== far;
+    const nearStart = (central && !parabolic ? index + 1 : index) * outputs;
+    const farStart = nearStart + outputs;
+    const reach = central && !parabolic ? far : near;
+    const curvature = parabolic
+      ? (2 * ((samples[farStart] - values[0]) / far - (samples[nearStart] - values[0]) / near)) / (far - near)
+      : NaN;
+
+    let change = 0;
+    let shift = 0;
+    const nearWeight = parabolic ? far / (far - near) / near : 1 / reach;
+    const farWeight = parabolic ? near / (near - far) / far : 0;
+    for (let i = 0; i < outputs; i++) {
+      const nearChange = samples[nearStart + i] - values[i];
+      const farChange = parabolic ? samples[farStart + i] - values[i] : 0;
+      change = Math.max(change, Math.abs(nearChange), Math.abs(farChange));
+      samples[nearStart + i] = nearWeight * nearChange + farWeight * farChange;
+    }
+    if (search.hasEstimate) {
+      for (let i = 0; i < outputs; i++) {
+        const slope = samples[nearStart + i];
+        shift = Math.max(shift, Math.abs(slope - slopes[j * outputs + i]));
+      }
+    }
+
+    const settled = search.judge(change, shift, size, outputs === 1);
+    if (search.accepted) {
+      if (outputs > 16) slopes.set(samples.subarray(nearStart, farStart), j * outputs);
+      else for (let i = 0; i < outputs; i++) slopes[j * outputs + i] = samples[nearStart + i];
+      this.error[j] = (EPSILON * size) / Math.abs(reach);
+      this.curvature[j] = curvature;
+    }
+    if (!settled) return false;
+    if (!search.hasEstimate) slopes.fill(NaN, j * outputs, (j + 1) * outputs);
+    else if (search.learned) scales.adopt(j, position, central, search.keptStep);
+    // A floor that was raised while the function was large sinks again as the function falls.
+    else if (search.keptChange > 10 * relativeStep(central) * size && size > 0) scales.floor[j] /= 4;
+    return true;
+  }
+}

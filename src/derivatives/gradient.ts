@@ -1,0 +1,88 @@
+import type { Objective, ObjectiveDerivatives } from '../core/objective.ts';
+import { callable, type Rules } from '../core/options.ts';
+import type { AnyPoint } from '../core/point.ts';
+import { Counts, evaluation, type Evaluation, type Mode, type Request, type Subtask } from '../core/protocol.ts';
+import { areEqual, copy } from '../linalg/vector.ts';
+import { differenceRules, Differences, type DifferenceOptions } from './differences.ts';
+
+export interface GradientOptions extends DifferenceOptions, Pick<ObjectiveDerivatives<AnyPoint, Mode>, 'gradient'> {}
+
+export const gradientRules: Rules = { ...differenceRules, gradient: callable };
+
+/** An objective's gradient, from wherever it comes: users' code, a formula or finite differences. */
+export class Gradient {
+  /** Present when the gradient is estimated. */
+  readonly differences: Differences | undefined = undefined;
+  /** Requests the gradient at `x`, where the objective is `value`: `yield gradient.at(x, value, out)`. */
+  readonly at: (x: Float64Array, value: number, out: Float64Array) => Request;
+
+  constructor(objective: Objective, options: GradientOptions) {
+    const { bundle, formula, space, run } = objective;
+    if (options.gradient ?? (bundle.gradient && !bundle.valueAndGradient)) {
+      const supplied = options.gradient ?? ((point: AnyPoint) => bundle.gradient?.(point));
+      this.at = direct(
+        (x) => supplied(space.argument(x, run.overlapping)),
+        (reply, out) => space.read(reply, 'The gradient', out),
+      );
+    } else if (bundle.valueAndGradient) this.at = alongsideValue(objective);
+    else if (formula) {
+      const whole = new Float64Array(space.shape.size);
+      this.at = direct(
+        (x) => formula.gradient(space.expand(x), whole),
+        (_, out) => copy(space.restrict(whole), out),
+      );
+    } else {
+      const differences = (this.differences = new Differences(objective, options));
+      const values = new Float64Array(1);
+      this.at = (x, value, out) => {
+        values[0] = value;
+        return differences.estimate(x, values, out);
+      };
+    }
+  }
+
+  /** Moves to central differences. Returns false when the gradient is already as good as it gets. */
+  refine(): boolean {
+    return this.differences?.refine() ?? false;
+  }
+}
+
+/** A gradient that one call gives. */
+function direct(
+  call: (x: Float64Array) => unknown,
+  accept: (reply: unknown, out: Float64Array) => unknown,
+): Gradient['at'] {
+  let point: Float64Array;
+  let target: Float64Array;
+  const request: Evaluation = evaluation(
+    Counts.gradient,
+    () => call(point),
+    (reply) => {
+      accept(reply, target);
+      return 0;
+    },
+  );
+  return (x, _, out) => {
+    point = x;
+    target = out;
+    return request;
+  };
+}
+
+/** The gradient that `valueAndGradient` brought with the last value, which is computed again only at another point. */
+function alongsideValue(objective: Objective): Gradient['at'] {
+  const { space } = objective;
+  const lastPoint = new Float64Array(space.size).fill(NaN);
+  const lastGradient = new Float64Array(space.size);
+  const listen = (x: Float64Array, gradient: unknown): void => {
+    copy(x, lastPoint);
+    space.read(gradient, 'The gradient', lastGradient);
+  };
+  objective.onGradient = listen;
+  return function* (x, _, out): Subtask {
+    objective.onGradient = listen;
+    if (!areEqual(x, lastPoint)) yield objective.value(x);
+    copy(lastGradient, out);
+    return 0;
+  };
+}

@@ -1,0 +1,19 @@
+/** Optimization, root finding and curve fitting. @module nadir */
+export type { Bound, BoundOptions, Bounds } from './core/bounds.ts';
+export type { ObjectiveBundle, ObjectiveDerivatives, ObjectiveFunction } from './core/objective.ts';
+export type { RunOptions, Tolerances } from './core/options.ts';
+export type { MatrixLike, Point, Start, VectorLike } from './core/point.ts';
+export type { Result, State, Status } from './core/status.ts';
+export type { JacobianFunction, ResidualFunction, VectorBundle } from './core/vector-function.ts';
+export type { DifferenceOptions } from './derivatives/differences.ts';
+export * from './derivatives/index.ts';
+export * from './fit/index.ts';
+export * from './fit/linear/index.ts';
+export * from './formula/index.ts';
+export * from './global/index.ts';
+export * from './minimize/constrained/index.ts';
+export * from './minimize/direct/index.ts';
+export * from './minimize/index.ts';
+export * from './minimize/newton/index.ts';
+export * from './scalar/index.ts';
+export * from './systems/index.ts';

@@ -1,0 +1,60 @@
+// Operations on flat vectors. None allocates, and `out` may be one of the inputs.
+
+export function dot(a: Float64Array, b: Float64Array): number {
+  let sum = 0;
+  for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
+  return sum;
+}
+
+/** The largest absolute entry; NaN if any is NaN. */
+export function maxNorm(a: Float64Array): number {
+  let largest = 0;
+  for (let i = 0; i < a.length; i++) largest = Math.max(largest, Math.abs(a[i]));
+  return largest;
+}
+
+/** The Euclidean norm, safe where the squares would overflow or underflow. */
+export function norm(a: Float64Array): number {
+  const squares = dot(a, a);
+  if (squares > 1e-280 && squares < Infinity) return Math.sqrt(squares);
+  const largest = maxNorm(a);
+  if (!(largest > 0 && largest < Infinity)) return largest;
+  let sum = 0;
+  for (let i = 0; i < a.length; i++) sum += (a[i] / largest) ** 2;
+  return largest * Math.sqrt(sum);
+}
+
+/** out = a + factor·b */
+export function addScaled(a: Float64Array, factor: number, b: Float64Array, out: Float64Array): Float64Array {
+  for (let i = 0; i < out.length; i++) out[i] = a[i] + factor * b[i];
+  return out;
+}
+
+/** out = a − b */
+export function subtract(a: Float64Array, b: Float64Array, out: Float64Array): Float64Array {
+  for (let i = 0; i < out.length; i++) out[i] = a[i] - b[i];
+  return out;
+}
+
+/** out = factor·a */
+export function scale(factor: number, a: Float64Array, out: Float64Array): Float64Array {
+  for (let i = 0; i < out.length; i++) out[i] = factor * a[i];
+  return out;
+}
+
+/** out = a; for a short vector a loop is faster than `set`. */
+export function copy(a: Float64Array, out: Float64Array): Float64Array {
+  if (a.length > 16) out.set(a);
+  else for (let i = 0; i < a.length; i++) out[i] = a[i];
+  return out;
+}
+
+export function allFinite(a: Float64Array): boolean {
+  for (let i = 0; i < a.length; i++) if (!Number.isFinite(a[i])) return false;
+  return true;
+}
+
+export function areEqual(a: Float64Array, b: Float64Array): boolean {
+  for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return false;
+  return true;
+}
