@@ -1,1 +1,8 @@
-export {};
+export type {
+  Constraint,
+  ConstraintOptions,
+  ConstraintSide,
+  ConstraintSides,
+  LinearConstraint,
+  NonlinearConstraint,
+} from './types.ts';

@@ -1,0 +1,46 @@
+import type { MatrixLike, VectorLike } from '../../core/point.ts';
+import type { Mode, Reply } from '../../core/protocol.ts';
+import type { Symbolic } from '../../core/symbolic.ts';
+import type { JacobianFunction, ResidualFunction } from '../../core/vector-function.ts';
+
+/** One side of a constraint: a number for all its rows, or one for each. `null` or ±Infinity leaves it open. */
+export type ConstraintSide = number | null | ArrayLike<number | null>;
+
+/** What every constraint has: `lower ≤ value ≤ upper`, which is an equality where the two sides are the same. */
+export interface ConstraintSides {
+  /** The least value allowed. */
+  lower?: ConstraintSide;
+  /** The greatest value allowed. */
+  upper?: ConstraintSide;
+  /** How messages name the constraint. */
+  name?: string;
+}
+
+/** `lower ≤ fun(x) ≤ upper`, for a point `P`. */
+export interface NonlinearConstraint<P, M extends Mode = 'sync'> extends ConstraintSides {
+  /** Gives a number or a vector: a plain function, one bundled with its Jacobian, a formula or a list of formulas. */
+  fun: ResidualFunction<P, M> | readonly Symbolic[];
+  /** A row for each output. With one output, the gradient alone will do. */
+  jacobian?: JacobianFunction<P, M> | ((x: P) => Reply<VectorLike<P>, M>);
+  /** The sum of each output's Hessian times its weight. Only `trust-constr` uses it. */
+  hessian?: (x: P, weights: number[]) => Reply<MatrixLike, M>;
+  matrix?: never;
+}
+
+/** `lower ≤ matrix·x ≤ upper`. */
+export interface LinearConstraint extends ConstraintSides {
+  /** A row for each constraint, and a column for each variable in the order of the start. */
+  matrix: MatrixLike;
+  fun?: never;
+}
+
+/** A constraint on a point `P`. */
+export type Constraint<P, M extends Mode = 'sync'> = NonlinearConstraint<P, M> | LinearConstraint;
+
+/** The options of every method that honours constraints. */
+export interface ConstraintOptions<P, M extends Mode = 'sync'> {
+  /** What the answer must satisfy. Unlike bounds, constraints may be violated on the way there. */
+  constraints?: readonly Constraint<P, M>[];
+  /** The violation that counts as feasible. By default 1e-8: less for a constraint in small units, more in huge ones. */
+  ctol?: number;
+}
