@@ -1,0 +1,35 @@
+import { checkOptions, fraction } from '../../core/options.ts';
+import type { LineSearch } from './line.ts';
+import { MoreThuente } from './more-thuente.ts';
+
+/** The two constants of the Wolfe conditions. */
+export interface WolfeOptions {
+  /** The share of the fall promised by the slope that a step must achieve, c₁. Default 1e-4. */
+  sufficientDecrease?: number;
+  /** The share of the slope that may remain, c₂. Smaller is more exact. Default 0.9. */
+  curvature?: number;
+}
+
+export const wolfeRules = { sufficientDecrease: fraction, curvature: fraction };
+
+/**
+ * Moré and Thuente's search for a step that meets the strong Wolfe conditions.
+ *
+ * @example
+ * descent({ direction: conjugateGradient(), lineSearch: strongWolfe({ curvature: 0.1 }) });
+ */
+export function strongWolfe(options: WolfeOptions = {}): LineSearch {
+  checkOptions(options, 'strongWolfe', wolfeRules);
+  const { sufficientDecrease = 1e-4, curvature = 0.9 } = options;
+  if (!(sufficientDecrease < curvature)) {
+    throw new RangeError(`sufficientDecrease (${sufficientDecrease}) must be less than curvature (${curvature}).`);
+  }
+  return function* (line) {
+    const search = new MoreThuente(line.value, line.slope, line.firstStep, line.maxStep, sufficientDecrease, curvature);
+    while (!line.isNegligible(search.step)) {
+      const value = yield line.valueAt(search.step);
+      if (search.tell(value, search.isPromising(value) ? yield line.slopeAt(search.step) : NaN)) return search.step;
+    }
+    return 0;
+  };
+}

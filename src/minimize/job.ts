@@ -1,0 +1,78 @@
+import { solve } from '../core/drive-sync.ts';
+import type { Minimizer, Minimum } from '../core/minimizer.ts';
+import { Objective } from '../core/objective.ts';
+import { checkedLater, checkRunOptions, toleranceRules, type Rules } from '../core/options.ts';
+import type { AnyPoint } from '../core/point.ts';
+import type { Task } from '../core/protocol.ts';
+import { Run, type Job } from '../core/run.ts';
+import { boundRules, Space } from '../core/space.ts';
+import type { Stop } from '../core/status.ts';
+import type { CommonMinimizeOptions, MinimizeResult } from './types.ts';
+
+/** A method with options of any type: its `rules` have checked them by the time it runs. */
+export type AnyMinimizer = Minimizer<never>;
+
+type JobOptions = CommonMinimizeOptions<AnyPoint> & { constraints?: unknown };
+
+const constraintRules: Rules = { constraints: checkedLater };
+
+/** Runs one method to its end: the body of `nelderMead`, `lbfgsb` and their like. */
+export function minimizeWith<P>(method: AnyMinimizer, f: unknown, x0: unknown, options: object): MinimizeResult<P> {
+  return solve(methodJob<P>(method, f, x0, options));
+}
+
+/** Checks the input and builds the job for one method. `doorRules` are for options that the caller has read. */
+export function methodJob<P>(
+  method: AnyMinimizer,
+  f: unknown,
+  x0: unknown,
+  options: JobOptions,
+  doorRules: Rules = {},
+): Job<MinimizeResult<P>, Minimum> {
+  checkRunOptions(options, method.name, doorRules, method.rules, toleranceRules, boundRules, constraintRules);
+  const space = new Space(x0, options);
+  const constrained = hasConstraints(options);
+  if (constrained && !method.honoursConstraints) throw refusal(method, 'constraints', 'slsqp');
+  if (space.bounded && !method.honoursBounds) throw refusal(method, 'bounds', 'l-bfgs-b');
+  const run = new Run(method.name, options, method.limits(space.size));
+  const objective = new Objective(run, space, f);
+  objective.tracksBest = !constrained;
+  let startValue = NaN;
+
+  function* solver(): Task<Minimum> {
+    const x = space.start;
+    const value = yield objective.value(x);
+    startValue = value === Infinity ? objective.lastNonFinite : value;
+    if (value === Infinity) {
+      const message = `The objective is ${startValue} at the start. Start from a point where it is finite.`;
+      return { status: 'not-finite', message, x, value: startValue };
+    }
+    if (space.size === 0 && !constrained) return { status: 'converged', message: 'Every variable is fixed.', x, value };
+    return yield* method.solve(objective, { x, value }, options as never);
+  }
+
+  return { run, solver: solver(), finish: (stop, minimum) => resultOf(objective, stop, minimum, startValue) };
+}
+
+/** Whether the option `constraints` holds any. */
+export function hasConstraints({ constraints }: { constraints?: unknown }): boolean {
+  return constraints !== undefined && !(Array.isArray(constraints) && constraints.length === 0);
+}
+
+function refusal({ name }: AnyMinimizer, what: string, other: string): TypeError {
+  return new TypeError(`The method ${name} cannot honour ${what}. Use ${other}, or minimize with no method.`);
+}
+
+function resultOf<P>(objective: Objective, stop: Stop, found: Minimum | undefined, first: number): MinimizeResult<P> {
+  const { run, space, best, tracksBest } = objective;
+  const result = run.summary(stop) as MinimizeResult<AnyPoint>;
+  const isBest = found && (result.success || !tracksBest || !(best.value < found.value));
+  const { x, value, gradient, violation }: Partial<Minimum> = isBest ? found : best;
+  result.x = space.point(x as Float64Array);
+  result.value = value === Infinity ? first : (value as number);
+  if (gradient) result.gradient = space.vector(gradient);
+  if (found?.inverseHessian) result.inverseHessian = space.matrix(found.inverseHessian);
+  if (violation !== undefined && violation < Infinity && (isBest || !tracksBest)) result.violation = violation;
+  if (found?.multipliers) result.multipliers = found.multipliers;
+  return result as MinimizeResult<P>;
+}

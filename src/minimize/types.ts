@@ -1,0 +1,34 @@
+import type { BoundOptions } from '../core/bounds.ts';
+import type { RunOptions, Tolerances } from '../core/options.ts';
+import type { Result, State } from '../core/status.ts';
+
+/** What `callback` and `nadir/steps` see after each iteration of a minimizer. */
+export interface MinimizeState<P> extends State {
+  /** The current point. */
+  x: P;
+  /** The objective there. */
+  value: number;
+  /** The gradient there, from a method that has one. */
+  gradient?: P;
+  /** How far the point is from satisfying the constraints, if there are any. */
+  violation?: number;
+}
+
+/** What a minimizer returns. After a failure it holds the best point seen. */
+export interface MinimizeResult<P> extends Result {
+  /** The minimum, in the shape of the start. */
+  x: P;
+  /** The objective there. */
+  value: number;
+  /** The gradient there, with zeros for fixed variables. */
+  gradient?: P;
+  /** The estimate of the inverse Hessian that a quasi-Newton method has built. */
+  inverseHessian?: number[][];
+  /** The largest amount by which a constraint is broken. */
+  violation?: number;
+  /** One Lagrange multiplier for each row of each constraint, in the order given. */
+  multipliers?: number[];
+}
+
+/** The options that every minimizer takes. */
+export interface CommonMinimizeOptions<P> extends RunOptions<MinimizeState<P>>, Tolerances, BoundOptions<P> {}
