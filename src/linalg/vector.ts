@@ -58,3 +58,19 @@ export function areEqual(a: Float64Array, b: Float64Array): boolean {
   for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return false;
   return true;
 }
+
+/** Exchanges two runs of `length` entries, such as two rows of a matrix. */
+export function exchangeRuns(data: Float64Array, first: number, second: number, length: number): void {
+  if (first === second) return;
+  for (let i = 0; i < length; i++) {
+    const held = data[first + i];
+    data[first + i] = data[second + i];
+    data[second + i] = held;
+  }
+}
+
+/** The power of two that brings the largest entry near 1; multiplying by it rounds nothing. */
+export function unitFactor(a: Float64Array): number {
+  const largest = maxNorm(a);
+  return largest > 0 && largest < Infinity ? 2 ** Math.min(1023, -Math.floor(Math.log2(largest))) : 1;
+}

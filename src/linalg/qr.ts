@@ -1,0 +1,115 @@
+import { EPSILON, SQRT_EPSILON } from '../core/numbers.ts';
+import { type DenseKernels, plainKernels } from '../kernels/dense-plain.ts';
+import { accumulateReflections, makeReflection, reflect, runNorm } from './householder.ts';
+import { Matrix, transposeInto } from './matrix.ts';
+import { copy, exchangeRuns } from './vector.ts';
+
+/** Householder's factorization A·P = Q·R of a matrix of any shape. Without pivoting, P is the identity. */
+export class QrFactors {
+  /** Column j of R belongs to column `permutation[j]` of A. */
+  readonly permutation: number[] = [];
+  private readonly rows: number;
+  private readonly columns: number;
+  private readonly pivoting: boolean;
+  private readonly kernels: DenseKernels;
+  /** Column after column: R, and below its diagonal the reflections. */
+  private readonly packed: Float64Array;
+  private readonly weights: number[] = [];
+  private work: Float64Array | undefined = undefined;
+
+  constructor({ rows, columns, data }: Matrix, pivoting = false, kernels = plainKernels) {
+    this.rows = rows;
+    this.columns = columns;
+    this.pivoting = pivoting;
+    this.kernels = kernels;
+    const packed = (this.packed = transposeInto(data, rows, columns, kernels.allocate(rows * columns)));
+    for (let j = 0; j < columns; j++) this.permutation.push(j);
+    const norms = pivoting ? this.permutation.map((j) => runNorm(kernels, packed, j * rows, rows)) : [];
+    const lastExact = norms.slice();
+    for (let k = 0; k < Math.min(rows, columns); k++) {
+      if (pivoting) this.bringLargestTo(k, norms, lastExact);
+      const weight = makeReflection(kernels, packed, k * rows + k, rows - k);
+      this.weights.push(weight);
+      for (let j = k + 1; j < columns; j++) {
+        reflect(kernels, weight, packed, k * rows + k, packed, j * rows + k, rows - k);
+      }
+      if (pivoting) this.dropRow(k, norms, lastExact);
+    }
+  }
+
+  /** The upper triangle, min(rows, columns) × columns. Its diagonal may have either sign. */
+  r(): Matrix {
+    const r = new Matrix(this.weights.length, this.columns);
+    for (let i = 0; i < r.rows; i++) for (let j = i; j < r.columns; j++) r.set(i, j, this.packed[j * this.rows + i]);
+    return r;
+  }
+
+  /** The orthogonal factor: rows × min(rows, columns), or square if `full`. */
+  q(full = false): Matrix {
+    const count = full ? this.rows : this.weights.length;
+    const columns = accumulateReflections(this.kernels, this.packed, this.weights, this.rows, count);
+    return new Matrix(count, this.rows, columns).transpose();
+  }
+
+  /** v = Q·v, for the square Q. */
+  applyQ(v: Float64Array): Float64Array {
+    for (let k = this.weights.length - 1; k >= 0; k--) this.applyReflection(k, v);
+    return v;
+  }
+
+  /** v = Qᵀ·v, for the square Q. */
+  applyQTransposed(v: Float64Array): Float64Array {
+    for (let k = 0; k < this.weights.length; k++) this.applyReflection(k, v);
+    return v;
+  }
+
+  /** How many diagonal entries of R exceed `tolerance` times the largest. That is the rank only with pivoting. */
+  rank(tolerance = Math.max(this.rows, this.columns) * EPSILON): number {
+    const { packed, rows, weights } = this;
+    let largest = 0;
+    let rank = 0;
+    for (let k = 0; k < weights.length; k++) largest = Math.max(largest, Math.abs(packed[k * rows + k]));
+    for (let k = 0; k < weights.length; k++) if (Math.abs(packed[k * rows + k]) > tolerance * largest) rank++;
+    return rank;
+  }
+
+  /**
+   * Minimizes ‖A·out − b‖ over the first `rank` columns of A·P; the other entries of `out` are zero. By default
+   * those are `rank()` columns with pivoting, and as many as possible without. `out` may be `b`.
+   */
+  solve(b: Float64Array, out: Float64Array, rank = this.pivoting ? this.rank() : this.weights.length): Float64Array {
+    const { packed, rows, permutation } = this;
+    const work = this.applyQTransposed(copy(b, (this.work ??= new Float64Array(rows))));
+    for (let j = rank; j < this.columns; j++) out[permutation[j]] = 0;
+    for (let j = rank - 1; j >= 0; j--) {
+      const known = (out[permutation[j]] = work[j] / packed[j * rows + j]);
+      for (let i = 0; i < j; i++) work[i] -= known * packed[j * rows + i];
+    }
+    return out;
+  }
+
+  private applyReflection(k: number, v: Float64Array): void {
+    reflect(plainKernels, this.weights[k], this.packed, k * this.rows + k, v, k, this.rows - k);
+  }
+
+  private bringLargestTo(k: number, norms: number[], lastExact: number[]): void {
+    const { permutation, rows } = this;
+    let best = k;
+    for (let j = k + 1; j < this.columns; j++) if (norms[j] > norms[best]) best = j;
+    exchangeRuns(this.packed, k * rows, best * rows, rows);
+    [permutation[k], permutation[best]] = [permutation[best], permutation[k]];
+    norms[best] = norms[k];
+    lastExact[best] = lastExact[k];
+  }
+
+  /** Takes row k out of the norms of the later columns, and measures afresh those that have lost half their digits. */
+  private dropRow(k: number, norms: number[], lastExact: number[]): void {
+    const { packed, rows } = this;
+    for (let j = k + 1; j < this.columns; j++) {
+      if (norms[j] === 0) continue;
+      norms[j] *= Math.sqrt(Math.max(0, 1 - (packed[j * rows + k] / norms[j]) ** 2));
+      if ((norms[j] / lastExact[j]) ** 2 > SQRT_EPSILON) continue;
+      norms[j] = lastExact[j] = runNorm(this.kernels, packed, j * rows + k + 1, rows - k - 1);
+    }
+  }
+}
