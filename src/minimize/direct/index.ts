@@ -1,1 +1,51 @@
-export {};
+import type { ObjectiveFunction } from '../../core/objective.ts';
+import type { Point, Start } from '../../core/point.ts';
+import { minimizeWith } from '../job.ts';
+import type { CommonMinimizeOptions, MinimizeResult } from '../types.ts';
+import { nelderMeadMethod, type NelderMeadOptions } from './nelder-mead.ts';
+import { powellMethod, type PowellOptions } from './powell.ts';
+import { ralgMethod, type RalgOptions } from './ralg.ts';
+
+export type { NelderMeadOptions, PowellOptions, RalgOptions };
+
+/**
+ * Minimizes by Nelder and Mead's simplex search, which only compares values: for a few variables and rough functions.
+ *
+ * @example
+ * nelderMead(([x, y]) => (1 - x) ** 2 + 100 * (y - x * x) ** 2, [-1.2, 1]).x; // [1, 1]
+ */
+export function nelderMead<const S extends Start<S>>(
+  f: ObjectiveFunction<Point<S>>,
+  x0: S,
+  options: NoInfer<CommonMinimizeOptions<Point<S>> & NelderMeadOptions<Point<S>>> = {},
+): MinimizeResult<Point<S>> {
+  return minimizeWith(nelderMeadMethod, f, x0, options);
+}
+
+/**
+ * Minimizes by Powell's conjugate directions: line searches without derivatives.
+ *
+ * @example
+ * powell(([x, y]) => (x - 1) ** 2 + (x - y) ** 2, [0, 0]).x; // [1, 1]
+ */
+export function powell<const S extends Start<S>>(
+  f: ObjectiveFunction<Point<S>>,
+  x0: S,
+  options: NoInfer<CommonMinimizeOptions<Point<S>> & PowellOptions<Point<S>>> = {},
+): MinimizeResult<Point<S>> {
+  return minimizeWith(powellMethod, f, x0, options);
+}
+
+/**
+ * Minimizes by Shor's r-algorithm: for convex functions with kinks, with or without subgradients.
+ *
+ * @example
+ * ralg(([x, y]) => Math.abs(x - 1) + 10 * Math.abs(x - y), [0, 0]).x; // [1, 1]
+ */
+export function ralg<const S extends Start<S>>(
+  f: ObjectiveFunction<Point<S>>,
+  x0: S,
+  options: NoInfer<CommonMinimizeOptions<Point<S>> & RalgOptions<Point<S>>> = {},
+): MinimizeResult<Point<S>> {
+  return minimizeWith(ralgMethod, f, x0, options);
+}

@@ -1,0 +1,147 @@
+// A poll along the axes cannot see down a narrow valley, so each axis is first made conjugate to those before it, by
+// the curvature that the poll itself measures. The last direction then runs along the valley's floor.
+import { clamp } from '../../core/numbers.ts';
+import type { Subtask, Task } from '../../core/protocol.ts';
+import { addScaled } from '../../linalg/vector.ts';
+import type { Site } from './site.ts';
+
+/** What the objective is like around the point that was polled. */
+export type Terrain = 'smooth' | 'kinked' | 'walled' | 'pole';
+
+/** A direction that has been tried both ways, with the parabola through its values: slope·t + curvature·t²/2. */
+interface Line {
+  direction: Float64Array;
+  slope: number;
+  curvature: number;
+}
+
+const MOST_GROWTHS = 9;
+
+/** Looks for a lower point close around the best one, and moves the site there. It takes about n²/2 + 4n calls. */
+export class Poll {
+  private readonly site: Site;
+  private readonly conjugates: boolean;
+  /** The lines along which the objective curves upwards, clear of the bounds. */
+  private readonly lines: Line[] = [];
+  /** The sum of the steps to the lowest point of each line. */
+  private readonly leap: Float64Array;
+  private readonly trial: Float64Array;
+  /** A change of value that stands well clear of rounding. */
+  private readonly signal: number;
+  private isWalled = false;
+  private isClipped = false;
+
+  /** Without `conjugates` it polls along the axes alone, in about 2n calls. */
+  constructor(site: Site, conjugates: boolean) {
+    this.site = site;
+    this.conjugates = conjugates;
+    this.leap = new Float64Array(site.x.length);
+    this.trial = this.leap.slice();
+    this.signal = 1e3 * site.negligible(1e-13);
+  }
+
+  *run(): Task<Terrain> {
+    const { site, signal } = this;
+    const { steps, x, descent, value } = site;
+    const { lower, upper } = site.objective.space;
+    for (let j = 0; j < x.length; j++) steps[j] = 1e-5 * site.scale(j);
+    const abrupt = yield site.measure(signal, Math.max(100 * signal, 1e-3 * (descent + Math.abs(value))));
+    // Variables at a bound come last, so that the others can follow them as they leave it.
+    const isCramped = (j: number): number => +(Math.min(x[j] - lower[j], upper[j] - x[j]) < Math.abs(steps[j]));
+    for (const j of [...x.keys()].sort((a, b) => isCramped(a) - isCramped(b))) yield this.explore(j);
+    const isKinked = yield this.testModel();
+    yield this.takeLeap();
+    if (abrupt && value < 0 && descent > 1e-3 * -value && site.objective.lastNonFinite === 0) return 'pole';
+    return this.isWalled ? 'walled' : isKinked ? 'kinked' : 'smooth';
+  }
+
+  /** Tries axis `j`, made conjugate, both ways, with a step that grows until the curvature shows. */
+  private *explore(j: number): Subtask {
+    const { site, signal, leap } = this;
+    const direction = new Float64Array(leap.length);
+    direction[j] = site.steps[j];
+    const isBent = yield this.conjugate(j, direction);
+    for (let growths = 0; growths < MOST_GROWTHS; growths++) {
+      this.isClipped = false;
+      const ahead = (isBent || growths ? yield this.visit(direction, 1) : site.neighbours[j]) - site.originValue;
+      const behind = (yield this.visit(direction, -1)) - site.originValue;
+      const curvature = ahead + behind;
+      if (curvature === Infinity) {
+        if (!growths) this.isWalled = true;
+        break;
+      }
+      const slope = (ahead - behind) / 2;
+      const isBlocked = this.isClipped && Math.max(ahead, behind) > signal;
+      if (isBlocked) {
+        if (Math.min(ahead, behind) < 0) addScaled(leap, -Math.sign(slope), direction, leap);
+        break;
+      }
+      if (curvature > signal) {
+        this.lines.push({ direction, slope, curvature });
+        addScaled(leap, -slope / curvature, direction, leap);
+        break;
+      }
+      const growth = curvature > 0 ? Math.min(Math.sqrt((10 * signal) / curvature), 100) : 100;
+      addScaled(direction, growth - 1, direction, direction);
+    }
+    return 0;
+  }
+
+  /** Takes out of `direction`, the step along axis `j`, its share of each earlier line. Says whether it changed. */
+  private *conjugate(j: number, direction: Float64Array): Subtask {
+    const { site, lines, trial } = this;
+    if (!this.conjugates || !lines.length) return 0;
+    const values = new Float64Array(lines.length);
+    const pointAt = (i: number): Float64Array =>
+      site.objective.space.project(addScaled(site.pointAt(j, site.steps[j]), 1, lines[i].direction, trial));
+    yield site.objective.batch(lines.length, pointAt, values);
+    lines.forEach((line, i) => {
+      const coupling = values[i] - site.neighbours[j] - line.slope - line.curvature / 2;
+      if (Number.isFinite(coupling)) addScaled(direction, -coupling / line.curvature, line.direction, direction);
+    });
+    return 1;
+  }
+
+  /** Compares the parabolas with one short step along all lines at once. At a kink they miss it by far. */
+  private *testModel(): Subtask {
+    const { lines, site } = this;
+    if (site.x.length < 2) return 0;
+    const length = 0.1 / (lines.length + 1);
+    const direction = new Float64Array(site.x.length);
+    let expected = site.originValue;
+    let allowance = this.signal / 100;
+    for (const line of lines) {
+      addScaled(direction, length, line.direction, direction);
+      expected += length * (line.slope + (length * line.curvature) / 2);
+      allowance = Math.max(allowance, (length * line.curvature) / 10);
+    }
+    return +(Math.abs((yield this.visit(direction, 1)) - expected) > allowance);
+  }
+
+  /** Tries the lowest point of the parabolas, and shorter steps towards it while they promise a gain that matters. */
+  private *takeLeap(): Subtask {
+    const { site } = this;
+    const promise = this.lines.reduce((sum, { slope, curvature }) => sum + (slope / curvature) * slope, 0);
+    for (let length = 1; length > 1e-4; length /= 4) {
+      const value = yield this.visit(this.leap, length);
+      if (value < site.originValue || length * promise <= 4 * site.negligible()) break;
+    }
+    return 0;
+  }
+
+  /** The value at `length` along `direction` from the origin, or at the nearest point within the bounds. */
+  private *visit(direction: Float64Array, length: number): Subtask {
+    const { site, trial } = this;
+    const { lower, upper } = site.objective.space;
+    let hasMoved = false;
+    for (let j = 0; j < trial.length; j++) {
+      const position = site.origin[j] + length * direction[j];
+      trial[j] = clamp(position, lower[j], upper[j]);
+      if (trial[j] !== position) this.isClipped = true;
+      if (trial[j] !== site.origin[j]) hasMoved = true;
+    }
+    const value = hasMoved ? yield site.objective.value(trial) : site.originValue;
+    site.offer(trial, value);
+    return value;
+  }
+}

@@ -1,0 +1,170 @@
+import { BestPoint } from '../../core/best-point.ts';
+import type { Candidate } from '../../core/minimizer.ts';
+import { clamp, EPSILON } from '../../core/numbers.ts';
+import type { Objective } from '../../core/objective.ts';
+import type { Tolerances } from '../../core/options.ts';
+import type { Subtask } from '../../core/protocol.ts';
+import { copy } from '../../linalg/vector.ts';
+
+/** A variable that has grown this many times beyond its first scale is taken to be on its way to infinity. */
+const RUNAWAY = 1e40;
+const MOST_RESIZINGS = 10;
+
+/** The best point of a direct search, with what is known of the scale of each variable there. */
+export class Site extends BestPoint {
+  readonly objective: Objective;
+  readonly xtol: number;
+  readonly ftol: number;
+  /** Where `steps` were measured from. */
+  readonly origin: Float64Array;
+  originValue: number;
+  /** A step along each axis, with the sign that keeps it within the bounds. */
+  readonly steps: Float64Array;
+  /** The value at the end of each step. */
+  readonly neighbours: Float64Array;
+  /** The scale that stands in for a variable's own size when that is near zero. */
+  readonly floors: Float64Array;
+  /** The accuracy, relative to each variable's scale, at which a method hands its point over to the check. */
+  resolution: number;
+  private readonly startValue: number;
+  private readonly trial: Float64Array;
+
+  constructor(objective: Objective, { x, value }: Candidate, { xtol = 1e-7, ftol = 1e-10 }: Tolerances) {
+    super(x);
+    this.offer(x, value);
+    this.objective = objective;
+    this.xtol = xtol;
+    this.ftol = ftol;
+    this.resolution = Math.max(xtol, 1e-5);
+    this.startValue = this.originValue = value;
+    this.origin = x.slice();
+    this.trial = x.slice();
+    this.steps = x.slice();
+    this.neighbours = x.slice();
+    this.floors = x.slice();
+  }
+
+  /** How far the objective has fallen since the start. */
+  get descent(): number {
+    return this.startValue - this.value;
+  }
+
+  /** A change of value that is too small to matter, by the tolerance `relative`. An offset does not widen it. */
+  negligible(relative = this.ftol): number {
+    const size = Math.abs(this.value);
+    return Math.max(relative * Math.min(size, this.descent), 4 * EPSILON * size);
+  }
+
+  /** The size that tolerances on variable `j` are relative to. */
+  scale(j: number): number {
+    return Math.max(Math.abs(this.x[j]), this.floors[j]);
+  }
+
+  /** Whether the search has followed a falling objective out of all reasonable range. */
+  hasRunAway(): boolean {
+    return this.value < -1e300 || this.x.some((position, j) => Math.abs(position) > RUNAWAY * this.floors[j]);
+  }
+
+  /** Finds first steps: a part of each variable's size, resized where the objective shows that to be far off. */
+  *survey(part: number): Subtask {
+    const { x, steps, neighbours, floors, value } = this;
+    const { lower, upper } = this.objective.space;
+    for (let j = 0; j < x.length; j++) steps[j] = part * Math.min(Math.abs(x[j]) || 1, upper[j] - lower[j]);
+    yield this.measure(1e3 * EPSILON * Math.abs(value), 1e3 * Math.abs(value) || Number.MAX_VALUE);
+    const largest = neighbours.reduce((most, next) => Math.max(most, Math.abs(next - value) || 0), Math.abs(value));
+    for (let j = 0; j < x.length; j++) {
+      if (Math.abs(neighbours[j] - value) < 1e-5 * largest) yield this.stretch(j);
+      floors[j] = 0.1 * Math.abs(steps[j]);
+    }
+    return 0;
+  }
+
+  /**
+   * Takes `steps` from the best point, and resizes each that changes the value by `least` or less, or by more than
+   * `most`. Returns how many still change it by more.
+   */
+  *measure(least: number, most: number): Subtask {
+    const { objective, steps, neighbours, value } = this;
+    copy(this.x, this.origin);
+    this.originValue = value;
+    for (let j = 0; j < steps.length; j++) steps[j] = this.fit(j, steps[j]);
+    yield objective.batch(steps.length, (j) => this.pointAt(j, steps[j]), neighbours);
+    let abrupt = 0;
+    for (let j = 0; j < steps.length; j++) {
+      this.offer(this.pointAt(j, steps[j]), neighbours[j]);
+      const change = Math.abs(neighbours[j] - value);
+      if (change <= least || change > most) yield this.resize(j, least, most);
+      if (Math.abs(neighbours[j] - value) > most) abrupt++;
+    }
+    return abrupt;
+  }
+
+  /** Each step as a vector. */
+  axes(): Float64Array[] {
+    return Array.from(this.steps, (step, j) => this.x.map((_, i) => (i === j ? step : 0)));
+  }
+
+  /** The origin moved along one axis. It is valid until the next call. */
+  pointAt(j: number, step: number): Float64Array {
+    copy(this.origin, this.trial)[j] += step;
+    return this.objective.space.project(this.trial);
+  }
+
+  /** Searches the orders of magnitude for a step whose change lies between `least` and `most`. */
+  private *resize(j: number, least: number, most: number): Subtask {
+    let step = this.steps[j];
+    let value = this.neighbours[j];
+    let tooShort = 0;
+    let tooLong = Infinity;
+    for (let tries = 0; tries < MOST_RESIZINGS; tries++) {
+      const change = Math.abs(value - this.originValue);
+      if (change > most) tooLong = Math.abs(step);
+      else if (change <= least) tooShort = Math.abs(step);
+      else break;
+      // The change is taken to go as the square of the step. Beside a NaN region the other side may be open.
+      const aim = Math.sqrt((change > most ? most / 10 : 10 * least) / change);
+      const factor = change === Infinity ? -0.1 : change ? clamp(aim, 1e-3, 1e3) : 1e3;
+      const next = this.fit(
+        j,
+        tooShort && tooLong < Infinity ? Math.sign(step) * Math.sqrt(tooShort) * Math.sqrt(tooLong) : step * factor,
+      );
+      if (Math.abs(next) < 1.5 * tooShort || Math.abs(next) > tooLong / 1.5) break;
+      step = next;
+      value = yield this.objective.value(this.pointAt(j, step));
+      this.offer(this.trial, value);
+      // A variable that has no effect keeps the step it had.
+      const isFlat = Math.abs(value - this.originValue) <= least;
+      if (tooLong < Infinity ? value < Infinity : !isFlat && Math.abs(value - this.originValue) <= most)
+        this.adopt(j, step, value);
+    }
+    return 0;
+  }
+
+  /** Lengthens a step tenfold, again and again, while that leads further downhill. */
+  private *stretch(j: number): Subtask {
+    let step = this.neighbours[j] < this.originValue ? this.steps[j] : -this.steps[j];
+    for (let tries = 0; tries < 2 * MOST_RESIZINGS; tries++) {
+      step = this.fit(j, 10 * step);
+      const value = yield this.objective.value(this.pointAt(j, step));
+      if (!(value < Math.min(this.neighbours[j], this.originValue))) break;
+      this.offer(this.trial, value);
+      this.adopt(j, step, value);
+    }
+    return 0;
+  }
+
+  private adopt(j: number, step: number, value: number): void {
+    this.steps[j] = step;
+    this.neighbours[j] = value;
+  }
+
+  /** The step nearest to the one wanted that stays within the bounds and is not lost in rounding. */
+  private fit(j: number, wanted: number): number {
+    const { lower, upper } = this.objective.space;
+    const position = this.origin[j];
+    const length = Math.max(Math.abs(wanted), 1e3 * EPSILON * Math.abs(position), 1e-300);
+    const up = Math.min(length, upper[j] - position);
+    const down = Math.min(length, position - lower[j]);
+    return position + (up > down || (up === down && wanted > 0) ? up : -down) - position;
+  }
+}
