@@ -1,1 +1,2 @@
-export {};
+export { FormulaError } from './error.ts';
+export { type Formula, formula, type FormulaHessian, type FormulaOptions } from './formula.ts';

@@ -1,0 +1,33 @@
+// The functions that a formula may call.
+import { ABS, ATAN2, COS, EXP, HYPOT, LIBRARY, LOG, MAX, MIN, POWER, SIN, SQRT } from '../kernels/opcodes.ts';
+import { libraryFunctions } from '../kernels/operations.ts';
+
+export type LibraryName = keyof typeof libraryFunctions;
+
+export const libraryNames = /* @__PURE__ */ Object.keys(libraryFunctions) as LibraryName[];
+
+export function libraryCode(name: LibraryName): number {
+  return LIBRARY + libraryNames.indexOf(name);
+}
+
+export interface FormulaFunction {
+  operation: number;
+  /** How many arguments it takes. */
+  arity: 1 | 2 | 'two or more';
+}
+
+function listFunctions(): ReadonlyMap<string, FormulaFunction> {
+  const all = new Map<string, FormulaFunction>();
+  const define = (arity: FormulaFunction['arity'], operations: Record<string, number>) => {
+    for (const name in operations) all.set(name, { operation: operations[name], arity });
+  };
+  define(1, { exp: EXP, log: LOG, ln: LOG, sqrt: SQRT, abs: ABS, sin: SIN, cos: COS });
+  define(2, { pow: POWER, atan2: ATAN2 });
+  define('two or more', { min: MIN, max: MAX, hypot: HYPOT });
+  for (const name of libraryNames) define(1, { [name]: libraryCode(name) });
+  // NumPy and NIST write the inverses out, as in arctan.
+  for (const [name, entry] of [...all]) if (/^a(sin|cos|tan)/.test(name)) all.set(`arc${name.slice(1)}`, entry);
+  return all;
+}
+
+export const functions = /* @__PURE__ */ listFunctions();
