@@ -7,7 +7,7 @@ export function allowWebAssembly(allowed: boolean): void {
 
 /**
  * A getter for the exports of a module given in base64, which it starts on first use. It gives `undefined` where
- * WebAssembly or its SIMD is missing, or is refused by a Content-Security-Policy.
+ * WebAssembly or its SIMD is missing, or is refused by a Content-Security-Policy. A module may import `Math` as `host`.
  */
 export function lazyModule<Exports>(binary: string): () => Exports | undefined {
   let exports: Exports | undefined;
@@ -25,7 +25,9 @@ function instantiate(binary: string): unknown {
     const text = atob(binary);
     const bytes = new Uint8Array(text.length);
     for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
-    return new WebAssembly.Instance(new WebAssembly.Module(bytes)).exports;
+    return new WebAssembly.Instance(new WebAssembly.Module(bytes), {
+      host: Math as unknown as WebAssembly.ModuleImports,
+    }).exports;
   } catch {
     return undefined;
   }
