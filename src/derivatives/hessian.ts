@@ -59,11 +59,16 @@ export class Hessian {
 
   /** Requests the symmetric, row-major Hessian at `x`: `yield hessian.at(x, value, gradient, out)`. */
   *at(x: Float64Array, value: number, gradient: Float64Array, out: Float64Array): Subtask {
+    if (this.estimated) return yield this.estimate(x, value, gradient, out);
+    yield this.suppliedProduct && !this.suppliedMatrix ? this.matrixFromProducts(x, out) : this.exactMatrix(x, out);
+    symmetrize(out, x.length);
+    return 0;
+  }
+
+  /** The same by finite differences, even if there is an exact Hessian. */
+  *estimate(x: Float64Array, value: number, gradient: Float64Array, out: Float64Array): Subtask {
     this.visit(x);
-    if (this.suppliedMatrix || (!this.estimated && !this.suppliedProduct)) yield this.exactMatrix(x, out);
-    else if (this.suppliedProduct) yield this.matrixFromProducts(x, out);
-    else if (this.ofValues) yield this.ofValues.estimate(x, value, out);
-    else yield this.ofGradients.matrix(x, value, gradient, out);
+    yield this.ofValues?.estimate(x, value, out) ?? this.ofGradients.matrix(x, value, gradient, out);
     symmetrize(out, x.length);
     return 0;
   }
