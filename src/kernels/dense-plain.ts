@@ -1,6 +1,13 @@
 // The inner loops of dense linear algebra. Each factorization is written once, over this interface. The SIMD kernels
 // add in the same order as the plain ones, so the two agree to the last bit.
 
+/** A rectangle within a row-major array: its row i begins at `start + i·stride`. */
+export interface Block {
+  data: Float64Array;
+  start: number;
+  stride: number;
+}
+
 /** Operations on runs of numbers, each given as an array from `allocate` and the index at which the run starts. */
 export interface DenseKernels {
   /** An array of zeros that the other operations can reach. */
@@ -11,6 +18,8 @@ export interface DenseKernels {
   addScaled(factor: number, x: Float64Array, xStart: number, y: Float64Array, yStart: number, length: number): void;
   /** (x, y) = (cos·x + sin·y, cos·y − sin·x), for two runs of one array. */
   rotate(data: Float64Array, xStart: number, yStart: number, length: number, cos: number, sin: number): void;
+  /** C += factor·A·B, where C is `rows` × `columns` and A has `depth` columns. */
+  multiplyAdd(factor: number, a: Block, b: Block, c: Block, rows: number, columns: number, depth: number): void;
 }
 
 export const plainKernels: DenseKernels = {
@@ -43,6 +52,15 @@ export const plainKernels: DenseKernels = {
       const y = data[yStart + i];
       data[xStart + i] = cos * x + sin * y;
       data[yStart + i] = cos * y - sin * x;
+    }
+  },
+
+  multiplyAdd(factor, a, b, c, rows, columns, depth) {
+    for (let i = 0; i < rows; i++) {
+      for (let k = 0; k < depth; k++) {
+        const entry = factor * a.data[a.start + i * a.stride + k];
+        plainKernels.addScaled(entry, b.data, b.start + k * b.stride, c.data, c.start + i * c.stride, columns);
+      }
     }
   },
 };

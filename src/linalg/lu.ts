@@ -2,7 +2,7 @@ import type { Matrix } from './matrix.ts';
 import { solveUpper } from './triangular.ts';
 import { copy, exchangeRuns } from './vector.ts';
 
-/** Gaussian elimination of a square matrix with partial pivoting: P·A = L·U. */
+/** Gaussian elimination with partial pivoting: P·A = L·U. Only `solve` needs a square matrix. */
 export class LuFactors {
   /** Whether a pivot is zero or not finite, so that `solve` gives no finite answer. */
   readonly singular: boolean;
@@ -11,9 +11,10 @@ export class LuFactors {
   /** Step k exchanged rows k and `exchanges[k]`. */
   readonly exchanges: number[] = [];
 
-  constructor(a: Matrix) {
-    this.packed = a.clone();
-    this.singular = !eliminateColumns(this.packed, 0, a.columns, this.exchanges);
+  constructor(a: Matrix, eliminate = eliminateColumns) {
+    const packed = (this.packed = a.clone());
+    eliminate(packed, 0, a.columns, this.exchanges);
+    this.singular = this.exchanges.some((_, k) => packed.get(k, k) === 0 || !Number.isFinite(packed.get(k, k)));
   }
 
   /** Solves A·out = b; `out` may be `b`. */
@@ -30,22 +31,19 @@ export class LuFactors {
   }
 }
 
-/** Eliminates within the columns `from` up to `to`, exchanging whole rows. Returns whether every pivot was usable. */
-export function eliminateColumns(matrix: Matrix, from: number, to: number, exchanges: number[]): boolean {
+/** Eliminates within the columns `from` up to `to`, exchanging whole rows. */
+export function eliminateColumns(matrix: Matrix, from: number, to: number, exchanges: number[]): void {
   const { rows, columns, data } = matrix;
-  let regular = true;
   for (let k = from; k < Math.min(to, rows); k++) {
     exchanges[k] = pivotRow(matrix, k);
     exchangeRuns(data, k * columns, exchanges[k] * columns, columns);
     const pivot = data[k * columns + k];
-    regular &&= pivot !== 0 && Number.isFinite(pivot);
     if (pivot === 0) continue;
     for (let row = (k + 1) * columns; row < data.length; row += columns) {
       const factor = (data[row + k] /= pivot);
       for (let j = k + 1; j < to; j++) data[row + j] -= factor * data[k * columns + j];
     }
   }
-  return regular;
 }
 
 function pivotRow({ rows, columns, data }: Matrix, k: number): number {

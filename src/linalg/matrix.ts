@@ -1,5 +1,6 @@
-import type { MatrixLike } from '../core/point.ts';
+import { type MatrixLike, toArray } from '../core/point.ts';
 import { copyNumbers, readList, readNumber, wrongType } from '../core/replies.ts';
+import type { Block } from '../kernels/dense-plain.ts';
 
 /**
  * A dense matrix, stored row after row in one `Float64Array`.
@@ -80,7 +81,7 @@ export class Matrix {
 
   /** The entries as nested rows. */
   toArray(): number[][] {
-    return Array.from({ length: this.rows }, (_, i) => Array.from(this.row(i)));
+    return Array.from({ length: this.rows }, (_, i) => toArray(this.row(i)));
   }
 
   /** JSON holds a matrix as nested rows. */
@@ -118,4 +119,9 @@ export function transposeTimes({ rows, columns, data }: Matrix, x: Float64Array,
     for (let j = 0; j < columns; j++) out[j] += factor * data[start + j];
   }
   return out;
+}
+
+/** The part of a matrix from one entry down and to the right, as the kernels take it. */
+export function blockAt({ columns, data }: Matrix, row = 0, column = 0): Block {
+  return { data, start: row * columns + column, stride: columns };
 }

@@ -71,6 +71,10 @@ export function exchangeRuns(data: Float64Array, first: number, second: number, 
 
 /** The power of two that brings the largest entry near 1; multiplying by it rounds nothing. */
 export function unitFactor(a: Float64Array): number {
-  const largest = maxNorm(a);
-  return largest > 0 && largest < Infinity ? 2 ** Math.min(1023, -Math.floor(Math.log2(largest))) : 1;
+  return reciprocalPower(maxNorm(a));
+}
+
+/** A power of two near 1 / size, or 1 where there is none. */
+export function reciprocalPower(size: number): number {
+  return size > 0 && size < Infinity ? 2 ** Math.min(1023, -Math.floor(Math.log2(size))) : 1;
 }

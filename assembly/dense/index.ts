@@ -1,0 +1,2 @@
+export { firstFree, multiplyAdd } from './product';
+export { addScaled, dot, rotate } from './runs';
