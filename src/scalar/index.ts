@@ -1,1 +1,45 @@
-export {};
+import { solve } from '../core/drive-sync.ts';
+import type { ScalarFunction, ScalarResult } from './curve.ts';
+import { minimizeScalarJob, type MinimizeScalarOptions } from './minima/minimize-scalar.ts';
+import { rootScalarJob, type RootScalarOptions } from './roots/root-scalar.ts';
+
+export type { ScalarBundle, ScalarFunction, ScalarResult, ScalarState } from './curve.ts';
+export { fixedPoint, type FixedPointOptions, type FixedPointResult } from './fixed-point.ts';
+export {
+  bounded,
+  bracketMinimum,
+  brent,
+  golden,
+  parabolic,
+  type BracketMinimumOptions,
+  type BracketMinimumResult,
+} from './minima/methods.ts';
+export type { MinimizeScalarOptions, ScalarMinimizerOptions } from './minima/minimize-scalar.ts';
+export { rootBatchStatuses, type RootBatchResult } from './roots/batch-loops.ts';
+export { rootBatch, type RootBatchOptions } from './roots/batch.ts';
+export { bracketRoot, type BracketRootOptions } from './roots/bracket-root.ts';
+export type { RootFinderOptions } from './roots/bracketing/enclose.ts';
+export { bisect, brenth, brentq, chandrupatla, ridder, toms748 } from './roots/bracketing/methods.ts';
+export { findRoots, type FindRootsOptions, type FindRootsResult } from './roots/find-roots.ts';
+export { halley, newton, secant, type NewtonRootOptions, type SecantOptions } from './roots/open/methods.ts';
+export type { RootScalarOptions } from './roots/root-scalar.ts';
+
+/**
+ * Finds a root of a function of one variable, within a `bracket` or from a start `x0`. A pole or a jump is never
+ * reported as a root.
+ * @example
+ * rootScalar((x) => Math.cos(x) - x, { bracket: [0, 1] }).x; // 0.73908513…
+ * rootScalar(formula('x*exp(x) = 10'), { x0: 1 }).x; // 1.74552800…
+ */
+export function rootScalar(f: ScalarFunction, options: RootScalarOptions): ScalarResult {
+  return solve(rootScalarJob(f, options));
+}
+
+/**
+ * Finds a local minimum of a function of one variable, within `bounds` or from a `bracket`.
+ * @example
+ * minimizeScalar((x) => x ** 4 + 4 * x ** 3 + (x - 2) ** 2, { bounds: [-4, -2] }).x; // -2.672981…
+ */
+export function minimizeScalar(f: ScalarFunction, options: MinimizeScalarOptions = {}): ScalarResult {
+  return solve(minimizeScalarJob(f, options));
+}

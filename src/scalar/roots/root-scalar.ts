@@ -1,0 +1,130 @@
+import { readBound } from '../../core/bounds.ts';
+import { nested } from '../../core/nested.ts';
+import { checkedLater, checkRunOptions, choose, finite, type Rules } from '../../core/options.ts';
+import type { Mode, Task } from '../../core/protocol.ts';
+import { readList, readNumber, wrongType } from '../../core/replies.ts';
+import { Run, type Job } from '../../core/run.ts';
+import type { Stop } from '../../core/status.ts';
+import { Curve, scalarJob, type ScalarDerivatives, type ScalarResult } from '../curve.ts';
+import { bracketJob, enclose, rootRules, type EnclosureClass, type RootFinderOptions } from './bracketing/enclose.ts';
+import { bracketingMethods, toms748Rules, type BracketingMethod } from './bracketing/table.ts';
+import type { Toms748Tuning } from './bracketing/toms748.ts';
+import { accept } from './checks.ts';
+import { derivativeRules, givenDerivative, readDerivatives } from './open/derivatives.ts';
+import { OpenSearch } from './open/iterate.ts';
+import { openJob, type NewtonRootOptions, type SecantOptions } from './open/methods.ts';
+import { halleyMethod, newtonMethod, secantMethod, type OpenMethod } from './open/step-rules.ts';
+import { originRules, readOrigin, type Origin, type OriginOptions } from './origin.ts';
+import { FIRST_REACH, OutwardSearch } from './outward.ts';
+
+interface Place extends OriginOptions {
+  /** Two points where the function has opposite signs. */
+  bracket?: readonly [number, number] | readonly number[];
+  /** A point from which to search for a bracket, when none is given. */
+  x0?: number;
+}
+
+/** The options of `rootScalar`, which needs a `bracket`, an `x0` or finite `bounds`. */
+export type RootScalarOptions<M extends Mode = 'sync'> =
+  | ({ method?: undefined } & Place & RootFinderOptions & ScalarDerivatives<M>)
+  | ({ method: Exclude<BracketingMethod, 'toms748'> } & Place & RootFinderOptions)
+  | ({ method: 'toms748' } & Place & RootFinderOptions & Toms748Tuning)
+  | ({ method: 'secant'; x0: number } & SecantOptions)
+  | ({ method: 'newton' | 'halley'; x0: number } & NewtonRootOptions<M>);
+
+type AnyOptions = { method?: string } & Place & RootFinderOptions & ScalarDerivatives<Mode>;
+
+/** The iterations that the default grants Newton's method before it looks for a bracket. */
+const NEWTON_BUDGET = 60;
+
+export function rootScalarJob(f: unknown, given: RootScalarOptions<Mode>): Job<ScalarResult> {
+  if (typeof given !== 'object' || given === null)
+    throw wrongType('The options of rootScalar', 'an object with bracket or x0', given);
+  const options: AnyOptions = given;
+  const name = options.method ?? 'chandrupatla';
+  const { methods, doorRules, placeRules } = tables;
+  const Method = choose(methods, name, 'method');
+  if (typeof Method !== 'function') return openJob(Method, f, options.x0, options, doorRules);
+  const rules = placeRules[options.method === undefined ? 'default' : name === 'toms748' ? name : 'other'];
+  if (options.bracket !== undefined) {
+    const [a, b] = readBracket(options);
+    return bracketJob(name, Method, f, a, b, options, rules);
+  }
+  checkRunOptions(options, 'rootScalar', rules);
+  const origin = readOrigin(options.x0 ?? middleOfBounds(options), options, FIRST_REACH);
+  const curve = new Curve(f, origin.x0, Math.abs);
+  const run = new Run(name, options, {});
+  const search = searchAndEnclose(curve, origin, Method, options);
+  if (options.method !== undefined || !givenDerivative('derivative', f, options)) return scalarJob(run, curve, search);
+  const first = givenDerivative('secondDerivative', f, options) ? halleyMethod : newtonMethod;
+  const open = new OpenSearch(curve, first, readDerivatives(first, curve, f, options), origin, options);
+  run.method = first.name;
+  return scalarJob(run, curve, fallBack(run, curve, open.solve(), name, search));
+}
+
+const tables = /* @__PURE__ */ (() => {
+  const methods: Record<string, EnclosureClass | OpenMethod> = {
+    ...bracketingMethods,
+    newton: newtonMethod,
+    secant: secantMethod,
+    halley: halleyMethod,
+  };
+  const doorRules: Rules = { method: checkedLater, x0: finite };
+  const other: Rules = { ...rootRules, ...doorRules, ...originRules, bracket: checkedLater };
+  return {
+    methods,
+    doorRules,
+    placeRules: { other, default: { ...other, ...derivativeRules }, toms748: { ...other, ...toms748Rules } },
+  };
+})();
+
+function readBracket({ bracket, bounds }: Place): [number, number] {
+  const ends = readList(bracket, 'bracket', 2);
+  const a = readNumber(ends[0], 'bracket[0]');
+  const b = readNumber(ends[1], 'bracket[1]');
+  if (bounds !== undefined) {
+    const [low, high] = readBound(bounds, 'bounds');
+    if (Math.min(a, b) < low || Math.max(a, b) > high)
+      throw new RangeError(`bracket [${a}, ${b}] must lie within bounds [${low}, ${high}].`);
+  }
+  return [a, b];
+}
+
+function middleOfBounds({ bounds }: Place): number {
+  const [low, high] = readBound(bounds === undefined ? [null, null] : bounds, 'bounds');
+  if (!Number.isFinite(low / 2 + high / 2))
+    throw new TypeError('rootScalar needs the option bracket or x0, or finite bounds.');
+  return low / 2 + high / 2;
+}
+
+/** Tries one sign change after another, nearest first, until one is a root. */
+function* searchAndEnclose(
+  curve: Curve,
+  origin: Origin,
+  Method: EnclosureClass,
+  options: RootFinderOptions,
+): Task<Stop> {
+  const startValue = yield curve.at(origin.x0);
+  if (Math.abs(startValue) <= (options.ftol ?? 0)) return accept(curve, origin.x0, startValue);
+  if (Number.isNaN(startValue)) return { status: 'not-finite', message: `f(${origin.x0}) = NaN. Try another x0.` };
+  const search = new OutwardSearch(curve, origin, startValue);
+  let failure: Stop | undefined;
+  for (let change = yield* search.next(); change; change = yield* search.next()) {
+    const [a, b] = change;
+    const stop = yield* enclose(curve, new Method(options).start(a.x, a.value, b.x, b.value));
+    if (stop.status === 'converged') return stop;
+    failure ??= stop;
+    curve.interval = undefined;
+  }
+  const { ftol = 0 } = options;
+  const root = search.touch ?? (ftol > 0 && Math.abs(curve.value) <= ftol ? curve : undefined);
+  return root ? accept(curve, root.x, root.value) : (failure ?? search.failure());
+}
+
+function* fallBack(run: Run, curve: Curve, first: Task<Stop>, name: string, second: Task<Stop>): Task<Stop> {
+  const stop = yield* nested(run, first, { maxIterations: NEWTON_BUDGET });
+  if (stop?.status === 'converged') return stop;
+  run.method = name;
+  curve.interval = undefined;
+  return yield* second;
+}
