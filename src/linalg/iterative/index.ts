@@ -1,1 +1,2 @@
-export {};
+export { bicgstab, cg, cgs, gmres, lgmres, minres } from './solve.ts';
+export type { GmresOptions, IterativeOptions, IterativeResult, LgmresOptions, LinearOperator } from './solve.ts';

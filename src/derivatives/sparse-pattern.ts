@@ -1,0 +1,64 @@
+import { checkedLater, count, type Rules } from '../core/options.ts';
+import { isList, readList, wrongType } from '../core/replies.ts';
+import type { Space } from '../core/space.ts';
+
+/** Where a Jacobian can be other than zero, so that one call can difference many variables. */
+export interface SparsityOptions {
+  /** Equation i depends only on the variables from i − below to i + above. */
+  band?: readonly [below: number, above: number];
+  /** For each equation, the indices or names of the variables in it; or a full matrix of zeros and ones. */
+  sparsity?: readonly ArrayLike<number | string | boolean>[];
+}
+
+export const sparsityRules: Rules = {
+  band: (value, name) => {
+    const widths = readList(value, name, 2);
+    for (const side of [0, 1]) count(widths[side], `${name}[${side}]`);
+  },
+  sparsity: checkedLater,
+};
+
+/** For each free variable, the outputs that depend on it, in rising order. */
+export type Pattern = readonly (readonly number[])[];
+
+/** The pattern that the options describe, if they describe one. */
+export function readPattern({ band, sparsity }: SparsityOptions, space: Space, outputs: number): Pattern | undefined {
+  if (band && sparsity) throw new TypeError('Give band or sparsity, but not both.');
+  if (band) {
+    return space.free.map((j) => {
+      const rows = [];
+      for (let i = Math.max(0, j - band[1]); i <= Math.min(outputs - 1, j + band[0]); i++) rows.push(i);
+      return rows;
+    });
+  }
+  if (sparsity === undefined) return undefined;
+  if (!isList(sparsity)) throw wrongType('sparsity', 'an array with a list of variables for each equation', sparsity);
+  const { shape } = space;
+  const rows = Array.from(readList(sparsity, 'sparsity', outputs), (row, i) =>
+    Array.from(readList(row, `sparsity[${i}]`)),
+  );
+  const isMask = rows.every((row) => row.length === shape.size && row.every((entry) => [0, 1].includes(Number(entry))));
+  const columns = Array.from({ length: shape.size }, (): number[] => []);
+  rows.forEach((row, i) => {
+    row.forEach((entry, position) => {
+      // With two variables, [0, 1] may be a mask or both indices. The second reading covers the first.
+      if (isMask && !entry && shape.size !== 2) return;
+      const column = columns[isMask ? position : shape.indexOf(entry, `sparsity[${i}]`)];
+      if (column.at(-1) !== i) column.push(i);
+    });
+  });
+  return space.free.map((j) => columns[j]);
+}
+
+/** Curtis, Powell and Reid's grouping: gives each column the first group in which no other shares a row with it. */
+export function groupColumns(pattern: Pattern, outputs: number): number[] {
+  const groupsOfRow = Array.from({ length: outputs }, (): number[] => []);
+  const barredFor: number[] = [];
+  return pattern.map((rows, j) => {
+    for (const i of rows) for (const group of groupsOfRow[i]) barredFor[group] = j;
+    let group = 0;
+    while (barredFor[group] === j) group++;
+    for (const i of rows) groupsOfRow[i].push(group);
+    return group;
+  });
+}

@@ -1,0 +1,116 @@
+// The default of `root`: methods that fail in different ways, one after another, and then from other starts.
+import { nested } from '../core/nested.ts';
+import type { Task } from '../core/protocol.ts';
+import { Random } from '../core/random.ts';
+import { readPattern } from '../derivatives/sparse-pattern.ts';
+import { allFinite } from '../linalg/vector.ts';
+import { bandwidths } from './band-model.ts';
+import { dfSaneMethod } from './df-sane.ts';
+import { hybrMethod, type HybrSettings } from './hybr.ts';
+import { andersonMethod, krylovMethod } from './inexact-methods.ts';
+import { lmRootMethod } from './lm.ts';
+import { newtonMethod } from './newton.ts';
+import { hasJacobian, slopeRules } from './slopes.ts';
+import { cloneIterate, solution, type Iterate, type Solution, type System, type SystemMethod } from './system.ts';
+
+type Settings = HybrSettings & { seed?: number };
+
+/** A method, the options that it gets besides the caller's, and the most iterations that it may make. */
+type Stage = readonly [method: SystemMethod, maxIterations: number, own?: object];
+
+export const defaultMethod: SystemMethod<Settings> = {
+  name: 'auto',
+  rules: slopeRules,
+  takesAnyShape: true,
+  limits: () => ({}),
+  solve: solveByChain,
+};
+
+/** Above these sizes no dense matrix is formed. A Jacobian that is given is dense already. */
+const LARGEST_DENSE = 400;
+const LARGEST_WITH_JACOBIAN = 1500;
+/** Up to this width, eliminating within a band is faster than iterating. */
+const WIDEST_BAND = 200;
+
+function* solveByChain(system: System, start: Iterate, options: Settings): Task<Solution> {
+  const { size } = system.space;
+  const isSquare = system.equations.outputs === size;
+  const isLarge = size > (hasJacobian(system.equations, options) ? LARGEST_WITH_JACOBIAN : LARGEST_DENSE);
+  const stages = !isSquare ? oblongStages() : isLarge ? largeStages(system, options) : denseStages(size);
+  let outcome: Solution | undefined;
+  for (const stage of stages) {
+    outcome = yield* attempt(system, stage, start, options);
+    if (outcome?.status === 'converged') return outcome;
+  }
+
+  // The effort falls with the size, as each start costs more and is less likely to be a lucky one.
+  const restarts = isLarge ? 0 : Math.floor(Math.min(isSquare ? 60 : 12, 1200 / Math.max(size, start.values.length)));
+  const random = new Random(options.seed);
+  for (let restart = 0; restart < restarts; restart++) {
+    const other = cloneIterate(start);
+    scatterStart(system, other.x, restart, random);
+    if (!allFinite(other.x) || (yield system.equations.values(other.x, other.values)) === Infinity) continue;
+    const [method, iterations, own] = stages[restart % Math.min(3, stages.length)];
+    outcome = yield* attempt(system, [method, iterations / 4, own], other, options);
+    if (outcome?.status === 'converged') return outcome;
+  }
+
+  // What remains may be slow, steady progress that a stage's budget cut short.
+  outcome = yield* attempt(system, isLarge ? stages[0] : oblongStages()[0], cloneIterate(system.best), options);
+  if (outcome?.status === 'converged') return outcome;
+  const effort = restarts > 0 ? `from the start or from ${restarts} others` : 'by several methods';
+  const cause = outcome?.message ?? 'The residuals fall too slowly.';
+  return solution({ status: 'stalled', message: `No root was found ${effort}. ${cause}` }, system.best);
+}
+
+function* attempt(system: System, stage: Stage, start: Iterate, options: Settings): Task<Solution | undefined> {
+  const [method, maxIterations, own] = stage;
+  system.run.method = method.name;
+  const settings = own ? { ...options, ...own } : options;
+  return yield* nested(system.run, method.solve(system, start, settings as never), { maxIterations });
+}
+
+function denseStages(size: number): Stage[] {
+  const iterations = size > 50 ? 50 : 200;
+  return [
+    [hybrMethod, 600],
+    [newtonMethod, iterations],
+    // Full steps can leap the ridge around a local minimum of the residuals.
+    [newtonMethod, iterations, { lineSearch: 'none' }],
+    [lmRootMethod, iterations],
+  ];
+}
+
+function oblongStages(): Stage[] {
+  return [[lmRootMethod, 400]];
+}
+
+function largeStages({ space, equations }: System, options: Settings): Stage[] {
+  const stages: Stage[] = [
+    [krylovMethod, 1000, { balances: true }],
+    [andersonMethod, 1000],
+    [dfSaneMethod, 2000],
+  ];
+  const pattern = hasJacobian(equations, options) ? undefined : readPattern(options, space, space.size);
+  if (!pattern) return stages;
+  const [below, above] = bandwidths(pattern);
+  const isNarrow = 2 * below + above < WIDEST_BAND && space.size * (2 * below + above + 1) <= 2 ** 26;
+  return isNarrow ? [[newtonMethod, 200], ...stages] : stages;
+}
+
+/** Moves a copy of the start at random: near, far, or towards zero, since a far start says little of the root's size. */
+function scatterStart({ space, best }: System, x: Float64Array, restart: number, random: Random): void {
+  const { lower, upper } = space;
+  const centre = restart % 4 === 1 ? best.x : space.start;
+  const spread = 10 ** ((1 + restart / 20) * random.uniform() - 1);
+  const shrinkage = restart % 4 === 3 ? 10 ** (-(1 + restart / 10) * random.uniform()) : 1;
+  for (let j = 0; j < x.length; j++) {
+    const width = upper[j] - lower[j];
+    const size = Math.max(Math.abs(space.start[j]), Math.abs(centre[j])) || 1;
+    x[j] = shrinkage * (centre[j] + 3 * spread * size * random.normal());
+    if (width < Infinity && (restart % 2 === 0 || x[j] < lower[j] || x[j] > upper[j])) {
+      x[j] = lower[j] + width * random.uniform();
+    } else if (x[j] < lower[j]) x[j] = 2 * lower[j] - x[j];
+    else if (x[j] > upper[j]) x[j] = 2 * upper[j] - x[j];
+  }
+}

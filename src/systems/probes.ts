@@ -1,0 +1,111 @@
+// Evidence about a point that needs no derivative and no units: each residual is compared with its own change nearby.
+import { EPSILON } from '../core/numbers.ts';
+import type { Task } from '../core/protocol.ts';
+import { probePosition } from '../derivatives/step-scales.ts';
+import { norm } from '../linalg/vector.ts';
+import type { Iterate, System } from './system.ts';
+
+/** How far, as a share of each variable's scale, a probe goes to learn the size of an equation's terms. */
+const FAR = 0.1;
+/** The most that noise in an equation may be, and the most that rounding is, as shares of that size. */
+const NOISE = 1e-4;
+const ROUNDING = 1e-11;
+/** Numbers below this are on their way to underflow. */
+export const VANISHING = 1e-290;
+
+/** Measures how the residuals change around a point, along directions that look random but always repeat. */
+export class Probes {
+  /** After `measure`: the residuals at the probe. */
+  readonly values: Float64Array;
+  private readonly system: System;
+  private readonly scales: readonly number[];
+  private readonly x: Float64Array;
+
+  constructor(system: System, scales: readonly number[]) {
+    this.system = system;
+    this.scales = scales;
+    this.x = new Float64Array(system.space.size);
+    this.values = new Float64Array(system.equations.outputs);
+  }
+
+  /** Requests the residuals at up to `distance` times each variable's scale from `x`, along a numbered direction. */
+  measure(x: Float64Array, distance: number, direction: number): ReturnType<System['equations']['values']> {
+    const { lower, upper } = this.system.space;
+    for (let j = 0; j < x.length; j++) {
+      const component = distance * scatter(j, direction);
+      this.x[j] = probePosition(x[j], Math.abs(component) * this.scales[j], Math.sign(component), lower[j], upper[j]);
+    }
+    return this.system.equations.values(this.x, this.values);
+  }
+
+  /** Whether every residual is as near zero as rounding, or the function's own noise, lets it be. */
+  *isAtFloor({ x, values }: Iterate): Task<boolean> {
+    const sizes = yield* this.termSizes({ x, values });
+    if (values.some((value, i) => Math.abs(value) > (sizes[i] > VANISHING ? NOISE * sizes[i] : 0))) return false;
+
+    // Near a multiple root, methods stall short of rounding. But a large variable can make any residual look small.
+    const hasFallen = norm(values) <= 1e-6 * norm(this.system.origin.values);
+    // Noise shows in the first changes on a ladder of ever longer probes; a smooth function's are minute.
+    const changesSeen = new Uint8Array(values.length);
+    let open = Array.from(values.keys()).filter((i) => values[i] !== 0);
+    for (let distance = 4 * EPSILON, rung = 0; distance < 1e-3 && open.length > 0; distance *= 4, rung++) {
+      for (const side of [1, -1]) {
+        yield this.measure(x, side * distance, rung);
+        open = open.filter((i) => {
+          const size = Math.abs(values[i]);
+          const change = Math.abs(this.values[i] - values[i]);
+          if (!(change > 0 && change < Infinity)) return true;
+          const isNoise = changesSeen[i]++ < 4 && size <= 8 * change;
+          const canFall = hasFallen && size <= ROUNDING * sizes[i] && this.values[i] / values[i] <= 0.5;
+          return !isNoise && !canFall;
+        });
+      }
+    }
+    return open.length === 0;
+  }
+
+  /**
+   * Whether one of the residuals in `rows`, all zero at `x`, got there by underflow, as exp(−x) does. On the way from
+   * the start, bisection then meets a value that is vanishing but not zero.
+   */
+  *hasUnderflowed(x: Float64Array, rows: readonly number[]): Task<boolean> {
+    const { origin } = this.system;
+    let [outside, inside] = [0, 1];
+    for (let halving = 0; halving < 100; halving++) {
+      const share = (outside + inside) / 2;
+      for (let j = 0; j < x.length; j++) this.x[j] = origin.x[j] + share * (x[j] - origin.x[j]);
+      yield this.system.equations.values(this.x, this.values);
+      if (rows.some((i) => this.values[i] !== 0 && Math.abs(this.values[i]) < VANISHING)) return true;
+      if (rows.every((i) => this.values[i] === 0)) inside = share;
+      else outside = share;
+    }
+    return false;
+  }
+
+  /** How much each residual changes over a fair distance: on its gentler side, since a cliff proves nothing. */
+  private *termSizes({ x, values }: Iterate): Task<Float64Array> {
+    const sizes = new Float64Array(values.length);
+    for (let direction = 0; direction < 3; direction++) {
+      yield this.measure(x, FAR, direction);
+      const ahead = this.values.slice();
+      yield this.measure(x, -FAR, direction);
+      values.forEach((value, i) => {
+        const change = Math.min(finiteOrInfinity(ahead[i] - value), finiteOrInfinity(this.values[i] - value));
+        if (change < Infinity) sizes[i] = Math.max(sizes[i], change);
+      });
+    }
+    return sizes;
+  }
+}
+
+function finiteOrInfinity(change: number): number {
+  return Number.isNaN(change) ? Infinity : Math.abs(change);
+}
+
+/** A hash of its arguments, of either sign and between 0.5 and 1 in size. */
+function scatter(index: number, direction: number): number {
+  let word = Math.imul(index + 1, 0x9e3779b1) ^ Math.imul(direction + 1, 0x85ebca6b);
+  word = Math.imul(word ^ (word >>> 15), 0x2c1b3c6d);
+  word = Math.imul(word ^ (word >>> 13), 0x297a2d39);
+  return word / 2 ** 32 + (word < 0 ? -0.5 : 0.5);
+}

@@ -1,0 +1,208 @@
+import { brief } from '../core/numbers.ts';
+import { callable, nonNegative, type Rules } from '../core/options.ts';
+import type { Task } from '../core/protocol.ts';
+import { readNumber } from '../core/replies.ts';
+import type { Stop } from '../core/status.ts';
+import { allFinite, maxNorm } from '../linalg/vector.ts';
+import { Probes, VANISHING } from './probes.ts';
+import type { Iterate, System } from './system.ts';
+
+/** What counts as a root. With neither `ftol` nor `relativeFtol`, the test depends on no units. */
+export interface RootTolerances {
+  /** An absolute bound on the largest residual. */
+  ftol?: number;
+  /** A bound on the largest residual, as a share of that at the start. */
+  relativeFtol?: number;
+  /** A bound on the estimated error of each unknown, as a share of its size. */
+  xtol?: number;
+  /** An absolute bound on that error. */
+  absoluteXtol?: number;
+  /** Measures residuals for `ftol` and `relativeFtol`, and errors for `absoluteXtol`. Default: the largest entry. */
+  norm?: (vector: Float64Array) => number;
+}
+
+export const rootToleranceRules: Rules = {
+  ftol: nonNegative,
+  relativeFtol: nonNegative,
+  xtol: nonNegative,
+  absoluteXtol: nonNegative,
+  norm: callable,
+};
+
+/** How closely a method pursues a root by default. */
+export interface Accuracy {
+  readonly xtol: number;
+  /** A variable that cannot be told from zero is measured against this share of its usual size. */
+  readonly floor: number;
+  /** The same while it falls steadily, as it does towards a multiple root at zero, but also towards a tiny root. */
+  readonly steadyFloor: number;
+}
+
+/** For methods with a whole Jacobian, whose last digits come cheaply, and for those without. */
+export const FULL_ACCURACY: Accuracy = { xtol: 1e-10, floor: 1e-5, steadyFloor: 1e-15 };
+export const MODEST_ACCURACY: Accuracy = { xtol: 1e-8, floor: 1e-2, steadyFloor: 1e-2 };
+
+export const EXACT: Stop = { status: 'converged', message: 'Every residual is zero.' };
+const WITHIN_TOLERANCE: Stop = { status: 'converged', message: 'The residuals are within the tolerance.' };
+const NEGLIGIBLE: Stop = { status: 'converged', message: 'Every residual is negligible beside its change nearby.' };
+const AT_FLOOR: Stop = { status: 'converged', message: 'The residuals are as small as rounding or noise allows.' };
+const UNDERFLOW: Stop = {
+  status: 'stalled',
+  message: 'A residual fades towards zero without reaching it, until it underflows. There may be no root.',
+};
+
+/**
+ * Decides whether a point is a root. A method asks `isDue` after each step and then `confirm`, and asks `conclude`
+ * when it can go no further.
+ */
+export class RootTest {
+  /** The size of each variable, as of the last `isDue`. */
+  private readonly scales: number[] = [];
+  /** How large each variable has been, up to 1: the unit of one that tends to zero. Larger units only ask for more. */
+  private readonly usual: number[] = [];
+  /** The residuals that the last probes would have passed, so that no call is spent on a hopeless one. */
+  private readonly allowed: number[] = [];
+  private readonly system: System;
+  private readonly start: Iterate;
+  private readonly options: RootTolerances;
+  private readonly xtol: number;
+  private readonly accuracy: Accuracy;
+  private readonly probes: Probes;
+  /** The bound on the residuals that the caller gave, if any. */
+  private readonly bound: number | undefined = undefined;
+
+  constructor(system: System, start: Iterate, options: RootTolerances, accuracy: Accuracy) {
+    const { ftol, relativeFtol } = options;
+    this.system = system;
+    this.start = start;
+    this.options = options;
+    this.xtol = options.xtol ?? accuracy.xtol;
+    this.accuracy = accuracy;
+    for (let j = 0; j < start.x.length; j++) {
+      this.scales.push(0);
+      this.usual.push(Math.min(1, Math.abs(system.origin.x[j])));
+    }
+    this.probes = new Probes(system, this.scales);
+    if (relativeFtol !== undefined)
+      this.bound = Math.min(ftol ?? Infinity, relativeFtol * this.measure(system.origin.values));
+    else this.bound = ftol;
+  }
+
+  /** Whether the residuals meet a bound that the caller gave. */
+  meetsBound(values: Float64Array): boolean {
+    return this.bound !== undefined && this.measure(values) <= this.bound;
+  }
+
+  /** Whether `current`, whose error is about `share` times the `step` that led to it, is worth confirming. */
+  isDue({ x, values }: Iterate, step: Float64Array, share: number): boolean {
+    const { scales, options, allowed, accuracy } = this;
+    this.resize(x, share > 0.1 && share < 1 ? accuracy.steadyFloor : accuracy.floor);
+    // One long step from afar proves little, however much of the residual it removed.
+    const doubt = share === 0 || this.bound !== undefined ? share : Math.max(share, 100 * Math.min(this.xtol, 1e-8));
+    let error = 0;
+    let travelled = 0;
+    for (let j = 0; j < x.length; j++) {
+      const isDistinct = Math.abs(x[j]) > 20 * Math.abs(step[j]);
+      error = Math.max(error, (doubt * Math.abs(step[j])) / (isDistinct ? Math.abs(x[j]) : scales[j]));
+      travelled = Math.max(travelled, Math.abs(x[j] - this.start.x[j]) / scales[j]);
+    }
+    const isPrecise = options.absoluteXtol === undefined || share * this.measure(step) <= options.absoluteXtol;
+    if (this.bound !== undefined) return isPrecise && error <= (options.xtol ?? Infinity) && this.meetsBound(values);
+    if (!isPrecise || !(error <= this.xtol || (options.absoluteXtol !== undefined && options.xtol === undefined)))
+      return false;
+    // A large variable may matter only in its last digits, so the error must be small beside the way made too.
+    if (error > Math.max(1e-6, this.xtol) * travelled) return false;
+    if (maxNorm(values) > Math.max(1e-6, this.xtol) * maxNorm(this.system.origin.values)) return false;
+    for (let i = 0; i < allowed.length; i++) if (Math.abs(values[i]) > 4 * allowed[i]) return false;
+    return true;
+  }
+
+  /** Whether no variable changes by more than the tolerance in this step from `x`. */
+  isNegligible(x: Float64Array, step: Float64Array, tolerance = Math.min(this.xtol, 1e-10)): boolean {
+    this.resize(x, this.accuracy.floor);
+    for (let j = 0; j < x.length; j++) if (Math.abs(step[j]) > tolerance * this.scales[j]) return false;
+    return true;
+  }
+
+  /** Checks the residuals one by one. A jump, a pole or an equation in small units that was left behind fails here. */
+  *confirm(current: Iterate): Task<Stop | undefined> {
+    if (this.bound !== undefined) return WITHIN_TOLERANCE;
+    const { probes, allowed } = this;
+    const { x, values } = current;
+    const distance = Math.min(0.1, Math.sqrt(Math.max(this.xtol, 1e-8)));
+    // Terms may cancel along one direction, but hardly along several.
+    for (let direction = 0; direction < 4; direction++) {
+      yield probes.measure(x, direction % 2 === 0 ? distance : -distance, direction);
+      let excess = 0;
+      let isFlat = false;
+      for (let i = 0; i < values.length; i++) {
+        const change = Math.abs(probes.values[i] - values[i]);
+        const limit = change > VANISHING && change < Infinity ? distance * change : 0;
+        allowed[i] = direction === 0 ? limit : Math.max(allowed[i], limit);
+        if (values[i] !== 0) excess = Math.max(excess, Math.abs(values[i]) / allowed[i]);
+        isFlat ||= allowed[i] === 0;
+      }
+      if (excess <= 1) return isFlat ? yield* this.unlessUnderflowed(current, NEGLIGIBLE) : NEGLIGIBLE;
+    }
+    // Where the probes saw nothing, they say nothing of the next point.
+    for (let i = 0; i < values.length; i++) allowed[i] ||= Math.abs(values[i]) / 40;
+    return undefined;
+  }
+
+  /** The verdict on a point that the method cannot improve. `cause` says why it cannot, as a sentence. */
+  *conclude(current: Iterate, cause: string): Task<Stop> {
+    if (this.meetsBound(current.values)) return WITHIN_TOLERANCE;
+    this.resize(current.x, 1);
+    if (!allFinite(current.x) || !(yield* this.probes.isAtFloor(current))) return { status: 'stalled', message: cause };
+    if (this.bound !== undefined) {
+      const message = `Rounding or noise keeps the residuals above the tolerance of ${brief(this.bound)}. Loosen it, or leave it out.`;
+      return { status: 'stalled', message };
+    }
+    const { values } = this.probes;
+    yield this.probes.measure(current.x, 1e-4, 0);
+    values.forEach((value, i) => (this.allowed[i] = Math.abs(value) > VANISHING ? Infinity : 0));
+    return yield* this.unlessUnderflowed(current, AT_FLOOR);
+  }
+
+  private *unlessUnderflowed({ x, values }: Iterate, success: Stop): Task<Stop> {
+    const isFlatZero = (i: number): boolean =>
+      this.allowed[i] === 0 && values[i] === 0 && this.system.origin.values[i] !== 0;
+    const rows = Array.from(values.keys()).filter(isFlatZero);
+    return rows.length > 0 && (yield* this.probes.hasUnderflowed(x, rows)) ? UNDERFLOW : success;
+  }
+
+  private resize(x: Float64Array, floor: number): void {
+    const { usual, scales } = this;
+    const { x: origin } = this.system.origin;
+    let largest = 0;
+    // Where one variable runs away, another may shrink in proportion without being nil: x·y = 1 and x = 0 has no root.
+    let runaway = 1;
+    for (let j = 0; j < x.length; j++) {
+      usual[j] = Math.max(usual[j], Math.min(1, Math.abs(x[j])));
+      largest = Math.max(largest, usual[j]);
+      runaway = Math.max(runaway, (1e-6 * Math.abs(x[j])) / Math.max(1, Math.abs(origin[j])));
+    }
+    for (let j = 0; j < x.length; j++) {
+      // A variable that began at zero and has stayed near it borrows its unit from the others.
+      const unit = origin[j] === 0 ? Math.max(usual[j], 1e-4 * largest) || 1 : usual[j];
+      scales[j] = Math.max(Math.abs(x[j]), (floor * unit) / runaway);
+    }
+  }
+
+  private measure(vector: Float64Array): number {
+    const { norm } = this.options;
+    return norm ? readNumber(norm(vector.slice()), 'The result of norm') : maxNorm(vector);
+  }
+}
+
+/** The error left after a step, as a share of the step, by the secant through the residuals before and after it. */
+export function errorShare(before: Float64Array, after: Float64Array, weights?: Float64Array): number {
+  let left = 0;
+  let removed = 0;
+  for (let i = 0; i < after.length; i++) {
+    const weight = weights ? weights[i] : 1;
+    left = Math.max(left, weight * Math.abs(after[i]));
+    removed = Math.max(removed, weight * Math.abs(after[i] - before[i]));
+  }
+  return left === 0 ? 0 : left / removed;
+}

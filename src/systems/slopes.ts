@@ -1,0 +1,156 @@
+import type { Sampled } from '../core/objective.ts';
+import type { Rules } from '../core/options.ts';
+import { evaluation, type Evaluation, type Subtask } from '../core/protocol.ts';
+import type { Space } from '../core/space.ts';
+import type { VectorFunction } from '../core/vector-function.ts';
+import { Differences } from '../derivatives/differences.ts';
+import { Jacobian, jacobianRules, type JacobianOptions } from '../derivatives/jacobian.ts';
+import { SparseDifferences } from '../derivatives/sparse-differences.ts';
+import { readPattern, sparsityRules, type SparsityOptions } from '../derivatives/sparse-pattern.ts';
+import { maxNorm } from '../linalg/vector.ts';
+import type { Iterate } from './system.ts';
+
+export interface SlopeOptions extends JacobianOptions, SparsityOptions {}
+
+export const slopeRules: Rules = { ...jacobianRules, ...sparsityRules };
+
+/** The equations, each divided by its size at one point, so that one in large units does not set every difference step. */
+export class LevelledEquations implements Sampled {
+  readonly space: Space;
+  readonly outputs: number;
+  readonly sizes: Float64Array;
+  /** The levelled residuals at that point. */
+  readonly values: Float64Array;
+  private readonly equations: VectorFunction;
+
+  constructor(equations: VectorFunction) {
+    this.equations = equations;
+    this.space = equations.space;
+    this.outputs = equations.outputs;
+    this.sizes = new Float64Array(this.outputs);
+    this.values = new Float64Array(this.outputs);
+  }
+
+  levelAt(values: Float64Array): void {
+    const largest = maxNorm(values) || 1;
+    for (let i = 0; i < values.length; i++) {
+      this.sizes[i] = Math.abs(values[i]) > 1e-200 ? Math.abs(values[i]) : largest;
+      this.values[i] = values[i] / this.sizes[i];
+    }
+  }
+
+  batch(count: number, pointAt: (index: number) => Float64Array, out: Float64Array): Evaluation {
+    const { outputs, sizes } = this;
+    const plain = this.equations.batch(count, pointAt, out);
+    const request = evaluation(plain.counts, plain.call, (reply, index) => {
+      const merit = plain.accept(reply, index);
+      for (let i = 0; i < outputs; i++) out[index * outputs + i] /= sizes[i];
+      return merit;
+    });
+    request.size = count;
+    return request;
+  }
+}
+
+/** A variable's least scale, raised for one Jacobian. */
+interface RaisedFloor {
+  j: number;
+  from: number;
+  to: number;
+}
+
+/** The dense Jacobian of a system: given, exact, differenced, or differenced in groups. */
+export class Slopes {
+  /** The Jacobian at the last point, column after column. An entry that is not finite counts as zero. */
+  readonly columns: Float64Array;
+  private readonly levelled: LevelledEquations;
+  private readonly source: Jacobian | Differences | SparseDifferences;
+  /** The largest that each variable has been. */
+  private readonly largest: number[] = [];
+
+  constructor(equations: VectorFunction, options: SlopeOptions) {
+    const { space, outputs } = equations;
+    const pattern = readPattern(options, space, outputs);
+    this.columns = new Float64Array(space.size * outputs);
+    this.levelled = new LevelledEquations(equations);
+    if (hasJacobian(equations, options)) this.source = new Jacobian(equations, options);
+    else if (pattern) this.source = new SparseDifferences(this.levelled, pattern, options);
+    else this.source = new Differences(this.levelled, options);
+  }
+
+  get kind(): 'exact' | 'forward' | 'central' {
+    const { source } = this;
+    return source instanceof Jacobian
+      ? 'exact'
+      : source instanceof Differences && source.central
+        ? 'central'
+        : 'forward';
+  }
+
+  /** Fills `columns`. */
+  *at({ x, values }: Iterate): Subtask {
+    const { source, columns, levelled } = this;
+    const { outputs, sizes } = levelled;
+    levelled.levelAt(values);
+    const floors = source instanceof Jacobian ? [] : source.scales.floor;
+    const raised = this.raiseFloors(x, values, floors);
+    if (source instanceof Differences) yield source.estimate(x, levelled.values, columns);
+    else if (source instanceof Jacobian) {
+      sizes.fill(1);
+      yield source.columns(x, values, columns);
+    } else {
+      yield source.estimate(x, levelled.values);
+      columns.fill(0);
+      source.pattern.forEach((rows, j) => rows.forEach((i, k) => (columns[j * outputs + i] = source.slopes[j][k])));
+    }
+    for (const { j, from, to } of raised) if (floors[j] <= to) floors[j] = Math.min(floors[j], from);
+    for (let j = 0, k = 0; j < x.length; j++) {
+      for (let i = 0; i < outputs; i++, k++) {
+        const slope = columns[k] * sizes[i];
+        columns[k] = Number.isFinite(slope) ? slope : 0;
+      }
+    }
+    return 0;
+  }
+
+  /** Moves to central differences. Returns false when the Jacobian is already as good as it gets. */
+  refine(): boolean {
+    return this.source instanceof Differences && this.source.refine();
+  }
+
+  /** Gives each equation the weight that makes its terms of size 1, for variables of the given sizes. */
+  weigh(values: Float64Array, sizes: ArrayLike<number>, weights: Float64Array): void {
+    const { columns } = this;
+    const outputs = values.length;
+    for (let i = 0; i < outputs; i++) {
+      let total = Math.abs(values[i]);
+      for (let j = 0; j < sizes.length; j++) total += Math.abs(columns[j * outputs + i] * sizes[j]);
+      weights[i] = total > 1e-300 && total < Infinity ? 1 / total : weights[i] || 1;
+    }
+  }
+
+  /**
+   * Near a root, residuals are small differences of large terms, in whose rounding the step of a variable near zero
+   * would drown. The last Jacobian shows how far each variable must move to matter beside those terms.
+   */
+  private raiseFloors(x: Float64Array, values: Float64Array, floors: number[]): RaisedFloor[] {
+    const { columns, largest } = this;
+    const isFirst = largest.length === 0;
+    for (let j = 0; j < x.length; j++) largest[j] = Math.max(Math.abs(x[j]), isFirst ? 0 : largest[j]);
+    const raised: RaisedFloor[] = [];
+    if (isFirst || floors.length === 0) return raised;
+    const weights = new Float64Array(values.length);
+    this.weigh(values, x, weights);
+    for (let j = 0, k = 0; j < x.length; j++) {
+      let gain = 0;
+      for (let i = 0; i < values.length; i++) gain = Math.max(gain, weights[i] * Math.abs(columns[k++]));
+      const floor = gain > 0 ? 0.01 * Math.min(1 / gain, largest[j]) : 0;
+      if (floor > floors[j]) raised.push({ j, from: floors[j], to: (floors[j] = floor) });
+    }
+    return raised;
+  }
+}
+
+export function hasJacobian({ bundle, formula }: VectorFunction, options: JacobianOptions): boolean {
+  return (options.jacobian ?? bundle.jacobian ?? formula) !== undefined;
+}
