@@ -92,7 +92,7 @@ export class Curve {
       (index) => f(this.points ? this.points[index] : this.trial),
       (reply, index) => {
         const value = readNumber(reply, "The function's value");
-        if (badness(value) < badness(this.value) || Number.isNaN(this.value)) {
+        if (badness(value) < badness(this.value) || (Number.isNaN(this.value) && !Number.isNaN(value))) {
           this.x = this.points ? this.points[index] : this.trial;
           this.value = value;
         }

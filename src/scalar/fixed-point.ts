@@ -165,13 +165,23 @@ class Iteration {
       // No relative tolerance is ever met at the origin, so iterates that head for it try it, once.
       if (gap > 0 && largestGap(x) < nearZero) {
         nearZero = 0;
-        if ((yield map.at(new Float64Array(x.length), twice)) === 0) return FOUND;
+        if (yield* this.originAttracts()) return FOUND;
       }
     }
     return {
       status: 'not-finite',
       message: 'g(x) is not finite. Try another start, or solve g(x) − x = 0 with a root finder.',
     };
+  }
+
+  private *originAttracts(): Task<boolean> {
+    const { map, twice } = this;
+    const near = this.x.map((entry) => 1e-100 * entry);
+    const gap = largestGap(this.x, this.once);
+    yield map.at(near, twice);
+    if (largestGap(twice) <= 2 * largestGap(near) && (yield map.at(near.fill(0), twice)) === 0) return true;
+    map.choose(this.x, gap);
+    return false;
   }
 
   /** The sum 1/(1 − r) of all further steps, as a multiple of the next, if each is r times the one before. */

@@ -19,11 +19,11 @@ export class BrentQuadratic extends Enclosure {
     let step = secantStep(value, width, this.farValue);
     if (isOnBestSide) step = Math.abs(value) < Math.abs(droppedValue) ? this.interpolate(width, dropped - x) : NaN;
     const limit = Math.abs(this.earlierStep);
-    const isGaining = limit > this.toleranceAt(x) / 2 && Math.abs(step) < limit / 2 && step / width < 0.75;
+    const isGaining = limit > this.tolerance() / 2 && Math.abs(step) < limit / 2 && step / width < 0.75;
     this.earlierStep = isGaining ? this.step : width / 2;
     this.step = isGaining ? step : width / 2;
     this.lastBest = x;
-    return x + this.step;
+    return this.step;
   }
 
   protected interpolate(toFar: number, toDropped: number): number {

@@ -12,6 +12,6 @@ export class Chandrupatla extends Enclosure {
     const position = (trial - kept) / (dropped - kept);
     const height = ((bestIsNewest ? value : farValue) - keptValue) / (droppedValue - keptValue);
     const isMonotonic = height * height < position && (1 - height) * (1 - height) < 1 - position;
-    return isMonotonic ? x + inverseQuadraticStep(value, far - x, farValue, dropped - x, droppedValue) : NaN;
+    return isMonotonic ? inverseQuadraticStep(value, far - x, farValue, dropped - x, droppedValue) : NaN;
   }
 }

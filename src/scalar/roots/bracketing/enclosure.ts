@@ -15,7 +15,7 @@ export type Verdict = 'converged' | 'no-bracket' | 'not-finite' | 'discontinuity
 
 export const DEFAULT_RTOL = 4 * EPSILON;
 /** Enough halvings to close in on both sides of a stretch of NaN. */
-const MOST_DETOURS = 120;
+const MOST_DETOURS = 200;
 
 /**
  * An interval with a sign change, shrunk by bisection; the faster methods override `propose`. Its owner evaluates:
@@ -76,9 +76,10 @@ export class Enclosure {
     this.steps = this.detours = 0;
     this.vanishes = false;
     this.ceiling = Math.abs(this.farValue);
-    this.grain = this.low > 0 || this.high < 0 ? 0 : 1e-13 * (Math.min(-this.low, this.high) || Math.abs(a - b));
+    this.grain = Math.sign(a) === Math.sign(b) ? 0 : 1e-13 * (Math.min(Math.abs(a), Math.abs(b)) || Math.abs(a - b));
     this.plunge = 0.25;
     this.holeLow = this.holeHigh = this.dropped = this.droppedValue = NaN;
+    this.verdict = undefined;
     if (Math.abs(this.value) <= this.ftol) this.verdict = 'converged';
     else if (Number.isNaN(aValue) || Number.isNaN(bValue)) this.verdict = 'not-finite';
     else if (aValue < 0 === bValue < 0) this.verdict = 'no-bracket';
@@ -88,33 +89,59 @@ export class Enclosure {
 
   /** Takes in the value at `trial`. */
   tell(value: number): void {
-    const { trial, x, far } = this;
-    if (Number.isNaN(value)) {
-      if (!(this.holeLow > this.low && this.holeHigh < this.high)) this.holeLow = this.holeHigh = trial;
-      else if (trial < this.holeLow) this.holeLow = trial;
-      else this.holeHigh = trial;
-    } else {
-      const replacesBest = value < 0 === this.value < 0;
-      this.dropped = replacesBest ? x : far;
-      this.droppedValue = replacesBest ? this.value : this.farValue;
-      this.setEnds(trial, value, replacesBest ? far : x, replacesBest ? this.farValue : this.value);
-      this.steps++;
-      // Once the bracket is fine, any fall counts: noise and rounding make |f| wander there, but never at a jump.
-      const falls = Math.abs(value) < 0.9 * Math.abs(this.droppedValue);
-      const isFine = Math.abs(far - x) < 1e-6 * Math.abs(x) + this.grain;
-      this.vanishes = falls || (isFine && this.vanishes);
-      if (!isFine) this.ceiling = Math.max(this.ceiling, Math.abs(value));
-    }
+    if (Number.isNaN(value)) this.widenHole();
+    else this.replaceEnd(value);
     this.advance();
   }
 
-  /** The method's next point. One that is NaN or outside the bracket gives way to the midpoint. */
+  /** The method's next step from `x`. One that is NaN or leaves the bracket gives way to bisection. */
   protected propose(): number {
     return NaN;
   }
 
-  protected toleranceAt(x: number): number {
-    return this.xtol + this.rtol * Math.abs(x);
+  protected tolerance(): number {
+    return this.xtol + this.rtol * Math.abs(this.x);
+  }
+
+  /** Sets the next trial or the verdict. */
+  protected advance(): void {
+    const { x, far, steps } = this;
+    const width = far - x;
+    const size = Math.abs(this.value);
+    const middle = x / 2 + far / 2;
+    const tolerance = this.tolerance();
+    const isSpent = middle === x || middle === far;
+    const isNarrow = isSpent || Math.abs(width) <= tolerance;
+    if (size <= this.ftol || (isNarrow && this.vanishes && size < this.ceiling)) this.verdict = 'converged';
+    else if (isSpent) this.verdict = 'discontinuity';
+    else if (!(this.detours > 0 && this.skirtHole()) && !(steps > 2 && steps % 3 === 2 && this.halveExponent())) {
+      // A narrow bracket that shows no root yet is halved further: a steep root looks like a jump from afar.
+      const step = !isNarrow && Number.isFinite(this.farValue) ? this.propose() : NaN;
+      const fraction = step / width;
+      // A step too short to matter is lengthened, so that it crosses the root and closes the bracket.
+      const trial = x + (Math.abs(step) < tolerance / 2 ? (Math.sign(width) * tolerance) / 2 : step);
+      this.trial = fraction >= 0 && fraction < 1 && trial !== x && trial !== far ? trial : middle;
+    }
+  }
+
+  private replaceEnd(value: number): void {
+    const { x, far, value: bestValue, farValue } = this;
+    if (value < 0 === bestValue < 0) {
+      this.dropped = x;
+      this.droppedValue = bestValue;
+    } else {
+      this.dropped = far;
+      this.droppedValue = farValue;
+      this.far = x;
+      this.farValue = bestValue;
+    }
+    this.setEnds(this.trial, value, this.far, this.farValue);
+    this.steps++;
+    // Once the bracket is fine, any fall counts: noise and rounding make |f| wander there, but never at a jump.
+    const size = Math.abs(value);
+    const isFine = Math.abs(far - x) < 1e-6 * Math.abs(x) + this.grain;
+    this.vanishes = size < 0.9 * Math.abs(this.droppedValue) || (isFine && this.vanishes);
+    if (size > this.ceiling && !isFine) this.ceiling = size;
   }
 
   private setEnds(a: number, aValue: number, b: number, bValue: number): void {
@@ -125,38 +152,34 @@ export class Enclosure {
     this.farValue = swaps ? aValue : bValue;
   }
 
-  /** Sets the next trial or the verdict. */
-  protected advance(): void {
-    const { low, high, holeLow, holeHigh } = this;
-    const size = Math.abs(this.value);
-    const middle = low / 2 + high / 2;
-    const isNarrow = high - low <= this.toleranceAt(this.x);
-    const isSpent = middle <= low || middle >= high;
-    this.verdict = undefined;
-    // A narrow bracket that shows no root yet is narrowed further: a steep root looks like a jump from afar.
-    if (size <= this.ftol || ((isNarrow || isSpent) && this.vanishes && size < this.ceiling)) {
-      this.verdict = 'converged';
-    } else if (isSpent) this.verdict = 'discontinuity';
-    else if (holeLow > low && holeHigh < high) {
-      this.trial = holeLow - low > high - holeHigh ? low / 2 + holeLow / 2 : high / 2 + holeHigh / 2;
-      if (++this.detours > MOST_DETOURS) this.verdict = 'not-finite';
-    } else {
-      const trial = isNarrow ? middle : this.choose(low, high);
-      this.trial = trial > low && trial < high ? trial : middle;
-    }
+  /** Halving gains only a third of a decade, so a bracket that spans many is cut at 0, or else by its exponent. */
+  private halveExponent(): boolean {
+    const { low, high } = this;
+    if (low > high / 8 || high < low / 8) return false;
+    const outer = Math.max(-low, high);
+    const mean = Math.sqrt(outer) * Math.sqrt(Math.max(low, -high, Number.MIN_VALUE));
+    this.trial = low < 0 && high > 0 ? 0 : Math.sign(low + high) * Math.max(mean, outer * (this.plunge *= this.plunge));
+    return true;
   }
 
-  private choose(low: number, high: number): number {
-    // Halving gains a third of a decade, so every third step of a slow search halves the exponent instead.
-    if (this.steps % 3 === 2 && this.steps > 2 && !(low > high / 8 || high < low / 8)) {
-      if (low < 0 && high > 0) return 0;
-      const outer = Math.max(-low, high);
-      const mean = Math.sqrt(outer) * Math.sqrt(Math.max(low, -high, Number.MIN_VALUE));
-      return Math.sign(low + high) * Math.max(mean, outer * (this.plunge *= this.plunge));
-    }
-    const trial = Number.isFinite(this.farValue) ? this.propose() : NaN;
-    if (!(trial >= low && trial <= high)) return NaN;
-    // A step too short to matter is lengthened, so that it crosses the root and closes the bracket.
-    return Math.min(Math.max(trial, low + this.toleranceAt(low) / 2), high - this.toleranceAt(high) / 2);
+  private hasHole(): boolean {
+    return this.holeLow > this.low && this.holeHigh < this.high;
+  }
+
+  private widenHole(): void {
+    const { trial } = this;
+    if (!this.hasHole()) this.holeLow = this.holeHigh = trial;
+    this.holeLow = Math.min(this.holeLow, trial);
+    this.holeHigh = Math.max(this.holeHigh, trial);
+    this.detours++;
+  }
+
+  /** While a stretch of NaN lies inside, halves the larger gap beside it, in search of a sign change there. */
+  private skirtHole(): boolean {
+    const { low, high, holeLow, holeHigh } = this;
+    if (!this.hasHole()) return false;
+    this.trial = holeLow - low > high - holeHigh ? low / 2 + holeLow / 2 : high / 2 + holeHigh / 2;
+    if (++this.detours > MOST_DETOURS) this.verdict = 'not-finite';
+    return true;
   }
 }

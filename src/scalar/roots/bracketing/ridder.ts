@@ -6,15 +6,17 @@ export class Ridder extends Enclosure {
   private middle = NaN;
 
   protected override propose(): number {
-    const { x, far, middle } = this;
-    if (this.steps === 0 || this.trial !== middle) return (this.middle = x / 2 + far / 2);
-    const middleValue = middle === x ? this.value : this.farValue;
-    const keptValue = middle === x ? this.farValue : this.value;
-    const kept = middle === x ? far : x;
-    this.middle = NaN;
-    // The fraction of the way to the kept end is 1/√(1 + r). It is measured from the nearer end, to keep its digits.
-    const ratio = -(keptValue / middleValue) * (this.droppedValue / middleValue);
+    const { x, value, far, farValue, middle } = this;
+    if (this.steps === 0 || this.trial !== middle) {
+      this.middle = x / 2 + far / 2;
+      return NaN;
+    }
+    const middleIsBest = middle === x;
+    const middleValue = middleIsBest ? value : farValue;
+    const ratio = -((middleIsBest ? farValue : value) / middleValue) * (this.droppedValue / middleValue);
+    // The zero lies 1/√(1 + ratio) of the way from the midpoint to the end that was kept.
     const root = Math.sqrt(1 + ratio);
-    return ratio > 3 ? middle + (kept - middle) / root : kept + (middle - kept) * (ratio / (root * (1 + root)));
+    this.middle = NaN;
+    return (far - x) * (middleIsBest ? 1 / root : ratio / (root * (1 + root)));
   }
 }

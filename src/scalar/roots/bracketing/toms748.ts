@@ -31,21 +31,20 @@ export class Toms748 extends Enclosure {
   }
 
   protected override propose(): number {
-    const { x } = this;
-    const width = this.far - x;
+    const width = this.far - this.x;
     const secant = secantStep(this.value, width, this.farValue);
     if (this.steps === 0) {
       this.phase = 0;
-      return x + secant;
+      return secant;
     }
     if (this.phase > this.interpolations) {
       this.phase = 0;
       if (Math.abs(width) > this.roundWidth / 2) return NaN;
     }
     if (this.phase === 0) this.roundWidth = Math.abs(width);
-    if (this.phase++ === this.interpolations) return secant / width > 0.25 ? NaN : x + 2 * secant;
+    if (this.phase++ === this.interpolations) return secant / width > 0.25 ? NaN : 2 * secant;
     const cubic = this.inverseCubicStep();
-    return x + (cubic / width > 0 && cubic / width < 1 ? cubic : this.newtonQuadraticStep(this.phase + 1));
+    return cubic / width > 0 && cubic / width < 1 ? cubic : this.newtonQuadraticStep(this.phase + 1);
   }
 
   /** Neville's rule joins two inverse quadratics into the cubic through all four points. */

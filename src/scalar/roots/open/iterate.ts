@@ -23,7 +23,7 @@ class Guard extends Enclosure {
   /** Chooses the trial anew, given the method's step from the best end. */
   suggest(step: number): void {
     const isGaining = Math.abs(step) < this.earlierStep / 2;
-    this.suggestion = isGaining ? this.x + step : NaN;
+    this.suggestion = isGaining ? step : NaN;
     this.advance();
     this.earlierStep = this.step;
     this.step = Math.abs(this.trial - this.x);
@@ -68,8 +68,9 @@ export class OpenSearch {
     this.moveTo(origin.x0, startValue);
     let nearZero = origin.lower <= 0 && origin.upper >= 0 ? NEAR_ZERO * Math.abs(origin.x0) : 0;
 
-    for (let idle = 0; idle < PATIENCE; idle = point.x === curve.x ? 0 : idle + 1) {
+    for (let idle = 0, least = Infinity; idle < PATIENCE; idle++) {
       const { x, value } = point;
+      if (Math.abs(value) < least) [idle, least] = [0, Math.abs(value)];
       if (method.order > 0) point.slope = yield derivatives[0];
       if (method.order > 1) point.curvature = yield derivatives[1];
       const isOpening = method.order === 0 && Number.isNaN(point.last);
@@ -85,9 +86,10 @@ export class OpenSearch {
 
       let trial = clamp(x + step, origin.lower, origin.upper);
       let trialValue = NaN;
-      for (let cut = 0.5; trial !== x; cut *= 0.8) {
+      for (let cut = 0.5; trial !== x; cut = Math.max(0.8 * cut, 1e-3)) {
         trialValue = yield curve.at(trial);
-        if (Number.isFinite(trialValue)) break;
+        // An infinite value of the other sign is as good as any for a bracket.
+        if (Number.isFinite(trialValue) || trialValue * value < 0) break;
         trial = x + cut * (trial - x);
       }
       if (trial === x) return stalled(`No step from ${x} is possible`);

@@ -1,0 +1,77 @@
+import { formula, rootBatch, rootBatchStatuses, rootScalar } from 'nadir';
+import { describe, expect, test } from 'vitest';
+
+const ROWS = 1001;
+const e = Float64Array.from({ length: ROWS }, (_, i) => 0.99 * ((i * 0.618) % 1));
+const anomaly = e.map((_, i) => 3 * (i / ROWS) ** 3);
+const M = anomaly.map((E, i) => E - e[i] * Math.sin(E));
+
+describe.each([
+  ['a formula', formula('E - e*sin(E) - M')],
+  ['a function', (E, row) => E - e[row] * Math.sin(E) - M[row]],
+])('with %s', (_, f) => {
+  test.each(['chandrupatla', 'brentq', 'brenth', 'ridder', 'toms748', 'bisect'])(
+    "%s solves Kepler's equation",
+    (method) => {
+      const { x, status } = rootBatch(f, { bracket: [0, Math.PI], data: { e, M }, method });
+      expect(status.every((code) => code === 0)).toBe(true);
+      expect(x.every((E, i) => Math.abs(E - anomaly[i]) <= 1e-13 * anomaly[i])).toBe(true);
+    },
+  );
+
+  test('the iteration limit holds for each row', () => {
+    const result = rootBatch(f, { bracket: [0, Math.PI], data: { e, M }, maxIterations: 2 });
+    expect(rootBatchStatuses[result.status[500]]).toBe('max-iterations');
+    expect([Math.max(...result.iterations), Math.max(...result.evaluations)]).toEqual([2, 4]);
+  });
+});
+
+test('every row ends as rootScalar does, and a bad one leaves the others alone', () => {
+  const c = [1, 1e-9, 1, NaN, 1, 1, 0.5, 1e9, 2];
+  const a = [0.1, 0.1, 2, 0.1, -0.5, NaN, 2, 0, 1e-100];
+  const b = [3, 1e12, 3, 3, 0.7, 3, 9, 1, 1e100];
+  const words = [
+    'converged',
+    'converged',
+    'no-bracket',
+    'not-finite',
+    'discontinuity',
+    'not-finite',
+    'converged',
+    'converged',
+    'converged',
+  ];
+  for (const f of [formula('1/x - c'), (x, row) => 1 / x - c[row]]) {
+    const result = rootBatch(f, { bracket: [a, b], data: { c } });
+    expect(Array.from(result.status, (code) => rootBatchStatuses[code])).toEqual(words);
+    c.forEach((value, row) => {
+      if (Number.isNaN(a[row])) return;
+      const { x, iterations, evaluations } = rootScalar((x) => 1 / x - value, { bracket: [a[row], b[row]] });
+      expect([result.iterations[row], result.evaluations[row]]).toEqual([iterations, evaluations]);
+      if (!Number.isNaN(value)) expect(result.x[row]).toBe(x);
+    });
+  }
+});
+
+test('data may hold single numbers, and a table may be empty', () => {
+  expect([...rootBatch(formula('x^p = y'), { bracket: [0, 9], data: { p: 2, y: [4, 9] } }).x]).toEqual(
+    [2, 3].map((x) => expect.closeTo(x, 14)),
+  );
+  expect(rootBatch(formula('x - y'), { bracket: [0, 9], data: { y: [] } }).x).toHaveLength(0);
+});
+
+test('a WebAssembly export works as the function', () => {
+  // (func (export "f") (param f64 i32) (result f64) (f64.sub (local.get 0) (f64.convert_i32_s (local.get 1))))
+  const bytes = Buffer.from('0061736d0100000001070160027c7f017c03020100070501016600000a0a01080020002001b7a10b', 'hex');
+  const { f } = new WebAssembly.Instance(new WebAssembly.Module(bytes)).exports;
+  expect([...rootBatch(f, { bracket: [-1, 9], rows: 3 }).x]).toEqual([0, 1, 2].map((x) => expect.closeTo(x, 14)));
+});
+
+test('misuse throws an error that names the cause', () => {
+  const bracket = [0, 1];
+  expect(() => rootBatch(formula('x - a - b'), { bracket, data: { a: [1] } })).toThrow(/x, b are/);
+  expect(() => rootBatch(formula('x - a - b'), { bracket, data: { a: [1], b: [1, 2] } })).toThrow(
+    /data.b must have length 1/,
+  );
+  expect(() => rootBatch((x) => x, { bracket })).toThrow(/the option rows/);
+});
