@@ -15,6 +15,7 @@ export const constraintRules: Rules = { constraints: checkedLater, ctol: nonNega
 const TOLERANCE = 1e-8;
 /** No violation under this share of a row's size can be told from rounding. */
 const ROUNDING = 1e-13;
+const NOISE_MARGIN = 4;
 
 /** The constraints' values at each best point, which every stage of a run shares. */
 const valuesAtBest = /* @__PURE__ */ new WeakMap<BestPoint, Float64Array>();
@@ -33,6 +34,7 @@ export class Constraints {
   count = 0;
 
   private readonly ctol: number | undefined;
+  private noise: readonly number[] | undefined = undefined;
   private request: Evaluation | undefined = undefined;
   private x: Float64Array;
   private out: Float64Array;
@@ -102,7 +104,13 @@ export class Constraints {
 
   /** Tells how large the terms of a row are, such as Σ|∂c/∂xⱼ|·|xⱼ|. Until then, its first value and sides stand in. */
   setSize(row: number, size: number): void {
-    this.tolerances[row] = this.ctol ?? (size > 0 ? clamp(TOLERANCE, ROUNDING * size, TOLERANCE * size) : TOLERANCE);
+    const tolerance = size > 0 ? clamp(TOLERANCE, ROUNDING * size, TOLERANCE * size) : TOLERANCE;
+    this.tolerances[row] = this.ctol ?? (this.noise ? Math.max(tolerance, NOISE_MARGIN * this.noise[row]) : tolerance);
+  }
+
+  /** Tells the measured noise of each row, below which no later tolerance falls. */
+  setNoise(levels: readonly number[]): void {
+    this.noise = levels;
   }
 
   /** How a message names a row. */
@@ -162,6 +170,11 @@ export class Constraints {
     best.value = value;
     best.violation = violation;
     return true;
+  }
+
+  /** The constraints' values at `objective.best`, once a point has been offered. */
+  bestValues({ best }: Objective): Float64Array | undefined {
+    return valuesAtBest.get(best);
   }
 
   /** One request for all blocks at all points, so that they run in parallel. */

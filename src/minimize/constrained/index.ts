@@ -1,8 +1,38 @@
-export type {
-  Constraint,
-  ConstraintOptions,
-  ConstraintSide,
-  ConstraintSides,
-  LinearConstraint,
-  NonlinearConstraint,
-} from './types.ts';
+import type { ObjectiveFunction } from '../../core/objective.ts';
+import type { Point, Start } from '../../core/point.ts';
+import { minimizeWith } from '../job.ts';
+import type { CommonMinimizeOptions, MinimizeResult } from '../types.ts';
+import { slsqpMethod, type SlsqpOptions } from './slsqp.ts';
+import { trustConstrMethod, type TrustConstrOptions } from './trust-constr.ts';
+
+export type { SlsqpOptions, TrustConstrOptions };
+export type { Constraint, ConstraintOptions, ConstraintSide, LinearConstraint, NonlinearConstraint } from './types.ts';
+
+/**
+ * Minimizes a smooth function under constraints and bounds, by sequential quadratic programming with damped BFGS.
+ *
+ * @example
+ * slsqp(([x, y]) => x + y, [1, 0], { constraints: [{ fun: ([x, y]) => x * x + y * y, upper: 2 }] }).x; // [-1, -1]
+ */
+export function slsqp<const S extends Start<S>>(
+  f: ObjectiveFunction<Point<S>>,
+  x0: S,
+  options: CommonMinimizeOptions<Point<S>> & SlsqpOptions<Point<S>> = {},
+): MinimizeResult<Point<S>> {
+  return minimizeWith(slsqpMethod, f, x0, options);
+}
+
+/**
+ * Minimizes a smooth function under constraints and bounds, by a trust-region interior-point method that uses exact
+ * Hessians where there are any.
+ *
+ * @example
+ * trustConstr(([x, y]) => x * x + y * y, [3, 0], { constraints: [{ matrix: [[1, 1]], lower: 2 }] }).x; // [1, 1]
+ */
+export function trustConstr<const S extends Start<S>>(
+  f: ObjectiveFunction<Point<S>>,
+  x0: S,
+  options: CommonMinimizeOptions<Point<S>> & TrustConstrOptions<Point<S>> = {},
+): MinimizeResult<Point<S>> {
+  return minimizeWith(trustConstrMethod, f, x0, options);
+}

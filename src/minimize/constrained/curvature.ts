@@ -1,0 +1,82 @@
+import { clamp } from '../../core/numbers.ts';
+import { HessianUpdate } from '../../descent/hessian-update.ts';
+import { factorCholesky } from '../../linalg/cholesky.ts';
+import { Matrix } from '../../linalg/matrix.ts';
+import { subtract } from '../../linalg/vector.ts';
+import type { Problem } from './problem.ts';
+import type { Scales } from './scales.ts';
+
+/** The largest diagonal entry of a Hessian, in the problem's units. */
+export function diagonalLevel(hessian: Matrix, { variables }: Scales): number {
+  let largest = 0;
+  for (let j = 0; j < hessian.rows; j++) largest = Math.max(largest, Math.abs(hessian.get(j, j)) * variables[j] ** 2);
+  return largest;
+}
+
+/** A quasi-Newton estimate of the Hessian of the Lagrangian, which starts from the identity in the problem's units. */
+export class Curvature {
+  readonly matrix: Matrix;
+  /** The updates since the last reset. */
+  age = 0;
+  private readonly problem: Problem;
+  private readonly update: HessianUpdate;
+  private readonly step: Float64Array;
+  private readonly change: Float64Array;
+
+  constructor(problem: Problem, kind: 'bfgs' | 'sr1') {
+    this.problem = problem;
+    this.update = new HessianUpdate(problem.size, kind);
+    this.matrix = this.update.matrix;
+    this.step = new Float64Array(problem.size);
+    this.change = new Float64Array(problem.size);
+  }
+
+  /** Forgets all. By default, the next free step is about as long as the variables are large. */
+  reset(level = this.problem.scales.objective || Math.abs(this.problem.current.value) || 1): void {
+    const { size, scales } = this.problem;
+    this.update.reset();
+    this.update.isFresh = false;
+    for (let j = 0; j < size; j++) this.matrix.set(j, j, level / scales.variables[j] ** 2);
+    this.age = 0;
+  }
+
+  /** Takes over another method's Hessian, with the least shift that makes it positive definite. */
+  adopt(hessian: Matrix): void {
+    const { matrix } = this;
+    const { size, scales } = this.problem;
+    const level = diagonalLevel(hessian, scales);
+    const factor = new Matrix(size, size);
+    for (let shift = 1e-10 * level; shift > 0 && shift < 1e3 * level; shift *= 10) {
+      matrix.data.set(hessian.data);
+      for (let j = 0; j < size; j++) matrix.set(j, j, hessian.get(j, j) + shift / scales.variables[j] ** 2);
+      this.age = 1;
+      if (factorCholesky(matrix, factor)) return;
+    }
+    this.reset();
+  }
+
+  /** Learns from the step that the problem has just taken. */
+  learn(multipliers: ArrayLike<number>, withObjective = true): void {
+    const { step, change } = this;
+    const { current, trial: previous } = this.problem;
+    subtract(current.lagrangianGradient(multipliers, change), previous.lagrangianGradient(multipliers, step), change);
+    if (!withObjective) subtract(change, subtract(current.gradient, previous.gradient, step), change);
+    subtract(current.x, previous.x, step);
+    if (this.age === 0) this.rescale();
+    this.update.update(step, change);
+    this.age++;
+  }
+
+  /** The first step shows how far off the level of the first guess was. */
+  private rescale(): void {
+    const { step, change, matrix } = this;
+    let modelled = 0;
+    let found = 0;
+    for (let j = 0; j < step.length; j++) {
+      modelled += matrix.get(j, j) * step[j] ** 2;
+      found += step[j] * change[j];
+    }
+    const factor = clamp(Math.abs(found) / modelled, 0.1, 1e12);
+    if (factor > 0) for (let j = 0; j < step.length; j++) matrix.set(j, j, factor * matrix.get(j, j));
+  }
+}

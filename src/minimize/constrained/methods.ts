@@ -1,0 +1,14 @@
+import type { Mode } from '../../core/protocol.ts';
+import { slsqpMethod, type SlsqpOptions } from './slsqp.ts';
+import { trustConstrMethod, type TrustConstrOptions } from './trust-constr.ts';
+
+export { constrainedDefault } from './default.ts';
+
+/** The methods that honour constraints and use derivatives, by name. */
+export const constrainedMethods = { slsqp: slsqpMethod, 'trust-constr': trustConstrMethod };
+
+/** The options of each, besides the common ones. */
+export interface ConstrainedMethodOptions<P, M extends Mode = 'sync'> {
+  slsqp: SlsqpOptions<P, M>;
+  'trust-constr': TrustConstrOptions<P, M>;
+}

@@ -1,0 +1,150 @@
+import { EPSILON } from '../../core/numbers.ts';
+import type { Request, Subtask, Task } from '../../core/protocol.ts';
+import type { Space } from '../../core/space.ts';
+import { allFinite } from '../../linalg/vector.ts';
+import type { Constraints } from './constraints.ts';
+import type { Scales } from './scales.ts';
+
+/** A point with the objective, the constraints' values and, once it has been differentiated, their derivatives. */
+export class Iterate {
+  readonly x: Float64Array;
+  value = NaN;
+  readonly values: Float64Array;
+  readonly gradient: Float64Array;
+  /** Row after row. */
+  readonly jacobian: Float64Array;
+
+  constructor(size: number, rows: number) {
+    this.x = new Float64Array(size);
+    this.values = new Float64Array(rows);
+    this.gradient = new Float64Array(size);
+    this.jacobian = new Float64Array(rows * size);
+  }
+
+  hasFiniteDerivatives(): boolean {
+    return allFinite(this.gradient) && allFinite(this.jacobian);
+  }
+
+  /** out = ∇f − Σ multipliers[i]·∇cᵢ, the gradient of the Lagrangian. */
+  lagrangianGradient(multipliers: ArrayLike<number>, out: Float64Array): Float64Array {
+    const { gradient, jacobian } = this;
+    const size = gradient.length;
+    for (let j = 0; j < size; j++) out[j] = gradient[j];
+    for (let i = 0; i < this.values.length; i++) {
+      const multiplier = multipliers[i];
+      if (multiplier !== 0) for (let j = 0; j < size; j++) out[j] -= multiplier * jacobian[i * size + j];
+    }
+    return out;
+  }
+
+  /** How much the Lagrangian is greater here than at `base`. */
+  lagrangianRise(base: Iterate, multipliers: ArrayLike<number>): number {
+    let rise = this.value - base.value;
+    for (let i = 0; i < this.values.length; i++) rise -= multipliers[i] * (this.values[i] - base.values[i]);
+    return rise;
+  }
+}
+
+/** How derivatives are obtained: `exact` ones, or the coarsest differences in use. */
+export type Precision = 'exact' | 'forward' | 'central';
+
+/** What the steps and the optimality test work on: users' own problem, or that of least violation. */
+export abstract class Problem {
+  readonly space: Space;
+  readonly constraints: Constraints;
+  readonly scales: Scales;
+  readonly size: number;
+  readonly rows: number;
+  /** Where the method stands, and the point that it is trying. */
+  current: Iterate;
+  trial: Iterate;
+  /** The measured noise of the objective, and then that of each row; empty while they are taken to be smooth. */
+  noise: readonly number[] = [];
+
+  constructor(constraints: Constraints, scales: Scales) {
+    this.space = constraints.space;
+    this.constraints = constraints;
+    this.scales = scales;
+    this.size = this.space.size;
+    this.rows = constraints.count;
+    this.current = new Iterate(this.size, this.rows);
+    this.trial = new Iterate(this.size, this.rows);
+  }
+
+  /** Requests the objective at a point whose constraints have been evaluated. The caller stores the reply. */
+  abstract valueAt(point: Iterate): Request;
+  /** Requests the derivatives at a point whose values are known. */
+  abstract differentiate(point: Iterate): Request;
+  /** Ends an iteration at the current point. */
+  abstract report(): Request;
+  abstract precision(): Precision;
+  /** Whether the objective's gradient costs no more than a call. */
+  abstract hasCheapGradient(): boolean;
+  /** Moves from forward to central differences. Returns false when there is nothing finer. */
+  abstract refine(): boolean;
+  /** Measures the noise at the current point. Returns true if there is some, and differences now allow for it. */
+  abstract adaptToNoise(): Task<boolean>;
+
+  /** Whether the current point is good enough to stop at without being optimal. */
+  isSufficient(): boolean {
+    return false;
+  }
+
+  /** Requests the constraints at a point. The reply is +Infinity if one is not finite. */
+  constrain(point: Iterate): Request {
+    return this.constraints.values(point.x, point.values);
+  }
+
+  /** Requests the constraints and then the objective at a point. The reply is 1 if all are finite, and otherwise 0. */
+  *evaluate(point: Iterate): Subtask {
+    point.value = (yield this.constrain(point)) < Infinity ? yield this.valueAt(point) : Infinity;
+    return point.value < Infinity ? 1 : 0;
+  }
+
+  /** Puts the trial point at current + length·direction, within the bounds. */
+  aim(length: number, direction: Float64Array): Iterate {
+    const { current, trial } = this;
+    for (let j = 0; j < this.size; j++) trial.x[j] = current.x[j] + length * direction[j];
+    this.space.project(trial.x);
+    return trial;
+  }
+
+  /** Makes the trial point, which has been differentiated, the current one. The old one becomes `trial`. */
+  advance(): void {
+    const reached = this.trial;
+    this.trial = this.current;
+    this.current = reached;
+    this.scales.visit(reached);
+  }
+
+  isFeasible(point = this.current): boolean {
+    return this.constraints.isFeasible(point.values);
+  }
+
+  /** The largest violation as a share of its row's size. */
+  relativeViolation({ values }: Iterate = this.current): number {
+    const { constraints, scales } = this;
+    let largest = 0;
+    for (let i = 0; i < this.rows; i++) largest = Math.max(largest, constraints.excess(i, values[i]) / scales.rows[i]);
+    return largest;
+  }
+
+  /** The exact penalty: Σ |weights[i]|·(violation of row i). */
+  penalty(values: Float64Array, weights: ArrayLike<number>): number {
+    let sum = 0;
+    for (let i = 0; i < this.rows; i++) sum += Math.abs(weights[i]) * this.constraints.excess(i, values[i]);
+    return sum;
+  }
+
+  /** The uncertainty of a row's value. */
+  rowNoise(row: number): number {
+    return Math.max(EPSILON * this.scales.terms[row], this.noise.length > 0 ? this.noise[row + 1] : 0);
+  }
+
+  /** The uncertainty of the objective plus the constraints times these weights, near the current point. */
+  valueNoise(weights: ArrayLike<number>): number {
+    let sum = Math.max(EPSILON * Math.abs(this.current.value), this.noise.length > 0 ? this.noise[0] : 0);
+    for (let i = 0; i < this.rows; i++) sum += Math.abs(weights[i]) * this.rowNoise(i);
+    return sum;
+  }
+}

@@ -1,0 +1,170 @@
+import { factorCholesky } from '../../linalg/cholesky.ts';
+import { Matrix } from '../../linalg/matrix.ts';
+import { ActiveSet } from './active-set.ts';
+
+/**
+ * Minimizes gradient·d + ½·dᵀ·H·d for a positive definite H, by the dual method of Goldfarb and Idnani.
+ * Its limits are `rows` general ones, lower[i] ≤ normals[i]·d ≤ upper[i], and after them one for each variable.
+ * A limit becomes active only when it is violated, so dependent and repeated ones do no harm.
+ */
+export class QuadraticProgram {
+  readonly size: number;
+  readonly rows: number;
+  readonly lower: number[] = [];
+  readonly upper: number[] = [];
+  /** For each limit, the violation to ignore, and the size that violations are compared by. */
+  readonly allowances: number[] = [];
+  readonly units: number[] = [];
+  /** The relative error of the normals. A violation that it can explain is ignored. */
+  accuracy = 1e-13;
+  readonly solution: Float64Array;
+  /** gradient + H·solution = Σ multipliers[i]·normals[i]: positive at a lower limit, negative at an upper. */
+  readonly multipliers: number[] = [];
+
+  private readonly factor: Matrix;
+  private readonly set: ActiveSet;
+  /** The active limits in the order of `set`, and for each limit +1 or −1 if it is active at its lower or upper side. */
+  private readonly active: number[] = [];
+  private readonly sides: number[] = [];
+  private readonly work: Float64Array;
+  private normals: Float64Array;
+
+  constructor(size: number, rows: number) {
+    this.size = size;
+    this.rows = rows;
+    this.factor = new Matrix(size, size);
+    this.set = new ActiveSet(size);
+    this.solution = new Float64Array(size);
+    this.normals = this.work = new Float64Array(size);
+    for (let i = 0; i < rows + size; i++) {
+      this.lower.push(-Infinity);
+      this.upper.push(Infinity);
+      this.allowances.push(0);
+      this.units.push(1);
+      this.multipliers.push(0);
+      this.sides.push(0);
+    }
+  }
+
+  /** Sets H. Returns false if it is not positive definite. */
+  setHessian(hessian: Matrix): boolean {
+    return factorCholesky(hessian, this.factor);
+  }
+
+  /** Sets H to the diagonal matrix with entries curvature / lengths[j]², which measures steps in those lengths. */
+  setMetric(lengths: readonly number[], curvature = 1): void {
+    const { size, factor } = this;
+    const root = Math.sqrt(curvature);
+    for (let i = 0; i < size; i++) for (let j = 0; j <= i; j++) factor.set(i, j, i === j ? root / lengths[j] : 0);
+  }
+
+  /** Solves the program, with a zero gradient if none is given. Returns false if the limits are inconsistent. */
+  solve(gradient: Float64Array | undefined, normals: Float64Array): boolean {
+    const { set, solution, multipliers, sides } = this;
+    this.normals = normals;
+    for (let i = 0; i < sides.length; i++) multipliers[i] = sides[i] = 0;
+    set.reset(this.factor);
+    if (gradient) set.consider(gradient);
+    for (let j = 0; j < this.size; j++) solution[j] = gradient ? -set.primal[j] : 0;
+    // Each addition raises the dual objective, so only rounding can use these rounds up.
+    for (let rounds = 10 * sides.length + 10; rounds > 0; rounds--) {
+      const limit = this.mostViolated();
+      if (limit < 0) return true;
+      if (!this.enforce(limit)) return false;
+      this.removeDrift();
+    }
+    return false;
+  }
+
+  /** normals[limit]·solution */
+  product(limit: number): number {
+    const { size, normals, solution } = this;
+    if (limit >= this.rows) return solution[limit - this.rows];
+    let sum = 0;
+    for (let j = 0; j < size; j++) sum += normals[limit * size + j] * solution[j];
+    return sum;
+  }
+
+  /** The inactive limit to enforce next, or −1. Equalities go first, as they never leave again. */
+  private mostViolated(): number {
+    const { lower, upper, sides } = this;
+    let worst = -1;
+    let largest = 0;
+    let foundEquality = false;
+    for (let i = 0; i < sides.length; i++) {
+      if (sides[i] !== 0) continue;
+      const isEquality = lower[i] === upper[i];
+      if (foundEquality && !isEquality) continue;
+      const product = this.product(i);
+      const excess = Math.max(lower[i] - product, product - upper[i]);
+      if (!(excess > this.allowances[i]) || excess <= this.uncertainty(i)) continue;
+      if (excess / this.units[i] <= largest && isEquality === foundEquality) continue;
+      worst = i;
+      largest = excess / this.units[i];
+      foundEquality = isEquality;
+    }
+    return worst;
+  }
+
+  private uncertainty(limit: number): number {
+    const { size, normals, solution } = this;
+    if (limit >= this.rows) return 0;
+    let terms = 0;
+    for (let j = 0; j < size; j++) terms += Math.abs(normals[limit * size + j] * solution[j]);
+    return this.accuracy * terms;
+  }
+
+  /** Raises a violated limit's multiplier until it is met, dropping the limits whose multipliers fall to zero. */
+  private enforce(limit: number): boolean {
+    const { set, active, sides, multipliers, solution, size, work: normal } = this;
+    const side = this.product(limit) < this.lower[limit] ? 1 : -1;
+    for (let j = 0; j < size; j++) {
+      normal[j] = limit < this.rows ? side * this.normals[limit * size + j] : j === limit - this.rows ? side : 0;
+    }
+    for (;;) {
+      const rate = set.consider(normal);
+      const full = rate > 0 ? Math.max(this.shortfall(limit, side), 0) / rate : Infinity;
+      const blocking = this.firstToVanish(full);
+      const length = blocking < 0 ? full : this.lengthToVanish(blocking);
+      if (!(length < Infinity)) return false;
+      if (rate > 0) for (let j = 0; j < size; j++) solution[j] += length * set.primal[j];
+      for (let k = 0; k < set.count; k++) multipliers[active[k]] -= sides[active[k]] * length * set.dual[k];
+      multipliers[limit] += side * length;
+      if (blocking < 0) break;
+      multipliers[active[blocking]] = sides[active[blocking]] = 0;
+      set.drop(blocking);
+      for (let k = blocking; k < set.count; k++) active[k] = active[k + 1];
+    }
+    active[set.count] = limit;
+    sides[limit] = side;
+    set.add();
+    return true;
+  }
+
+  /** The position of the active inequality whose multiplier reaches zero first, before `length`; or −1. */
+  private firstToVanish(length: number): number {
+    const { set, active } = this;
+    let first = -1;
+    for (let k = 0; k < set.count; k++) {
+      if (!(set.dual[k] > 0) || this.lower[active[k]] === this.upper[active[k]]) continue;
+      if (this.lengthToVanish(k) < (first < 0 ? length : this.lengthToVanish(first))) first = k;
+    }
+    return first;
+  }
+
+  private lengthToVanish(position: number): number {
+    const limit = this.active[position];
+    return Math.max(this.sides[limit] * this.multipliers[limit], 0) / this.set.dual[position];
+  }
+
+  private shortfall(limit: number, side: number): number {
+    return side > 0 ? this.lower[limit] - this.product(limit) : this.product(limit) - this.upper[limit];
+  }
+
+  /** The method starts from the free minimum, whose rounding can dwarf the solution: this puts it back on its limits. */
+  private removeDrift(): void {
+    const { set, active, work } = this;
+    for (let k = 0; k < set.count; k++) work[k] = this.shortfall(active[k], this.sides[active[k]]);
+    set.correct(work, this.solution);
+  }
+}

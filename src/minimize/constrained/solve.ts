@@ -1,0 +1,110 @@
+import { checkDenseSize } from '../../core/dense-limit.ts';
+import type { Candidate, Minimum } from '../../core/minimizer.ts';
+import { brief } from '../../core/numbers.ts';
+import type { Objective } from '../../core/objective.ts';
+import type { Tolerances } from '../../core/options.ts';
+import type { Task } from '../../core/protocol.ts';
+import type { Stop } from '../../core/status.ts';
+import type { GradientOptions } from '../../derivatives/gradient.ts';
+import { compareSlope } from '../../derivatives/gradient-check.ts';
+import { allFinite, copy } from '../../linalg/vector.ts';
+import { Constraints } from './constraints.ts';
+import { tolerancesFor, type Stepper } from './stepper.ts';
+import { Supervisor, type Ending } from './supervise.ts';
+import { UserProblem } from './user-problem.ts';
+
+export interface SolveOptions extends Tolerances, GradientOptions {
+  constraints?: unknown;
+  ctol?: number;
+}
+
+/** What the constrained methods with derivatives share: all but the steps, which come from `makeStepper`. */
+export function* solveConstrained(
+  objective: Objective,
+  start: Candidate,
+  options: SolveOptions,
+  makeStepper: (problem: UserProblem, tolerances: Required<Tolerances>) => Stepper,
+): Task<Minimum> {
+  const { run, space } = objective;
+  const constraints = new Constraints(run, space, options);
+  const values = yield* constraints.first(start.x);
+  const violation = constraints.violation(values);
+  if (constraints.count > 0) constraints.offer(objective, start.x, start.value, values);
+  if (violation === Infinity) return { ...constraints.notFinite(values), ...start };
+  if (space.size === 0) return { ...withAllFixed(constraints, values), ...start, violation };
+  checkDenseSize(space.size + constraints.count, space.size, run.method, 'With bounds alone, use l-bfgs-b.');
+
+  const problem = new UserProblem(objective, constraints, options);
+  const { current } = problem;
+  copy(start.x, current.x);
+  copy(values, current.values);
+  current.value = start.value;
+  yield problem.differentiate(current);
+  if (!current.hasFiniteDerivatives()) {
+    const what = allFinite(current.gradient) ? "A constraint's Jacobian" : 'The gradient';
+    const message = `${what} is not finite at the start. Start where every function is smooth, or use cobyla.`;
+    return { status: 'not-finite', message, ...start, violation };
+  }
+  yield problem.learnScales();
+  const tolerances = tolerancesFor(problem, options);
+  const supervisor = new Supervisor(problem, makeStepper(problem, tolerances), tolerances);
+  const ending = yield* supervisor.run();
+  if (ending !== 'optimal' && ending !== 'kink') return yield* failure(problem, ending);
+  return success(problem, ending, supervisor.optimality.conditions.multipliers);
+}
+
+function withAllFixed(constraints: Constraints, values: Float64Array): Stop {
+  if (constraints.isFeasible(values)) return { status: 'converged', message: 'Every variable is fixed.' };
+  return { status: 'infeasible', message: `Every variable is fixed, and ${constraints.describeWorst(values)}.` };
+}
+
+function success({ current, constraints, objective }: UserProblem, ending: Ending, multipliers: number[]): Minimum {
+  const { x, value, values, gradient } = current;
+  const message =
+    ending === 'kink'
+      ? 'The point is feasible, and though the functions are not smooth there, no feasible direction descends.'
+      : 'The point is feasible and meets the optimality conditions.';
+  const minimum: Minimum = { status: 'converged', message, x, value, gradient };
+  if (constraints.count === 0) return minimum;
+  constraints.offer(objective, x, value, values);
+  minimum.violation = constraints.violation(values);
+  if (ending === 'optimal') minimum.multipliers = multipliers.slice(0, constraints.count);
+  return minimum;
+}
+
+function* failure(problem: UserProblem, ending: Ending): Task<Minimum> {
+  const { current, constraints, objective } = problem;
+  const { x, value, values } = current;
+  const here = constraints.count > 0 ? { x, value, violation: constraints.violation(values) } : { x, value };
+  if (ending === 'diverged') {
+    const message = `The objective keeps falling as the point runs off: it has reached ${brief(value)}. Add bounds or constraints, or check its sign.`;
+    return { status: 'unbounded', message, ...here };
+  }
+  const best = constraints.bestValues(objective);
+  // A feasible point seen earlier disproves a conflict.
+  if (ending === 'infeasible' && best && !constraints.isFeasible(best)) {
+    return { ...constraints.infeasible(values), ...here };
+  }
+  const message = yield* explainStall(problem, best);
+  if (!best) return { status: 'stalled', message, ...here };
+  return {
+    status: 'stalled',
+    message,
+    x: objective.best.x.slice(),
+    value: objective.best.value,
+    violation: objective.best.violation,
+  };
+}
+
+function* explainStall(problem: UserProblem, best: Float64Array | undefined): Task<string> {
+  const { current, constraints, objective } = problem;
+  if (problem.hasCheapGradient() && !objective.formula && current.hasFiniteDerivatives()) {
+    const { ok, message } = yield* compareSlope(objective, current.x, current.value, current.gradient);
+    if (!ok) return message;
+  }
+  const state =
+    best && !constraints.isFeasible(best)
+      ? `${constraints.describeWorst(best)}`
+      : 'the best point is feasible but not shown to be a minimum';
+  return `No step makes progress, and ${state}. Check any Jacobians that were supplied, try another start, or use cobyla for functions that are noisy or not smooth.`;
+}

@@ -1,0 +1,219 @@
+// Sequential quadratic programming, after Nocedal and Wright, chapter 18: each step solves a quadratic model on the
+// linearized constraints, and is shortened until it lowers the merit f + Σ weights[i]·(violation of row i).
+import { clamp } from '../../core/numbers.ts';
+import type { Tolerances } from '../../core/options.ts';
+import type { Subtask, Task } from '../../core/protocol.ts';
+import { copy, dot } from '../../linalg/vector.ts';
+import { Curvature, diagonalLevel } from './curvature.ts';
+import { applySolution, ElasticProgram, setLimits } from './linearization.ts';
+import type { Iterate, Problem } from './problem.ts';
+import { QuadraticProgram } from './quadratic-program.ts';
+import { hasDiverged, ViolationWatch, type Pause, type Stepper } from './stepper.ts';
+
+const SUFFICIENT_DECREASE = 1e-4;
+/** Each weight is this many times its multiplier, or more. */
+const WEIGHT_MARGIN = 1.5;
+/** A linearization that only a step this long can meet is nearly inconsistent. */
+const ABSURD_LENGTH = 1e3;
+/** A step cut to less than this share is a sign that the model is poor. */
+const SHORT_SHARE = 0.05;
+/** How many steps in a row may be taken whose gain is lost in the noise of the merit. */
+const MOST_BLIND_STEPS = 4;
+
+export class Sqp implements Stepper {
+  protected readonly curvature: Curvature;
+  protected readonly problem: Problem;
+  private readonly tolerances: Required<Tolerances>;
+  private readonly program: QuadraticProgram;
+  private elastic: ElasticProgram | undefined = undefined;
+  private readonly watch: ViolationWatch;
+  /** Where the full step ends, and the step itself. */
+  private readonly target: Float64Array;
+  private readonly step: Float64Array;
+  private readonly multipliers: Float64Array;
+  private readonly weights: Float64Array;
+  /** The constraints as their linearization predicts them at the end of the step. */
+  private readonly predicted: Float64Array;
+  private readonly shifted: Float64Array;
+  private isElastic = false;
+  /** The decrease of the merit that the linear model promises. */
+  private promise = 0;
+  /** The longest step to try, in the variables' units. */
+  private reach = 1;
+  private blindSteps = 0;
+
+  constructor(problem: Problem, tolerances: Required<Tolerances>) {
+    const { size, rows } = problem;
+    this.problem = problem;
+    this.tolerances = tolerances;
+    this.curvature = new Curvature(problem, 'bfgs');
+    this.program = new QuadraticProgram(size, rows);
+    this.watch = new ViolationWatch(problem);
+    this.target = new Float64Array(size);
+    this.step = new Float64Array(size);
+    this.multipliers = new Float64Array(rows);
+    this.weights = new Float64Array(rows);
+    this.predicted = new Float64Array(rows);
+    this.shifted = new Float64Array(rows);
+    this.restart();
+  }
+
+  restart(): void {
+    this.curvature.reset();
+    this.weights.fill(0);
+    this.reach = 2;
+  }
+
+  curvatureLevel(): number {
+    return this.curvature.age > 0 ? diagonalLevel(this.curvature.matrix, this.problem.scales) : 0;
+  }
+
+  *advance(): Task<Pause> {
+    const { problem, curvature, watch } = this;
+    watch.reset();
+    this.blindSteps = 0;
+    for (;;) {
+      const isPlanned = this.plan();
+      if (isPlanned && this.isSettled()) return 'settled';
+      const share = isPlanned ? yield this.search() : 0;
+      if (share === 0) {
+        if (isPlanned || curvature.age === 0) return 'blocked';
+        this.restart();
+        continue;
+      }
+      problem.advance();
+      curvature.learn(this.multipliers);
+      yield problem.report();
+      if (problem.isSufficient()) return 'sufficient';
+      if (hasDiverged(problem)) return 'diverged';
+      if (watch.isStuck(this.isElastic || share < SHORT_SHARE)) return 'blocked';
+    }
+  }
+
+  *polish(): Subtask {
+    const { problem, multipliers } = this;
+    if (!this.plan() || this.isElastic) return 0;
+    const { current, trial, scales } = problem;
+    const length = scales.length(this.step);
+    if (!(length > 1e-13 && length <= 10 * this.tolerances.xtol)) return 0;
+    copy(this.target, trial.x);
+    if ((yield problem.constrain(trial)) === Infinity || !problem.isFeasible(trial)) return 0;
+    trial.value = yield problem.valueAt(trial);
+    if (!(this.merit(trial) <= this.merit(current) + problem.valueNoise(multipliers))) return 0;
+    copy(trial.x, current.x);
+    copy(trial.values, current.values);
+    current.value = trial.value;
+    return 1;
+  }
+
+  /** Finds the step, its multipliers and the merit's weights. Returns false if the model is unusable. */
+  private plan(): boolean {
+    const { problem, curvature, multipliers, weights, predicted, step, target } = this;
+    const { current, scales, rows } = problem;
+    let { program } = this;
+    if (!program.setHessian(curvature.matrix)) return false;
+    setLimits(program, problem, current.x, current.values);
+    this.isElastic =
+      !program.solve(current.gradient, current.jacobian) ||
+      (scales.length(program.solution) > ABSURD_LENGTH * this.reach && !problem.isFeasible());
+    if (this.isElastic) {
+      this.elastic ??= new ElasticProgram(problem);
+      if (!this.elastic.solve(current, curvature.matrix)) return false;
+      program = this.elastic.program;
+    }
+    applySolution(program, problem, current.x, target);
+    for (let j = 0; j < step.length; j++) step[j] = target[j] - current.x[j];
+    for (let i = 0; i < rows; i++) {
+      predicted[i] = current.values[i];
+      for (let j = 0; j < step.length; j++) predicted[i] += current.jacobian[i * step.length + j] * step[j];
+      multipliers[i] = program.multipliers[i];
+      // An elastic step is sure to descend only for weights that equal its multipliers.
+      const needed = (this.isElastic ? 1 : WEIGHT_MARGIN) * Math.abs(multipliers[i]);
+      weights[i] = this.isElastic ? needed : Math.max(needed, (weights[i] + needed) / 2);
+    }
+    const remaining = this.isElastic ? problem.penalty(predicted, weights) : 0;
+    this.promise = problem.penalty(current.values, weights) - remaining - dot(current.gradient, step);
+    return Number.isFinite(this.promise);
+  }
+
+  private isSettled(): boolean {
+    const { problem, tolerances, curvature } = this;
+    if (!problem.isFeasible()) return false;
+    const { scales, current } = problem;
+    const length = scales.length(this.step);
+    if (length <= tolerances.xtol) return true;
+    const gain = this.promise - problem.penalty(current.values, this.weights);
+    const size = Math.max(
+      scales.objective,
+      Math.min(diagonalLevel(curvature.matrix, problem.scales), Math.abs(current.value)),
+    );
+    return Math.abs(gain) <= tolerances.ftol * size;
+  }
+
+  private merit({ value, values }: Iterate): number {
+    return value + this.problem.penalty(values, this.weights);
+  }
+
+  /** Shortens the step until the merit falls. Leaves the trial point differentiated; the reply is the share taken, or 0. */
+  private *search(): Subtask {
+    const { problem, step, promise } = this;
+    const { current, trial, scales } = problem;
+    const length = scales.length(step);
+    const merit = this.merit(current);
+    const noise = 4 * problem.valueNoise(this.weights);
+    const isBlind = promise <= noise;
+    this.blindSteps = isBlind ? this.blindSteps + 1 : 0;
+    if (this.blindSteps > MOST_BLIND_STEPS || length === 0) return 0;
+    const greatestViolation = Math.max(10 * problem.relativeViolation(), 10 * this.reach);
+    const shortest = problem.isFeasible() ? Math.max(this.tolerances.xtol / 100, 1e-15) : 1e-13;
+
+    const first = Math.min(1, this.reach / length);
+    for (let share = first; share === first || (share * length > shortest && share * promise > noise);) {
+      if (share === 1) copy(this.target, trial.x);
+      else problem.aim(share, step);
+      let isFinite = (yield problem.constrain(trial)) < Infinity;
+      if (isFinite && share === 1 && this.needsCorrection()) isFinite = (yield this.correct()) < Infinity;
+      const isSane = isFinite && problem.relativeViolation(trial) <= greatestViolation;
+      trial.value = isSane ? yield problem.valueAt(trial) : Infinity;
+      const rise = isSane ? this.merit(trial) - merit : Infinity;
+      if (rise <= (isBlind ? noise : -SUFFICIENT_DECREASE * share * promise)) {
+        yield problem.differentiate(trial);
+        if (trial.hasFiniteDerivatives()) {
+          this.reach = Math.max(2, (share === first ? 4 : 1) * share * length);
+          return share / first;
+        }
+      }
+      // The minimum of the parabola through what is known.
+      const factor = (share * promise) / (2 * (rise + share * promise));
+      share *= rise < Infinity && factor > 0 ? clamp(factor, 0.1, 0.5) : 0.3;
+    }
+    return 0;
+  }
+
+  /** Whether the bend of the constraints would eat much of what the step promises: the Maratos effect. */
+  private needsCorrection(): boolean {
+    return !this.isElastic && this.problem.penalty(this.problem.trial.values, this.weights) > 0.3 * this.promise;
+  }
+
+  /** The second-order correction: solves the program again, with the error of the linearization taken off. */
+  private *correct(): Subtask {
+    const { problem, program, predicted, shifted, weights, step } = this;
+    const { current, trial, scales } = problem;
+    const before = problem.penalty(trial.values, weights);
+    for (let i = 0; i < shifted.length; i++) shifted[i] = current.values[i] + trial.values[i] - predicted[i];
+    setLimits(program, problem, current.x, shifted);
+    if (!program.solve(current.gradient, current.jacobian)) return 0;
+    let distance = 0;
+    for (let j = 0; j < step.length; j++) {
+      distance = Math.max(distance, Math.abs(program.solution[j] - step[j]) / scales.variables[j]);
+    }
+    if (!(distance < scales.length(step))) return 0;
+    copy(trial.values, shifted);
+    applySolution(program, problem, current.x, trial.x);
+    const violation = yield problem.constrain(trial);
+    if (violation < Infinity && problem.penalty(trial.values, weights) < before / 2) return violation;
+    copy(this.target, trial.x);
+    copy(shifted, trial.values);
+    return 0;
+  }
+}

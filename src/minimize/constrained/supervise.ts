@@ -1,0 +1,105 @@
+// Decides what each pause of a method means: a solution, a reason for finer derivatives or a restart, or the end.
+import type { Tolerances } from '../../core/options.ts';
+import type { Task } from '../../core/protocol.ts';
+import { sampleGradients } from './kinks.ts';
+import { LeastViolation } from './least-violation.ts';
+import { Optimality } from './optimality.ts';
+import type { Problem } from './problem.ts';
+import { Sqp } from './sqp.ts';
+import { tolerancesFor, type Stepper } from './stepper.ts';
+import { UserProblem } from './user-problem.ts';
+
+/** How a run ended. `kink` is a solution at which the functions are not smooth. */
+export type Ending = 'optimal' | 'kink' | 'sufficient' | 'infeasible' | 'diverged' | 'stalled';
+
+const MOST_RESTORATIONS = 12;
+/** How often the test, and not the method, may find the next point. */
+const MOST_MOVES = 50;
+/** A least violation under this share of its row's size is the limit of the arithmetic, and no proof of a conflict. */
+const LEAST_CONFLICT = 1e-9;
+
+export class Supervisor {
+  readonly optimality: Optimality;
+  private readonly problem: Problem;
+  private readonly stepper: Stepper;
+  private restorations = 0;
+  /** The objective at the last restart: another is worth trying only after progress. */
+  private valueAtRestart = Infinity;
+
+  constructor(problem: Problem, stepper: Stepper, tolerances: Required<Tolerances>) {
+    this.problem = problem;
+    this.stepper = stepper;
+    this.optimality = new Optimality(problem, tolerances);
+  }
+
+  *run(): Task<Ending> {
+    const { problem, stepper } = this;
+    for (let moves = 0; moves < MOST_MOVES;) {
+      const pause = yield* stepper.advance();
+      if (pause === 'sufficient') return pause;
+      if (pause === 'diverged' && problem.relativeViolation() <= 1e-6) return pause;
+      const ending = problem.isFeasible() ? yield* this.judge(pause === 'blocked') : yield* this.restore();
+      if (ending === 'moved') {
+        moves++;
+        yield problem.report();
+        if (problem.isSufficient()) return 'sufficient';
+      } else if (ending) return ending;
+    }
+    return 'stalled';
+  }
+
+  /** Examines a feasible point, and where that settles nothing, tries each remedy in turn. Returns nothing to go on. */
+  private *judge(isBlocked: boolean): Task<Ending | 'moved' | undefined> {
+    const { problem, stepper, optimality } = this;
+    const level = stepper.curvatureLevel();
+    let verdict = yield* optimality.examine(level, false);
+    if (verdict === 'optimal') yield* stepper.polish();
+    if (verdict !== 'unproven') return verdict;
+    if (problem.refine()) return yield* this.differentiateAgain();
+    if (isBlocked && (yield* problem.adaptToNoise())) {
+      stepper.restart();
+      return yield* this.differentiateAgain();
+    }
+    verdict = yield* optimality.examine(level, true);
+    if (verdict !== 'unproven') return verdict;
+    const { value } = problem.current;
+    if (this.valueAtRestart - value > 1e-9 * Math.max(problem.scales.objective, Math.abs(value))) {
+      this.valueAtRestart = value;
+      stepper.restart();
+      return undefined;
+    }
+    if (!isBlocked && (yield* problem.adaptToNoise())) {
+      stepper.restart();
+      return yield* this.differentiateAgain();
+    }
+    verdict = yield* sampleGradients(problem, optimality);
+    return verdict === 'optimal' ? 'kink' : verdict === 'moved' ? verdict : 'stalled';
+  }
+
+  private *differentiateAgain(): Task<Ending | undefined> {
+    const { problem } = this;
+    yield problem.differentiate(problem.current);
+    if (!problem.current.hasFiniteDerivatives()) return 'stalled';
+    problem.scales.visit(problem.current);
+    return undefined;
+  }
+
+  /** Sets the objective aside and minimizes the violation. Returns nothing if that got far enough to go on. */
+  private *restore(): Task<Ending | undefined> {
+    const { problem } = this;
+    if (!(problem instanceof UserProblem) || ++this.restorations > MOST_RESTORATIONS) return 'stalled';
+    // A method that keeps coming back may be misled by its derivatives.
+    if (this.restorations > 1) problem.refine();
+    const least = new LeastViolation(problem);
+    const tolerances = tolerancesFor(least, {});
+    if (problem.relativeViolation() < 1e-3) tolerances.xtol = tolerances.ftol = 1e-14;
+    const wasSmooth = problem.noise.length === 0;
+    const ending = yield* new Supervisor(least, new Sqp(least, tolerances), tolerances).run();
+    const failure = yield* this.differentiateAgain();
+    this.stepper.restart();
+    if (failure || ending === 'sufficient' || problem.isFeasible()) return failure;
+    if (wasSmooth && problem.noise.length > 0) return undefined;
+    const isLeast = ending === 'optimal' || ending === 'kink';
+    return isLeast && problem.relativeViolation() > LEAST_CONFLICT ? 'infeasible' : 'stalled';
+  }
+}
