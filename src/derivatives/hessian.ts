@@ -20,7 +20,7 @@ export interface HessianOptions extends GradientOptions, Pick<Derivatives, 'hess
 
 export const hessianRules: Rules = { ...gradientRules, hessian: callable, hessianProduct: callable };
 
-/** Up to this size a whole Hessian from values costs no more than the products of one Newton step, and is finer. */
+/** Up to this size a whole Hessian from values or a formula costs no more than the products of one Newton step, and is finer. */
 const SMALL = 30;
 
 /** An objective's Hessian, from wherever it comes: users' code, a formula, or differences of gradients or values. */
@@ -50,7 +50,7 @@ export class Hessian {
     this.estimated = !this.suppliedMatrix && !this.suppliedProduct && !formula;
     this.dense = this.estimated
       ? gradient.differences !== undefined && space.size <= SMALL
-      : this.suppliedMatrix !== undefined && !this.suppliedProduct;
+      : !this.suppliedProduct && (this.suppliedMatrix !== undefined || space.size <= SMALL);
     this.steps = new CurvatureSteps(space, gradient.differences?.scales);
     this.ofGradients = new GradientDifferences(objective, gradient, this.steps, options);
     this.ofValues = gradient.differences && new SecondDifferences(objective, this.steps, options);

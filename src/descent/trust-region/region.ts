@@ -4,7 +4,7 @@ import { numberThat, positive, type Rules } from '../../core/options.ts';
 import type { Subtask } from '../../core/protocol.ts';
 import type { Gradient } from '../../derivatives/gradient.ts';
 import { allFinite, areEqual, norm } from '../../linalg/vector.ts';
-import { copyIterate, iterateAt, type Iterate } from '../iterate.ts';
+import { iterateAt, type Iterate } from '../iterate.ts';
 import type { RadiusRule, TrustRegionTrial } from './radius.ts';
 import type { ScaledModel } from './scaled-model.ts';
 import type { SubproblemSolver } from './subproblem.ts';
@@ -33,6 +33,8 @@ export interface RegionParts {
   model: ScaledModel;
   solver: SubproblemSolver;
   rule: RadiusRule;
+  /** Whether a recorder wants the trial points. */
+  keepsPoints: boolean;
 }
 
 const MOST_TRIALS = 100;
@@ -41,13 +43,15 @@ const MOST_TRIALS = 100;
 export class Region {
   /** The step last tried, in the problem's own units. */
   readonly step: Float64Array;
-  /** The trials of the last `advance`. */
+  /** The point last tried. After a search that succeeded it has its gradient too. */
+  readonly reached: Iterate;
+  /** The trials of the last search, and their points if those are kept. */
   trials: TrustRegionTrial[] = [];
+  points: Float64Array[] = [];
 
   private readonly parts: RegionParts;
   private readonly settings: RegionSettings;
   private readonly current: Iterate;
-  private readonly trial: Iterate;
   private readonly scaledStep: Float64Array;
   /** NaN while it is yet to be chosen. */
   private radius: number;
@@ -59,7 +63,7 @@ export class Region {
     this.parts = parts;
     this.settings = settings;
     this.current = current;
-    this.trial = iterateAt(current);
+    this.reached = iterateAt(current);
     this.step = new Float64Array(current.x.length);
     this.scaledStep = new Float64Array(current.x.length);
     this.radius = settings.initialRadius ?? NaN;
@@ -70,13 +74,14 @@ export class Region {
     this.radius = this.reach = NaN;
   }
 
-  /** Moves the current point, and returns 1; or returns 0 when no step is long enough to be judged. */
-  *advance(): Subtask {
+  /** Returns 1 once it has reached a better point, or 0 when no step is long enough to be judged. */
+  *search(): Subtask {
     const { objective, gradient, model, solver, rule } = this.parts;
-    const { current, trial, scaledStep } = this;
+    const { current, reached, scaledStep } = this;
     const { sufficientDecrease = 0.01, maxRadius = Infinity } = this.settings;
     yield model.build();
     this.fitRadius();
+    this.points = [];
     for (this.trials = []; this.trials.length < MOST_TRIALS && this.radius > 0;) {
       const radius = Math.min(this.radius, maxRadius, 1e150);
       const solved = solver(model, radius, scaledStep);
@@ -86,23 +91,22 @@ export class Region {
       const isLostInRounding = promised <= 2 * EPSILON * Math.abs(current.value);
       if (isLostInRounding && (this.wasLostInRounding || this.trials.length > 0)) return 0;
 
-      trial.value = yield objective.value(trial.x);
-      const fall = current.value - trial.value;
+      reached.value = yield objective.value(reached.x);
+      const fall = current.value - reached.value;
       let ratio = isLostInRounding && fall >= 0 ? 1 : fall / promised;
       if (ratio > sufficientDecrease) {
-        yield gradient.at(trial.x, trial.value, trial.gradient);
-        if (!allFinite(trial.gradient)) ratio = -Infinity;
+        yield gradient.at(reached.x, reached.value, reached.gradient);
+        if (!allFinite(reached.gradient)) ratio = -Infinity;
       }
-      const outcome = { radius, length: norm(scaledStep), value: trial.value, ratio };
+      const outcome = { radius, length: norm(scaledStep), value: reached.value, ratio };
       this.trials.push(outcome);
+      if (this.parts.keepsPoints) this.points.push(reached.x.slice());
       this.radius = rule(outcome);
       if (!(this.radius >= 0))
         throw new RangeError(`The radius rule must give a positive number, but gave ${this.radius}.`);
       if (ratio > sufficientDecrease) {
         this.wasLostInRounding = isLostInRounding;
         this.reach = this.radius / outcome.length;
-        model.learn(trial);
-        copyIterate(trial, current);
         return 1;
       }
       this.radius = Math.min(this.radius, outcome.length / 2);
@@ -122,12 +126,12 @@ export class Region {
 
   /** Returns false when the step is too short to move the point. */
   private placeTrial(): boolean {
-    const { step, scaledStep, current, trial } = this;
+    const { step, scaledStep, current, reached } = this;
     const { units } = this.parts.model;
     for (let i = 0; i < step.length; i++) {
       step[i] = scaledStep[i] * units[i];
-      trial.x[i] = current.x[i] + step[i];
+      reached.x[i] = current.x[i] + step[i];
     }
-    return allFinite(trial.x) && !areEqual(trial.x, current.x);
+    return allFinite(reached.x) && !areEqual(reached.x, current.x);
   }
 }

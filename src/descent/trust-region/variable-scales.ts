@@ -1,14 +1,17 @@
 import { clamp } from '../../core/numbers.ts';
+import { copy } from '../../linalg/vector.ts';
 import type { Iterate } from '../iterate.ts';
 
 /** At the start, a variable is taken to have units of its own only if it stands out from the others by this factor. */
 const OUTLYING_START = 30;
 /** The same for a variable that starts at zero, where its slope is the only evidence. */
 const OUTLYING_SLOPE = 1000;
-/** Scales are revised once the steps show one of them to be off by this factor. */
-const DRIFT = 5;
-const FADING = 0.9;
+/** New units are proposed after this many steps, and put to the test of as many more. */
 const REVIEW_PERIOD = 5;
+/** Each change of units costs some of what a method has learnt, so it must bring this gain. */
+const LEAST_GAIN = 4;
+/** The weight that earlier steps keep at each review. */
+const SCALE_FADING = 0.1;
 
 /**
  * A unit for each variable, for methods that never see the Hessian's diagonal. It is guessed from the start, and then
@@ -20,6 +23,7 @@ export class VariableScales {
   readonly units: Float64Array;
   /** After a revision, the factor by which each unit has grown. */
   readonly growth: Float64Array;
+  private readonly proposal: Float64Array;
   private readonly stepSquares: Float64Array;
   private readonly changeSquares: Float64Array;
   private observations = 0;
@@ -28,6 +32,7 @@ export class VariableScales {
     const size = x.length;
     this.units = new Float64Array(size);
     this.growth = new Float64Array(size);
+    this.proposal = new Float64Array(size);
     this.stepSquares = new Float64Array(size);
     this.changeSquares = new Float64Array(size);
     const typicalSize = geometricMean(x);
@@ -42,30 +47,52 @@ export class VariableScales {
     const { stepSquares, changeSquares } = this;
     if (step.length === 1) return false;
     for (let i = 0; i < step.length; i++) {
-      stepSquares[i] = FADING * stepSquares[i] + step[i] * step[i];
-      changeSquares[i] = FADING * changeSquares[i] + change[i] * change[i];
+      stepSquares[i] += step[i] * step[i];
+      changeSquares[i] += change[i] * change[i];
     }
-    return ++this.observations % REVIEW_PERIOD === 0 && this.revise();
+    if (++this.observations % REVIEW_PERIOD !== 0) return false;
+    const isRevised = this.observations > REVIEW_PERIOD && this.gainOfProposal() > LEAST_GAIN;
+    if (isRevised) this.adoptProposal();
+    this.propose();
+    return isRevised;
   }
 
-  private revise(): boolean {
-    const { units, growth, stepSquares, changeSquares } = this;
-    for (let i = 0; i < units.length; i++) growth[i] = Math.sqrt(Math.sqrt(stepSquares[i] / changeSquares[i]));
-    const typical = geometricMean(growth);
-    let hasDrifted = false;
-    for (let i = 0; i < units.length; i++) {
-      // A variable that has not moved, or whose slope has not changed, has shown nothing.
-      growth[i] = growth[i] > 0 && growth[i] < Infinity ? clamp(growth[i] / typical, 1e-12, 1e12) : 1;
-      if (!(units[i] * growth[i] > 1e-60 && units[i] * growth[i] < 1e60)) growth[i] = 1;
-      hasDrifted ||= growth[i] > DRIFT || growth[i] < 1 / DRIFT;
+  /** The factor by which the proposal would have lowered |s|²·|y|² over steps that had no part in making it. */
+  private gainOfProposal(): number {
+    const { proposal, stepSquares, changeSquares } = this;
+    let [steps, changes, newSteps, newChanges] = [0, 0, 0, 0];
+    for (let i = 0; i < proposal.length; i++) {
+      steps += stepSquares[i];
+      changes += changeSquares[i];
+      newSteps += stepSquares[i] / (proposal[i] * proposal[i]);
+      newChanges += changeSquares[i] * proposal[i] * proposal[i];
     }
-    if (!hasDrifted) return false;
+    return (steps / newSteps) * (changes / newChanges);
+  }
+
+  private adoptProposal(): void {
+    const { units, growth, stepSquares, changeSquares } = this;
+    copy(this.proposal, growth);
     for (let i = 0; i < units.length; i++) {
       units[i] *= growth[i];
       stepSquares[i] /= growth[i] * growth[i];
       changeSquares[i] *= growth[i] * growth[i];
     }
-    return true;
+  }
+
+  private propose(): void {
+    const { units, proposal, stepSquares, changeSquares } = this;
+    for (let i = 0; i < units.length; i++) {
+      proposal[i] = Math.sqrt(Math.sqrt(stepSquares[i] / changeSquares[i]));
+      stepSquares[i] *= SCALE_FADING;
+      changeSquares[i] *= SCALE_FADING;
+    }
+    const typical = geometricMean(proposal);
+    for (let i = 0; i < units.length; i++) {
+      const growth = proposal[i] / typical;
+      // A variable that has not moved, or whose slope has not changed, has shown nothing.
+      proposal[i] = units[i] * growth > 1e-60 && units[i] * growth < 1e60 ? growth : 1;
+    }
   }
 }
 

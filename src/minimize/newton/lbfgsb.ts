@@ -7,6 +7,7 @@ import { strongWolfe } from '../../descent/line-search/wolfe.ts';
 import { BoxStep } from './box-step.ts';
 import { CorrectionPairs } from './correction-pairs.ts';
 import { searchInBox } from './search-in-box.ts';
+import { searchByValues } from './value-search.ts';
 
 /** The settings of L-BFGS-B. */
 export interface LbfgsbSettings {
@@ -22,7 +23,8 @@ export const lbfgsbMethod: Minimizer<ConvergenceOptions & LbfgsbSettings> = {
   solve(objective, start, options) {
     const { space } = objective;
     const current = iterateAt(start);
-    return searchInBox(objective, new Gradient(objective, options), current, options, () => {
+    const gradient = new Gradient(objective, options);
+    return searchInBox(objective, gradient, current, options, () => {
       const pairs = new CorrectionPairs(current, options.memory ?? 10);
       const boxStep = space.bounded ? new BoxStep(space, pairs) : undefined;
       const propose = (step: Float64Array): undefined => {
@@ -32,7 +34,7 @@ export const lbfgsbMethod: Minimizer<ConvergenceOptions & LbfgsbSettings> = {
         pairs.solve(step);
         for (let i = 0; i < step.length; i++) step[i] *= -pairs.units[i];
       };
-      return { pairs, lineSearch: strongWolfe(), propose };
+      return { pairs, lineSearch: gradient.differences ? searchByValues : strongWolfe(), propose };
     });
   },
 };

@@ -48,8 +48,7 @@ export function* searchInBox(
       copyIterate(searcher.reached, current);
       yield objective.report(current.x, current.value, details);
       if (convergence.isDue(current)) stop = yield* convergence.check(current, false);
-    } else if (gradient.refine()) yield gradient.at(current.x, current.value, current.gradient);
-    else if (!pairs.clear()) stop = yield* convergence.check(current, true);
+    } else if (!pairs.clear()) stop = yield* convergence.check(current, true);
   }
   return Object.assign(current, stop);
 }
