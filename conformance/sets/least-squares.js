@@ -1,0 +1,27 @@
+import { leastSquares } from 'nadir';
+import { mghRuns, plainFunction, reaches, readJson } from '../problems.js';
+import { scoreRuns } from '../scores.js';
+
+export const title = 'Moré, Garbow and Hillstrom as least squares';
+
+const limits = {
+  default: { solved: 103, falseSuccesses: 2 },
+  lm: { solved: 95, falseSuccesses: 3, calls: 1.3 },
+  trf: { solved: 98, falseSuccesses: 1, calls: 1.3 },
+  dogbox: { solved: 93, falseSuccesses: 3, calls: 1.3 },
+};
+
+export function scores() {
+  const recorded = readJson('scipy-local.json')['mgh-least-squares'];
+  return Object.entries(limits).flatMap(([label, limit]) => {
+    const method = label === 'default' ? undefined : label;
+    const runs = mghRuns().map(({ name, problem, x0 }) => {
+      const residuals = plainFunction(problem.residuals);
+      let calls = 0;
+      const { x, success } = leastSquares((point) => (calls++, residuals(point)), x0, { method });
+      const value = residuals(x).reduce((sum, residual) => sum + residual ** 2, 0);
+      return { name, solved: reaches(value, problem, 1e-6), claimed: success, calls };
+    });
+    return scoreRuns(label, runs, recorded[method ?? 'trf'], limit);
+  });
+}

@@ -1,0 +1,98 @@
+import type { Task } from '../../core/protocol.ts';
+import type { Stop } from '../../core/status.ts';
+import { allFinite, copy, scale, subtract } from '../../linalg/vector.ts';
+import type { SquaresMethod, SquaresOptions, SquaresOutcome } from '../model.ts';
+import { RANK_TOLERANCE } from '../subspace.ts';
+import { FormulaModel } from './formula-model.ts';
+import { open, type CurveProblem, type Opening } from './problem.ts';
+import type { Ending } from './result.ts';
+import { StartSearch } from './start-search.ts';
+
+export interface Strategy {
+  method: SquaresMethod;
+  options: SquaresOptions;
+  /** The free parameters that have no start. */
+  unknown: readonly number[];
+  /** Whether to search for another start when the given one leads nowhere. */
+  mayRestart: boolean;
+  seed: number | undefined;
+}
+
+/** The course of one fit: a start, a method, and a fresh Jacobian for the covariance. */
+export class Fitting {
+  private readonly problem: CurveProblem;
+  private readonly strategy: Strategy;
+  private search: StartSearch | undefined = undefined;
+  private opening: Opening | undefined = undefined;
+
+  constructor(problem: CurveProblem, strategy: Strategy) {
+    this.problem = problem;
+    this.strategy = strategy;
+  }
+
+  *solve(): Task<SquaresOutcome> {
+    const { problem, strategy } = this;
+    const { space, run } = problem;
+    if (strategy.unknown.length > 0) copy(yield* this.findStart(strategy.unknown), space.start);
+    this.opening = yield* open(problem, space.start);
+    const { model, norm } = this.opening;
+    if (norm === Infinity) return { ...this.notFinite(), x: space.start, norm };
+
+    let outcome = yield* strategy.method.solve(model, { x: space.start, norm }, strategy.options);
+    if (strategy.mayRestart && (outcome.status !== 'converged' || outcome.degenerate))
+      outcome = yield* this.restart(outcome);
+    if (outcome.status === 'converged' && (!outcome.triangle || problem.loss)) {
+      run.closing = true;
+      outcome.triangle = new Float64Array((space.size + 1) ** 2);
+      yield model.linearize(outcome.x, outcome.triangle, true);
+    }
+    return outcome;
+  }
+
+  /** Where the fit ended: the solution, or else the best point seen. It calls no code of the user's. */
+  ending(outcome: SquaresOutcome | undefined): Ending {
+    const { space, curve, data, loss } = this.problem;
+    const { model, source } = this.opening ?? {};
+    const isSolved = outcome?.status === 'converged';
+    const x = isSolved ? outcome.x : ((model ?? this.search)?.best.x ?? space.start);
+    const weighted = isSolved ? model?.residuals : source?.bestValues;
+    let residuals: Float64Array;
+    if (weighted) residuals = data.weights.undo(scale(-1, weighted, weighted));
+    else {
+      residuals = new Float64Array(data.y.length);
+      if (curve.compile) void curve.over(data.table)(space.expand(x), residuals);
+      else residuals.fill(NaN);
+      subtract(data.y, residuals, residuals);
+    }
+    let triangle = isSolved || !loss ? outcome?.triangle : undefined;
+    if (!isSolved && model instanceof FormulaModel)
+      triangle = model.fold(x, new Float64Array((space.size + 1) ** 2), true);
+    const rankTolerance = RANK_TOLERANCE[model?.derivatives ?? 'exact'];
+    return { x, residuals, triangle: triangle && allFinite(triangle) ? triangle : undefined, rankTolerance };
+  }
+
+  private findStart(unknown: readonly number[]): Task<Float64Array> {
+    this.search = new StartSearch(this.problem, unknown, this.strategy.seed);
+    return this.search.run();
+  }
+
+  /** Fits again from a start of our own, if that is clearly lower than where the given start led. */
+  private *restart(outcome: SquaresOutcome): Task<SquaresOutcome> {
+    const { model } = this.opening as Opening;
+    const x = yield* this.findStart(Array.from(outcome.x.keys()));
+    const norm = yield model.measure(x);
+    if (!(norm < 0.999 * outcome.norm - 1e-12 * model.dataNorm)) return outcome;
+    model.keep();
+    return yield* this.strategy.method.solve(model, { x, norm }, this.strategy.options);
+  }
+
+  private notFinite(): Stop {
+    const { residuals } = this.ending(undefined);
+    const row = residuals.findIndex((residual) => !Number.isFinite(residual));
+    const cause = row < 0 ? 'The sum of squares overflows' : `The model is ${-residuals[row]} in row ${row}`;
+    const advice = this.search
+      ? 'at every start that was tried. Give a start.'
+      : 'at the start. Start where the model is finite.';
+    return { status: 'not-finite', message: `${cause} ${advice}` };
+  }
+}

@@ -1,0 +1,89 @@
+// Most models are linear in some parameters: amplitudes and offsets. Those need no guessing, as one small linear
+// least-squares problem gives their best values for any values of the rest.
+import { clamp } from '../../core/numbers.ts';
+import type { Task } from '../../core/protocol.ts';
+import type { VectorFunction } from '../../core/vector-function.ts';
+import { foldColumns } from '../../kernels/fold.ts';
+import { maxNorm, norm, subtract } from '../../linalg/vector.ts';
+import type { SquaresPoint } from '../model.ts';
+import { weightedValues, type CurveProblem } from './problem.ts';
+
+const LINEARITY_TESTS = 12;
+
+export class LinearPart {
+  /** The free parameters in which the model is linear, all at once. */
+  readonly linear: number[] = [];
+  private readonly problem: CurveProblem;
+  private readonly values: VectorFunction;
+  private readonly response: Float64Array;
+
+  constructor(problem: CurveProblem) {
+    const { y, weights } = problem.data;
+    this.problem = problem;
+    this.values = weightedValues(problem, false);
+    this.values.outputs = y.length;
+    this.response = weights.apply(y.slice());
+  }
+
+  /** Finds the linear ones among `candidates`: the model at the middle of a segment is then the mean at its ends. */
+  *detect(candidates: readonly number[], draw: () => Float64Array): Task<void> {
+    const rows = this.response.length;
+    const samples = new Float64Array(3 * rows);
+    for (const candidate of candidates) {
+      const moving = [...this.linear, candidate];
+      let isLinear: boolean | undefined;
+      for (let test = 0; test < LINEARITY_TESTS && isLinear !== false; test++) {
+        const [from, other] = [draw(), draw()];
+        const along = (share: number): Float64Array =>
+          from.map((value, j) => (moving.includes(j) ? value + share * (other[j] - value) : value));
+        yield this.values.batch(3, (index) => along(index / 2), samples);
+        const size = maxNorm(samples);
+        const bend = maxNorm(
+          samples.slice(0, rows).map((first, i) => first - 2 * samples[rows + i] + samples[2 * rows + i]),
+        );
+        if (size > 0 && size < Infinity) isLinear = bend <= 1e-11 * size;
+      }
+      if (isLinear) this.linear.push(candidate);
+    }
+  }
+
+  /** Gives the linear parameters of `x` their best values within bounds, in place. */
+  *complete(x: Float64Array): Task<SquaresPoint> {
+    const { linear, response } = this;
+    const { lower, upper } = this.problem.space;
+    const rows = response.length;
+    const count = linear.length;
+    for (const j of linear) x[j] = clamp(0, lower[j], upper[j]);
+    const unit = maxNorm(response) || 1;
+    const moves = linear.map((j) =>
+      upper[j] > x[j] ? Math.min(unit, upper[j] - x[j]) : Math.max(-unit, lower[j] - x[j]),
+    );
+    const samples = new Float64Array((count + 1) * rows);
+    yield this.values.batch(
+      count + 1,
+      (k) => x.map((value, j) => (j === linear[k] ? value + moves[k] : value)),
+      samples,
+    );
+
+    const residuals = samples.subarray(count * rows);
+    const columns = samples.subarray(0, count * rows);
+    for (let i = 0; i < columns.length; i++) columns[i] -= residuals[i % rows];
+    subtract(residuals, response, residuals);
+    const width = count + 1;
+    const triangle = new Float64Array(width * width);
+    foldColumns(columns, residuals, count, triangle);
+
+    // Back substitution. Whatever a bound or a dependent column leaves unsolved stays in the residual.
+    const remainder = Float64Array.from({ length: width }, (_, i) => triangle[i * width + count]);
+    for (let k = count - 1; k >= 0; k--) {
+      const j = linear[k];
+      const diagonal = triangle[k * width + k];
+      const isIndependent = Math.abs(diagonal) > 1e-7 * norm(columns.subarray(k * rows, (k + 1) * rows));
+      const value = isIndependent ? clamp(x[j] - (remainder[k] / diagonal) * moves[k], lower[j], upper[j]) : x[j];
+      for (let i = 0; i <= k; i++) remainder[i] += (triangle[i * width + k] * (value - x[j])) / moves[k];
+      x[j] = value;
+    }
+    const misfit = norm(remainder);
+    return { x, norm: misfit < Infinity ? misfit : Infinity };
+  }
+}

@@ -1,0 +1,92 @@
+import type { AnyPoint } from '../../core/point.ts';
+import type { Subtask, Task } from '../../core/protocol.ts';
+import type { Run } from '../../core/run.ts';
+import type { Space } from '../../core/space.ts';
+import { VectorFunction } from '../../core/vector-function.ts';
+import type { DifferenceOptions } from '../../derivatives/differences.ts';
+import { Matrix } from '../../linalg/matrix.ts';
+import { norm, subtract } from '../../linalg/vector.ts';
+import type { Loss } from '../loss.ts';
+import type { SquaresModel } from '../model.ts';
+import { costNorm, ResidualModel } from '../residual-model.ts';
+import { whenReady, type Curve } from './curve.ts';
+import type { CurveData } from './data.ts';
+import { FormulaModel } from './formula-model.ts';
+
+/** All that defines a fit. */
+export interface CurveProblem {
+  run: Run;
+  space: Space;
+  curve: Curve;
+  data: CurveData;
+  loss: Loss | undefined;
+  differences: DifferenceOptions;
+}
+
+/** A fit under way: its model, whose current point has this norm. */
+export interface Opening {
+  model: SquaresModel;
+  norm: number;
+  /** Where the residuals are held whole, the function that remembers those at the best point. */
+  source?: VectorFunction;
+}
+
+/** Makes the model of a fit and evaluates it at `x`: on the kernels where the fit allows that. */
+export function* open(problem: CurveProblem, x: Float64Array): Task<Opening> {
+  const { run, space, curve, data, loss } = problem;
+  const formula =
+    data.weights.lower || loss?.isUsers ? undefined : curve.compile?.(data.table, space.free, space.shape.start);
+  if (!formula) return yield* openWhole(problem, x);
+  const target = { response: data.y, weights: data.weights.factors, loss };
+  const model = new FormulaModel(run, space, formula, target, function* (at, triangle, raw): Subtask {
+    const whole = yield* openWhole({ ...problem, curve: { over: curve.over } }, at);
+    return yield whole.model.linearize(at, triangle, raw);
+  });
+  model.dataNorm = weightedNorm(data);
+  const norm = yield model.measure(x);
+  model.keep();
+  return { model, norm };
+}
+
+/** The weighted model at each row. As residuals it is less the response, and remembers its best point. */
+export function weightedValues({ run, space, curve, data, loss }: CurveProblem, asResiduals: boolean): VectorFunction {
+  const evaluate = curve.over(data.table);
+  const buffer = new Float64Array(data.y.length);
+  const parameters = new Float64Array(space.shape.size);
+  const weigh = (values: Float64Array): Float64Array =>
+    data.weights.apply(asResiduals ? subtract(values, data.y, values) : values);
+  const value = (point: AnyPoint): unknown => {
+    space.shape.read(point, 'The parameters', parameters);
+    return whenReady(evaluate(parameters, buffer), weigh);
+  };
+  const merit = asResiduals ? (values: Float64Array) => costNorm(values, loss) : undefined;
+  return new VectorFunction(run, space, value, { what: 'The model', merit });
+}
+
+function* openWhole(problem: CurveProblem, x: Float64Array): Task<Opening> {
+  const { space, curve, data, loss } = problem;
+  const source = weightedValues(problem, true);
+  const columnsAt = curve.jacobianOver?.(data.table);
+  const jacobian = (point: AnyPoint): Matrix | Promise<Matrix> => {
+    const parameters = new Float64Array(space.shape.size);
+    space.shape.read(point, 'The parameters', parameters);
+    return whenReady(columnsAt?.(parameters) as Float64Array, (columns) => {
+      const transposed = new Matrix(parameters.length, data.y.length, columns);
+      for (let j = 0; j < transposed.rows; j++) data.weights.apply(transposed.row(j));
+      return transposed.transpose();
+    });
+  };
+  const residuals = yield* source.first(x);
+  const model = new ResidualModel(source, { ...problem.differences, jacobian: columnsAt && jacobian }, residuals, loss);
+  model.dataNorm = weightedNorm(data);
+  const startNorm = costNorm(residuals, loss);
+  return { model, norm: startNorm < Infinity ? startNorm : Infinity, source };
+}
+
+function weightedNorm({ y, weights }: CurveData): number {
+  const { factors, lower } = weights;
+  if (!factors) return norm(lower ? weights.apply(y.slice()) : y);
+  let sum = 0;
+  for (let i = 0; i < y.length; i++) sum += (y[i] * factors[i]) ** 2;
+  return Math.sqrt(sum);
+}

@@ -1,0 +1,43 @@
+import { dot } from '../../linalg/vector.ts';
+import type { CurveData } from './data.ts';
+
+/** The weighted sum of squared residuals, and that of the response about its weighted mean. */
+export function sumsOfSquares(
+  { y, weights }: CurveData,
+  residuals: Float64Array,
+): { chiSquare: number; total: number } {
+  if (weights.lower) {
+    const [weighted, ones, response] = [residuals.slice(), new Float64Array(y.length).fill(1), y.slice()].map(
+      (values) => weights.apply(values),
+    );
+    const mean = dot(ones, response) / dot(ones, ones);
+    const centred = response.map((value, i) => value - mean * ones[i]);
+    return { chiSquare: dot(weighted, weighted), total: dot(centred, centred) };
+  }
+  const { factors } = weights;
+  let weightSum = 0;
+  let sum = 0;
+  for (let i = 0; i < y.length; i++) {
+    const weight = factors ? factors[i] * factors[i] : 1;
+    weightSum += weight;
+    sum += weight * y[i];
+  }
+  const mean = sum / weightSum;
+  let chiSquare = 0;
+  let total = 0;
+  for (let i = 0; i < y.length; i++) {
+    const factor = factors ? factors[i] : 1;
+    const residual = factor * residuals[i];
+    const deviation = factor * (y[i] - mean);
+    chiSquare += residual * residual;
+    total += deviation * deviation;
+  }
+  return { chiSquare, total };
+}
+
+/** −2·ln L for normal errors, whose size is known (`isAbsolute`) or else estimated from the fit. */
+export function deviance({ y, weights }: CurveData, chiSquare: number, isAbsolute: boolean): number {
+  const rows = y.length;
+  const misfit = isAbsolute ? chiSquare : rows * (Math.log(chiSquare / rows) + 1);
+  return misfit + rows * Math.log(2 * Math.PI) + weights.logDeterminant();
+}

@@ -1,0 +1,85 @@
+import type { MatrixLike, VectorLike } from '../../core/point.ts';
+import type { Mode, Reply } from '../../core/protocol.ts';
+import type { Result } from '../../core/status.ts';
+import type { FitOptions } from '../types.ts';
+
+/** A column of data. `null` marks a missing value, as NaN does. */
+export type Column = ArrayLike<number | null>;
+
+/** The predictors of a fit: one column, a record of columns, or a list of rows. Use as `X extends Predictors<X>`. */
+export type Predictors<X> = Column | readonly ArrayLike<number>[] | (object & { readonly [Key in keyof X]: Column });
+
+/** What a model function receives for one row of the predictors `X`. */
+export type Row<X> = X extends Column
+  ? number
+  : X extends readonly ArrayLike<number>[]
+    ? number[]
+    : { -readonly [Key in keyof X]: number };
+
+/** A fit's start: as any other, but `null` asks the fit to search for that parameter. Use as `S extends FitStart<S>`. */
+export type FitStart<S> =
+  Float64Array | readonly (number | null)[] | (object & { readonly [Key in keyof S]: number | null });
+
+/** A model that is called for one row at a time. */
+export type ModelFunction<X, P, M extends Mode = 'sync'> = (x: Row<X>, params: P) => Reply<number, M>;
+
+/** The options of `curveFit`, for predictors `X`, parameters `P` and the start `S` that shapes them. */
+export interface CurveFitOptions<X, P, S = P, M extends Mode = 'sync'> extends FitOptions<P> {
+  /** Where the parameters start, which also sets their shape. Without it, the fit searches for a start. */
+  start?: S;
+  /** The uncertainty of y: one standard deviation for all rows, one for each, or a covariance matrix. */
+  sigma?: number | Column | MatrixLike;
+  /** Takes `sigma` at face value. By default only its ratios count, and the scatter of the data sets the errors. */
+  absoluteSigma?: boolean;
+  /** What to do with a row that holds NaN or `null`: `raise` (the default) names it, `omit` leaves it out. */
+  nanPolicy?: 'raise' | 'omit';
+  /** The derivatives of a model function by its parameters, at one row. */
+  jacobian?: (x: Row<X>, params: P) => Reply<VectorLike<P>, M>;
+}
+
+/** The fitted curve: a number for one row, an array for many. */
+export interface Predict<X, M extends Mode = 'sync'> {
+  (x: Row<X>): Predicted<number, M>;
+  (x: Float64Array): Predicted<Float64Array, M>;
+  (
+    x: X extends Column
+      ? ArrayLike<number>
+      : X extends readonly ArrayLike<number>[]
+        ? readonly ArrayLike<number>[]
+        : { readonly [Key in keyof X]: ArrayLike<number> },
+  ): Predicted<number[], M>;
+}
+
+type Predicted<Value, M extends Mode> = M extends 'async' ? Value | Promise<Value> : Value;
+
+/** The result of `curveFit`. Matrices have a row and a column for each parameter, in the order of `params`. */
+export interface CurveFitResult<P, X = Column, M extends Mode = 'sync'> extends Result {
+  /** The fitted parameters, or the best found. */
+  params: P;
+  /** Their standard errors: 0 where fixed, Infinity where the data do not determine them. */
+  stderr: P;
+  /** The covariance of the parameters. */
+  covariance: number[][];
+  /** The correlation of the parameters. */
+  correlation: number[][];
+  /** y minus the model, for each row that was used. They are not divided by `sigma`. */
+  residuals: Float64Array;
+  /** The sum of squared residuals, weighted by `sigma`. */
+  chiSquare: number;
+  /** `chiSquare` over `dof`. */
+  reducedChiSquare: number;
+  /** Degrees of freedom: the number of rows less `rank`. */
+  dof: number;
+  /** How many independent combinations of the free parameters the data determine. */
+  rank: number;
+  /** The share of y's weighted variance that the model explains. */
+  rSquared: number;
+  /** Akaike's information criterion, −2·ln L + 2·rank, for normal errors. */
+  aic: number;
+  /** The Bayesian information criterion, −2·ln L + rank·ln(rows). */
+  bic: number;
+  /** What to know before trusting the numbers, a sentence each. */
+  warnings: string[];
+  /** The fitted curve at new predictors. JSON and `postMessage` leave it out. */
+  predict: Predict<X, M>;
+}

@@ -1,0 +1,59 @@
+import { checkRunOptions } from '../core/options.ts';
+import { serializable, type AnyPoint } from '../core/point.ts';
+import type { Mode, Task } from '../core/protocol.ts';
+import { Run, type Job } from '../core/run.ts';
+import { Space } from '../core/space.ts';
+import { VectorFunction } from '../core/vector-function.ts';
+import { readLoss } from './loss.ts';
+import type { SquaresMethod, SquaresOutcome } from './model.ts';
+import { fitRules, methodOptions } from './options.ts';
+import { costNorm, ResidualModel } from './residual-model.ts';
+import type { LeastSquaresOptions, LeastSquaresResult } from './types.ts';
+
+/** The job of one least-squares solve by `method`. */
+export function leastSquaresJob<P>(
+  method: SquaresMethod,
+  residuals: unknown,
+  x0: unknown,
+  typedOptions: LeastSquaresOptions<P, Mode>,
+): Job<LeastSquaresResult<P>, SquaresOutcome> {
+  checkRunOptions(typedOptions, 'leastSquares', ...fitRules);
+  const options = typedOptions as LeastSquaresOptions<AnyPoint, Mode>;
+  const space = new Space(x0, options);
+  const loss = readLoss(options);
+  const settings = methodOptions(options, space);
+  const run = new Run(method.name, options, { maxIterations: method.iterationLimit(space.size) });
+  const source = new VectorFunction(run, space, residuals, {
+    what: 'The residuals',
+    merit: (values) => costNorm(values, loss),
+  });
+  let model: ResidualModel | undefined;
+
+  function* solver(): Task<SquaresOutcome> {
+    const x = space.start;
+    const values = yield* source.first(x);
+    if (values.length === 0) throw new RangeError('The residuals must hold at least one number.');
+    const norm = costNorm(values, loss);
+    if (!(norm < Infinity)) {
+      const index = values.findIndex((value) => !Number.isFinite(value));
+      const cause = index < 0 ? 'The cost overflows' : `Residual ${index} is ${values[index]}`;
+      return { status: 'not-finite', message: `${cause} at the start. Start where the function is finite.`, x, norm };
+    }
+    model = new ResidualModel(source, options, values, loss);
+    return yield* method.solve(model, { x, norm }, settings);
+  }
+
+  return {
+    run,
+    solver: solver(),
+    finish(stop, outcome) {
+      const result = run.summary(stop) as LeastSquaresResult<P>;
+      const [x, values] =
+        result.success && outcome && model ? [outcome.x, model.residuals] : [source.best.x, source.bestValues];
+      result.x = space.point(x) as P;
+      result.residuals = serializable(values);
+      result.value = values.length > 0 ? costNorm(values, loss) ** 2 : NaN;
+      return result;
+    },
+  };
+}

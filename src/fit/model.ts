@@ -1,0 +1,64 @@
+import type { BestPoint } from '../core/best-point.ts';
+import type { Tolerances } from '../core/options.ts';
+import type { Request, Task } from '../core/protocol.ts';
+import type { Run } from '../core/run.ts';
+import type { Space } from '../core/space.ts';
+import type { Stop } from '../core/status.ts';
+
+/**
+ * A sum of squares as the methods see it. They never meet the residuals or the Jacobian, only the residuals' norm and
+ * the small triangle of the QR factorization of [J r]. Norms, unlike sums of squares, do not overflow.
+ */
+export interface SquaresModel {
+  readonly run: Run;
+  readonly space: Space;
+  /** The number of residuals. */
+  readonly rows: number;
+  /** The norm of the data that the residuals are differences from, or 0 where that is unknown. */
+  readonly dataNorm: number;
+  /** Its `value` is a norm. */
+  readonly best: BestPoint;
+  /** Where the Jacobian comes from, which bounds its accuracy. */
+  readonly derivatives: 'exact' | 'forward' | 'central';
+  /** Requests the square root of the cost at `x`: +Infinity where it is not finite. */
+  measure(x: Float64Array): Request;
+  /** Makes the point that was measured last the current one. */
+  keep(): void;
+  /** Requests the row-major (n + 1) × (n + 1) triangle at the current point `x`; `raw` leaves the loss out. */
+  linearize(x: Float64Array, triangle: Float64Array, raw?: boolean): Request;
+  /** Moves to a more accurate Jacobian. Returns false when there is none. */
+  refine(): boolean;
+  /** The residuals at the current point, where the model stores them. The next `keep` overwrites them. */
+  readonly residuals: Float64Array | undefined;
+}
+
+/** A point over the free variables, with the square root of the cost there. */
+export interface SquaresPoint {
+  x: Float64Array;
+  norm: number;
+}
+
+/** Where a method ended, and why. It is the model's current point. */
+export interface SquaresOutcome extends Stop, SquaresPoint {
+  /** The triangle at `x`, if the method ended with one. */
+  triangle?: Float64Array;
+  /** Set when the point passed, but the Jacobian there has lost rank: a better one may lie elsewhere. */
+  degenerate?: boolean;
+}
+
+export interface SquaresOptions extends Tolerances {
+  /** The typical size of each free variable. By default the method finds its own. */
+  scale?: Float64Array;
+  /** The first trust radius, as a multiple of the scaled start's length. */
+  stepBound?: number;
+  /** Builds the state that a watcher sees, where that is not a least-squares state. */
+  describe?: (x: Float64Array, norm: number) => object;
+}
+
+/** A least-squares method. `start` is the model's current point, and is left as it is. */
+export interface SquaresMethod {
+  readonly name: string;
+  /** Its default limit for `size` free variables. */
+  iterationLimit(size: number): number;
+  solve(model: SquaresModel, start: SquaresPoint, options: SquaresOptions): Task<SquaresOutcome>;
+}

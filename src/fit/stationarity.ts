@@ -1,0 +1,137 @@
+import { EPSILON } from '../core/numbers.ts';
+import type { SquaresModel, SquaresOptions } from './model.ts';
+import type { Region } from './region.ts';
+
+/**
+ * The default share of one residual's cost that may remain removable, which is the squared distance to the solution in
+ * standard errors; and the default relative distance. Differences are costly, and cannot resolve the smaller figures.
+ */
+const EXACT = { ftol: 1e-20, xtol: 1e-11 };
+const DIFFERENCED = { ftol: 2e-10, xtol: 1e-9 };
+/** At a stall, residuals this close to a right angle with each column are at a stationary point. */
+const STALLED_COSINE = 1e-4;
+/** A variable or a residual that has fallen to this share of its largest size has reached zero. */
+const VANISHED = 1e-11;
+
+/** The tests of a least-squares solution. None depends on the units of the residuals or of a variable. */
+export class Stationarity {
+  readonly ftol: number;
+  private readonly xtol: number;
+  private readonly model: SquaresModel;
+  private readonly region: Region;
+  private readonly options: SquaresOptions;
+  private readonly startNorm: number;
+  /** The largest that each variable, and each column of the Jacobian, has been. */
+  readonly largestSize: Float64Array;
+  readonly largestColumn: Float64Array;
+  /** The size of the numbers that are subtracted to make the residuals. */
+  private magnitude = 0;
+  private lastRemovable = Infinity;
+
+  constructor(model: SquaresModel, region: Region, startNorm: number, options: SquaresOptions) {
+    this.model = model;
+    this.region = region;
+    this.options = options;
+    this.startNorm = startNorm;
+    const defaults = model.derivatives === 'exact' ? EXACT : DIFFERENCED;
+    this.ftol = options.ftol ?? defaults.ftol / Math.min(model.rows, 1000);
+    this.xtol = options.xtol ?? defaults.xtol;
+    this.largestSize = new Float64Array(model.space.size);
+    this.largestColumn = new Float64Array(model.space.size);
+  }
+
+  /** Takes note of a new linearization. */
+  observe(): void {
+    const { x, local } = this.region;
+    this.magnitude = this.model.dataNorm;
+    for (let j = 0; j < x.length; j++) {
+      this.largestSize[j] = Math.max(this.largestSize[j], Math.abs(x[j]));
+      this.largestColumn[j] = Math.max(this.largestColumn[j], local.columnNorms[j]);
+      this.magnitude = Math.max(this.magnitude, local.columnNorms[j] * Math.abs(x[j]));
+    }
+  }
+
+  /** The share of the cost that rounding alone can change. */
+  costNoise(): number {
+    return 8 * EPSILON * (1 + this.magnitude / this.region.local.norm);
+  }
+
+  /** Whether residuals of this norm are no more than the rounding of their terms. */
+  isRounding(norm: number): boolean {
+    return norm <= 2 * EPSILON * this.magnitude;
+  }
+
+  /** Whether a short step has left residuals too small to move any variable, so that no new Jacobian is needed. */
+  isSettled(norm: number): boolean {
+    const { x, step, local, subspace } = this.region;
+    if (norm > 1e-3 * local.norm) return false;
+    const allowance = norm / subspace.independence / this.xtol;
+    return x.every(
+      (value, j) => Math.abs(step[j]) <= 0.01 * Math.abs(value) && allowance <= local.columnNorms[j] * Math.abs(value),
+    );
+  }
+
+  /** Why the point is a solution, if it is. Every test looks at the undamped step, never at the one taken. */
+  reason(): string | undefined {
+    const { local, subspace } = this.region;
+    const { gtol, xtol } = this.options;
+    const removable = subspace.removable();
+    const share = (removable / local.norm) ** 2;
+    const hasStoppedFalling = share <= this.costNoise() && removable > 0.9 * this.lastRemovable;
+    this.lastRemovable = removable;
+    if (share <= this.ftol) return 'no step can lower the sum of squares by more than ftol of itself';
+    if (this.isRounding(removable) || hasStoppedFalling) return 'what a step could still remove is only rounding';
+    if (gtol !== undefined && subspace.variables.every((j) => this.cosine(j) <= gtol)) {
+      return 'the residuals are orthogonal to the Jacobian within gtol';
+    }
+    const hasVanished = this.hasVanished();
+    // A step that is small beside a large variable can still matter, so the default also asks for a small gain.
+    if ((xtol !== undefined || share <= 1e-8 || hasVanished) && this.isStepWithin(this.xtol, hasVanished)) {
+      return 'the Gauss-Newton step is within xtol of each variable';
+    }
+    return undefined;
+  }
+
+  /** Whether a point from which no step succeeds is as good as rounding allows. */
+  isNearlyExact(): boolean {
+    return (
+      this.isRounding(this.region.subspace.removable() / 100) || (this.hasVanished() && this.isStepWithin(1e-6, true))
+    );
+  }
+
+  /** Whether the residuals are on their way to zero: far below their start, and nearly all removable or rounding. */
+  hasVanished(): boolean {
+    const { local, subspace } = this.region;
+    const isRemovable = subspace.removable() >= 0.5 * local.norm;
+    return this.isRounding(local.norm / 1e4) || (isRemovable && local.norm <= VANISHED * this.startNorm);
+  }
+
+  /** The movable variables along which the cost still slopes. */
+  sloping(): number[] {
+    return this.region.local.movable.filter((j) => this.cosine(j) > STALLED_COSINE);
+  }
+
+  /** Whether variable `j` has all but lost its effect, so that its derivative says little. */
+  isWeak(j: number): boolean {
+    const { columnNorms, norm } = this.region.local;
+    const size = this.largestSize[j];
+    return columnNorms[j] <= 1e-5 * this.largestColumn[j] || (size > 0 && columnNorms[j] * size <= 1e-7 * norm);
+  }
+
+  private cosine(j: number): number {
+    const { gradient, columnNorms } = this.region.local;
+    return Math.abs(gradient[j]) / columnNorms[j] || 0;
+  }
+
+  private isStepWithin(tolerance: number, allowZero: boolean): boolean {
+    const { x, step, damped, lengths } = this.region;
+    damped.solve(lengths, Infinity, step);
+    for (let j = 0; j < x.length; j++) {
+      const share = (Math.abs(x[j]) + Math.abs(step[j])) / this.largestSize[j];
+      const isSinking = share <= VANISHED / 10 && Math.abs(x[j] + step[j]) <= 0.75 * Math.abs(x[j]);
+      const isZero = allowZero && (share <= 100 * EPSILON || isSinking);
+      if (!(Math.abs(step[j]) <= tolerance * Math.abs(x[j]) || isZero)) return false;
+    }
+    return true;
+  }
+}
