@@ -1,8 +1,10 @@
 // The SIMD side of src/kernels/block-kernels.ts.
-import { fillTables } from './exponential';
+import { fillPowers } from './exponential';
+import { fillLogarithms } from './logarithm';
 
 export { foldBlock, scaleRows, sumOfSquares } from './householder';
 export { run } from './interpreter';
 export { WORKSPACE } from './lanes';
 
-fillTables();
+fillLogarithms();
+fillPowers();

@@ -1,8 +1,10 @@
-// Runs a tape on a block of rows. Each instruction is one loop, over the rows rounded up to a multiple of 8.
+// Runs a tape on a block of rows. A kernel may go on to the next multiple of 8 rows. At least one operand of each
+// instruction changes from row to row, except in a copy, and none shares its place with the result.
 import * as Op from '../../src/kernels/opcodes';
-import { exp, log, pow } from './exponential';
-import { add, addressOf, both, multiply, subtract } from './lanes';
-import { sinusoid } from './trigonometric';
+import { expRows, powRows } from './exponential';
+import { add, addressOf, both, multiply, stepOf, subtract } from './lanes';
+import { logRows } from './logarithm';
+import { sinusoidRows } from './trigonometric';
 
 /** Eight copies of each operand that is the same in every row. A loop reads them with a step of 0. */
 const COPIES = memory.data(3 * 64, 64);
@@ -18,11 +20,11 @@ export function run(place: i32, from: i32, end: i32, count: i32): i32 {
     const a = locate(load<i32>(instruction, 8), COPIES);
     const b = locate(load<i32>(instruction, 12), COPIES + 64);
     if (operation === Op.SELECT) selectRows(to, to + bytes, a, b, locate(load<i32>(instruction, 16), COPIES + 128));
-    else if (operation === Op.EXP) expRows(to, to + bytes, a);
-    else if (operation === Op.LOG) logRows(to, to + bytes, a);
-    else if (operation === Op.SIN) sinRows(to, to + bytes, a);
-    else if (operation === Op.COS) cosRows(to, to + bytes, a);
-    else if (operation === Op.POWER) powRows(to, to + bytes, a, b);
+    else if (operation === Op.EXP) expRows(to, bytes, a);
+    else if (operation === Op.LOG) logRows(to, bytes, a);
+    else if (operation === Op.SIN) sinusoidRows(to, bytes, a, false);
+    else if (operation === Op.COS) sinusoidRows(to, bytes, a, true);
+    else if (operation === Op.POWER) powRows(to, bytes, a, b);
     else arithmeticRows(operation, to, to + bytes, a, b);
   }
   return end;
@@ -38,11 +40,6 @@ function locate(operand: i32, copies: usize): usize {
   v128.store(copies, value, 32);
   v128.store(copies, value, 48);
   return copies;
-}
-
-// @inline
-function stepOf(operand: usize, bytes: usize): usize {
-  return operand < addressOf(0) ? 0 : bytes;
 }
 
 // @inline
@@ -92,29 +89,5 @@ function arithmeticRows(operation: i32, to: usize, end: usize, a: usize, b: usiz
 function selectRows(to: usize, end: usize, a: usize, b: usize, c: usize): void {
   for (; to < end; to += 16, a += stepOf(a, 16), b += stepOf(b, 16), c += stepOf(c, 16)) {
     v128.store(to, v128.bitselect(v128.load(b), v128.load(c), f64x2.ne(v128.load(a), both(0))));
-  }
-}
-
-// A function of one operand is on the tape only if that operand changes from row to row.
-
-function expRows(to: usize, end: usize, a: usize): void {
-  for (; to < end; to += 16, a += 16) v128.store(to, exp(v128.load(a)));
-}
-
-function logRows(to: usize, end: usize, a: usize): void {
-  for (; to < end; to += 16, a += 16) v128.store(to, log(v128.load(a)));
-}
-
-function sinRows(to: usize, end: usize, a: usize): void {
-  for (; to < end; to += 16, a += 16) v128.store(to, sinusoid(v128.load(a), false));
-}
-
-function cosRows(to: usize, end: usize, a: usize): void {
-  for (; to < end; to += 16, a += 16) v128.store(to, sinusoid(v128.load(a), true));
-}
-
-function powRows(to: usize, end: usize, a: usize, b: usize): void {
-  for (const stepA = stepOf(a, 16), stepB = stepOf(b, 16); to < end; to += 16, a += stepA, b += stepB) {
-    v128.store(to, pow(v128.load(a), v128.load(b)));
   }
 }

@@ -1,4 +1,5 @@
-// Short names for work on two numbers at once.
+// Short names for work on two numbers at once, and the layout of the memory.
+import { BLOCK_ROWS } from '../../src/kernels/opcodes';
 
 // @inline
 export function both(value: f64): v128 {
@@ -61,10 +62,22 @@ export function seconds(a: v128, b: v128): v128 {
 export const ROUNDER: f64 = 6755399441055744;
 
 /** Where the memory that JavaScript lays out begins; the tables lie below. */
-export const WORKSPACE: usize = 8192;
+export const WORKSPACE: usize = 16384;
 
 /** The address of a place in that memory. */
 // @inline
 export function addressOf(place: i32): usize {
   return WORKSPACE + ((place as usize) << 3);
 }
+
+/** How far a loop moves through an operand: not at all if it is the same in every row, and so below the workspace. */
+// @inline
+export function stepOf(operand: usize, bytes: usize): usize {
+  return operand < WORKSPACE ? 0 : bytes;
+}
+
+// A function runs as several short loops, which pass their results on in these columns: a processor overlaps the
+// turns of a short loop, but waits on the long chain of operations in a single one.
+export const HIGH = memory.data(8 * BLOCK_ROWS, 64);
+export const LOW = memory.data(8 * BLOCK_ROWS, 64);
+export const STEPS = memory.data(8 * BLOCK_ROWS, 64);

@@ -1,5 +1,5 @@
 import * as host from './host';
-import { add, both, first, horner, multiply, pair, ROUNDER, second, subtract } from './lanes';
+import { add, both, HIGH, horner, LOW, multiply, ROUNDER, STEPS, subtract } from './lanes';
 
 // π/2 in three parts. The first two have 33 bits, so that their products with a k below 2¹⁹ are exact.
 const QUARTER_HIGH: f64 = 1.5707963267341256;
@@ -12,30 +12,50 @@ const LARGEST: f64 = 8e5;
 const NEAREST: f64 = 1e-10;
 
 /** sin x or cos x, from |x| = k·π/2 + r and the Taylor series of both at |r| ≤ π/4. */
+export function sinusoidRows(to: usize, bytes: usize, column: usize, isCosine: bool): void {
+  const areOrdinary = reduce(column, bytes);
+  // The cosine is a quarter turn ahead, and does not take the sign of x.
+  const lead = i64x2.splat(isCosine ? 1 : 0);
+  const signBit = both(isCosine ? 0 : -0.0);
+  for (let i: usize = 0; i < bytes; i += 16) {
+    const r = v128.load(i, HIGH);
+    const low = v128.load(i, LOW);
+    const quadrant = i64x2.add(v128.load(i, STEPS), lead);
+    const isOdd = i64x2.neg(v128.and(quadrant, i64x2.splat(1)));
+    const sign = v128.xor(i64x2.shl(i64x2.shr_u(quadrant, 1), 63), v128.and(v128.load(column + i), signBit));
+    v128.store(to + i, v128.xor(v128.bitselect(nearCosine(r, low), nearSine(r, low), isOdd), sign));
+  }
+  if (areOrdinary) return;
+  for (let i: usize = 0; i < bytes; i += 8) {
+    const x = load<f64>(column + i);
+    if (i64x2.all_true(isOrdinary(both(abs(x)), v128.load64_splat(i, HIGH)))) continue;
+    store<f64>(to + i, isCosine ? host.cos(x) : host.sin(x));
+  }
+}
+
+/** Writes k + `ROUNDER` to `STEPS`, and the two parts of r to `HIGH` and `LOW`. Returns whether every r is right. */
+function reduce(column: usize, bytes: usize): bool {
+  let areOrdinary = i64x2.splat(-1);
+  for (let i: usize = 0; i < bytes; i += 16) {
+    const size = f64x2.abs(v128.load(column + i));
+    const steps = horner(ROUNDER, size, both(2 / Math.PI));
+    const k = subtract(steps, both(ROUNDER));
+    const coarse = subtract(size, multiply(k, both(QUARTER_HIGH)));
+    const middle = multiply(k, both(QUARTER_MIDDLE));
+    const fine = subtract(coarse, middle);
+    const rest = subtract(subtract(subtract(coarse, fine), middle), multiply(k, both(QUARTER_LOW)));
+    const r = add(fine, rest);
+    areOrdinary = v128.and(areOrdinary, isOrdinary(size, r));
+    v128.store(i, steps, STEPS);
+    v128.store(i, r, HIGH);
+    v128.store(i, add(subtract(fine, r), rest), LOW);
+  }
+  return i64x2.all_true(areOrdinary);
+}
+
 // @inline
-export function sinusoid(x: v128, isCosine: bool): v128 {
-  const size = f64x2.abs(x);
-  const turns = horner(ROUNDER, size, both(2 / Math.PI));
-  const k = subtract(turns, both(ROUNDER));
-  const coarse = subtract(size, multiply(k, both(QUARTER_HIGH)));
-  const middle = multiply(k, both(QUARTER_MIDDLE));
-  const fine = subtract(coarse, middle);
-  const rest = subtract(subtract(subtract(coarse, fine), middle), multiply(k, both(QUARTER_LOW)));
-  const r = add(fine, rest);
-  const low = add(subtract(fine, r), rest);
-
-  const quadrant = isCosine ? i64x2.add(turns, i64x2.splat(1)) : turns;
-  const isOdd = i64x2.neg(v128.and(quadrant, i64x2.splat(1)));
-  const value = v128.bitselect(nearCosine(r, low), nearSine(r, low), isOdd);
-  const flip = i64x2.shl(i64x2.shr_u(quadrant, 1), 63);
-  const result = v128.xor(value, isCosine ? flip : v128.xor(flip, v128.xor(x, size)));
-
-  const isClear = f64x2.ge(f64x2.abs(r), f64x2.pmin(size, both(NEAREST)));
-  const isOrdinary = v128.and(f64x2.lt(size, both(LARGEST)), isClear);
-  if (i64x2.all_true(isOrdinary)) return result;
-  const a = isCosine ? host.cos(first(x)) : host.sin(first(x));
-  const b = isCosine ? host.cos(second(x)) : host.sin(second(x));
-  return v128.bitselect(result, pair(a, b), isOrdinary);
+function isOrdinary(size: v128, r: v128): v128 {
+  return v128.and(f64x2.lt(size, both(LARGEST)), f64x2.ge(f64x2.abs(r), f64x2.pmin(size, both(NEAREST))));
 }
 
 // @inline

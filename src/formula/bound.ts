@@ -120,14 +120,14 @@ export class VectorFormula implements BoundFormula {
   private compileProduct(): ScalarTape {
     const { graph, inputs } = this;
     const { weights, gradient } = this.weightedGradient();
-    const direction = inputs.map(() => graph.input());
+    const direction = inputs.map((_, i) => graph.extraInput(weights.length + i));
     const product = gradientNodes(graph, weightedSum(graph, gradient, direction), inputs);
     return new ScalarTape(graph, [...inputs, ...weights, ...direction], product);
   }
 
   private weightedGradient(): { weights: Node[]; gradient: Node[] } {
     const { graph, inputs, outputs } = this;
-    const weights = outputs.map(() => graph.input());
+    const weights = outputs.map((_, i) => graph.extraInput(i));
     return { weights, gradient: gradientNodes(graph, weightedSum(graph, outputs, weights), inputs) };
   }
 }

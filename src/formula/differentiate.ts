@@ -12,8 +12,10 @@ export interface SparseNodes {
 
 /** The derivative of `output` by each of the inputs. */
 export function gradientNodes(graph: Graph, output: Node, inputs: readonly Node[]): Node[] {
-  const adjoints = sweep(graph, output, graph.reach([output]), new Set(inputs));
-  return inputs.map((input) => adjoints.get(input) ?? ZERO);
+  const { nodes, positions } = jacobianNodes(graph, [output], inputs);
+  const gradient = inputs.map(() => ZERO);
+  positions.forEach((column, i) => (gradient[column] = nodes[i]));
+  return gradient;
 }
 
 /** The Jacobian of the outputs, or as much of it as was done when more than `budget` nodes had been visited. */
@@ -23,18 +25,26 @@ export function jacobianNodes(
   inputs: readonly Node[],
   budget = Infinity,
 ): SparseNodes & { isWhole: boolean } {
-  const columns = new Map(inputs.map((input, column) => [input, column]));
+  const columns = graph.indexBy(inputs);
+  const isActive = dependents(graph, columns);
+  const adjoints = new Int32Array(graph.size);
   const nodes: Node[] = [];
   const positions: number[] = [];
   let row = 0;
   for (; row < outputs.length && budget >= 0; row++) {
     const order = graph.reach([outputs[row]]);
     budget -= order.length;
-    for (const [node, adjoint] of sweep(graph, outputs[row], order, columns)) {
-      const column = columns.get(node);
-      if (column === undefined) continue;
-      nodes.push(adjoint);
-      positions.push(row * inputs.length + column);
+    adjoints[outputs[row]] = ONE;
+    for (let i = order.length - 1; i >= 0; i--) {
+      const node = order[i];
+      const adjoint = adjoints[node];
+      if (adjoint === ZERO) continue;
+      adjoints[node] = ZERO;
+      if (columns[node] < 0) propagate(graph, node, adjoint, isActive, adjoints);
+      else {
+        nodes.push(adjoint);
+        positions.push(row * inputs.length + columns[node]);
+      }
     }
   }
   return { nodes, positions, isWhole: row === outputs.length };
@@ -45,25 +55,23 @@ export function weightedSum(graph: Graph, terms: readonly Node[], weights: reado
   return terms.reduce((sum, term, i) => graph.apply(ADD, sum, graph.apply(CHAIN, weights[i], term)), ZERO);
 }
 
-/** The adjoints of the nodes in `order` that depend on the inputs. */
-function sweep(graph: Graph, output: Node, order: Int32Array, inputs: { has(node: Node): boolean }): Map<Node, Node> {
-  const active = new Set<Node>();
-  const hasActive = (node: Node, index: number) => active.has(graph.operand(node, index));
-  for (const node of order) {
-    if (inputs.has(node) || hasActive(node, 0) || hasActive(node, 1) || hasActive(node, 2)) active.add(node);
+/** Marks the inputs that have a column, and whatever depends on them. */
+function dependents(graph: Graph, columns: Int32Array): Uint8Array {
+  const isActive = new Uint8Array(graph.size);
+  for (let node = 0; node < graph.size; node++) {
+    if (columns[node] >= 0) isActive[node] = 1;
+    for (let i = 0; i < 3; i++) isActive[node] |= isActive[graph.operand(node, i)];
   }
+  return isActive;
+}
 
-  const adjoints = new Map([[output, ONE]]);
-  for (let i = order.length - 1; i >= 0; i--) {
-    const node = order[i];
-    const adjoint = adjoints.get(node) ?? ZERO;
-    for (let index = 0; index < 3 && adjoint !== ZERO; index++) {
-      if (!hasActive(node, index)) continue;
-      const operand = graph.operand(node, index);
-      adjoints.set(operand, accumulate(graph, adjoints.get(operand) ?? ZERO, pullBack(graph, node, index, adjoint)));
-    }
+/** Adds to the adjoint of each active operand its share of the node's. */
+function propagate(graph: Graph, node: Node, adjoint: Node, isActive: Uint8Array, adjoints: Int32Array): void {
+  for (let index = 0; index < 3; index++) {
+    const operand = graph.operand(node, index);
+    if (isActive[operand])
+      adjoints[operand] = accumulate(graph, adjoints[operand], pullBack(graph, node, index, adjoint));
   }
-  return adjoints;
 }
 
 function accumulate(graph: Graph, sum: Node, term: Node): Node {

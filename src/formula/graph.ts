@@ -15,17 +15,24 @@ const MAX_PRODUCT_POWER = 8;
 
 /** Expressions in which equal parts are one node, and whatever is constant has been worked out. */
 export class Graph {
-  private size = 0;
   /** Four entries a node: its operation and its operands, `ZERO` for those it does not take. */
   private entries = new Int32Array(4 * 64);
   /** A hash table of the operations, with linear probing; 0 marks a free slot. */
   private table = new Int32Array(2 * 64);
   private readonly constants = new Map<number | '-0', Node>();
-  private readonly values = new Map<Node, number>();
+  /** The value of each node that is constant. */
+  private readonly values: number[] = [];
+  private readonly extras: Node[] = [];
+  /** For `reach`, which leaves it all zero. */
+  private marks = new Uint8Array(0);
 
   constructor() {
     this.constant(0);
     this.constant(1);
+  }
+
+  get size(): number {
+    return this.values.length;
   }
 
   operation(node: Node): number {
@@ -43,7 +50,7 @@ export class Graph {
 
   /** The value of a node that is constant. */
   constantValue(node: Node): number | undefined {
-    return this.operation(node) === CONSTANT ? this.values.get(node) : undefined;
+    return this.operation(node) === CONSTANT ? this.values[node] : undefined;
   }
 
   constant(value: number): Node {
@@ -52,7 +59,7 @@ export class Graph {
     if (node === undefined) {
       node = this.append(CONSTANT, ZERO, ZERO, ZERO);
       this.constants.set(key, node);
-      this.values.set(node, value);
+      this.values[node] = value;
     }
     return node;
   }
@@ -60,6 +67,11 @@ export class Graph {
   /** A new unknown. */
   input(): Node {
     return this.append(INPUT, ZERO, ZERO, ZERO);
+  }
+
+  /** An unknown that no name stands for, such as a weight. Tapes share these, so that compiling again adds no nodes. */
+  extraInput(index: number): Node {
+    return (this.extras[index] ??= this.input());
   }
 
   /** The node for an operation. */
@@ -97,11 +109,25 @@ export class Graph {
   }
 
   /** Every node that the roots depend on, themselves included, in an order of evaluation. */
-  reach(roots: Iterable<Node>): Int32Array {
-    const found = new Set(roots);
-    // A set's iterator also visits what is added on the way.
-    for (const node of found) for (let i = 0; i < 3; i++) found.add(this.operand(node, i));
+  reach(roots: readonly Node[]): Int32Array {
+    if (this.marks.length < this.size) this.marks = new Uint8Array(2 * this.size);
+    const { marks } = this;
+    const found: Node[] = [];
+    const visit = (node: Node) => {
+      if (marks[node] === 0) found.push(node);
+      marks[node] = 1;
+    };
+    roots.forEach(visit);
+    for (let k = 0; k < found.length; k++) for (let i = 0; i < 3; i++) visit(this.operand(found[k], i));
+    for (const node of found) marks[node] = 0;
     return new Int32Array(found).sort();
+  }
+
+  /** A table, by node, of where each of these nodes stands in the list; −1 for all others. */
+  indexBy(nodes: readonly Node[]): Int32Array {
+    const indices = new Int32Array(this.size).fill(-1);
+    nodes.forEach((node, index) => (indices[node] = index));
+    return indices;
   }
 
   private product(operation: number, a: Node, b: Node): Node {
@@ -146,7 +172,7 @@ export class Graph {
     this.entries[at + 1] = a;
     this.entries[at + 2] = b;
     this.entries[at + 3] = c;
-    return this.size++;
+    return this.values.push(NaN) - 1;
   }
 
   private grow(): void {

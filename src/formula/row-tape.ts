@@ -1,13 +1,10 @@
 // Code for a block of rows. Its memory holds, in order: registers of `stride` numbers each (the outputs, the columns
 // of data, then the intermediates), the numbers that are the same in every row, and the code itself.
 import { type BlockKernels, copyRange, strideFor } from '../kernels/block-kernels.ts';
-import { COPY, INSTRUCTION_LENGTH } from '../kernels/opcodes.ts';
+import { BLOCK_ROWS, COPY, INSTRUCTION_LENGTH } from '../kernels/opcodes.ts';
 import { runOnRows } from '../kernels/operations.ts';
 import { type Graph, type Node, ZERO } from './graph.ts';
 import { ScalarTape } from './scalar-tape.ts';
-
-/** Enough rows to pay for decoding an instruction, and few enough for the registers to stay in the nearest cache. */
-const BLOCK_ROWS = 248;
 
 /** Blocks shrink to keep the registers of a long formula within this many numbers. */
 const REGISTER_BUDGET = 2 ** 18;
@@ -79,26 +76,30 @@ export class RowTape {
  */
 function allocate(graph: Graph, columns: readonly Node[], outputs: readonly Node[]) {
   const { steps, lastReader } = schedule(graph, columns, outputs);
-  const outputOf = new Map(outputs.map((node, j) => [node, j]));
-  const places = new Map(columns.map((node, j) => [node, outputs.length + j]));
+  const outputOf = graph.indexBy(outputs);
+  const places = new Int32Array(graph.size);
   const shared: Node[] = [];
   const free: number[] = [];
   const code: number[] = [];
-  let registers = outputs.length + columns.length;
+  let registers = outputs.length;
+  for (const column of columns) places[column] = registers++;
 
   const placeOf = (node: Node): number => {
-    const place = places.get(node) ?? ~(shared.push(node) - 1);
-    places.set(node, place);
-    return place;
+    if (lastReader[node] === ZERO && places[node] === 0) places[node] = ~(shared.push(node) - 1);
+    return places[node];
   };
   for (const node of steps) {
-    const operands = [0, 1, 2].map((i) => graph.operand(node, i));
-    for (const operand of operands) {
-      if (lastReader.get(operand) === node && !outputOf.has(operand)) free.push(placeOf(operand));
-      if (lastReader.get(operand) === node) lastReader.delete(operand);
+    // The result never shares a register with an operand, which a kernel may read again for its special cases.
+    places[node] = outputOf[node] >= 0 ? outputOf[node] : (free.pop() ?? registers++);
+    code.push(graph.operation(node), places[node]);
+    for (let i = 0; i < 3; i++) {
+      const operand = graph.operand(node, i);
+      code.push(placeOf(operand));
+      if (lastReader[operand] !== node || outputOf[operand] >= 0) continue;
+      free.push(places[operand]);
+      // An operand that is read twice must be freed once.
+      lastReader[operand] = operand;
     }
-    places.set(node, outputOf.get(node) ?? free.pop() ?? registers++);
-    code.push(graph.operation(node), placeOf(node), ...operands.map(placeOf));
   }
   outputs.forEach((node, j) => {
     if (placeOf(node) !== j) code.push(COPY, j, placeOf(node), placeOf(ZERO), placeOf(ZERO));
@@ -106,20 +107,16 @@ function allocate(graph: Graph, columns: readonly Node[], outputs: readonly Node
   return { code, registers, shared };
 }
 
-/** The operations that depend on a column, in order, and the last of them to read each node that does. */
+/** The operations that depend on a column, in order, and the last to read each node; `ZERO` if it depends on none. */
 function schedule(graph: Graph, columns: readonly Node[], outputs: readonly Node[]) {
-  const lastReader = new Map(columns.map((node) => [node, node]));
-  const steps: Node[] = [];
-  for (const node of graph.reach(outputs)) {
-    let varies = false;
+  const lastReader = new Int32Array(graph.size);
+  for (const column of columns) lastReader[column] = column;
+  const steps = graph.reach(outputs).filter((node) => {
     for (let i = 0; i < 3; i++) {
-      if (!lastReader.has(graph.operand(node, i))) continue;
-      lastReader.set(graph.operand(node, i), node);
-      varies = true;
+      const operand = graph.operand(node, i);
+      if (lastReader[operand] !== ZERO) lastReader[operand] = lastReader[node] = node;
     }
-    if (!varies) continue;
-    lastReader.set(node, node);
-    steps.push(node);
-  }
+    return lastReader[node] !== ZERO && !graph.isLeaf(node);
+  });
   return { steps, lastReader };
 }

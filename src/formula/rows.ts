@@ -61,15 +61,12 @@ export class RowPlan {
 
   private compile(kind: number): RowTape {
     const { graph, model, scalars } = this;
-    const columns = [...this.columns];
-    const newColumn = () => columns[columns.push(graph.input()) - 1];
+    const response = graph.extraInput(0);
+    const weight = graph.extraInput(1);
     let outputs = kind & DERIVATIVES ? gradientNodes(graph, model, scalars.slice(0, this.roles.parameters.length)) : [];
-    outputs.push(kind & RESIDUAL ? graph.apply(SUBTRACT, model, newColumn()) : model);
-    if (kind & WEIGHTED) {
-      const weight = newColumn();
-      outputs = outputs.map((output) => graph.apply(MULTIPLY, weight, output));
-    }
-    return new RowTape(graph, scalars, columns, outputs);
+    outputs.push(kind & RESIDUAL ? graph.apply(SUBTRACT, model, response) : model);
+    if (kind & WEIGHTED) outputs = outputs.map((output) => graph.apply(MULTIPLY, weight, output));
+    return new RowTape(graph, scalars, [...this.columns, response, weight], outputs);
   }
 }
 
@@ -99,7 +96,7 @@ class TableFormula implements RowFormula {
   cost(parameters: Float64Array, target: RowTarget): number {
     const tape = this.plan.tape(RESIDUAL + (target.weights ? WEIGHTED : 0));
     const kernels = fastestKernels();
-    const memory = this.begin(tape, kernels, parameters, 0);
+    const memory = this.begin(tape, kernels, parameters);
     const { loss } = target;
     let sum = 0;
     // Compensated, so that the cost of millions of rows can still tell two close points apart.
@@ -117,10 +114,10 @@ class TableFormula implements RowFormula {
   fold(parameters: Float64Array, target: RowTarget, triangle: Float64Array): void {
     const tape = this.plan.tape(DERIVATIVES + RESIDUAL + (target.weights ? WEIGHTED : 0));
     const kernels = fastestKernels();
-    const memory = this.begin(tape, kernels, parameters, Folder.room(this.n + 1, tape.stride));
-    const folder = new Folder(kernels, memory, this.n + 1, tape.stride, tape.size);
-    for (let start = 0; start < this.rows; start += tape.blockRows) {
-      folder.add(this.runBlock(tape, kernels, memory, start, this.rows, target), target.loss);
+    const folder = new Folder(kernels, tape.size, this.rows, tape.blockRows, this.n + 1);
+    tape.begin(kernels, folder.memory, parameters, this.n, this.constants);
+    for (let start = 0; start < this.rows; start = folder.after(start)) {
+      folder.add(this.runBlock(tape, kernels, folder.memory, start, this.rows, target), target.loss);
     }
     folder.read(triangle);
   }
@@ -128,15 +125,15 @@ class TableFormula implements RowFormula {
   /** Writes the first `width` outputs of a tape, one column after another. */
   private tabulate(tape: RowTape, parameters: Float64Array, width: number, rows: number, out: Float64Array): void {
     const kernels = fastestKernels();
-    const memory = this.begin(tape, kernels, parameters, 0);
+    const memory = this.begin(tape, kernels, parameters);
     for (let start = 0; start < rows; start += tape.blockRows) {
       const count = this.runBlock(tape, kernels, memory, start, rows, undefined);
       for (let j = 0; j < width; j++) copyRange(memory, j * tape.stride, count, out, j * rows + start);
     }
   }
 
-  private begin(tape: RowTape, kernels: BlockKernels, parameters: Float64Array, room: number): Float64Array {
-    const memory = kernels.reserve(tape.size + room);
+  private begin(tape: RowTape, kernels: BlockKernels, parameters: Float64Array): Float64Array {
+    const memory = kernels.reserve(tape.size);
     tape.begin(kernels, memory, parameters, this.n, this.constants);
     return memory;
   }

@@ -1,3 +1,4 @@
+import { INSTRUCTION_LENGTH } from '../kernels/opcodes.ts';
 import { runScalar } from '../kernels/operations.ts';
 import type { Graph, Node } from './graph.ts';
 
@@ -10,22 +11,23 @@ export class ScalarTape {
 
   constructor(graph: Graph, inputs: readonly Node[], outputs: readonly Node[]) {
     const order = graph.reach(outputs);
-    const places = new Map(inputs.map((input, place) => [input, place]));
-    const placeOf = (node: Node) => places.get(node) ?? 0;
-    const code: number[] = [];
+    const places = graph.indexBy(inputs);
+    const code = new Int32Array(INSTRUCTION_LENGTH * order.length);
     this.slots = new Float64Array(inputs.length + order.length);
     let place = inputs.length;
+    let at = 0;
     for (const node of order) {
-      if (places.has(node)) continue;
-      if (graph.isLeaf(node)) this.slots[place] = graph.constantValue(node) ?? NaN;
+      if (places[node] >= 0) continue;
+      places[node] = place++;
+      if (graph.isLeaf(node)) this.slots[places[node]] = graph.constantValue(node) ?? NaN;
       else {
-        code.push(graph.operation(node), place);
-        for (let i = 0; i < 3; i++) code.push(placeOf(graph.operand(node, i)));
+        code[at++] = graph.operation(node);
+        code[at++] = places[node];
+        for (let i = 0; i < 3; i++) code[at++] = places[graph.operand(node, i)];
       }
-      places.set(node, place++);
     }
-    this.code = new Int32Array(code);
-    this.outputs = new Int32Array(outputs.map(placeOf));
+    this.code = code.subarray(0, at);
+    this.outputs = new Int32Array(outputs.map((node) => places[node]));
   }
 
   /** Sets `count` inputs, from input `first` on. */

@@ -12,7 +12,7 @@ export interface BlockKernels {
   sumOfSquares(column: number, count: number): number;
   /** Multiplies each row of `width` columns, `stride` apart, by its factor. */
   scaleRows(block: number, stride: number, width: number, count: number, factors: number): void;
-  /** Replaces the row-major `width` × `width` triangle R by that of [R; block], and spoils the block. */
+  /** Replaces the row-major `width` × `width` triangle R by that of [R; block]. Spoils the block and a row below R. */
   foldBlock(block: number, stride: number, width: number, count: number, triangle: number): void;
 }
 

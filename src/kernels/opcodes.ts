@@ -29,3 +29,6 @@ export const LIBRARY = 22;
 
 /** An instruction is its operation, the place of its result and the places of three operands. */
 export const INSTRUCTION_LENGTH = 5;
+
+/** The most rows in a block: enough to pay for decoding an instruction, few enough to stay in the nearest cache. */
+export const BLOCK_ROWS = 248;

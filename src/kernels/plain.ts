@@ -35,7 +35,7 @@ function dot(memory: Float64Array, a: number, b: number, count: number): number 
 function reflect(memory: Float64Array, x: number, stride: number, width: number, count: number, diagonal: number) {
   let squares = dot(memory, x, x, count);
   let unit = 1;
-  if (!(squares > 1e-100 && squares < 1e100)) {
+  if (!(squares > 1e-60 && squares < 1e60)) {
     unit = 0;
     for (let i = 0; i < count; i++) unit = Math.max(unit, Math.abs(memory[x + i]));
     if (unit === 0) return;
