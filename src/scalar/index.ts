@@ -15,8 +15,8 @@ export {
   type BracketMinimumResult,
 } from './minima/methods.ts';
 export type { MinimizeScalarOptions, ScalarMinimizerOptions } from './minima/minimize-scalar.ts';
-export { rootBatchStatuses, type RootBatchResult } from './roots/batch-loops.ts';
-export { rootBatch, type RootBatchOptions } from './roots/batch.ts';
+export { rootBatchStatuses, type RootBatchResult } from './roots/batch/rows.ts';
+export { rootBatch, type RootBatchOptions } from './roots/batch/root-batch.ts';
 export { bracketRoot, type BracketRootOptions } from './roots/bracket-root.ts';
 export type { RootFinderOptions } from './roots/bracketing/enclose.ts';
 export { bisect, brenth, brentq, chandrupatla, ridder, toms748 } from './roots/bracketing/methods.ts';

@@ -1,5 +1,6 @@
 import { formula, rootBatch, rootBatchStatuses, rootScalar } from 'nadir';
 import { describe, expect, test } from 'vitest';
+import { onPlainKernels } from '../kernels/kinds.js';
 
 const ROWS = 1001;
 const e = Float64Array.from({ length: ROWS }, (_, i) => 0.99 * ((i * 0.618) % 1));
@@ -52,6 +53,22 @@ test('every row ends as rootScalar does, and a bad one leaves the others alone',
     });
   }
 });
+
+test.each(['x*x*x - c', '(x - c)*(x - c)*(x - c)', '1/(x - c)', 'sqrt(x*x - 1) - c', 'x - c + (x - c)/abs(x - c)'])(
+  'the SIMD kernel takes the very steps of the scalar method on %s',
+  (text) => {
+    const column = (stride, decades) =>
+      e.map((_, i) => (i % 7 === 0 ? 0 : Math.sin(i * stride) * 10 ** (decades * Math.cos(i / stride))));
+    for (const limits of [{}, { xtol: 1e-4 }, { rtol: 0 }, { ftol: 1e-6, maxIterations: 9 }]) {
+      const options = {
+        bracket: [column(1.1, 30), column(2.3, 4).map((b) => b + 2)],
+        data: { c: column(3.7, 3) },
+        ...limits,
+      };
+      expect(rootBatch(formula(text), options)).toEqual(onPlainKernels(() => rootBatch(formula(text), options)));
+    }
+  },
+);
 
 test('data may hold single numbers, and a table may be empty', () => {
   expect([...rootBatch(formula('x^p = y'), { bracket: [0, 9], data: { p: 2, y: [4, 9] } }).x]).toEqual(

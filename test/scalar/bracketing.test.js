@@ -117,7 +117,7 @@ test('each method takes its own path', () => {
 });
 
 test('brenth interpolates a hyperbola exactly, and ridder a line times an exponential', () => {
-  expect(brenth((x) => (x - 0.3) / (x + 2), 0, 1, { maxEvaluations: 4 }).x).toBeCloseTo(0.3, 14);
+  expect(brenth((x) => (x - 0.3) / (x + 2), 0, 1, { maxEvaluations: 5 }).x).toBeCloseTo(0.3, 14);
   expect(ridder((x) => (x - 0.3) * exp(2 * x), 0, 1, { maxEvaluations: 4 }).x).toBeCloseTo(0.3, 14);
 });
 

@@ -33,15 +33,21 @@ export function* shrink(
   const firstWidth = search.high - search.low;
   const top = search.value + riseOf(search);
   const shortcuts = new Shortcuts(firstWidth);
+  let lastWall = NaN;
   curve.interval = search;
   for (;;) {
     const { x, value, low, high } = search;
     const finest = 2 * EPSILON * Math.abs(x) + TINY;
     const wanted = finest + xtol + rtol * Math.min(Math.abs(x), firstWidth);
+    const wall = wallOf(search, setting);
+    if (!Number.isNaN(wall)) lastWall = wall;
     // Around a pole the ends stand far above the best point however near they are. Only full precision can tell.
-    const isSheer = riseOf(search) > 0.01 * (top - value) || meetsWall(search, setting);
+    const isSheer = riseOf(search) > 0.01 * (top - value) || !Number.isNaN(wall);
     const tolerance = Math.max(isSheer && search.isWithin(wanted) ? finest : wanted, resolution(search));
-    if (search.isWithin(tolerance)) return isSheer ? yield* judge(curve, search, setting, finest) : FOUND;
+    if (search.isWithin(tolerance)) {
+      if (isSheer && (yield* isPole(curve, search, setting, finest))) return unbounded(`it falls into a pole at ${x}`);
+      return runsInto(lastWall, search) ? atWall(x) : FOUND;
+    }
 
     const shortcut = shortcuts.next(search, tolerance);
     const trial = shortcut > low && shortcut < high && shortcut !== x ? shortcut : search.ask(tolerance);
@@ -52,14 +58,27 @@ export function* shrink(
   }
 }
 
+function atWall(x: number): Stop {
+  const message = `f falls until ${x}, and is not finite beyond. If its domain ends there, say so in bounds.`;
+  return { status: 'not-finite', message };
+}
+
 /** How far the higher of the finite ends stands above the best point. */
 function riseOf({ lowValue, value, highValue }: GoldenSection): number {
   return Math.max(lowValue < Infinity ? lowValue : value, highValue < Infinity ? highValue : value) - value;
 }
 
-/** Whether f is not finite at an end that is no bound. */
-function meetsWall({ low, lowValue, high, highValue }: GoldenSection, { lower, upper }: Setting): boolean {
-  return (lowValue === Infinity && low !== lower) || (highValue === Infinity && high !== upper);
+/** The nearer end at which f is not finite, bounds aside, or NaN. */
+function wallOf({ low, lowValue, x, high, highValue }: GoldenSection, { lower, upper }: Setting): number {
+  const below = lowValue === Infinity && low !== lower ? low : NaN;
+  return highValue === Infinity && high !== upper && !(x - below < high - x) ? high : below;
+}
+
+/** Whether f slopes right up to a wall. Rounding can put a finite end before it, but not one that is clearly higher. */
+function runsInto(wall: number, { lowValue, x, value, highValue }: GoldenSection): boolean {
+  const rise = (wall < x ? lowValue : highValue) - value;
+  const turnsUp = rise > 1e3 * EPSILON * Math.abs(value) && rise < Infinity;
+  return !turnsUp && Math.abs(wall - x) <= 4 * (SQRT_EPSILON * Math.abs(x) + TINY);
 }
 
 /** The step over which a parabola like f would rise by a few roundings. A shorter one would compare noise. */
@@ -94,8 +113,8 @@ class Shortcuts {
   }
 }
 
-/** Tells a minimum at a cusp or a jump from a pole, and from a slope that runs into values that are not finite. */
-function* judge(curve: Curve, search: GoldenSection, setting: Setting, finest: number): Task<Stop> {
+/** Tells a pole from a minimum at a cusp or a jump. */
+function* isPole(curve: Curve, search: GoldenSection, setting: Setting, finest: number): Task<boolean> {
   const { x, value } = search;
   let poleSides = 0;
   let minimumSides = 0;
@@ -109,10 +128,5 @@ function* judge(curve: Curve, search: GoldenSection, setting: Setting, finest: n
     if (near - value > 0.3 * (far - value) && far !== near && near > value) poleSides++;
     else minimumSides++;
   }
-  if (poleSides > 0 && minimumSides === 0) return unbounded(`it falls into a pole at ${x}`);
-  if (!meetsWall(search, setting)) return FOUND;
-  return {
-    status: 'not-finite',
-    message: `f falls until ${x}, and is not finite beyond. If its domain ends there, say so in bounds.`,
-  };
+  return poleSides > 0 && minimumSides === 0;
 }

@@ -24,6 +24,7 @@ const MOST_DETOURS = 200;
  *     while (!enclosure.verdict) enclosure.tell(f(enclosure.trial));
  *
  * Signs are compared and values divided, never multiplied, so the size of f does not matter.
+ * assembly/roots takes the same steps in SIMD, and a test holds the two together.
  */
 export class Enclosure {
   verdict: Verdict | undefined;
@@ -112,11 +113,12 @@ export class Enclosure {
     const tolerance = this.tolerance();
     const isSpent = middle === x || middle === far;
     const isNarrow = isSpent || Math.abs(width) <= tolerance;
-    if (size <= this.ftol || (isNarrow && this.vanishes && size < this.ceiling)) this.verdict = 'converged';
+    const isFinite = Math.abs(this.farValue) < Infinity;
+    if (size <= this.ftol || (isNarrow && isFinite && this.vanishes && size < this.ceiling)) this.verdict = 'converged';
     else if (isSpent) this.verdict = 'discontinuity';
     else if (!(this.detours > 0 && this.skirtHole()) && !(steps > 2 && steps % 3 === 2 && this.halveExponent())) {
       // A narrow bracket that shows no root yet is halved further: a steep root looks like a jump from afar.
-      const step = !isNarrow && Number.isFinite(this.farValue) ? this.propose() : NaN;
+      const step = !isNarrow && isFinite ? this.propose() : NaN;
       const fraction = step / width;
       // A step too short to matter is lengthened, so that it crosses the root and closes the bracket.
       const trial = x + (Math.abs(step) < tolerance / 2 ? (Math.sign(width) * tolerance) / 2 : step);

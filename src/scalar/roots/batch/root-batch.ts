@@ -1,0 +1,81 @@
+import { checkedLater, checkOptions, choose, count } from '../../../core/options.ts';
+import { isList, readNumber, readVector, wrongType } from '../../../core/replies.ts';
+import { bindSingle, isSymbolic, type Symbolic } from '../../../core/symbolic.ts';
+import { rootRules } from '../bracketing/enclose.ts';
+import type { RootTolerances } from '../bracketing/enclosure.ts';
+import { bracketingMethods, type BracketingMethod } from '../bracketing/table.ts';
+import { solveInLockstep, type Equations } from './lockstep.ts';
+import { cell, Rows, type Column, type RootBatchResult, type RowFunction } from './rows.ts';
+
+/** One number for every row, or a column with a number for each. */
+export type RowValues = number | ArrayLike<number>;
+
+/** The options of `rootBatch`. */
+export interface RootBatchOptions extends RootTolerances {
+  /** The two ends of each row's bracket. */
+  bracket: readonly [RowValues, RowValues] | readonly RowValues[];
+  /** The formula's names other than the unknown. For a function, the columns only give the number of rows. */
+  data?: Readonly<Record<string, RowValues>>;
+  /** The number of rows, where no column gives it. */
+  rows?: number;
+  /** Default `'chandrupatla'`. */
+  method?: BracketingMethod;
+  /** The most iterations for each row. */
+  maxIterations?: number;
+}
+
+/**
+ * Solves one equation for each row of a table. `f` is a formula whose other names are in `data`, or a function of
+ * `x` and the row's index. A row that fails is marked in `status` and leaves the others alone.
+ * @example
+ * const { x } = rootBatch(formula('E - e*sin(E) - M'), { bracket: [0, Math.PI], data: { e: 0.3, M: [1, 2, 3] } });
+ */
+export function rootBatch(f: Symbolic | RowFunction, options: RootBatchOptions): RootBatchResult {
+  const layout = { bracket: checkedLater, data: checkedLater, method: checkedLater, rows: count, maxIterations: count };
+  checkOptions(options, 'rootBatch', rootRules, layout);
+  const { bracket, data = {}, method = 'chandrupatla', maxIterations = Infinity } = options;
+  const Method = choose(bracketingMethods, method, 'method');
+  if (!isList(bracket) || bracket.length !== 2) throw wrongType('bracket', 'a pair of numbers or columns', bracket);
+  if (typeof data !== 'object' || data === null || isList(data)) throw wrongType('data', 'a record of columns', data);
+
+  const given: unknown[] = [...Object.values(data), bracket[0], bracket[1]];
+  const size = options.rows ?? given.find(isList)?.length;
+  if (size === undefined) throw new TypeError('rootBatch needs a column in data or in bracket, or the option rows.');
+  const [a, b] = [0, 1].map((end) => readColumn(bracket[end], `bracket[${end}]`, size));
+  const rows = new Rows(size, a, b, new Method(options), maxIterations);
+  if (typeof f === 'function') rows.solve(f, 0, size);
+  else {
+    const equations = readEquations(f, data, size);
+    const atRow = rowFunction(equations);
+    if (method !== 'chandrupatla' || !solveInLockstep(equations, atRow, rows, options)) rows.solve(atRow, 0, size);
+  }
+  return rows.result;
+}
+
+function readColumn(values: unknown, what: string, size: number): Column {
+  if (!isList(values)) return readNumber(values, what);
+  return values instanceof Float64Array && values.length === size ? values : readVector(values, what, size);
+}
+
+function readEquations(formula: unknown, data: Readonly<Record<string, RowValues>>, size: number): Equations {
+  if (!isSymbolic(formula)) throw wrongType('f', 'a function or a formula', formula);
+  const known = formula.names.filter((name) => Object.hasOwn(data, name));
+  const unknowns = formula.names.filter((name) => !Object.hasOwn(data, name));
+  if (unknowns.length !== 1) {
+    const found = unknowns.length === 0 ? 'none is' : `${unknowns.join(', ')} are`;
+    throw new RangeError(`Exactly one of the formula's names must be left out of data, but ${found}.`);
+  }
+  const columns = new Map(known.map((name) => [name, readColumn(data[name], `data.${name}`, size)]));
+  return { formula, unknown: unknowns[0], data: columns };
+}
+
+function rowFunction({ formula, unknown, data }: Equations): RowFunction {
+  const bound = bindSingle(formula, [unknown, ...data.keys()]);
+  const columns = [...data.values()];
+  const point = new Float64Array(1 + columns.length);
+  return (x, row) => {
+    point[0] = x;
+    for (let j = 0; j < columns.length; j++) point[j + 1] = cell(columns[j], row);
+    return bound.value(point);
+  };
+}
