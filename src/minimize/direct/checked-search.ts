@@ -2,7 +2,7 @@ import type { Minimum } from '../../core/minimizer.ts';
 import type { Subtask, Task } from '../../core/protocol.ts';
 import type { Stop } from '../../core/status.ts';
 import { Dilation, type Subgradient } from './dilation.ts';
-import { Poll } from './poll.ts';
+import { Poll, PROBE } from './poll.ts';
 import type { Site } from './site.ts';
 
 /** With subgradients to follow, more variables than this are polled along the axes alone. */
@@ -11,8 +11,10 @@ const MOST_CONJUGATED = 30;
 const CONVERGED: Stop = { status: 'converged', message: 'No point nearby is lower by more than the tolerance.' };
 const WALLED: Stop = {
   status: 'stalled',
-  message: 'The objective is not finite just beside this point, so it cannot be checked. Give bounds or constraints.',
+  message:
+    'The objective jumps or is not finite just beside this point, so it cannot be checked. Give bounds or constraints.',
 };
+export const ON_TARGET: Stop = { status: 'stopped', message: 'Reached the target value.' };
 export const UNBOUNDED: Stop = {
   status: 'unbounded',
   message: 'The objective falls without reaching a minimum. Check its sign, or give bounds.',
@@ -31,29 +33,47 @@ export function* checkedSearch(site: Site, search: () => Subtask, subgradient?: 
     if (stop) return { status: stop.status, message: stop.message, x, value: site.value };
     yield site.objective.report(x, site.value);
     site.resolution = Math.max(site.resolution / 10, Math.min(site.xtol, site.resolution), 1e-13);
-    for (let j = 0; j < x.length; j++) steps[j] = Math.max(Math.abs(x[j] - settled[j]), 100 * Math.abs(steps[j]));
+    // The poll's steps have the right proportions, and the length of its move says how far there may be to go.
+    const reach = steps.reduce((most, step, j) => Math.max(most, Math.abs((x[j] - settled[j]) / step)), 100);
+    for (let j = 0; j < x.length; j++) steps[j] *= Math.min(reach, 1e4);
     yield site.measure(0, Number.MAX_VALUE);
   }
 }
 
 /** Polls, and polls again while each gain is far smaller than the last. Returns nothing if the point is no minimum. */
 function* check(site: Site, subgradient?: Subgradient): Task<Stop | undefined> {
-  const { x, origin, steps, objective } = site;
-  const conjugates = !subgradient || x.length <= MOST_CONJUGATED;
-  for (let lastGain = Infinity; !site.hasRunAway();) {
-    const terrain = yield* new Poll(site, conjugates).run();
-    const tolerances = steps.map((step, j) => Math.min(site.xtol * site.scale(j), (site.xtol / 1e-5) * Math.abs(step)));
-    if (terrain === 'kinked' || !conjugates) {
-      // The way down from a kink can be a cone too thin for any poll to hit.
-      yield new Dilation(site, { subgradient, quiet: true }).search();
-    }
+  const conjugates = !subgradient || site.x.length <= MOST_CONJUGATED;
+  let fine = false;
+  let lastGain = Infinity;
+  while (!site.isFinished()) {
+    const terrain = yield* new Poll(site, conjugates).run(fine);
+    // The way down from a kink can be a cone too thin for any poll to hit.
+    if (terrain === 'kinked' || !conjugates) yield new Dilation(site, { subgradient, quiet: true }).search();
     const gain = site.originValue - site.value;
-    if (gain <= site.negligible() || x.every((position, j) => Math.abs(position - origin[j]) <= tolerances[j])) {
-      if (terrain === 'pole' || (terrain === 'walled' && objective.lastNonFinite === -Infinity)) break;
-      return terrain === 'walled' ? WALLED : CONVERGED;
-    }
-    if (gain > lastGain / 10) return undefined;
-    lastGain = gain;
+    if (gain > site.negligible() && hasMoved(site)) {
+      if (gain > lastGain / 10) return undefined;
+      lastGain = gain;
+    } else if (terrain === 'pole' || (terrain === 'walled' && site.objective.lastNonFinite === -Infinity)) break;
+    else if (terrain === 'walled') return WALLED;
+    else if (fine || !wasTooCoarse(site, gain)) return CONVERGED;
+    else fine = true;
   }
-  return UNBOUNDED;
+  return site.value <= site.target ? ON_TARGET : UNBOUNDED;
+}
+
+/** Whether the poll moved some variable by more than its tolerance, which shrinks where the poll's step had to. */
+function hasMoved(site: Site): boolean {
+  const { x, origin, steps, xtol } = site;
+  return x.some(
+    (position, j) => Math.abs(position - origin[j]) > xtol * Math.min(site.scale(j), Math.abs(steps[j]) / PROBE),
+  );
+}
+
+/**
+ * A value that is not falling to zero, yet changes by much of itself within a step, lies in a valley narrower than the
+ * steps. One that is far smaller still is zero already, but for rounding.
+ */
+function wasTooCoarse({ neighbours, value }: Site, gain: number): boolean {
+  const size = Math.abs(value);
+  return gain < size / 10 && neighbours.some((next) => next - value > size / 100 && next - value < 1e10 * size);
 }

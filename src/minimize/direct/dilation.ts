@@ -56,7 +56,7 @@ export class Dilation {
     const resolution = clamp(1e-3 * site.xtol, 1e-15, 1e-9);
     let record = site.value;
     yield this.differentiate(slopes);
-    for (let idle = 0; idle < patience && !site.hasRunAway(); idle++) {
+    for (let idle = 0; idle < patience && !site.isFinished(); idle++) {
       const steepness = norm(slopes);
       if (!(steepness > 0 && steepness < Infinity)) break;
       this.combine(slopes, -1 / steepness);

@@ -2,11 +2,13 @@ import type { ObjectiveFunction } from '../../core/objective.ts';
 import type { Point, Start } from '../../core/point.ts';
 import { minimizeWith } from '../job.ts';
 import type { CommonMinimizeOptions, MinimizeResult } from '../types.ts';
+import { bobyqaMethod, type BobyqaOptions } from './bobyqa/bobyqa.ts';
+import { cobylaMethod, type CobylaOptions } from './cobyla/cobyla.ts';
 import { nelderMeadMethod, type NelderMeadOptions } from './nelder-mead.ts';
 import { powellMethod, type PowellOptions } from './powell.ts';
 import { ralgMethod, type RalgOptions } from './ralg.ts';
 
-export type { NelderMeadOptions, PowellOptions, RalgOptions };
+export type { BobyqaOptions, CobylaOptions, NelderMeadOptions, PowellOptions, RalgOptions };
 
 /**
  * Minimizes by Nelder and Mead's simplex search, which only compares values: for a few variables and rough functions.
@@ -37,6 +39,20 @@ export function powell<const S extends Start<S>>(
 }
 
 /**
+ * Minimizes with quadratic models in a trust region: for smooth functions that are costly and have no derivatives.
+ *
+ * @example
+ * bobyqa(([x, y]) => (x - 3) ** 2 + (x - y) ** 2, [0, 0], { bounds: [[0, 2], [0, 5]] }).x; // [2, 2]
+ */
+export function bobyqa<const S extends Start<S>>(
+  f: ObjectiveFunction<Point<S>>,
+  x0: S,
+  options: NoInfer<CommonMinimizeOptions<Point<S>> & BobyqaOptions> = {},
+): MinimizeResult<Point<S>> {
+  return minimizeWith(bobyqaMethod, f, x0, options);
+}
+
+/**
  * Minimizes by Shor's r-algorithm: for convex functions with kinks, with or without subgradients.
  *
  * @example
@@ -48,4 +64,18 @@ export function ralg<const S extends Start<S>>(
   options: NoInfer<CommonMinimizeOptions<Point<S>> & RalgOptions<Point<S>>> = {},
 ): MinimizeResult<Point<S>> {
   return minimizeWith(ralgMethod, f, x0, options);
+}
+
+/**
+ * Minimizes under constraints with linear models in a trust region, without derivatives.
+ *
+ * @example
+ * cobyla(([x, y]) => x + y, [0, 0], { constraints: [{ fun: ([x, y]) => x * x + y * y, upper: 2 }] }).x; // [-1, -1]
+ */
+export function cobyla<const S extends Start<S>>(
+  f: ObjectiveFunction<Point<S>>,
+  x0: S,
+  options: NoInfer<CommonMinimizeOptions<Point<S>> & CobylaOptions<Point<S>>> = {},
+): MinimizeResult<Point<S>> {
+  return minimizeWith(cobylaMethod, f, x0, options);
 }

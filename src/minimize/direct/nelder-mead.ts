@@ -3,7 +3,7 @@
 import { checkDenseSize } from '../../core/dense-limit.ts';
 import type { Candidate, Minimizer, Minimum } from '../../core/minimizer.ts';
 import type { Objective } from '../../core/objective.ts';
-import { checkedLater, flag, type Tolerances } from '../../core/options.ts';
+import { checkedLater, flag, nonNegative, type Tolerances } from '../../core/options.ts';
 import type { AnyPoint, VectorLike } from '../../core/point.ts';
 import type { Subtask, Task } from '../../core/protocol.ts';
 import { allFinite } from '../../linalg/vector.ts';
@@ -17,6 +17,10 @@ export interface NelderMeadOptions<P> {
   adaptive?: boolean;
   /** The first simplex: one point more than there are free variables. Points outside the bounds are moved onto them. */
   initialSimplex?: readonly VectorLike<P>[];
+  /** Hands the point over to the check once the vertices differ by no more than this, in the variables' own units. */
+  absoluteXtol?: number;
+  /** The same for their values. Given both, both must hold. */
+  absoluteFtol?: number;
 }
 
 type Options = NelderMeadOptions<AnyPoint> & Tolerances;
@@ -24,7 +28,7 @@ type Options = NelderMeadOptions<AnyPoint> & Tolerances;
 /** Nelder and Mead's simplex search. */
 export const nelderMeadMethod: Minimizer<Options> = {
   name: 'nelder-mead',
-  rules: { adaptive: flag, initialSimplex: checkedLater },
+  rules: { adaptive: flag, initialSimplex: checkedLater, absoluteXtol: nonNegative, absoluteFtol: nonNegative },
   honoursBounds: true,
   limits: (size) => ({ maxEvaluations: 2000 * (size + 1) }),
   solve,
@@ -34,14 +38,13 @@ function solve(objective: Objective, start: Candidate, options: Options): Task<M
   const { size } = objective.space;
   checkDenseSize(size + 1, size, 'nelder-mead', 'Use l-bfgs-b.');
   const site = new Site(objective, start, options);
-  const dimension = options.adaptive === false ? 2 : Math.max(size, 2);
   let isFirst = true;
   return checkedSearch(site, function* (): Subtask {
     const given = isFirst ? options.initialSimplex : undefined;
     if (isFirst && !given) yield site.survey(0.2);
     isFirst = false;
     const vertices = given === undefined ? axisVertices(site) : yield* givenVertices(site, given);
-    return yield crawl(site, new Simplex(vertices, objective.space), dimension);
+    return yield crawl(site, new Simplex(vertices, objective.space), options);
   });
 }
 
@@ -65,14 +68,18 @@ function* givenVertices({ objective, floors, x }: Site, given: readonly unknown[
   return points.map((point, i) => ({ x: point, value: values[i] }));
 }
 
-/** Moves the simplex until it has collapsed. */
-function* crawl(site: Site, simplex: Simplex, dimension: number): Subtask {
+/** Moves the simplex until it has collapsed, or has crawled so long that it has probably gone flat. */
+function* crawl(site: Site, simplex: Simplex, options: Options): Subtask {
   const { objective } = site;
   const { vertices } = simplex;
   const size = vertices.length - 1;
+  const dimension = options.adaptive === false ? 2 : Math.max(size, 2);
+  const details = (): object => ({
+    simplex: vertices.map(({ x, value }) => ({ x: objective.space.point(x), value })),
+  });
   const expansion = 1 + 2 / dimension;
   const contraction = 0.75 - 0.5 / dimension;
-  for (let iteration = 1; ; iteration++) {
+  for (let iteration = 1; iteration < 500 + 15 * size ** 2; iteration++) {
     const worst = vertices[size].value;
     const reflected = yield objective.value(simplex.propose(0, 1));
     if (reflected < vertices[0].value) {
@@ -86,20 +93,23 @@ function* crawl(site: Site, simplex: Simplex, dimension: number): Subtask {
     }
     const { x, value } = vertices[0];
     site.offer(x, value);
-    yield objective.report(site.x, site.value);
+    yield objective.report(site.x, site.value, details);
     // Work on every coordinate of every vertex is spread over enough iterations to cost no more than they do.
     if (iteration % (size + 1)) continue;
-    if (hasCollapsed(site, vertices) || site.hasRunAway()) return 0;
+    if (hasCollapsed(site, vertices, options) || site.isFinished()) break;
     simplex.refresh();
   }
+  return 0;
 }
 
-function hasCollapsed(site: Site, vertices: Candidate[]): boolean {
-  const [{ x, value }] = vertices;
-  if (vertices[x.length].value - value <= site.negligible()) return true;
+function hasCollapsed(site: Site, vertices: Candidate[], { absoluteXtol, absoluteFtol }: Options): boolean {
+  const { x, value } = vertices[0];
+  const spread = vertices[x.length].value - value;
+  const isAbsolute = (absoluteXtol ?? absoluteFtol) !== undefined;
+  if (spread <= site.negligible(isAbsolute ? 0 : site.ftol)) return true;
   for (let j = 0; j < x.length; j++) {
-    const tolerance = site.resolution * site.scale(j);
+    const tolerance = isAbsolute ? (absoluteXtol ?? Infinity) : site.resolution * site.scale(j);
     for (const vertex of vertices) if (Math.abs(vertex.x[j] - x[j]) > tolerance) return false;
   }
-  return true;
+  return spread <= (absoluteFtol ?? Infinity);
 }

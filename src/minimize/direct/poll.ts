@@ -2,7 +2,7 @@
 // the curvature that the poll itself measures. The last direction then runs along the valley's floor.
 import { clamp } from '../../core/numbers.ts';
 import type { Subtask, Task } from '../../core/protocol.ts';
-import { addScaled } from '../../linalg/vector.ts';
+import { addScaled, scale } from '../../linalg/vector.ts';
 import type { Site } from './site.ts';
 
 /** What the objective is like around the point that was polled. */
@@ -15,6 +15,8 @@ interface Line {
   curvature: number;
 }
 
+/** The poll's step, as a share of each variable's scale, where the objective gives no reason for another. */
+export const PROBE = 1e-5;
 const MOST_GROWTHS = 9;
 
 /** Looks for a lower point close around the best one, and moves the site there. It takes about n²/2 + 4n calls. */
@@ -23,6 +25,8 @@ export class Poll {
   private readonly conjugates: boolean;
   /** The lines along which the objective curves upwards, clear of the bounds. */
   private readonly lines: Line[] = [];
+  /** The lines that rise from a bound. */
+  private readonly edges: Line[] = [];
   /** The sum of the steps to the lowest point of each line. */
   private readonly leap: Float64Array;
   private readonly trial: Float64Array;
@@ -40,51 +44,75 @@ export class Poll {
     this.signal = 1e3 * site.negligible(1e-13);
   }
 
-  *run(): Task<Terrain> {
+  /** A `fine` poll shortens its steps until they change the value by a small part of itself. */
+  *run(fine: boolean): Task<Terrain> {
     const { site, signal } = this;
     const { steps, x, descent, value } = site;
     const { lower, upper } = site.objective.space;
-    for (let j = 0; j < x.length; j++) steps[j] = 1e-5 * site.scale(j);
-    const abrupt = yield site.measure(signal, Math.max(100 * signal, 1e-3 * (descent + Math.abs(value))));
+    for (let j = 0; j < x.length; j++) steps[j] = PROBE * site.scale(j);
+    const abrupt = Math.max(100 * signal, 1e-3 * (descent + Math.abs(value)));
+    yield site.measure(signal, fine ? 1e-4 * Math.abs(value) : abrupt);
     // Variables at a bound come last, so that the others can follow them as they leave it.
     const isCramped = (j: number): number => +(Math.min(x[j] - lower[j], upper[j] - x[j]) < Math.abs(steps[j]));
     for (const j of [...x.keys()].sort((a, b) => isCramped(a) - isCramped(b))) yield this.explore(j);
     const isKinked = yield this.testModel();
     yield this.takeLeap();
-    if (abrupt && value < 0 && descent > 1e-3 * -value && site.objective.lastNonFinite === 0) return 'pole';
+    // Even the shortest step climbs far out of a pole, and unlike at a jump, a longer one climbs much further.
+    const j = site.neighbours.findIndex((next) => next < 0 && next > value + abrupt);
+    if (j >= 0 && (yield site.objective.value(site.pointAt(j, 1e3 * steps[j]))) > 0.999 * site.neighbours[j])
+      return 'pole';
     return this.isWalled ? 'walled' : isKinked ? 'kinked' : 'smooth';
   }
 
-  /** Tries axis `j`, made conjugate, both ways, with a step that grows until the curvature shows. */
+  /** Tries axis `j`, made conjugate, both ways, with a step that grows until the curvature shows or a bound blocks it. */
   private *explore(j: number): Subtask {
     const { site, signal, leap } = this;
     const direction = new Float64Array(leap.length);
     direction[j] = site.steps[j];
     const isBent = yield this.conjugate(j, direction);
+    let lowest = 0;
+    let reach = 0;
     for (let growths = 0; growths < MOST_GROWTHS; growths++) {
       this.isClipped = false;
       const ahead = (isBent || growths ? yield this.visit(direction, 1) : site.neighbours[j]) - site.originValue;
       const behind = (yield this.visit(direction, -1)) - site.originValue;
-      const curvature = ahead + behind;
-      if (curvature === Infinity) {
-        if (!growths) this.isWalled = true;
+      const [slope, curvature, least] = [(ahead - behind) / 2, ahead + behind, Math.min(ahead, behind)];
+      const isNear = !growths || Math.abs(direction[j]) <= PROBE * site.scale(j);
+      if (curvature === Infinity || (isNear && (yield this.findJump(direction, ahead, behind)))) {
+        this.isWalled ||= isNear;
         break;
       }
-      const slope = (ahead - behind) / 2;
-      const isBlocked = this.isClipped && Math.max(ahead, behind) > signal;
-      if (isBlocked) {
-        if (Math.min(ahead, behind) < 0) addScaled(leap, -Math.sign(slope), direction, leap);
-        break;
-      }
-      if (curvature > signal) {
+      if (!this.isClipped && curvature > signal) {
         this.lines.push({ direction, slope, curvature });
-        addScaled(leap, -slope / curvature, direction, leap);
+        reach = -slope / curvature;
         break;
       }
-      const growth = curvature > 0 ? Math.min(Math.sqrt((10 * signal) / curvature), 100) : 100;
-      addScaled(direction, growth - 1, direction, direction);
+      if (least < lowest) [lowest, reach] = [least, -Math.sign(slope)];
+      else if (this.isClipped && ahead - least + (behind - least) > signal) {
+        if (!growths) yield this.addEdge(direction, ahead);
+        break;
+      }
+      const growth = this.isClipped ? 10 : curvature > 0 ? Math.min(Math.sqrt((10 * signal) / curvature), 100) : 100;
+      scale(growth, direction, direction);
+      reach /= growth;
     }
+    addScaled(leap, reach, direction, leap);
     return 0;
+  }
+
+  /** Says whether one side rises by a jump: far more than the other, and hardly more at twice the distance. */
+  private *findJump(direction: Float64Array, ahead: number, behind: number): Subtask {
+    const rise = Math.max(ahead, behind);
+    const isLopsided = rise > 1e3 * Math.max(Math.abs(Math.min(ahead, behind)), this.signal);
+    // With one variable, no way down can hide along a jump.
+    if (!isLopsided || this.isClipped || direction.length < 2) return 0;
+    return +((yield this.visit(direction, ahead > behind ? 2 : -2)) - this.site.originValue < 1.1 * rise);
+  }
+
+  /** Fits the parabola of a line that is open on one side only, by a second value on that side. */
+  private *addEdge(direction: Float64Array, ahead: number): Subtask {
+    const halfway = (yield this.visit(direction, 0.5)) - this.site.originValue;
+    return this.edges.push({ direction, slope: 4 * halfway - ahead, curvature: 4 * ahead - 8 * halfway });
   }
 
   /** Takes out of `direction`, the step along axis `j`, its share of each earlier line. Says whether it changed. */
@@ -92,19 +120,26 @@ export class Poll {
     const { site, lines, trial } = this;
     if (!this.conjugates || !lines.length) return 0;
     const values = new Float64Array(lines.length);
-    const pointAt = (i: number): Float64Array =>
-      site.objective.space.project(addScaled(site.pointAt(j, site.steps[j]), 1, lines[i].direction, trial));
+    const pointAt = (i: number, side = 1): Float64Array =>
+      site.objective.space.project(addScaled(site.pointAt(j, site.steps[j]), side, lines[i].direction, trial));
     yield site.objective.batch(lines.length, pointAt, values);
-    lines.forEach((line, i) => {
+    const rise = Math.abs(site.neighbours[j] - site.originValue);
+    for (const [i, line] of lines.entries()) {
       const coupling = values[i] - site.neighbours[j] - line.slope - line.curvature / 2;
-      if (Number.isFinite(coupling)) addScaled(direction, -coupling / line.curvature, line.direction, direction);
-    });
+      const share = coupling / line.curvature;
+      if (!Number.isFinite(share)) continue;
+      site.offer(pointAt(i), values[i]);
+      // No convex function couples two directions so strongly: this is a saddle, and one of the diagonals falls.
+      if (share > 0 && share * coupling > 100 * rise) site.offer(trial, yield site.objective.value(pointAt(i, -1)));
+      addScaled(direction, -share, line.direction, direction);
+    }
     return 1;
   }
 
-  /** Compares the parabolas with one short step along all lines at once. At a kink they miss it by far. */
+  /** Compares the parabolas with one short step along all of them at once. At a kink they miss it by far. */
   private *testModel(): Subtask {
-    const { lines, site } = this;
+    const { site } = this;
+    const lines = [...this.lines, ...this.edges];
     if (site.x.length < 2) return 0;
     const length = 0.1 / (lines.length + 1);
     const direction = new Float64Array(site.x.length);
@@ -113,7 +148,7 @@ export class Poll {
     for (const line of lines) {
       addScaled(direction, length, line.direction, direction);
       expected += length * (line.slope + (length * line.curvature) / 2);
-      allowance = Math.max(allowance, (length * line.curvature) / 10);
+      allowance = Math.max(allowance, (length * Math.max(line.curvature, Math.abs(line.slope) / 100)) / 10);
     }
     return +(Math.abs((yield this.visit(direction, 1)) - expected) > allowance);
   }

@@ -55,13 +55,17 @@ function readDirections(given: unknown, space: Space): Float64Array[] {
   return directions.filter((direction) => maxNorm(direction) > 0);
 }
 
-/** Searches along each direction in turn, and then along the whole move, until a round gets nowhere. */
+/**
+ * Searches along each direction in turn, and then along the whole move. It ends when a round gets nowhere, or after so
+ * many that the directions have probably become dependent.
+ */
 function* sweep(site: Site, directions: Float64Array[]): Subtask {
   const { x, objective } = site;
   const line = new LineMinimizer(site);
   const before = x.slice();
+  const details = (): object => ({ directions: directions.map((direction) => objective.space.vector(direction)) });
   let move: Float64Array = x.slice();
-  for (;;) {
+  for (let round = 0; round < 50 + 5 * x.length; round++) {
     const startValue = site.value;
     copy(x, before);
     let largestGain = 0;
@@ -71,9 +75,9 @@ function* sweep(site: Site, directions: Float64Array[]): Subtask {
       if (gain > largestGain) [largestGain, richest] = [gain, i];
     }
     subtract(x, before, move);
-    yield objective.report(x, site.value);
+    yield objective.report(x, site.value, details);
     const isSettled = move.every((step, j) => Math.abs(step) <= site.resolution * site.scale(j));
-    if (isSettled || startValue - site.value <= site.negligible() || site.hasRunAway()) return 0;
+    if (isSettled || startValue - site.value <= site.negligible() || site.isFinished()) break;
 
     const beyond = yield line.valueAlong(move);
     if (!keepsDirectionsApart(startValue - site.value, startValue - beyond, largestGain)) continue;
@@ -81,6 +85,7 @@ function* sweep(site: Site, directions: Float64Array[]): Subtask {
     directions.push(move);
     [move] = directions.splice(richest, 1);
   }
+  return 0;
 }
 
 /** Powell's test that the move may replace the direction of largest gain. `doubleGain` is for twice the move. */

@@ -15,6 +15,8 @@ export class Site extends BestPoint {
   readonly objective: Objective;
   readonly xtol: number;
   readonly ftol: number;
+  /** A value that is good enough. */
+  readonly target: number;
   /** Where `steps` were measured from. */
   readonly origin: Float64Array;
   originValue: number;
@@ -29,12 +31,18 @@ export class Site extends BestPoint {
   private readonly startValue: number;
   private readonly trial: Float64Array;
 
-  constructor(objective: Objective, { x, value }: Candidate, { xtol = 1e-7, ftol = 1e-10 }: Tolerances) {
+  constructor(
+    objective: Objective,
+    { x, value }: Candidate,
+    { xtol = 1e-6, ftol = 1e-10 }: Tolerances,
+    target = -Infinity,
+  ) {
     super(x);
     this.offer(x, value);
     this.objective = objective;
     this.xtol = xtol;
     this.ftol = ftol;
+    this.target = target;
     this.resolution = Math.max(xtol, 1e-5);
     this.startValue = this.originValue = value;
     this.origin = x.slice();
@@ -60,9 +68,12 @@ export class Site extends BestPoint {
     return Math.max(Math.abs(this.x[j]), this.floors[j]);
   }
 
-  /** Whether the search has followed a falling objective out of all reasonable range. */
-  hasRunAway(): boolean {
-    return this.value < -1e300 || this.x.some((position, j) => Math.abs(position) > RUNAWAY * this.floors[j]);
+  /** Whether the search has reached its target, or has followed a falling objective out of all reasonable range. */
+  isFinished(): boolean {
+    return (
+      this.value <= Math.max(this.target, -1e300) ||
+      this.x.some((position, j) => Math.abs(position) > RUNAWAY * this.floors[j])
+    );
   }
 
   /** Finds first steps: a part of each variable's size, resized where the objective shows that to be far off. */
@@ -81,7 +92,7 @@ export class Site extends BestPoint {
 
   /**
    * Takes `steps` from the best point, and resizes each that changes the value by `least` or less, or by more than
-   * `most`. Returns how many still change it by more.
+   * `most`.
    */
   *measure(least: number, most: number): Subtask {
     const { objective, steps, neighbours, value } = this;
@@ -89,14 +100,27 @@ export class Site extends BestPoint {
     this.originValue = value;
     for (let j = 0; j < steps.length; j++) steps[j] = this.fit(j, steps[j]);
     yield objective.batch(steps.length, (j) => this.pointAt(j, steps[j]), neighbours);
-    let abrupt = 0;
     for (let j = 0; j < steps.length; j++) {
       this.offer(this.pointAt(j, steps[j]), neighbours[j]);
       const change = Math.abs(neighbours[j] - value);
       if (change <= least || change > most) yield this.resize(j, least, most);
-      if (Math.abs(neighbours[j] - value) > most) abrupt++;
     }
-    return abrupt;
+    return 0;
+  }
+
+  /** Takes first steps of one given length. */
+  impose(length: number): Subtask {
+    this.steps.fill(length);
+    this.floors.fill(0.1 * length);
+    return this.measure(-1, Number.MAX_VALUE);
+  }
+
+  /** The radius, in units of `spans`, that resolves every variable: to `length` if that is given. */
+  lastRadius(spans: Float64Array, length?: number): number {
+    return spans.reduce(
+      (least, step, j) => Math.min(least, (length ?? this.resolution * this.scale(j)) / Math.abs(step)),
+      0.1,
+    );
   }
 
   /** Each step as a vector. */
