@@ -2,8 +2,15 @@ import type { Objective } from '../core/objective.ts';
 import { flag, type Rules, type Tolerances } from '../core/options.ts';
 import type { Task } from '../core/protocol.ts';
 import type { Stop } from '../core/status.ts';
+import { compareGradient, compareSlope, type Comparison } from '../derivatives/gradient-check.ts';
 import { gradientRules, type Gradient, type GradientOptions } from '../derivatives/gradient.ts';
-import { allFinite, copy } from '../linalg/vector.ts';
+import { allFinite, copy, maxNorm } from '../linalg/vector.ts';
+import { Examination, type Finding } from './check/examination.ts';
+import { irregular } from './check/kink-search.ts';
+import { LargeExamination } from './check/large-examination.ts';
+import { Prober } from './check/prober.ts';
+import { Travel } from './check/travel.ts';
+import { verdicts } from './check/verdicts.ts';
 import type { Iterate } from './iterate.ts';
 
 /** The options of every method that follows a gradient. */
@@ -14,48 +21,211 @@ export interface ConvergenceOptions extends Tolerances, GradientOptions {
 
 export const convergenceRules: Rules = { ...gradientRules, checkDerivatives: flag };
 
-/** Decides when a method that follows a gradient has finished, and how. */
+const DEFAULT_XTOL = 1e-6;
+/** A step that gains less than this share of the value calls for a check. */
+const SLIGHT_GAIN = 1e-9;
+/** Up to this many variables the check measures the whole Hessian; up to the second, only where gradients mislead. */
+const SMALL = 30;
+const MEDIUM = 150;
+const MOST_STALLS = 40;
+/** Growth by this factor calls for a check, which will find out in a few calls if it goes on for ever. */
+const RUNAWAY = 1e4;
+/** A stopping rule of the user's has stopped at a minimum if no variable is further off than this share of its extent. */
+const NEAR = 1e-3;
+
+/**
+ * Decides when a method that follows a gradient has finished, and how. A short step only calls for a check. The check
+ * tries hard to find a lower point, and the run has converged when it cannot.
+ */
 export class Convergence {
   private readonly objective: Objective;
   private readonly gradient: Gradient;
   private readonly options: ConvergenceOptions;
-  private readonly previous: Float64Array;
-  private moved = Infinity;
+  private readonly travel: Travel;
+  private readonly prober: Prober;
+  /** A step no longer than this, or a gain no larger, calls for a check. Both are relative. */
+  private shortStep: number;
+  private slightGain: number;
+  private startValue = NaN;
+  private lastValue = NaN;
+  private farSize: number;
+  private stalls = 0;
+  private failures = 0;
+  /** Iterations to go before a short step counts again. */
+  private pause = 0;
+  /** The last examination of a few variables. */
+  private examination: Examination | undefined = undefined;
 
-  constructor(objective: Objective, gradient: Gradient, options: ConvergenceOptions) {
+  /** `hasRule` says that a stopping rule of the user's takes the place of the default tolerances. */
+  constructor(objective: Objective, gradient: Gradient, options: ConvergenceOptions, hasRule = false) {
+    const usesDefaults = options.gtol === undefined && !hasRule;
     this.objective = objective;
     this.gradient = gradient;
     this.options = options;
-    this.previous = new Float64Array(objective.space.size);
+    this.travel = new Travel(objective.space);
+    this.prober = new Prober(objective, this.travel.startSize);
+    this.shortStep = options.xtol ?? (usesDefaults ? 100 * DEFAULT_XTOL : 0);
+    this.slightGain = options.ftol ?? (usesDefaults ? SLIGHT_GAIN : -1);
+    this.farSize = RUNAWAY * this.travel.startSize;
   }
 
   /** Fills in the gradient at the start. Returns a stop if the run ends there. */
   *begin(current: Iterate): Task<Stop | undefined> {
     yield this.gradient.at(current.x, current.value, current.gradient);
-    copy(current.x, this.previous);
-    if (allFinite(current.gradient)) return undefined;
-    return { status: 'not-finite', message: 'The gradient is not finite at the start.' };
+    this.startValue = this.lastValue = current.value;
+    this.travel.visit(current.x);
+    if (this.options.checkDerivatives && !this.gradient.differences) {
+      const { ok, message } = yield* this.compare(current);
+      if (!ok) throw new RangeError(message);
+    }
+    if (allFinite(current.gradient)) return this.meetsGtol(current) ? yield* this.check(current, false) : undefined;
+    return { status: 'not-finite', message: 'The gradient is not finite at the start. Start from another point.' };
   }
 
   /** Notes an accepted step, and says whether it is time for `check`. It calls nothing. */
-  isDue({ x }: Iterate): boolean {
-    this.moved = 0;
-    for (let i = 0; i < x.length; i++) {
-      this.moved = Math.max(this.moved, Math.abs(x[i] - this.previous[i]) / (Math.abs(x[i]) + 1e-3));
-    }
-    copy(x, this.previous);
-    return this.moved <= (this.options.xtol ?? 1e-8);
+  isDue(current: Iterate): boolean {
+    const { x, value } = current;
+    const gain = Math.abs(this.lastValue - value);
+    this.lastValue = value;
+    this.travel.visit(x);
+    if (this.meetsGtol(current) || (value < this.startValue && maxNorm(x) > this.farSize)) return true;
+    return (
+      --this.pause < 0 &&
+      (this.travel.lastMove <= this.shortStep ||
+        gain <= this.slightGain * Math.min(Math.abs(value), this.startValue - value + 1e-5 * Math.abs(value)))
+    );
   }
 
   /** Returns how the run ends, or nothing if it should go on from `current`, which has then been improved in place. */
   *check(current: Iterate, isStalled: boolean): Task<Stop | undefined> {
-    const { x, value, gradient } = current;
-    const { lower, upper } = this.objective.space;
-    if (this.gradient.refine()) return void (yield this.gradient.at(x, value, gradient));
-    const isLevel = gradient.every(
-      (slope, i) => Math.abs(slope) <= 1e-5 * (1 + Math.abs(value)) || x[i] === (slope > 0 ? lower[i] : upper[i]),
+    const { gradient, prober } = this;
+    if (this.meetsGtol(current)) {
+      if (gradient.refine()) yield gradient.at(current.x, current.value, current.gradient);
+      if (this.meetsGtol(current)) return verdicts.gtol;
+      if (!isStalled) return undefined;
+    }
+    if (this.isBottomless(current)) return verdicts.bottomless;
+    yield* this.tryZeros(current);
+    const finding = yield* this.examine(current);
+    if (prober.isBottomless || this.isBottomless(prober)) return verdicts.bottomless;
+    if (finding !== 'lower') return yield* this.finish(current, finding);
+
+    const accusation = isStalled && this.stalls < 3 ? yield* this.accuseGradient(current) : undefined;
+    if (accusation) return accusation;
+    if (isStalled || this.failures > 0) gradient.refine();
+    yield* this.moveToProber(current);
+    this.pause = Math.min(2 ** this.failures++, 10 + current.x.length) - 1;
+    this.farSize = Math.max(this.farSize, 10 * maxNorm(current.x));
+    return isStalled && ++this.stalls >= MOST_STALLS ? verdicts.stuck : undefined;
+  }
+
+  /** Judges the point at which a stopping rule of the user's has ended the run, and leaves it as it is. */
+  *judge(current: Iterate): Task<Stop> {
+    const { prober, travel } = this;
+    const finding = yield* this.examine(current);
+    if (prober.isBottomless) return verdicts.bottomless;
+    if (finding !== 'lower') return this.verdictOn(finding);
+    const isNear = current.x.every((position, i) => Math.abs(prober.x[i] - position) <= NEAR * travel.extent(i));
+    return isNear && this.examination?.isFirm !== false ? verdicts.rule : verdicts.early;
+  }
+
+  private *examine(current: Iterate): Task<Finding | undefined> {
+    const { objective, gradient, prober, travel } = this;
+    const { xtol = DEFAULT_XTOL, ftol = 0 } = this.options;
+    prober.moveTo(current);
+    prober.measuredNoise = 0;
+    prober.plateau = undefined;
+    this.examination = undefined;
+    if (current.x.length > SMALL) {
+      if (gradient.refine()) yield gradient.at(current.x, current.value, current.gradient);
+      const finding = yield* new LargeExamination(objective, gradient, prober, travel, current).run(xtol, ftol);
+      if (finding || current.x.length > MEDIUM) return finding;
+      prober.moveTo(current);
+    }
+    this.examination = new Examination(objective, prober, travel, current, { xtol, ftol });
+    return yield* this.examination.run(gradient);
+  }
+
+  /** Ends the run at the point that the examination left, a last small step from `current`. */
+  private *finish(current: Iterate, finding: Exclude<Finding, 'lower'> | undefined): Task<Stop> {
+    const { prober, examination } = this;
+    if (!finding) return (yield* this.accuseGradient(current)) ?? verdicts.rough;
+    if (examination && this.gradient.differences) {
+      examination.model.gradientAt(current.x, prober.x, current.gradient);
+      copy(prober.x, current.x);
+      current.value = prober.value;
+    } else yield* this.moveToProber(current);
+    // Far enough out, rounding makes a floor for a valley that has none.
+    const hasRunAway =
+      maxNorm(current.x) > 1e12 * this.travel.startSize && current.value < -1e6 * Math.abs(this.startValue);
+    return hasRunAway && !examination?.isFirm ? verdicts.bottomless : this.verdictOn(finding);
+  }
+
+  private verdictOn(finding: Exclude<Finding, 'lower'> | undefined): Stop {
+    if (finding === 'wall' && this.objective.lastNonFinite === -Infinity) return verdicts.bottomless;
+    if (this.prober.plateau) return this.prober.plateau === 'found' ? verdicts.plateau : verdicts.fading;
+    return verdicts[finding ?? 'rough'];
+  }
+
+  /** No relative tolerance is ever met on the way to zero, so variables that seem to be going there are sent there. */
+  private *tryZeros(current: Iterate): Task<void> {
+    const { objective, prober, travel } = this;
+    const { x } = current;
+    let isMoved = false;
+    for (let i = 0; i < x.length; i++) {
+      prober.x[i] = travel.isVanishing(i, x[i]) ? 0 : x[i];
+      isMoved ||= prober.x[i] !== x[i];
+    }
+    if (!isMoved) return;
+    prober.value = yield objective.value(objective.space.project(prober.x));
+    if (prober.value < current.value) yield* this.moveToProber(current);
+  }
+
+  private *moveToProber(current: Iterate): Task<void> {
+    const { x, value } = this.prober;
+    const earlier = current.gradient.slice();
+    yield this.gradient.at(x, value, current.gradient);
+    if (!allFinite(current.gradient)) copy(earlier, current.gradient);
+    copy(x, current.x);
+    current.value = this.lastValue = value;
+    this.travel.visit(x);
+  }
+
+  /** After a stall short of a minimum: the stop that blames a supplied gradient, if it is to blame. */
+  private *accuseGradient(current: Iterate): Task<Stop | undefined> {
+    const { objective, gradient, prober, examination } = this;
+    if (gradient.differences || objective.formula || examination?.usedGradient || prober.measuredNoise > 0)
+      return undefined;
+    const here = yield* this.compare(current);
+    if (here.ok) return undefined;
+    // On a kink a right gradient disagrees with differences, but a little way off it does not.
+    const x = objective.space.project(
+      current.x.map((position, i) => position + 1e-2 * irregular(i) * this.travel.length(i, position)),
     );
-    if (isLevel) return { status: 'converged', message: 'The gradient vanishes.' };
-    return isStalled ? { status: 'stalled', message: 'No step lowers the objective.' } : undefined;
+    const aside = { x, value: yield objective.value(x), gradient: new Float64Array(x.length) };
+    if (aside.value < Infinity) {
+      yield gradient.at(x, aside.value, aside.gradient);
+      if ((yield* this.compare(aside)).ok) return undefined;
+    }
+    return { status: 'stalled', message: `${verdicts.misled.message} ${here.message}` };
+  }
+
+  private compare({ x, value, gradient }: Iterate): Task<Comparison> {
+    const { differenceStep } = this.options;
+    return (x.length > MEDIUM ? compareSlope : compareGradient)(this.objective, x, value, gradient, { differenceStep });
+  }
+
+  private isBottomless({ x, value }: { x: Float64Array; value: number }): boolean {
+    return value < this.startValue && (value < -1e290 || maxNorm(x) > this.prober.horizon);
+  }
+
+  private meetsGtol({ x, gradient }: Iterate): boolean {
+    const { gtol } = this.options;
+    if (gtol === undefined) return false;
+    const { lower, upper } = this.objective.space;
+    for (let i = 0; i < x.length; i++) {
+      if (!(Math.abs(gradient[i]) <= gtol) && x[i] !== (gradient[i] > 0 ? lower[i] : upper[i])) return false;
+    }
+    return true;
   }
 }

@@ -1,1 +1,21 @@
-export {};
+import { solveAsync, type AsyncOptions } from '../core/drive-async.ts';
+import type { ObjectiveFunction } from '../core/objective.ts';
+import type { Point, Start } from '../core/point.ts';
+import { minimizeJob } from './front-door.ts';
+import type { MinimizeOptions } from './methods.ts';
+import type { MinimizeResult } from './types.ts';
+
+/**
+ * Finds a local minimum of a function that may return promises. With `concurrency`, the calls of a finite difference
+ * overlap.
+ *
+ * @example
+ * const { x } = await minimize(async ([a, b]) => simulate(a, b), [1, 1], { concurrency: 4 });
+ */
+export function minimize<const S extends Start<S>>(
+  f: ObjectiveFunction<Point<NoInfer<S>>, 'async'>,
+  x0: S,
+  options?: MinimizeOptions<Point<NoInfer<S>>, 'async'> & AsyncOptions,
+): Promise<MinimizeResult<Point<S>>> {
+  return solveAsync(options, (rest: object) => minimizeJob<Point<S>>(f, x0, rest));
+}

@@ -1,1 +1,3 @@
-export {};
+export { chain, type Stage } from './chain.ts';
+export { compareMethods, type MethodComparison } from './compare.ts';
+export type { ComposedMethod } from './methods.ts';

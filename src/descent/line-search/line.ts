@@ -41,7 +41,6 @@ export class LineSearcher implements Line {
   readonly reached: Iterate;
   /** Set to a list to have the trials added to it. */
   trials: Trial[] | undefined = undefined;
-  readonly isEstimated: boolean;
 
   private readonly objective: Objective;
   private readonly gradient: Gradient;
@@ -53,7 +52,6 @@ export class LineSearcher implements Line {
   constructor(objective: Objective, gradient: Gradient) {
     this.objective = objective;
     this.gradient = gradient;
-    this.isEstimated = gradient.differences !== undefined;
     this.origin = this.direction = objective.space.start;
     this.reached = iterateAt({ x: this.origin, value: NaN });
   }

@@ -21,6 +21,10 @@ export const wolfeRules = { sufficientDecrease: fraction, curvature: fraction };
 export function strongWolfe(options: WolfeOptions = {}): LineSearch {
   checkOptions(options, 'strongWolfe', wolfeRules);
   const { sufficientDecrease = 1e-4, curvature = 0.9 } = options;
+  return wolfeSearch(sufficientDecrease, curvature);
+}
+
+export function wolfeSearch(sufficientDecrease: number, curvature: number): LineSearch {
   if (!(sufficientDecrease < curvature)) {
     throw new RangeError(`sufficientDecrease (${sufficientDecrease}) must be less than curvature (${curvature}).`);
   }

@@ -1,13 +1,15 @@
 import type { Minimizer } from '../../core/minimizer.ts';
 import { positiveCount } from '../../core/options.ts';
+import type { Space } from '../../core/space.ts';
 import { Gradient } from '../../derivatives/gradient.ts';
 import { convergenceRules, type ConvergenceOptions } from '../../descent/convergence.ts';
-import { iterateAt } from '../../descent/iterate.ts';
+import { iterateAt, type Iterate } from '../../descent/iterate.ts';
 import { strongWolfe } from '../../descent/line-search/wolfe.ts';
+import { longestMultiple } from './box.ts';
 import { BoxStep } from './box-step.ts';
 import { CorrectionPairs } from './correction-pairs.ts';
 import { searchInBox } from './search-in-box.ts';
-import { searchByValues } from './value-search.ts';
+import { searchByValues } from '../../descent/line-search/value-search.ts';
 
 /** The settings of L-BFGS-B. */
 export interface LbfgsbSettings {
@@ -26,15 +28,20 @@ export const lbfgsbMethod: Minimizer<ConvergenceOptions & LbfgsbSettings> = {
     const gradient = new Gradient(objective, options);
     return searchInBox(objective, gradient, current, options, () => {
       const pairs = new CorrectionPairs(current, options.memory ?? 10);
-      const boxStep = space.bounded ? new BoxStep(space, pairs) : undefined;
+      let boxStep: BoxStep | undefined;
       const propose = (step: Float64Array): undefined => {
-        if (boxStep) return void boxStep.find(current, step);
-        // With no bounds every variable is free at the Cauchy point, and the two-loop recursion gives the same step.
-        pairs.prepare(current, space.lower, space.upper, step);
-        pairs.solve(step);
-        for (let i = 0; i < step.length; i++) step[i] *= -pairs.units[i];
+        if (!findFreeStep(space, pairs, current, step)) (boxStep ??= new BoxStep(space, pairs)).find(current, step);
       };
       return { pairs, lineSearch: gradient.differences ? searchByValues : strongWolfe(), propose };
     });
   },
 };
+
+/** Writes the model's minimum with no regard to bounds. If that lies within them, it is the minimum over the box too. */
+function findFreeStep(space: Space, pairs: CorrectionPairs, current: Iterate, step: Float64Array): boolean {
+  const { units } = pairs;
+  if (pairs.prepare(current, space.lower, space.upper, step) > 0) return false;
+  pairs.solve(step);
+  for (let i = 0; i < step.length; i++) step[i] *= -units[i];
+  return !(longestMultiple(space, current.x, step) < 1);
+}

@@ -1,6 +1,6 @@
 import { clamp, EPSILON } from '../../core/numbers.ts';
 import type { Subtask } from '../../core/protocol.ts';
-import type { Line, Trial } from '../../descent/line-search/line.ts';
+import type { Line, Trial } from './line.ts';
 
 const SUFFICIENT_DECREASE = 1e-4;
 /** A step is good enough once the next parabola would move it by less than this share. */

@@ -1,0 +1,65 @@
+import type { Objective } from '../../core/objective.ts';
+import type { Subtask } from '../../core/protocol.ts';
+import { Matrix, times, transposeTimes } from '../../linalg/matrix.ts';
+import { allFinite, copy, maxNorm, norm, scale, subtract } from '../../linalg/vector.ts';
+import type { Axis } from './local-model.ts';
+import type { Prober } from './prober.ts';
+
+/** What is left of a length across a kink after one dilation. */
+const CONTRACTION = 0.1;
+/** The step of a slope, as a share of the distance at which it is taken. */
+const SLOPE_STEP = 1e-3;
+
+/**
+ * Looks for a way down where the objective has kinks, so that no one gradient tells of it. Each probe that fails gives
+ * the gradient across a kink, and space is contracted along the jump, as in Shor's r-algorithm. That turns the next
+ * probe along the kink. At a minimum every probe fails.
+ */
+export function* searchAlongKinks(objective: Objective, prober: Prober, axes: readonly Axis[]): Subtask {
+  const count = axes.length;
+  const metric = Matrix.identity(count);
+  const [slopes, earlier, reduced, move] = [0, 1, 2, 3].map(() => new Float64Array(count));
+  const direction = new Float64Array(prober.x.length);
+  // Steps are evened out so that each axis changes the objective alike.
+  const changes = axes.map((axis) => Math.max(Math.abs(axis.slope) + Math.abs(axis.curvature), prober.noise));
+  const typical = Math.exp(changes.reduce((sum, change) => sum + Math.log(change), 0) / count);
+  const units = axes.map((axis, i) => axis.step * Math.min(typical / changes[i], 100));
+  axes.forEach((_, i) => (move[i] = irregular(i)));
+
+  for (let k = 0; k < 10 + 10 * count; k++) {
+    const size = maxNorm(move);
+    if (!(size > 0)) break;
+    axes.forEach(({ variable }, i) => (direction[variable] = (units[i] * move[i]) / size));
+    const value = yield prober.at(direction, 1);
+    if (value < prober.value - prober.noise) return yield prober.walk(direction, 1, value);
+
+    const base = objective.space.project(prober.x.map((position, i) => position + direction[i]));
+    const probe = base.slice();
+    const pointAt = (i: number): Float64Array => {
+      copy(base, probe)[axes[i].variable] += SLOPE_STEP * units[i];
+      return probe;
+    };
+    yield objective.batch(count, pointAt, slopes);
+    for (let i = 0; i < count; i++) slopes[i] = (slopes[i] - value) / typical;
+    if (!allFinite(slopes)) break;
+    if (k > 0) contract(metric, transposeTimes(metric, subtract(slopes, earlier, earlier), reduced), move);
+    copy(slopes, earlier);
+    scale(-1, times(metric, transposeTimes(metric, slopes, reduced), move), move);
+  }
+  return 0;
+}
+
+function contract(metric: Matrix, jump: Float64Array, scratch: Float64Array): void {
+  const length = norm(jump);
+  if (length === 0) return;
+  const image = times(metric, scale(1 / length, jump, jump), scratch);
+  for (let i = 0; i < jump.length; i++) {
+    for (let j = 0; j < jump.length; j++) metric.data[i * jump.length + j] -= (1 - CONTRACTION) * image[i] * jump[j];
+  }
+}
+
+/** Entry `i` of a fixed vector that no symmetry of a problem is likely to share. Its size is between 0.5 and 1. */
+export function irregular(i: number): number {
+  const share = ((i + 1) * 0.6180339887498949) % 1;
+  return share < 0.5 ? share - 1 : share;
+}

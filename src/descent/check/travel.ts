@@ -1,0 +1,70 @@
+import type { Space } from '../../core/space.ts';
+import { maxNorm } from '../../linalg/vector.ts';
+
+/** A variable that has shrunk to this share of the largest that it has been may be on its way to zero. */
+const VANISHING = 1e-3;
+/** A variable that has hardly moved is taken to vary over at least this share of its size. */
+const LEAST_RANGE = 1e-3;
+
+/** Where each variable has been. All that the check of success knows of units comes from here. */
+export class Travel {
+  /** The largest move of the last step, relative to its variable's size. */
+  lastMove = Infinity;
+  /** The largest entry of the start, or 1 if that is more. */
+  readonly startSize: number;
+  private readonly start: Float64Array;
+  private readonly previous: Float64Array;
+  /** The farthest that each variable has been from its start. */
+  private readonly range: Float64Array;
+  /** Each variable's size a few iterations ago, fading. */
+  private readonly recent: Float64Array;
+
+  constructor({ start, size }: Space) {
+    this.start = start;
+    this.startSize = Math.max(maxNorm(start), 1);
+    this.previous = start.slice();
+    this.range = new Float64Array(size);
+    this.recent = new Float64Array(size);
+  }
+
+  visit(x: Float64Array): void {
+    const { start, previous, range, recent } = this;
+    let largest = 0;
+    for (let i = 0; i < x.length; i++) {
+      const move = Math.abs(x[i] - previous[i]);
+      previous[i] = x[i];
+      range[i] = Math.max(range[i], Math.abs(x[i] - start[i]));
+      const size = this.size(i, x[i]);
+      recent[i] = Math.max(size, recent[i] / 4);
+      const measure = Math.max(size, VANISHING * range[i]);
+      if (move > largest * measure) largest = move / measure;
+    }
+    this.lastMove = largest;
+  }
+
+  /** What a tolerance on variable `i` is relative to: its size, or how far it has come where that is less. */
+  size(i: number, position: number): number {
+    const size = Math.abs(position);
+    return Math.min(size, Math.max(this.range[i], LEAST_RANGE * size));
+  }
+
+  /** A first guess at the length over which the objective changes with variable `i`. Never zero. */
+  length(i: number, position: number): number {
+    const length = this.range[i] === 0 ? Math.abs(position) : Math.max(this.size(i, position), this.recent[i]);
+    return length > 1e-290 ? length : this.extent(i) || 1;
+  }
+
+  /** A bound on how large variable `i` has been. */
+  extent(i: number): number {
+    return Math.abs(this.start[i]) + this.range[i];
+  }
+
+  isVanishing(i: number, position: number): boolean {
+    return Math.abs(position) <= VANISHING * this.range[i];
+  }
+
+  /** Whether a move of variable `i` would be within `tolerance` if the variable counted as zero. */
+  isSmallBesideRange(i: number, move: number, tolerance: number): boolean {
+    return Math.abs(move) <= tolerance * VANISHING * this.range[i];
+  }
+}

@@ -1,0 +1,57 @@
+import type { Request, Task } from '../../core/protocol.ts';
+import { copy, subtract } from '../../linalg/vector.ts';
+import type { Iterate } from '../iterate.ts';
+
+/** What a direction may know of the problem. Vectors are over the free variables, and matrices are row-major. */
+export interface Terrain {
+  /** How many variables are free. */
+  readonly size: number;
+  /** `yield terrain.hessian(out)` writes the Hessian at the current point. */
+  hessian(out: Float64Array): Request;
+  /** `yield terrain.hessianProduct(vector, out)` writes the Hessian at the current point times a vector. */
+  hessianProduct(vector: Float64Array, out: Float64Array): Request;
+}
+
+/** The state of a direction during one run. */
+export interface Guide {
+  /** Writes a downhill direction into `out`. It may be a generator, to ask its terrain for second derivatives. */
+  next(current: Readonly<Iterate>, out: Float64Array): Task<void> | void;
+  /** Forgets what it has learnt, after a line search has failed. Returns false if it had nothing to forget. */
+  restart?(): boolean;
+  /** True when the last direction is itself a good step, as Newton's is. Otherwise its length is taken to mean nothing. */
+  readonly isStep?: boolean;
+  /** The `curvature` for the default line search: smaller for a direction that needs exact searches. Default 0.9. */
+  readonly curvature?: number;
+  /** Its estimate of the inverse Hessian at the last point, for the result. */
+  inverseHessian?(): Float64Array;
+}
+
+/** A way to choose directions: it makes a fresh guide for each run. */
+export type Direction = (terrain: Terrain) => Guide;
+
+/** The last step, s in the textbooks, and the change of the gradient over it, y. */
+export class Secant {
+  readonly step: Float64Array;
+  readonly change: Float64Array;
+  private readonly x: Float64Array;
+  private readonly gradient: Float64Array;
+  private isStarted = false;
+
+  constructor(size: number) {
+    this.step = new Float64Array(size);
+    this.change = new Float64Array(size);
+    this.x = new Float64Array(size);
+    this.gradient = new Float64Array(size);
+  }
+
+  /** Moves on to a point. Returns false for the first, which has no step before it. */
+  advance({ x, gradient }: Readonly<Iterate>): boolean {
+    const { isStarted } = this;
+    subtract(x, this.x, this.step);
+    subtract(gradient, this.gradient, this.change);
+    copy(x, this.x);
+    copy(gradient, this.gradient);
+    this.isStarted = true;
+    return isStarted;
+  }
+}

@@ -1,0 +1,79 @@
+import type { Candidate, Minimizer, Minimum } from '../core/minimizer.ts';
+import type { Objective } from '../core/objective.ts';
+import type { Task } from '../core/protocol.ts';
+import type { Limits } from '../core/run.ts';
+import { hessianRules } from '../derivatives/hessian.ts';
+import { verdicts } from '../descent/check/verdicts.ts';
+import { convergenceRules } from '../descent/convergence.ts';
+import type { DescentRunOptions } from '../descent/descent.ts';
+import { bfgsMethod } from './descent-methods.ts';
+import { nelderMeadMethod } from './direct/nelder-mead.ts';
+import { ralgMethod } from './direct/ralg.ts';
+import type { AnyMinimizer } from './job.ts';
+import { lbfgsbMethod } from './newton/lbfgsb.ts';
+import { tncMethod } from './newton/tnc.ts';
+import { trustExactMethod } from './newton/trust.ts';
+import { hasLimits, runStage } from './stage.ts';
+
+type Options = DescentRunOptions & Limits;
+
+/** Up to this many variables, a Hessian from differences and a simplex are affordable. */
+const FEW = 30;
+/** Up to this many, a dense matrix costs less than the iterations that it saves. */
+const DENSE = 200;
+
+const defaultRules = () => ({ ...convergenceRules, ...hessianRules });
+
+/** What `minimize` runs when it is given neither a method nor constraints. */
+export const defaultMethod: Minimizer<Options> = {
+  name: 'minimize',
+  rules: /* @__PURE__ */ defaultRules(),
+  honoursBounds: true,
+  limits: () => ({}),
+  solve,
+};
+
+function* solve(objective: Objective, start: Candidate, options: Options): Task<Minimum> {
+  const { run, space } = objective;
+  const [first, ...others] = methodsFor(objective, options);
+  const budgetOf = (method: AnyMinimizer): Limits =>
+    hasLimits(options) && method === others.at(-1) ? {} : method.limits(space.size);
+  let minimum = yield* runStage(first, objective, start, options, budgetOf(first));
+
+  if (isOnPlateau(minimum) && minimum.value < start.value) {
+    // A long early step can overshoot onto a plateau. Another method takes another path.
+    const other = yield* runStage(others[0], objective, start, options, budgetOf(others[0]));
+    if (other.value < minimum.value) minimum = other;
+    else run.method = first.name;
+  }
+  for (const method of others) {
+    if (!isWorthResuming(minimum)) break;
+    const { x, value } = objective.best;
+    minimum = yield* runStage(method, objective, { x: x.slice(), value }, options, budgetOf(method));
+  }
+  return minimum;
+}
+
+/** The method to start with, and then those to fall back on. */
+function methodsFor({ space, bundle, formula }: Objective, options: Options): AnyMinimizer[] {
+  const { size, bounded } = space;
+  const forKinks = size <= FEW ? [ralgMethod, nelderMeadMethod] : size <= DENSE ? [ralgMethod] : [];
+  const rough = forKinks.filter((method) => method.honoursBounds || !bounded);
+  if (bounded || size > DENSE) return [lbfgsbMethod, tncMethod, ...rough];
+  if (options.hessian ?? bundle.hessian ?? (size <= FEW ? formula : undefined))
+    return [trustExactMethod, bfgsMethod, ...rough];
+  return [bfgsMethod, size <= FEW ? trustExactMethod : tncMethod, ...rough];
+}
+
+function isOnPlateau({ message }: Minimum): boolean {
+  return (
+    message === verdicts.level.message || message === verdicts.fading.message || message === verdicts.plateau.message
+  );
+}
+
+/** Another method cannot help against a wrong gradient, on a plateau, or where there is no minimum. */
+function isWorthResuming(minimum: Minimum): boolean {
+  const { status, message } = minimum;
+  if (status === 'stalled') return !message.startsWith(verdicts.misled.message) && !isOnPlateau(minimum);
+  return status !== 'converged' && status !== 'unbounded';
+}

@@ -1,0 +1,64 @@
+import type { ObjectiveDerivatives } from '../core/objective.ts';
+import { choose } from '../core/options.ts';
+import type { Mode } from '../core/protocol.ts';
+import { wrongType } from '../core/replies.ts';
+import { constrainedMethods, type ConstrainedMethodOptions } from './constrained/methods.ts';
+import type { ConstraintOptions } from './constrained/types.ts';
+import {
+  bfgsMethod,
+  cgMethod,
+  newtonCgMethod,
+  type BfgsOptions,
+  type CgOptions,
+  type GradientMethodOptions,
+  type NewtonCgOptions,
+} from './descent-methods.ts';
+import { directMethods, type DirectMethodOptions } from './direct/methods.ts';
+import type { AnyMinimizer } from './job.ts';
+import { newtonMethods, type NewtonMethodOptions } from './newton/methods.ts';
+import type { CommonMinimizeOptions } from './types.ts';
+
+/** Each method's own options, by name. */
+export interface MethodOptions<P, M extends Mode = 'sync'>
+  extends NewtonMethodOptions<P, M>, DirectMethodOptions<P, M>, ConstrainedMethodOptions<P, M> {
+  bfgs: BfgsOptions<P, M>;
+  cg: CgOptions<P, M>;
+  'newton-cg': NewtonCgOptions<P, M>;
+}
+
+/** The name of a method of `minimize`. */
+export type MinimizeMethodName = keyof MethodOptions<unknown>;
+
+/** A method built with `nadir/compose`. */
+export type ComposedMethod = AnyMinimizer;
+
+/** The options that `minimize` takes with no `method`, or with one built from parts. */
+export interface GeneralOptions<P, M extends Mode = 'sync'>
+  extends GradientMethodOptions<P, M>, ObjectiveDerivatives<P, M>, ConstraintOptions<P, M> {}
+
+/** A `method` with the options that are its own. */
+export type MethodChoice<P, M extends Mode = 'sync'> =
+  | { [Name in MinimizeMethodName]: { method: Name } & MethodOptions<P, M>[Name] }[MinimizeMethodName]
+  | ({ method: ComposedMethod } & GeneralOptions<P, M>);
+
+/** The options of `minimize`: the common ones, and those of its `method`. */
+export type MinimizeOptions<P, M extends Mode = 'sync'> = CommonMinimizeOptions<P> &
+  (MethodChoice<P, M> | ({ method?: undefined } & GeneralOptions<P, M>));
+
+const allMethods = (): Record<MinimizeMethodName, AnyMinimizer> => ({
+  bfgs: bfgsMethod,
+  cg: cgMethod,
+  'newton-cg': newtonCgMethod,
+  ...newtonMethods,
+  ...directMethods,
+  ...constrainedMethods,
+});
+
+const methods = /* @__PURE__ */ allMethods();
+
+/** The method that users gave: a name, or one built from parts. */
+export function readMethod(method: unknown): AnyMinimizer {
+  if (typeof method === 'string') return choose(methods, method, 'method');
+  if (typeof (method as Partial<AnyMinimizer> | null | undefined)?.solve === 'function') return method as AnyMinimizer;
+  throw wrongType('method', 'the name of a method, or one made with nadir/compose', method);
+}
