@@ -11,10 +11,10 @@ function orbits() {
 /** The answer is the last rows' roots, since checking them all would be timed too. */
 const SHOWN = 100;
 
-function kepler(name, makeFunction) {
+function kepler(name, makeFunction, floor) {
   return {
     name: `rootBatch, Kepler's equation for ${ROWS} orbits, as ${name}`,
-    floor: 8,
+    floor,
     nadir() {
       const data = orbits();
       const f = makeFunction(data);
@@ -46,7 +46,7 @@ export const cases = [
     scipy: ['scalar', 'bounded'],
     check: ([x]) => Math.abs(x + 2.67298165) < 1e-5,
   },
-  kepler('a formula', () => formula('E - e*sin(E) - M')),
+  kepler('a formula', () => formula('E - e*sin(E) - M'), 8),
   kepler(
     'a function',
     ({ e, M }) =>

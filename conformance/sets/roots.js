@@ -57,7 +57,7 @@ export function scores() {
       label: 'default: calls, geometric mean',
       value: geometricMean(runs.map((run) => run.calls)),
       scipy: geometricMean(Object.values(recorded.brentq).map((run) => run.calls)),
-      atMost: 21,
+      atMost: 14,
     },
     ...[1e-15, 1e-9, 1e9, 1e15].map((unit) =>
       scoreSuccesses(`default, x in units of ${unit.toExponential()}`, runAll(problems, undefined, unit)),

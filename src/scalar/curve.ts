@@ -58,6 +58,42 @@ interface Interval extends Sample {
   readonly high: number;
 }
 
+/** Binds a formula's one name. */
+export function bindScalar(source: Symbolic): BoundFormula {
+  return bindSingle(source, (source.variables ?? source.names).slice(0, 1));
+}
+
+/** Checks a `ScalarFunction`, and gives it as a plain one. */
+export function plainFunction(source: unknown): (x: number) => unknown {
+  if (isSymbolic(source)) {
+    const formula = bindScalar(source);
+    const point = new Float64Array(1);
+    return (x) => {
+      point[0] = x;
+      return formula.value(point);
+    };
+  }
+  if (typeof source === 'function') return source as (x: number) => unknown;
+  const bundle = source as ScalarBundle | undefined;
+  if (typeof bundle?.value !== 'function') throw wrongType('f', 'a function or a formula', source);
+  return (x) => bundle.value(x);
+}
+
+export const readValue = (reply: unknown): number => readNumber(reply, "The function's value");
+
+/** Adds a point, and its bracket if it has one, to a state or a result. */
+export function addPoint<Target extends object>(
+  target: Target,
+  best: Sample,
+  interval?: Interval,
+): Target & ScalarPoint {
+  const point = target as Target & ScalarPoint;
+  point.x = best.x;
+  point.value = best.value;
+  if (interval) point.bracket = [interval.low, interval.high];
+  return point;
+}
+
 /** A function of one variable as solvers see it: a maker of requests, which remembers the best point. */
 export class Curve {
   /** The best point so far. A solver may put its answer here before it returns. */
@@ -69,7 +105,6 @@ export class Curve {
   readonly values: number[] = [NaN, NaN];
   /** Ends an iteration: `yield curve.report`. */
   readonly report: Report = report(() => this.describe({}));
-  readonly formula: BoundFormula | undefined;
   private readonly request: Evaluation;
   private trial = NaN;
   private points: readonly number[] | undefined;
@@ -77,21 +112,12 @@ export class Curve {
   /** `badness` ranks values: the best point has the least. */
   constructor(source: unknown, start: number, badness: (value: number) => number) {
     this.x = start;
-    let f = source as (x: number) => unknown;
-    if (isSymbolic(source)) {
-      const formula = (this.formula = bindSingle(source, (source.variables ?? source.names).slice(0, 1)));
-      const point = new Float64Array(1);
-      f = (x) => formula.value(point.fill(x));
-    } else if (typeof source !== 'function') {
-      const bundle = source as ScalarBundle | undefined;
-      if (typeof bundle?.value !== 'function') throw wrongType('f', 'a function or a formula', source);
-      f = (x) => bundle.value(x);
-    }
+    const f = plainFunction(source);
     this.request = evaluation(
       Counts.value,
       (index) => f(this.points ? this.points[index] : this.trial),
       (reply, index) => {
-        const value = readNumber(reply, "The function's value");
+        const value = readValue(reply);
         if (badness(value) < badness(this.value) || (Number.isNaN(this.value) && !Number.isNaN(value))) {
           this.x = this.points ? this.points[index] : this.trial;
           this.value = value;
@@ -119,12 +145,7 @@ export class Curve {
 
   /** Adds the best point and its bracket to a state or a result. */
   describe<Target extends object>(target: Target): Target & ScalarPoint {
-    const { interval } = this;
-    const point = target as Target & ScalarPoint;
-    point.x = (interval ?? this).x;
-    point.value = (interval ?? this).value;
-    if (interval) point.bracket = [interval.low, interval.high];
-    return point;
+    return addPoint(target, this.interval ?? this, this.interval);
   }
 }
 

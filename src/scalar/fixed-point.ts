@@ -5,10 +5,11 @@ import { EPSILON } from '../core/numbers.ts';
 import { checkRunOptions, nonNegative, oneOf, type RunOptions } from '../core/options.ts';
 import { Shape, type Point, type Start, type VectorLike } from '../core/point.ts';
 import { Counts, evaluation, report, type Evaluation, type Task } from '../core/protocol.ts';
-import { readFinite, readNumber, wrongType } from '../core/replies.ts';
+import { readFinite, wrongType } from '../core/replies.ts';
 import { Run } from '../core/run.ts';
 import type { Result, State, Stop } from '../core/status.ts';
 import { isSymbolic, namesFor, type Symbolic } from '../core/symbolic.ts';
+import { readValue } from './curve.ts';
 
 /** The best point of a fixed-point iteration. */
 export interface FixedPointEstimate<P> {
@@ -105,7 +106,7 @@ class PointMap {
       return () => formula.values(this.x, this.out);
     }
     if (typeof g !== 'function') throw wrongType('g', 'a function or a formula', g);
-    if (this.isNumber) return () => (this.out[0] = readNumber(g(this.x[0]), "The function's value"));
+    if (this.isNumber) return () => (this.out[0] = readValue(g(this.x[0])));
     return () => shape.read(g(shape.make(this.x)), 'g(x)', this.out);
   }
 }

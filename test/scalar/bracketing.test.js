@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { bisect, brenth, brentq, chandrupatla, formula, ridder, toms748 } from 'nadir';
+import { bisect, brenth, brentq, chandrupatla, formula, ridder, rootScalar, toms748 } from 'nadir';
 import { describe, expect, test } from 'vitest';
 
 const { abs, atan, cbrt, cos, exp, log, sin, tan, SQRT2 } = Math;
@@ -80,6 +80,16 @@ describe.each(Object.entries({ bisect, ridder, brentq, brenth, toms748, chandrup
     }
   });
 
+  test('is the same as a method of rootScalar, whatever ends the run', () => {
+    const limits = [0, 1, 2, 5].flatMap((count) => [{ maxIterations: count }, { maxEvaluations: count + 1 }]);
+    const stops = [{ signal: AbortSignal.abort() }, { maxTimeMs: 0 }, { callback: ({ bracket }) => bracket[0] > 1 }];
+    for (const options of [{}, ...limits, ...stops]) {
+      for (const f of [cos, tan, exp, (x) => log(x - 1.2)]) {
+        expect(solve(f, 1, 2, options)).toEqual(rootScalar(f, { method: name, bracket: [1, 2], ...options }));
+      }
+    }
+  });
+
   test('gives both end values when the sign does not change', () => {
     const result = solve((x) => x * x + 1, -1, 2);
     expect(result).toMatchObject({ success: false, status: 'no-bracket', x: -1, value: 2 });
@@ -141,7 +151,7 @@ test('a formula or a bundle may stand for the function', () => {
 
 test('misuse throws an error that names the cause', () => {
   expect(() => brentq('x', 0, 1)).toThrow(/f must be a function/);
-  expect(() => brentq(cos, 0, Infinity)).toThrow(/bracket must be finite/);
+  expect(() => brentq(cos, 0, Infinity)).toThrow(/b must be finite/);
   expect(() => brentq(() => undefined, 0, 1)).toThrow(/must be a number, but is undefined/);
   expect(() => brentq(async (x) => x, 0, 1)).toThrow(/nadir\/async/);
   expect(() => brentq(cos, 0, 2, { maxiter: 3 })).toThrow(/maxIterations/);

@@ -2,11 +2,17 @@ import { readBound } from '../../core/bounds.ts';
 import { nested } from '../../core/nested.ts';
 import { checkedLater, checkRunOptions, choose, finite, type Rules } from '../../core/options.ts';
 import type { Mode, Task } from '../../core/protocol.ts';
-import { readList, readNumber, wrongType } from '../../core/replies.ts';
+import { readFinite, readList, wrongType } from '../../core/replies.ts';
 import { Run, type Job } from '../../core/run.ts';
 import type { Stop } from '../../core/status.ts';
 import { Curve, scalarJob, type ScalarDerivatives, type ScalarResult } from '../curve.ts';
-import { bracketJob, enclose, rootRules, type EnclosureClass, type RootFinderOptions } from './bracketing/enclose.ts';
+import {
+  enclose,
+  encloseBetween,
+  rootRules,
+  type EnclosureClass,
+  type RootFinderOptions,
+} from './bracketing/enclose.ts';
 import { bracketingMethods, toms748Rules, type BracketingMethod } from './bracketing/table.ts';
 import type { Toms748Tuning } from './bracketing/toms748.ts';
 import { accept } from './checks.ts';
@@ -34,6 +40,14 @@ export type RootScalarOptions<M extends Mode = 'sync'> =
 
 type AnyOptions = { method?: string } & Place & RootFinderOptions & ScalarDerivatives<Mode>;
 
+const methods = /* @__PURE__ */ Object.assign({}, bracketingMethods, {
+  newton: newtonMethod,
+  secant: secantMethod,
+  halley: halleyMethod,
+});
+const doorRules: Rules = { method: checkedLater, x0: finite };
+const bracketRules: Rules = { bracket: checkedLater };
+
 /** The iterations that the default grants Newton's method before it looks for a bracket. */
 const NEWTON_BUDGET = 60;
 
@@ -42,46 +56,30 @@ export function rootScalarJob(f: unknown, given: RootScalarOptions<Mode>): Job<S
     throw wrongType('The options of rootScalar', 'an object with bracket or x0', given);
   const options: AnyOptions = given;
   const name = options.method ?? 'chandrupatla';
-  const { methods, doorRules, placeRules } = tables;
-  const Method = choose(methods, name, 'method');
+  const Method = choose<EnclosureClass | OpenMethod>(methods, name, 'method');
   if (typeof Method !== 'function') return openJob(Method, f, options.x0, options, doorRules);
-  const rules = placeRules[options.method === undefined ? 'default' : name === 'toms748' ? name : 'other'];
+  const own = options.method === undefined ? derivativeRules : name === 'toms748' ? toms748Rules : {};
+  checkRunOptions(options, options.method ?? 'rootScalar', bracketRules, doorRules, rootRules, originRules, own);
+  const run = new Run(name, options, {});
   if (options.bracket !== undefined) {
     const [a, b] = readBracket(options);
-    return bracketJob(name, Method, f, a, b, options, rules);
+    const curve = new Curve(f, a, Math.abs);
+    return scalarJob(run, curve, encloseBetween(curve, new Method(options), a, b));
   }
-  checkRunOptions(options, 'rootScalar', rules);
   const origin = readOrigin(options.x0 ?? middleOfBounds(options), options, FIRST_REACH);
   const curve = new Curve(f, origin.x0, Math.abs);
-  const run = new Run(name, options, {});
   const search = searchAndEnclose(curve, origin, Method, options);
   if (options.method !== undefined || !givenDerivative('derivative', f, options)) return scalarJob(run, curve, search);
   const first = givenDerivative('secondDerivative', f, options) ? halleyMethod : newtonMethod;
-  const open = new OpenSearch(curve, first, readDerivatives(first, curve, f, options), origin, options);
+  const open = new OpenSearch(curve, first, readDerivatives(first, f, options), origin, options);
   run.method = first.name;
   return scalarJob(run, curve, fallBack(run, curve, open.solve(), name, search));
 }
 
-const tables = /* @__PURE__ */ (() => {
-  const methods: Record<string, EnclosureClass | OpenMethod> = {
-    ...bracketingMethods,
-    newton: newtonMethod,
-    secant: secantMethod,
-    halley: halleyMethod,
-  };
-  const doorRules: Rules = { method: checkedLater, x0: finite };
-  const other: Rules = { ...rootRules, ...doorRules, ...originRules, bracket: checkedLater };
-  return {
-    methods,
-    doorRules,
-    placeRules: { other, default: { ...other, ...derivativeRules }, toms748: { ...other, ...toms748Rules } },
-  };
-})();
-
 function readBracket({ bracket, bounds }: Place): [number, number] {
   const ends = readList(bracket, 'bracket', 2);
-  const a = readNumber(ends[0], 'bracket[0]');
-  const b = readNumber(ends[1], 'bracket[1]');
+  const a = readFinite(ends[0], 'bracket[0]');
+  const b = readFinite(ends[1], 'bracket[1]');
   if (bounds !== undefined) {
     const [low, high] = readBound(bounds, 'bounds');
     if (Math.min(a, b) < low || Math.max(a, b) > high)

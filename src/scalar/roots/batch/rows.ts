@@ -1,4 +1,4 @@
-import { readNumber } from '../../../core/replies.ts';
+import { readValue } from '../../curve.ts';
 import type { Enclosure } from '../bracketing/enclosure.ts';
 
 /** The status that each code in `rootBatch`'s column `status` stands for. Only code 0 is success. */
@@ -50,7 +50,6 @@ export class Rows {
   /** Solves the rows from `first` up to `end`, with the scalar method's own enclosure but without its requests. */
   solve(f: RowFunction, first: number, end: number): void {
     const { enclosure, result, maxIterations } = this;
-    const what = "The function's value";
     for (let row = first; row < end; row++) {
       const a = cell(this.a, row);
       const b = cell(this.b, row);
@@ -59,10 +58,10 @@ export class Rows {
         result.status[row] = rootBatchStatuses.indexOf('not-finite');
         continue;
       }
-      enclosure.start(a, readNumber(f(a, row), what), b, readNumber(f(b, row), what));
+      enclosure.start(a, readValue(f(a, row)), b, readValue(f(b, row)));
       let iterations = 0;
       for (; !enclosure.verdict && iterations < maxIterations; iterations++) {
-        enclosure.tell(readNumber(f(enclosure.trial, row), what));
+        enclosure.tell(readValue(f(enclosure.trial, row)));
       }
       this.record(row, enclosure.x, iterations);
       if (enclosure.verdict !== 'converged')

@@ -1,9 +1,9 @@
 import { checkRunOptions, nonNegative, type Rules, type RunOptions } from '../../../core/options.ts';
-import type { Task } from '../../../core/protocol.ts';
+import { Counts, report, type Task } from '../../../core/protocol.ts';
 import { readFinite } from '../../../core/replies.ts';
-import { Run, type Job } from '../../../core/run.ts';
+import { Run } from '../../../core/run.ts';
 import type { Stop } from '../../../core/status.ts';
-import { Curve, scalarJob, type ScalarResult, type ScalarState } from '../../curve.ts';
+import { addPoint, plainFunction, readValue, type Curve, type ScalarResult, type ScalarState } from '../../curve.ts';
 import type { Enclosure, RootTolerances } from './enclosure.ts';
 
 /** The options of every root finder of one variable. */
@@ -16,17 +16,8 @@ export const rootRules: Rules = { xtol: nonNegative, rtol: nonNegative, ftol: no
 
 export const FOUND: Stop = { status: 'converged', message: 'Found a root.' };
 
-/** Shrinks a bracket to the end. Without one that has been started, it first evaluates `ends`. */
-export function* enclose(curve: Curve, enclosure: Enclosure, ends?: readonly number[]): Task<Stop> {
-  if (ends) {
-    yield curve.batch(ends);
-    const { values } = curve;
-    const status = enclosure.start(ends[0], values[0], ends[1], values[1]).verdict;
-    if (status === 'no-bracket' || status === 'not-finite') {
-      const message = `f(${ends[0]}) = ${values[0]} and f(${ends[1]}) = ${values[1]}. Give ends where f has opposite signs.`;
-      return { status, message };
-    }
-  }
+/** Shrinks a bracket that has been started. It needs no limit, since a bracket cannot shrink for ever. */
+export function* enclose(curve: Curve, enclosure: Enclosure): Task<Stop> {
   curve.interval = enclosure;
   while (!enclosure.verdict) {
     enclosure.tell(yield curve.at(enclosure.trial));
@@ -35,25 +26,50 @@ export function* enclose(curve: Curve, enclosure: Enclosure, ends?: readonly num
   return explain(enclosure);
 }
 
+/** Starts a bracket from its two ends, and shrinks it. */
+export function* encloseBetween(curve: Curve, enclosure: Enclosure, a: number, b: number): Task<Stop> {
+  yield curve.batch([a, b]);
+  return open(enclosure, a, curve.values[0], b, curve.values[1]) ?? (yield* enclose(curve, enclosure));
+}
+
+/** The same for a method's own function. It calls `f` directly, since requests would more than double its time. */
+export function solveBetween(
+  name: string,
+  Method: EnclosureClass,
+  source: unknown,
+  a: number,
+  b: number,
+  options: RootFinderOptions,
+  rules = rootRules,
+): ScalarResult {
+  checkRunOptions(options, name, rules);
+  readFinite(a, 'a');
+  readFinite(b, 'b');
+  const f = plainFunction(source);
+  const run = new Run(name, options, {});
+  const enclosure = new Method(options);
+  const aValue = run.admit(Counts.value) ? readValue(f(a)) : NaN;
+  if (!run.admit(Counts.value)) return addPoint(run.summary(run.interruption as Stop), { x: a, value: aValue });
+  const refusal = open(enclosure, a, aValue, b, readValue(f(b)));
+  if (refusal) return addPoint(run.summary(refusal), enclosure);
+  const progress = report(() => addPoint({}, enclosure, enclosure));
+  while (!enclosure.verdict && !run.interruption && run.admit(Counts.value)) {
+    enclosure.tell(readValue(f(enclosure.trial)));
+    run.record(progress);
+  }
+  return addPoint(run.summary(run.interruption ?? explain(enclosure)), enclosure, enclosure);
+}
+
+/** Starts a bracket, or says why two points are none. */
+function open(enclosure: Enclosure, a: number, aValue: number, b: number, bValue: number): Stop | undefined {
+  const status = enclosure.start(a, aValue, b, bValue).verdict;
+  if (status !== 'no-bracket' && status !== 'not-finite') return undefined;
+  return { status, message: `f(${a}) = ${aValue} and f(${b}) = ${bValue}. Give ends where f has opposite signs.` };
+}
+
 /** Puts the verdict on a bracket into words. */
 export function explain({ verdict = 'converged', x }: Enclosure): Stop {
   if (verdict === 'converged') return FOUND;
   const cause = verdict === 'not-finite' ? 'a stretch of NaN' : 'a pole or a jump';
   return { status: verdict, message: `f changes sign across ${cause} at ${x}. Try another bracket.` };
-}
-
-/** Checks the input of a bracketing method. It needs no limits of its own, since a bracket cannot shrink for ever. */
-export function bracketJob(
-  name: string,
-  Method: EnclosureClass,
-  f: unknown,
-  a: number,
-  b: number,
-  options: RootFinderOptions,
-  rules = rootRules,
-): Job<ScalarResult> {
-  checkRunOptions(options, name, rules);
-  const ends = [readFinite(a, 'An end of the bracket'), readFinite(b, 'An end of the bracket')];
-  const curve = new Curve(f, a, Math.abs);
-  return scalarJob(new Run(name, options, {}), curve, enclose(curve, new Method(options), ends));
 }

@@ -1,8 +1,7 @@
-import { solve } from '../../../core/drive-sync.ts';
 import type { ScalarFunction, ScalarResult } from '../../curve.ts';
 import { BrentHyperbolic, BrentQuadratic } from './brent.ts';
 import { Chandrupatla } from './chandrupatla.ts';
-import { bracketJob, rootRules, type RootFinderOptions } from './enclose.ts';
+import { rootRules, solveBetween, type RootFinderOptions } from './enclose.ts';
 import { Enclosure } from './enclosure.ts';
 import { Ridder } from './ridder.ts';
 import { toms748Rules } from './table.ts';
@@ -15,7 +14,7 @@ import { Toms748, type Toms748Tuning } from './toms748.ts';
  * bisect((x) => x * x - 2, 0, 2).x; // 1.41421356…
  */
 export function bisect(f: ScalarFunction, a: number, b: number, options: RootFinderOptions = {}): ScalarResult {
-  return solve(bracketJob('bisect', Enclosure, f, a, b, options));
+  return solveBetween('bisect', Enclosure, f, a, b, options);
 }
 
 /**
@@ -25,7 +24,7 @@ export function bisect(f: ScalarFunction, a: number, b: number, options: RootFin
  * ridder((x) => Math.exp(x) - 2, 0, 1).x; // 0.69314718…
  */
 export function ridder(f: ScalarFunction, a: number, b: number, options: RootFinderOptions = {}): ScalarResult {
-  return solve(bracketJob('ridder', Ridder, f, a, b, options));
+  return solveBetween('ridder', Ridder, f, a, b, options);
 }
 
 /**
@@ -35,7 +34,7 @@ export function ridder(f: ScalarFunction, a: number, b: number, options: RootFin
  * brentq((x) => Math.cos(x) - x, 0, 1).x; // 0.73908513…
  */
 export function brentq(f: ScalarFunction, a: number, b: number, options: RootFinderOptions = {}): ScalarResult {
-  return solve(bracketJob('brentq', BrentQuadratic, f, a, b, options));
+  return solveBetween('brentq', BrentQuadratic, f, a, b, options);
 }
 
 /**
@@ -45,7 +44,7 @@ export function brentq(f: ScalarFunction, a: number, b: number, options: RootFin
  * brenth((x) => x * x - 1, -2, 0).x; // -1
  */
 export function brenth(f: ScalarFunction, a: number, b: number, options: RootFinderOptions = {}): ScalarResult {
-  return solve(bracketJob('brenth', BrentHyperbolic, f, a, b, options));
+  return solveBetween('brenth', BrentHyperbolic, f, a, b, options);
 }
 
 /**
@@ -60,7 +59,7 @@ export function toms748(
   b: number,
   options: RootFinderOptions & Toms748Tuning = {},
 ): ScalarResult {
-  return solve(bracketJob('toms748', Toms748, f, a, b, options, { ...rootRules, ...toms748Rules }));
+  return solveBetween('toms748', Toms748, f, a, b, options, { ...rootRules, ...toms748Rules });
 }
 
 /**
@@ -70,5 +69,5 @@ export function toms748(
  * chandrupatla((x) => (x - 3) ** 3, 0, 5).x; // 3
  */
 export function chandrupatla(f: ScalarFunction, a: number, b: number, options: RootFinderOptions = {}): ScalarResult {
-  return solve(bracketJob('chandrupatla', Chandrupatla, f, a, b, options));
+  return solveBetween('chandrupatla', Chandrupatla, f, a, b, options);
 }

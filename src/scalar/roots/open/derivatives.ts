@@ -1,7 +1,8 @@
 import { callable, type Rules } from '../../../core/options.ts';
 import { Counts, evaluation, type Evaluation, type Mode } from '../../../core/protocol.ts';
 import { readNumber } from '../../../core/replies.ts';
-import type { Curve, ScalarDerivatives } from '../../curve.ts';
+import { isSymbolic } from '../../../core/symbolic.ts';
+import { bindScalar, type ScalarDerivatives } from '../../curve.ts';
 import type { Iterate, OpenMethod } from './step-rules.ts';
 
 export const derivativeRules: Rules = { derivative: callable, secondDerivative: callable };
@@ -18,15 +19,10 @@ export function givenDerivative(name: keyof ScalarDerivatives, f: unknown, optio
 }
 
 /** The derivatives that a method needs, first to last: given, or else exact from the formula. */
-export function readDerivatives(
-  method: OpenMethod,
-  curve: Curve,
-  f: unknown,
-  options: ScalarDerivatives<Mode>,
-): DerivativeRequest[] {
+export function readDerivatives(method: OpenMethod, f: unknown, options: ScalarDerivatives<Mode>): DerivativeRequest[] {
   const names = ['derivative', 'secondDerivative'] as const;
   return names.slice(0, method.order).map((name) => {
-    const call = givenDerivative(name, f, options) ?? exactDerivative(name, curve);
+    const call = givenDerivative(name, f, options) ?? exactDerivative(name, f);
     if (!call)
       throw new TypeError(`${method.name} needs the option ${name}, or a formula. Without either, use secant.`);
     const counts = name === 'derivative' ? Counts.gradient : Counts.hessian;
@@ -40,8 +36,9 @@ export function readDerivatives(
   });
 }
 
-function exactDerivative(name: keyof ScalarDerivatives, { formula }: Curve): ((x: number) => number) | undefined {
-  if (!formula) return undefined;
+function exactDerivative(name: keyof ScalarDerivatives, f: unknown): ((x: number) => number) | undefined {
+  if (!isSymbolic(f)) return undefined;
+  const formula = bindScalar(f);
   const point = new Float64Array(1);
   const out = new Float64Array(1);
   return (x) => {

@@ -30,7 +30,7 @@ export function openJob(
   checkRunOptions(options, method.name, rootRules, own, more);
   const origin = readOrigin(x0, options, FIRST_STEP);
   const curve = new Curve(f, origin.x0, Math.abs);
-  const search = new OpenSearch(curve, method, readDerivatives(method, curve, f, options), origin, options);
+  const search = new OpenSearch(curve, method, readDerivatives(method, f, options), origin, options);
   return scalarJob(new Run(method.name, options, { maxIterations: 500 }), curve, search.solve());
 }
 
