@@ -2,7 +2,7 @@ import type { Minimum } from '../../core/minimizer.ts';
 import type { Subtask, Task } from '../../core/protocol.ts';
 import type { Stop } from '../../core/status.ts';
 import { Dilation, type Subgradient } from './dilation.ts';
-import { Poll, PROBE } from './poll.ts';
+import { Poll, PROBE, type Terrain } from './poll.ts';
 import type { Site } from './site.ts';
 
 /** With subgradients to follow, more variables than this are polled along the axes alone. */
@@ -55,7 +55,7 @@ function* check(site: Site, subgradient?: Subgradient): Task<Stop | undefined> {
       lastGain = gain;
     } else if (terrain === 'pole' || (terrain === 'walled' && site.objective.lastNonFinite === -Infinity)) break;
     else if (terrain === 'walled') return WALLED;
-    else if (fine || !wasTooCoarse(site, gain)) return CONVERGED;
+    else if (fine || !wasTooCoarse(site, gain, terrain)) return CONVERGED;
     else fine = true;
   }
   return site.value <= site.target ? ON_TARGET : UNBOUNDED;
@@ -73,7 +73,8 @@ function hasMoved(site: Site): boolean {
  * A value that is not falling to zero, yet changes by much of itself within a step, lies in a valley narrower than the
  * steps. One that is far smaller still is zero already, but for rounding.
  */
-function wasTooCoarse({ neighbours, value }: Site, gain: number): boolean {
+function wasTooCoarse({ neighbours, value }: Site, gain: number, terrain: Terrain): boolean {
   const size = Math.abs(value);
-  return gain < size / 10 && neighbours.some((next) => next - value > size / 100 && next - value < 1e10 * size);
+  const steepest = (terrain === 'kinked' ? 1e3 : 1e7) * size;
+  return gain < size / 10 && neighbours.some((next) => next - value > size / 100 && next - value < steepest);
 }

@@ -1,0 +1,25 @@
+import { cobyla } from 'nadir';
+import { plainFunction, reaches, readJson } from '../problems.js';
+import { scoreRuns } from '../scores.js';
+
+export const title = 'Hock-Schittkowski without derivatives';
+
+function run(problem) {
+  const { name, objective, x0, bounds, eq, ineq } = problem;
+  const f = plainFunction(objective);
+  const [equalities, inequalities] = [plainFunction(eq), plainFunction(ineq)];
+  const constraints = [
+    ...(eq.length > 0 ? [{ fun: equalities, lower: 0, upper: 0 }] : []),
+    ...(ineq.length > 0 ? [{ fun: inequalities, lower: 0 }] : []),
+  ];
+  let calls = 0;
+  const { x, success } = cobyla((point) => (calls++, f(point)), x0, { bounds, constraints });
+  const violation = Math.max(0, ...equalities(x).map(Math.abs), ...inequalities(x).map((value) => -value));
+  return { name, solved: violation <= 1e-6 && reaches(f(x), problem, 1e-5), claimed: success, calls };
+}
+
+export function scores() {
+  const runs = readJson('constrained.json').problems.map(run);
+  const recorded = readJson('scipy-constrained-global.json').constrained.COBYLA;
+  return scoreRuns('cobyla', runs, recorded, { solved: 44, falseSuccesses: 1, calls: 1.3 });
+}
