@@ -11,6 +11,7 @@ const TOLERANCE = 1e-4;
 const NOISE = 1000;
 /** Truncation is taken to be at most this share of the change of slope within one step. */
 const TRUNCATION = 1e-2;
+const OTHER_STEPS = [1e-3, 1e-12];
 const MOST_NAMED = 5;
 
 export interface ComparisonOptions extends Pick<DifferenceOptions, 'differenceStep'> {
@@ -39,7 +40,7 @@ export interface SlopeComparison extends Comparison {
   numeric: number;
 }
 
-/** Compares each component of `gradient` at `x` with central differences, in about 2n calls. */
+/** Compares each component of `gradient` at `x` with central differences, in about 2n calls; 6n if one seems wrong. */
 export function* compareGradient(
   objective: Objective,
   x: Float64Array,
@@ -54,6 +55,18 @@ export function* compareGradient(
     const bend = Math.abs(differences.curvature[j] || 0) * differences.scales.step(j, x[j], true);
     return disagreement(gradient[j], estimate, NOISE * differences.error[j] + TRUNCATION * bend);
   });
+  // A right slope agrees at some step, whatever the units or the noise; a wrong one at none.
+  for (const step of differenceStep ? [] : OTHER_STEPS) {
+    if (errors.every((error) => error <= tolerance)) break;
+    const other = new Float64Array(x.length);
+    const fixed = new Differences(objective, { differences: 'central', differenceStep: step });
+    yield fixed.estimate(x, Float64Array.of(value), other);
+    other.forEach((estimate, j) => {
+      const error = disagreement(gradient[j], estimate, 0);
+      const isResolved = estimate !== 0 && Number.isFinite(estimate);
+      if (errors[j] > tolerance && isResolved && error <= tolerance) [errors[j], numeric[j]] = [error, estimate];
+    });
+  }
   const wrong = Array.from(errors.keys()).filter((j) => errors[j] > tolerance);
   wrong.sort((a, b) => errors[b] - errors[a]);
   const faults = wrong

@@ -13,6 +13,7 @@ const CENTRAL_STEP = 1e-4;
 const RESOLUTION = 1e4;
 /** Nor is a step made longer once it changes the value by this share. */
 const LARGE_CHANGE = 1e-2;
+const AGREEMENT = 1e-2;
 
 /** Two probes along one axis, and what they showed. */
 interface Axis {
@@ -104,13 +105,28 @@ export class SecondDifferences {
     if (!this.adaptive) return false;
     const { lower, upper } = this.objective.space;
     const bend = Math.min(Math.abs(farChange + nearChange), Math.abs(farChange - 2 * nearChange));
-    const needed = RESOLUTION * EPSILON * Math.abs(value) * (this.central ? 100 : 1);
+    const needed = RESOLUTION * EPSILON * (Math.abs(value) + change) * (this.central ? 100 : 1);
     const hasRoom = 4 * Math.abs(far - near) < upper[variable] - lower[variable];
-    if (bend < needed && change < LARGE_CHANGE * Math.abs(value) && axis.factor >= 1 && hasRoom) {
-      axis.factor *= Math.min(change === 0 ? 1000 : 30, 2 * Math.sqrt(needed / bend));
+    // Along a level axis, or where the value is near zero by chance, the change says nothing of the variable's units.
+    const isShort = Math.abs(far - near) < this.relative * Math.max(Math.abs(near), 1);
+    const mayGrow = change === 0 ? isShort : change < LARGE_CHANGE * Math.abs(value) || (this.central && isShort);
+    if (bend <= needed && mayGrow && axis.factor >= 1 && hasRoom) {
+      axis.factor *= Math.min(change === 0 ? 1000 : 30, 2 * Math.sqrt(needed / bend) || Infinity);
       return true;
     }
-    if (axis.factor > 1 && bend >= needed) this.steps.adopt(variable, axis.factor);
+    // A step that first differences stretched, along a nearly level axis, may have reached where it is not level.
+    const isStretched = Math.abs(far - near) > 100 * this.relative * Math.max(Math.abs(near), 1);
+    if (
+      isStretched &&
+      bend > RESOLUTION * needed &&
+      axis.factor <= 1 &&
+      change > LARGE_CHANGE * Math.abs(value) &&
+      value !== 0
+    ) {
+      axis.factor /= 1000;
+      return true;
+    }
+    if (axis.factor > 1 && bend > needed) this.steps.adopt(variable, axis.factor);
     return false;
   }
 
@@ -130,18 +146,49 @@ export class SecondDifferences {
       return this.probe;
     };
     yield this.objective.batch(samples.length, pointAt, samples);
-    pairs.forEach((entry, k) => {
+    for (const [k, entry] of pairs.entries()) {
       const [i, j] = [Math.floor(entry / size), entry % size];
       const [a, b] = [axes[i], axes[j]];
       let mixed = (samples[corners * k] - value - a.nearChange - b.nearChange) / (a.near - x[i]) / (b.near - x[j]);
       if (this.central) {
         const other = (samples[2 * k + 1] - value - a.farChange - b.farChange) / (a.far - x[i]) / (b.far - x[j]);
         const isOpposite = (a.near - x[i]) * (a.far - x[i]) < 0 && (b.near - x[j]) * (b.far - x[j]) < 0;
-        if (!Number.isFinite(mixed)) mixed = other;
-        else if (isOpposite && Number.isFinite(other)) mixed = (mixed + other) / 2;
+        const area = Math.abs((a.near - x[i]) * (b.near - x[j]));
+        if (!isOpposite) mixed = Number.isFinite(mixed) ? mixed : other;
+        else if (agree(mixed, other, value, area) || !this.adaptive) mixed = (mixed + other) / 2;
+        else mixed = yield this.mixedNearer(x, value, a, b, (mixed + other) / 2);
       }
       out[entry] = out[j * size + i] = a.near === x[i] || b.near === x[j] ? 0 : mixed;
-    });
+    }
     return 0;
   }
+
+  /** Where opposite corners disagree the steps may be too long for this pair: shortens them until two estimates agree. */
+  private *mixedNearer(x: Float64Array, value: number, a: Axis, b: Axis, first: number): Subtask {
+    const samples = new Float64Array(4);
+    const [i, j] = [a.variable, b.variable];
+    let [stepA, stepB] = [a.near - x[i], b.near - x[j]];
+    const pointAt = (corner: number): Float64Array => {
+      copy(x, this.probe)[i] += corner & 1 ? -stepA : stepA;
+      this.probe[j] += corner & 2 ? -stepB : stepB;
+      return this.probe;
+    };
+    let estimate = first;
+    for (let round = 0; round < 3; round++) {
+      stepA /= 10;
+      stepB /= 10;
+      yield this.objective.batch(4, pointAt, samples);
+      const next = (samples[0] - samples[1] - samples[2] + samples[3]) / (4 * stepA * stepB);
+      if (agree(estimate, next, value, Math.abs(stepA * stepB))) return estimate;
+      estimate = next;
+    }
+    // Estimates that never settle are noise, which the longest steps suffer least.
+    return Number.isFinite(first) ? first : estimate;
+  }
+}
+
+/** Whether two estimates of a mixed derivative, over a rectangle of this area, differ by little more than rounding. */
+function agree(first: number, second: number, value: number, area: number): boolean {
+  const allowed = AGREEMENT * Math.min(Math.abs(first), Math.abs(second)) + (100 * EPSILON * Math.abs(value)) / area;
+  return Math.abs(first - second) <= allowed;
 }

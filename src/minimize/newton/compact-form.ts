@@ -45,9 +45,9 @@ class Part {
     }
   }
 
-  dropOldest(): void {
+  dropOldest(count: number): void {
     const { data, columns } = this.products;
-    data.copyWithin(0, 2 * columns + 2);
+    data.copyWithin(0, 2 * count * (columns + 1));
   }
 
   /** Adds (sign 1) or takes away (sign −1) the share of one variable, whose entries are `row`. */
@@ -86,15 +86,13 @@ export class CompactForm {
     return 2 * this.pairs.steps.length;
   }
 
-  /** Catches up with the pairs, of which at most one is new. */
+  /** Catches up with the pairs. */
   update(): void {
     const { pairs } = this;
     const count = pairs.steps.length;
-    if (this.revision !== pairs.revision) this.measureFrom(0);
-    else if (this.added !== pairs.added) {
-      if (this.measured === count) for (const part of [this.free, this.active]) part.dropOldest();
-      this.measureFrom(count - 1);
-    }
+    const kept = this.revision === pairs.revision ? Math.max(0, count - (pairs.added - this.added)) : 0;
+    if (kept > 0) for (const part of [this.free, this.active]) part.dropOldest(this.measured - kept);
+    this.measureFrom(kept);
     this.measured = count;
     this.added = pairs.added;
     this.revision = pairs.revision;

@@ -30,17 +30,20 @@ export class CorrectionPairs {
     this.units = this.scales.units;
   }
 
-  /** Writes the scaled gradient, with zeros where a bound holds a variable, and makes sure of a stiffness. */
-  prepare(current: Iterate, lower: Float64Array, upper: Float64Array, out: Float64Array): void {
+  /** Writes the scaled gradient, with zeros where bounds hold variables, and counts those. Makes sure of a stiffness. */
+  prepare(current: Iterate, lower: Float64Array, upper: Float64Array, out: Float64Array): number {
     const { x, gradient } = current;
     const { units } = this;
+    let held = 0;
     for (let i = 0; i < x.length; i++) {
       const isHeld = (x[i] === lower[i] && gradient[i] >= 0) || (x[i] === upper[i] && gradient[i] <= 0);
+      if (isHeld) held++;
       out[i] = isHeld ? 0 : gradient[i] * units[i];
     }
-    if (this.stiffness > 0 && this.stiffness < Infinity) return;
+    if (this.stiffness > 0 && this.stiffness < Infinity) return held;
     const slope = norm(out);
     this.stiffness = slope / firstStepLength(current, units, slope) || 1;
+    return held;
   }
 
   /** Learns from the move between two points, which was `multiple` times the one proposed. */
