@@ -16,7 +16,7 @@ export interface SecantOptions extends RootFinderOptions, OriginOptions {}
 export interface NewtonRootOptions<M extends Mode = 'sync'> extends Omit<SecantOptions, 'x1'>, ScalarDerivatives<M> {}
 
 /** The secant's first step, as a fraction of the start. */
-export const FIRST_STEP = 1e-4;
+const FIRST_STEP = 1e-4;
 
 /** Checks the input of an open method. */
 export function openJob(
