@@ -6,17 +6,17 @@ export const title = 'Systems of equations';
 
 /** The fewest systems that each method must solve. */
 const SOLVED = {
-  hybr: 18,
-  lm: 16,
-  newton: 16,
-  krylov: 16,
-  broyden1: 15,
-  broyden2: 16,
-  anderson: 16,
-  'df-sane': 15,
-  diagbroyden: 7,
-  linearmixing: 1,
-  excitingmixing: 2,
+  hybr: 22,
+  lm: 21,
+  newton: 20,
+  krylov: 21,
+  broyden1: 21,
+  broyden2: 20,
+  anderson: 21,
+  'df-sane': 18,
+  diagbroyden: 16,
+  linearmixing: 12,
+  excitingmixing: 13,
 };
 const MOVES = 10;
 

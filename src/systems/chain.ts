@@ -1,5 +1,4 @@
 // The default of `root`: methods that fail in different ways, one after another, and then from other starts.
-import { nested } from '../core/nested.ts';
 import type { Task } from '../core/protocol.ts';
 import { Random } from '../core/random.ts';
 import { readPattern } from '../derivatives/sparse-pattern.ts';
@@ -11,12 +10,21 @@ import { andersonMethod, krylovMethod } from './inexact-methods.ts';
 import { lmRootMethod } from './lm.ts';
 import { newtonMethod } from './newton.ts';
 import { hasJacobian, slopeRules } from './slopes.ts';
-import { cloneIterate, solution, type Iterate, type Solution, type System, type SystemMethod } from './system.ts';
+import { Stage } from './stage.ts';
+import {
+  cloneIterate,
+  isSettled,
+  solution,
+  type Iterate,
+  type Solution,
+  type System,
+  type SystemMethod,
+} from './system.ts';
 
 type Settings = HybrSettings & { seed?: number };
 
 /** A method, the options that it gets besides the caller's, and the most iterations that it may make. */
-type Stage = readonly [method: SystemMethod, maxIterations: number, own?: object];
+type Link = readonly [method: SystemMethod, maxIterations: number, own?: object];
 
 export const defaultMethod: SystemMethod<Settings> = {
   name: 'auto',
@@ -36,42 +44,50 @@ function* solveByChain(system: System, start: Iterate, options: Settings): Task<
   const { size } = system.space;
   const isSquare = system.equations.outputs === size;
   const isLarge = size > (hasJacobian(system.equations, options) ? LARGEST_WITH_JACOBIAN : LARGEST_DENSE);
-  const stages = !isSquare ? oblongStages() : isLarge ? largeStages(system, options) : denseStages(size);
-  let outcome: Solution | undefined;
-  for (const stage of stages) {
-    outcome = yield* attempt(system, stage, start, options);
-    if (outcome?.status === 'converged') return outcome;
+  const links = !isSquare ? oblongLinks() : isLarge ? largeLinks(system, options) : denseLinks(size);
+  for (const link of links) {
+    const stage = prepare(system, link, start, options);
+    yield stage.task;
+    if (stage.outcome && isSettled(stage.outcome)) return stage.outcome;
   }
-
   // The effort falls with the size, as each start costs more and is less likely to be a lucky one.
   const restarts = isLarge ? 0 : Math.floor(Math.min(isSquare ? 60 : 12, 1200 / Math.max(size, start.values.length)));
-  const random = new Random(options.seed);
-  for (let restart = 0; restart < restarts; restart++) {
-    const other = cloneIterate(start);
-    scatterStart(system, other.x, restart, random);
-    if (!allFinite(other.x) || (yield system.equations.values(other.x, other.values)) === Infinity) continue;
-    const [method, iterations, own] = stages[restart % Math.min(3, stages.length)];
-    outcome = yield* attempt(system, [method, iterations / 4, own], other, options);
-    if (outcome?.status === 'converged') return outcome;
-  }
+  const found = yield* tryOtherStarts(system, links.slice(0, 3), restarts, options);
+  if (found) return found;
 
-  // What remains may be slow, steady progress that a stage's budget cut short.
-  outcome = yield* attempt(system, isLarge ? stages[0] : oblongStages()[0], cloneIterate(system.best), options);
-  if (outcome?.status === 'converged') return outcome;
+  // What remains may be slow, steady progress that a link's budget cut short.
+  const last = prepare(system, isLarge ? links[0] : links[links.length - 1], cloneIterate(system.best), options);
+  yield last.task;
+  const { outcome } = last;
+  if (outcome && isSettled(outcome)) return outcome;
   const effort = restarts > 0 ? `from the start or from ${restarts} others` : 'by several methods';
   const cause = outcome?.message ?? 'The residuals fall too slowly.';
   return solution({ status: 'stalled', message: `No root was found ${effort}. ${cause}` }, system.best);
 }
 
-function* attempt(system: System, stage: Stage, start: Iterate, options: Settings): Task<Solution | undefined> {
-  const [method, maxIterations, own] = stage;
-  system.run.method = method.name;
-  const settings = own ? { ...options, ...own } : options;
-  return yield* nested(system.run, method.solve(system, start, settings as never), { maxIterations });
+function* tryOtherStarts(system: System, links: Link[], count: number, options: Settings): Task<Solution | undefined> {
+  const random = new Random(options.seed);
+  for (let restart = 0; restart < count; restart++) {
+    const start = cloneIterate(system.origin);
+    scatterStart(system, start.x, restart, random);
+    if (!allFinite(start.x) || (yield system.equations.values(start.x, start.values)) === Infinity) continue;
+    const [method, iterations, own] = links[restart % links.length];
+    const stage = prepare(system, [method, iterations / 4, own], start, options);
+    yield stage.task;
+    if (stage.outcome && isSettled(stage.outcome)) return stage.outcome;
+  }
+  return undefined;
 }
 
-function denseStages(size: number): Stage[] {
-  const iterations = size > 50 ? 50 : 200;
+function prepare(system: System, link: Link, start: Iterate, options: Settings): Stage {
+  const [method, maxIterations, own] = link;
+  system.run.method = method.name;
+  const settings = own ? { ...options, ...own } : options;
+  return new Stage(method.solve(system, start, settings as never), maxIterations);
+}
+
+function denseLinks(size: number): Link[] {
+  const iterations = Math.min(200, Math.max(20, 5000 / size));
   return [
     [hybrMethod, 600],
     [newtonMethod, iterations],
@@ -81,21 +97,21 @@ function denseStages(size: number): Stage[] {
   ];
 }
 
-function oblongStages(): Stage[] {
+function oblongLinks(): Link[] {
   return [[lmRootMethod, 400]];
 }
 
-function largeStages({ space, equations }: System, options: Settings): Stage[] {
-  const stages: Stage[] = [
+function largeLinks({ space, equations }: System, options: Settings): Link[] {
+  const links: Link[] = [
     [krylovMethod, 1000, { balances: true }],
     [andersonMethod, 1000],
     [dfSaneMethod, 2000],
   ];
   const pattern = hasJacobian(equations, options) ? undefined : readPattern(options, space, space.size);
-  if (!pattern) return stages;
+  if (!pattern) return links;
   const [below, above] = bandwidths(pattern);
   const isNarrow = 2 * below + above < WIDEST_BAND && space.size * (2 * below + above + 1) <= 2 ** 26;
-  return isNarrow ? [[newtonMethod, 200], ...stages] : stages;
+  return isNarrow ? [[newtonMethod, 200], ...links] : links;
 }
 
 /** Moves a copy of the start at random: near, far, or towards zero, since a far start says little of the root's size. */

@@ -4,7 +4,7 @@ import { clamp } from '../core/numbers.ts';
 import { callable, finite, numberThat, oneOf, positiveCount } from '../core/options.ts';
 import type { Subtask, Task } from '../core/protocol.ts';
 import { readNumber } from '../core/replies.ts';
-import { addScaled, dot, norm, subtract } from '../linalg/vector.ts';
+import { addScaled, areEqual, dot, norm, subtract } from '../linalg/vector.ts';
 import { NO_PROGRESS, Progress } from './progress.ts';
 import { errorShare, MODEST_ACCURACY, RootTest, type RootTolerances } from './root-test.ts';
 import { cloneIterate, solution, type Iterate, type Solution, type System, type SystemMethod } from './system.ts';
@@ -100,6 +100,8 @@ class TwoWaySearch {
       const side = trials % 2;
       const length = lengths[side];
       space.project(addScaled(current.x, (side === 0 ? -length : length) * spectral, current.values, trial.x));
+      // A bound may block this way altogether.
+      if (space.bounded && areEqual(trial.x, current.x)) continue;
       const reached = ((yield equations.values(trial.x, trial.values)) / this.unit) ** 2;
       if (reached <= ceiling - DECREASE * length * length * merit && reached < Infinity) {
         this.remember(reached, slack);

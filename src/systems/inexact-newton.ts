@@ -100,6 +100,8 @@ class Loop {
       const { current } = this;
       const stop = moved && this.isDue() && (yield* test.confirm(current));
       if (stop) return solution(stop, current);
+      // Digits beyond those that the test asks for are not worth their products.
+      if (test.neededFall < 1) this.forcing = clamp(test.neededFall / 4, this.forcing, LOOSEST_FORCING);
       const isStuck = progress.note(current, !moved || test.isNegligible(current.x, step, 1e-13));
       if (!isStuck) continue;
       const verdict = yield* test.conclude(progress.best, NO_PROGRESS);

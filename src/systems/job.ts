@@ -7,6 +7,7 @@ import { boundRules, Space } from '../core/space.ts';
 import type { Stop } from '../core/status.ts';
 import { allFinite, maxNorm } from '../linalg/vector.ts';
 import { EXACT, FULL_ACCURACY, RootTest, rootToleranceRules, type RootTolerances } from './root-test.ts';
+import { Stage } from './stage.ts';
 import { solution, System, type Solution, type SystemMethod } from './system.ts';
 import type { RootResult } from './types.ts';
 
@@ -39,7 +40,7 @@ export function systemJob<P>(
       result.x = x as P;
       result.residuals = residuals as RootResult<P>['residuals'];
       result.value = residuals.length > 0 ? value : NaN;
-      if (stop.status === 'stalled') result.message += advice(system, method);
+      if (stop.status === 'stalled' && !outcome?.isAtFloor) result.message += advice(system, method);
       return result;
     },
   };
@@ -63,7 +64,9 @@ function* solveFromStart(method: SystemMethod, system: System, options: CommonSe
       return solution(yield* test.conclude(start, 'Every variable is fixed, and the point is not a root.'), start);
     }
   }
-  return yield* method.solve(system, start, options as never);
+  const stage = new Stage(method.solve(system, start, options as never));
+  yield stage.task;
+  return stage.outcome as Solution;
 }
 
 function checkShape({ name, takesAnyShape }: SystemMethod, { space, equations: { outputs } }: System): void {

@@ -12,7 +12,15 @@ import { copy, norm, subtract } from '../linalg/vector.ts';
 import { hybrRules, readTypicalSizes, type HybrSettings } from './hybr.ts';
 import { errorShare, FULL_ACCURACY, RootTest } from './root-test.ts';
 import { Slopes } from './slopes.ts';
-import { cloneIterate, solution, type Iterate, type Solution, type System, type SystemMethod } from './system.ts';
+import {
+  cloneIterate,
+  isSettled,
+  solution,
+  type Iterate,
+  type Solution,
+  type System,
+  type SystemMethod,
+} from './system.ts';
 
 export const lmRootMethod: SystemMethod<HybrSettings> = {
   name: 'lm',
@@ -33,7 +41,7 @@ function* solveLm(system: System, start: Iterate, options: HybrSettings): Task<S
     yield model.reweigh();
     const before = norm(model.residuals);
     const stop = yield* descend(system, model, test, options);
-    if (stop.status === 'converged') return solution(stop, model.current);
+    if (isSettled(stop)) return solution(stop, model.current);
     // Weights go stale only as the residuals fall.
     if (norm(model.residuals) > before / 1000) break;
   }

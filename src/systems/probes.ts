@@ -43,6 +43,8 @@ export class Probes {
     const sizes = yield* this.termSizes({ x, values });
     if (values.some((value, i) => Math.abs(value) > (sizes[i] > VANISHING ? NOISE * sizes[i] : 0))) return false;
 
+    if (yield* this.isWorseThanStart(values)) return false;
+
     // Near a multiple root, methods stall short of rounding. But a large variable can make any residual look small.
     const hasFallen = norm(values) <= 1e-6 * norm(this.system.origin.values);
     // Noise shows in the first changes on a ladder of ever longer probes; a smooth function's are minute.
@@ -80,6 +82,19 @@ export class Probes {
       else outside = share;
     }
     return false;
+  }
+
+  /** Where terms have grown vast, so has their rounding. A residual that has risen must be noise by the start's terms. */
+  private *isWorseThanStart(values: Float64Array): Task<boolean> {
+    const { system } = this;
+    const { origin } = system;
+    const highest = norm(origin.values);
+    if (norm(values) <= highest) return false;
+    const sizes = yield* new Probes(
+      system,
+      Array.from(origin.x, (position) => Math.abs(position) || 1),
+    ).termSizes(origin);
+    return values.some((value, i) => Math.abs(value) > Math.max(highest, NOISE * sizes[i]));
   }
 
   /** How much each residual changes over a fair distance: on its gentler side, since a cliff proves nothing. */

@@ -36,10 +36,10 @@ export class JacobianProducts {
     for (; !request.done; request = task.next(product)) {
       const v = request.value;
       const length = norm(v);
-      product.fill(length === 0 ? 0 : NaN);
+      let change = Infinity;
       for (let attempt = 0, factor = 1; attempt < MOST_ATTEMPTS && length > 0 && length < Infinity; attempt++) {
         const step = (factor * this.relativeStep * this.size) / length;
-        const change = yield this.difference(current, v, step);
+        change = yield this.difference(current, v, step);
         if (!(change < Infinity)) factor *= factor > 0 ? -1 : -0.01;
         else if (change > DROWNED * residualSize || attempt >= 3) break;
         else {
@@ -48,6 +48,7 @@ export class JacobianProducts {
           if (change > 0) this.size *= 10;
         }
       }
+      if (change === Infinity) product.fill(length === 0 ? 0 : NaN);
     }
     return request.value;
   }
@@ -66,13 +67,24 @@ export class JacobianProducts {
       if ((yield equations.values(back, (behind = product))) === Infinity) return Infinity;
     }
     if ((yield equations.values(probe, this.values)) === Infinity) return Infinity;
-    const reciprocal = 1 / step;
-    let change = 0;
-    for (let i = 0; i < product.length; i++) {
-      const difference = (this.values[i] - behind[i]) * (weights ? weights[i] : 1);
-      product[i] = difference * reciprocal;
-      if (Math.abs(difference) > change) change = Math.abs(difference);
-    }
-    return change;
+    return slopesBetween(behind, this.values, 1 / step, product, weights);
   }
+}
+
+/** out = factor·weights·(after − before). Returns the largest weighted change. */
+function slopesBetween(
+  before: Float64Array,
+  after: Float64Array,
+  factor: number,
+  out: Float64Array,
+  weights?: Float64Array,
+): number {
+  const { length } = out;
+  let largest = 0;
+  for (let i = 0; i < length; i++) {
+    const change = weights ? weights[i] * (after[i] - before[i]) : after[i] - before[i];
+    out[i] = factor * change;
+    if (Math.abs(change) > largest) largest = Math.abs(change);
+  }
+  return largest;
 }

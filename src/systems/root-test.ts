@@ -5,7 +5,7 @@ import { readNumber } from '../core/replies.ts';
 import type { Stop } from '../core/status.ts';
 import { allFinite, maxNorm } from '../linalg/vector.ts';
 import { Probes, VANISHING } from './probes.ts';
-import type { Iterate, System } from './system.ts';
+import type { Iterate, System, Verdict } from './system.ts';
 
 /** What counts as a root. With neither `ftol` nor `relativeFtol`, the test depends on no units. */
 export interface RootTolerances {
@@ -34,13 +34,16 @@ export interface Accuracy {
   readonly xtol: number;
   /** A variable that cannot be told from zero is measured against this share of its usual size. */
   readonly floor: number;
-  /** The same while it falls steadily, as it does towards a multiple root at zero, but also towards a tiny root. */
-  readonly steadyFloor: number;
+  /** How much lower that floor is while the variable sinks steadily: towards a multiple root at 0, or a tiny one. */
+  readonly sinking: number;
 }
 
 /** For methods with a whole Jacobian, whose last digits come cheaply, and for those without. */
-export const FULL_ACCURACY: Accuracy = { xtol: 1e-10, floor: 1e-5, steadyFloor: 1e-15 };
-export const MODEST_ACCURACY: Accuracy = { xtol: 1e-8, floor: 1e-2, steadyFloor: 1e-2 };
+export const FULL_ACCURACY: Accuracy = { xtol: 1e-10, floor: 1e-5, sinking: 1e-10 };
+export const MODEST_ACCURACY: Accuracy = { xtol: 1e-8, floor: 1e-2, sinking: 1 };
+
+/** The share of the first residuals, and of the way made, that may be left when a method stops of its own accord. */
+const LEAST_FALL = 1e-6;
 
 export const EXACT: Stop = { status: 'converged', message: 'Every residual is zero.' };
 const WITHIN_TOLERANCE: Stop = { status: 'converged', message: 'The residuals are within the tolerance.' };
@@ -56,6 +59,8 @@ const UNDERFLOW: Stop = {
  * when it can go no further.
  */
 export class RootTest {
+  /** After `isDue`: by what factor the error has yet to fall, or 0 where that is unknown. */
+  neededFall = 0;
   /** The size of each variable, as of the last `isDue`. */
   private readonly scales: number[] = [];
   /** How large each variable has been, up to 1: the unit of one that tends to zero. Larger units only ask for more. */
@@ -68,6 +73,8 @@ export class RootTest {
   private readonly xtol: number;
   private readonly accuracy: Accuracy;
   private readonly probes: Probes;
+  /** Residuals above this have not fallen enough to be worth a look. */
+  private readonly ceiling: number;
   /** The bound on the residuals that the caller gave, if any. */
   private readonly bound: number | undefined = undefined;
 
@@ -86,6 +93,8 @@ export class RootTest {
     if (relativeFtol !== undefined)
       this.bound = Math.min(ftol ?? Infinity, relativeFtol * this.measure(system.origin.values));
     else this.bound = ftol;
+    const isOwnTest = this.bound === undefined && options.absoluteXtol === undefined;
+    this.ceiling = isOwnTest ? Math.max(LEAST_FALL, this.xtol) * maxNorm(system.origin.values) : Infinity;
   }
 
   /** Whether the residuals meet a bound that the caller gave. */
@@ -95,24 +104,29 @@ export class RootTest {
 
   /** Whether `current`, whose error is about `share` times the `step` that led to it, is worth confirming. */
   isDue({ x, values }: Iterate, step: Float64Array, share: number): boolean {
-    const { scales, options, allowed, accuracy } = this;
-    this.resize(x, share > 0.1 && share < 1 ? accuracy.steadyFloor : accuracy.floor);
+    const { scales, options, allowed, accuracy, usual } = this;
+    for (let j = 0; j < x.length; j++) if (Math.abs(x[j]) > usual[j]) usual[j] = Math.min(1, Math.abs(x[j]));
+    this.neededFall = 0;
+    if (maxNorm(values) > this.ceiling) return false;
+    this.resize(x, accuracy.floor);
     // One long step from afar proves little, however much of the residual it removed.
     const doubt = share === 0 || this.bound !== undefined ? share : Math.max(share, 100 * Math.min(this.xtol, 1e-8));
     let error = 0;
     let travelled = 0;
     for (let j = 0; j < x.length; j++) {
       const isDistinct = Math.abs(x[j]) > 20 * Math.abs(step[j]);
-      error = Math.max(error, (doubt * Math.abs(step[j])) / (isDistinct ? Math.abs(x[j]) : scales[j]));
+      const isSinking = share < 2 && step[j] / x[j] < 0 && step[j] / x[j] > -5;
+      const unit = isDistinct ? 0 : isSinking ? accuracy.sinking * scales[j] : scales[j];
+      error = Math.max(error, (doubt * Math.abs(step[j])) / Math.max(Math.abs(x[j]), unit));
       travelled = Math.max(travelled, Math.abs(x[j] - this.start.x[j]) / scales[j]);
     }
+    if (this.ceiling < Infinity) this.neededFall = this.xtol / error;
     const isPrecise = options.absoluteXtol === undefined || share * this.measure(step) <= options.absoluteXtol;
     if (this.bound !== undefined) return isPrecise && error <= (options.xtol ?? Infinity) && this.meetsBound(values);
     if (!isPrecise || !(error <= this.xtol || (options.absoluteXtol !== undefined && options.xtol === undefined)))
       return false;
     // A large variable may matter only in its last digits, so the error must be small beside the way made too.
-    if (error > Math.max(1e-6, this.xtol) * travelled) return false;
-    if (maxNorm(values) > Math.max(1e-6, this.xtol) * maxNorm(this.system.origin.values)) return false;
+    if (error > Math.max(LEAST_FALL, this.xtol) * travelled && this.ceiling < Infinity) return false;
     for (let i = 0; i < allowed.length; i++) if (Math.abs(values[i]) > 4 * allowed[i]) return false;
     return true;
   }
@@ -150,13 +164,13 @@ export class RootTest {
   }
 
   /** The verdict on a point that the method cannot improve. `cause` says why it cannot, as a sentence. */
-  *conclude(current: Iterate, cause: string): Task<Stop> {
+  *conclude(current: Iterate, cause: string): Task<Verdict> {
     if (this.meetsBound(current.values)) return WITHIN_TOLERANCE;
     this.resize(current.x, 1);
     if (!allFinite(current.x) || !(yield* this.probes.isAtFloor(current))) return { status: 'stalled', message: cause };
     if (this.bound !== undefined) {
-      const message = `Rounding or noise keeps the residuals above the tolerance of ${brief(this.bound)}. Loosen it, or leave it out.`;
-      return { status: 'stalled', message };
+      const message = `Rounding or noise keeps the residuals above ${brief(this.bound)}. Loosen the tolerance, or leave it out.`;
+      return { status: 'stalled', message, isAtFloor: true };
     }
     const { values } = this.probes;
     yield this.probes.measure(current.x, 1e-4, 0);
@@ -178,8 +192,7 @@ export class RootTest {
     // Where one variable runs away, another may shrink in proportion without being nil: x·y = 1 and x = 0 has no root.
     let runaway = 1;
     for (let j = 0; j < x.length; j++) {
-      usual[j] = Math.max(usual[j], Math.min(1, Math.abs(x[j])));
-      largest = Math.max(largest, usual[j]);
+      largest = Math.max(largest, usual[j], Math.min(1, Math.abs(x[j])));
       runaway = Math.max(runaway, (1e-6 * Math.abs(x[j])) / Math.max(1, Math.abs(origin[j])));
     }
     for (let j = 0; j < x.length; j++) {

@@ -5,7 +5,7 @@ import type { Limits, Run } from '../core/run.ts';
 import type { Space } from '../core/space.ts';
 import type { Stop } from '../core/status.ts';
 import { VectorFunction } from '../core/vector-function.ts';
-import { maxNorm, norm } from '../linalg/vector.ts';
+import { copy, maxNorm, norm } from '../linalg/vector.ts';
 
 /** A point over the free variables, with the residuals there. */
 export interface Iterate {
@@ -20,8 +20,14 @@ export interface Factorization {
   projected: Float64Array;
 }
 
+/** Why a method ended. */
+export interface Verdict extends Stop {
+  /** Set when the point is a root to rounding but misses the caller's tolerance, so that no other method can help. */
+  isAtFloor?: boolean;
+}
+
 /** Where a method ended, and why. */
-export interface Solution extends Stop, Iterate {
+export interface Solution extends Verdict, Iterate {
   factorize?: () => Factorization;
 }
 
@@ -53,7 +59,7 @@ export class System {
     this.run = run;
     this.space = space;
     this.equations = new VectorFunction(run, space, source, { what: 'The residuals', merit: norm });
-    this.origin = this.reported = { x: space.start, values: new Float64Array(0) };
+    this.origin = this.reported = { x: space.start, values: space.start };
     this.iteration = report(() => this.publish(this.reported));
   }
 
@@ -76,9 +82,14 @@ export class System {
 }
 
 export function cloneIterate({ x, values }: Iterate): Iterate {
-  return { x: x.slice(), values: values.slice() };
+  return { x: copy(x, new Float64Array(x.length)), values: copy(values, new Float64Array(values.length)) };
 }
 
-export function solution({ status, message }: Stop, { x, values }: Iterate): Solution {
-  return { status, message, x, values };
+export function solution({ status, message, isAtFloor }: Verdict, { x, values }: Iterate): Solution {
+  return { status, message, isAtFloor, x, values };
+}
+
+/** Whether a verdict leaves nothing to search for. */
+export function isSettled(verdict: Verdict): boolean {
+  return verdict.status === 'converged' || verdict.isAtFloor === true;
 }

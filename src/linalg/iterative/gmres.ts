@@ -1,13 +1,17 @@
 // Saad and Schultz's GMRES in its flexible form, and Baker, Jessup and Manteuffel's LGMRES, which also searches along
 // the corrections of earlier cycles. With directions Z and an orthonormal basis V, a cycle keeps A·Z = V·H.
+import { hypotenuse, Rotation } from '../givens.ts';
 import { addScaled, copy, norm, scale, subtract } from '../vector.ts';
-import { orthogonalize } from './orthogonalize.ts';
+import { addCombination, orthogonalize } from './orthogonalize.ts';
 import type { LinearProblem, LinearSolver, Products } from './problem.ts';
 
 /** A direction whose product is this close to the span of the others adds only rounding. */
 const DEPENDENT = 1e-14;
 /** Outer vectors are not orthogonal, and their products may be differences, so they must stand further apart. */
 const DEPENDENT_OUTER = 1e-5;
+/** After so many steps that are symmetric to this share, a cycle skips the parts that symmetry makes zero. */
+const SYMMETRY_EVIDENCE = 3;
+const SYMMETRIC = 1e-6;
 
 /**
  * A solver that restarts every `restart` iterations and carries up to `outerVectors` corrections from one cycle to the
@@ -40,8 +44,11 @@ class Cycle {
   private directions: Float64Array[] = [];
   /** The columns of H, made triangular by `rotations`, which have also been applied to `projected`. */
   private columns: number[][] = [];
-  private rotations: [cosine: number, sine: number][] = [];
+  private rotations: Rotation[] = [];
   private projected: number[] = [];
+  /** How many of the directions are outer vectors, which come first. */
+  private outerCount = 0;
+  private symmetricSteps = 0;
 
   /** The norm of the residual that the cycle leaves. */
   get remaining(): number {
@@ -56,10 +63,12 @@ class Cycle {
     scale(1 / this.projected[0], residual, (basis[0] ??= new Float64Array(length)));
     const isOpen = (): boolean => this.remaining > problem.tolerance && this.columns.length < length;
 
+    [this.outerCount, this.symmetricSteps] = [length, 0];
     // Krylov directions alone span a space this small.
     for (const direction of length > steps ? outer : []) {
       if (isOpen()) this.extend(direction, yield direction, DEPENDENT_OUTER);
     }
+    this.outerCount = this.columns.length;
     for (let k = 0; k < steps && isOpen(); k++) {
       let direction = basis[k === 0 ? 0 : this.columns.length];
       if (problem.precondition) {
@@ -77,31 +86,37 @@ class Cycle {
     const k = columns.length;
     const next = copy(product, (basis[k + 1] ??= new Float64Array(product.length)));
     const column = new Array<number>(k + 1).fill(0);
-    orthogonalize(next, basis, k + 1, column);
-    let below = norm(next);
-    const size = Math.hypot(below, ...column);
+    const all = column.map((_, i) => i);
+    const isShort = this.symmetricSteps >= SYMMETRY_EVIDENCE;
+    let below = orthogonalize(next, basis, isShort ? [...all.slice(1, this.outerCount + 1), k - 1, k] : all, column);
+    const size = column.reduce(hypotenuse, below);
     // After heavy cancellation, what is left is not orthogonal until it has been through a second time.
-    if (below < 1e-4 * size) {
-      orthogonalize(next, basis, k + 1, column);
-      below = norm(next);
+    if (below < 1e-4 * size) below = orthogonalize(next, basis, all, column);
+    if (!isShort) this.watchSymmetry(column, size);
+    for (let i = 0; i < k; i++) {
+      const { cos, sin } = rotations[i];
+      const upper = column[i];
+      column[i] = cos * upper + sin * column[i + 1];
+      column[i + 1] = cos * column[i + 1] - sin * upper;
     }
-    rotations.forEach(([cosine, sine], i) => {
-      [column[i], column[i + 1]] = [
-        cosine * column[i] + sine * column[i + 1],
-        cosine * column[i + 1] - sine * column[i],
-      ];
-    });
-    const pivot = Math.hypot(column[k], below);
-    if (!(pivot > threshold * size)) return false;
+    const rotation = new Rotation();
+    column[k] = rotation.eliminate(column[k], below);
+    if (!(column[k] > threshold * size)) return false;
 
-    rotations.push([column[k] / pivot, below / pivot]);
-    projected.push((-below / pivot) * projected[k]);
-    projected[k] *= column[k] / pivot;
-    column[k] = pivot;
+    rotations.push(rotation);
+    projected.push(-rotation.sin * projected[k]);
+    projected[k] *= rotation.cos;
     columns.push(column);
     this.directions.push(direction);
     if (below > 0) scale(1 / below, next, next);
     return true;
+  }
+
+  /** With a symmetric matrix, a Krylov product has no part along Krylov vectors before the last two, as in Lanczos. */
+  private watchSymmetry(column: readonly number[], size: number): void {
+    const early = column.slice(this.outerCount + 1, -2);
+    if (early.length === 0) return;
+    this.symmetricSteps = early.reduce(hypotenuse, column[0]) <= SYMMETRIC * size ? this.symmetricSteps + 1 : -Infinity;
   }
 
   private combine(out: Float64Array): Float64Array {
@@ -110,8 +125,7 @@ class Cycle {
     for (let k = columns.length - 1; k >= 0; k--) {
       weights[k] /= columns[k][k];
       for (let i = 0; i < k; i++) weights[i] -= columns[k][i] * weights[k];
-      addScaled(out, weights[k], directions[k], out);
     }
-    return out;
+    return addCombination(directions, weights, out);
   }
 }

@@ -1,6 +1,7 @@
 // Broyden, "A class of methods for solving nonlinear simultaneous equations" (1965). Both methods keep the inverse,
 // as H = −alpha·I + Σ left[k]·right[k]ᵀ, and add one term a step so that H·change = step.
 import { checkOptions, count, oneOf, positiveCount, type Rules } from '../../core/options.ts';
+import { addCombination } from '../../linalg/iterative/orthogonalize.ts';
 import { Matrix } from '../../linalg/matrix.ts';
 import { QrFactors } from '../../linalg/qr.ts';
 import { singularValueDecomposition } from '../../linalg/svd.ts';
@@ -97,20 +98,16 @@ class LowRankInverse implements JacobianModel {
     const factors = new QrFactors(Matrix.from(this.right).transpose());
     const basis = factors.q().transpose();
     const folded = factors.r();
-    const thin = Matrix.from(Array.from({ length: folded.rows }, (_, k) => combine(this.left, folded.row(k), size)));
+    const thin = Matrix.from(
+      Array.from({ length: folded.rows }, (_, k) => addCombination(this.left, folded.row(k), new Float64Array(size))),
+    );
     const { u: mixing } = singularValueDecomposition(thin);
     const kept = mixing.transpose().toArray().slice(0, rank);
-    this.left = kept.map((weights) => combine(rowsOf(thin), weights, size));
-    this.right = kept.map((weights) => combine(rowsOf(basis), weights, size));
+    this.left = kept.map((weights) => addCombination(rowsOf(thin), weights, new Float64Array(size)));
+    this.right = kept.map((weights) => addCombination(rowsOf(basis), weights, new Float64Array(size)));
   }
 }
 
 function rowsOf(matrix: Matrix): Float64Array[] {
   return Array.from({ length: matrix.rows }, (_, i) => matrix.row(i));
-}
-
-function combine(vectors: readonly Float64Array[], weights: ArrayLike<number>, size: number): Float64Array {
-  const sum = new Float64Array(size);
-  vectors.forEach((vector, k) => addScaled(sum, weights[k], vector, sum));
-  return sum;
 }

@@ -1,5 +1,6 @@
 // Knoll and Keyes, "Jacobian-free Newton-Krylov methods" (2004): Newton's equation is solved by an iterative method,
 // which needs only products with the Jacobian.
+import { clamp } from '../../core/numbers.ts';
 import { checkOptions, count, fraction, oneOf, positive, positiveCount, type Rules } from '../../core/options.ts';
 import { copyNumbers, wrongType } from '../../core/replies.ts';
 import { bicgstabSolver, cgsSolver } from '../../linalg/iterative/biconjugate.ts';
@@ -24,7 +25,7 @@ export interface Preconditioner {
 export interface KrylovOptions {
   /** The linear solver, by name or your own. `minres` needs a symmetric Jacobian. Default `lgmres`. */
   inner?: 'lgmres' | 'gmres' | 'bicgstab' | 'cgs' | 'minres' | LinearSolver;
-  /** The most iterations of the linear solver in each step. Default 20 for `lgmres`, 40 for `gmres`, else 200. */
+  /** The most iterations of the linear solver in each step. Default: 20 growing to 80 for `lgmres`, 80 for `gmres`, else 500. */
   innerIterations?: number;
   /** A fixed share of the residual that the linear solver may leave. By default, Eisenstat and Walker's rule sets it. */
   innerTolerance?: number;
@@ -35,6 +36,8 @@ export interface KrylovOptions {
   /** The length of the difference behind each product, as a share of the point's size. */
   differenceStep?: number;
 }
+
+const GROWTH = 1.3;
 
 export const krylovRules: Rules = {
   inner: (value, name) =>
@@ -59,17 +62,21 @@ export const krylovRules: Rules = {
 export function krylov(options: KrylovOptions = {}): JacobianApproximation {
   checkOptions(options, 'krylov', krylovRules);
   const { inner = 'lgmres', innerTolerance, outerVectors = 10, differenceStep } = options;
-  const { innerIterations: maxIterations = inner === 'lgmres' ? 20 : inner === 'gmres' ? 40 : 200 } = options;
   return {
     name: 'krylov',
     followsJacobian: true,
     differenceStep,
     *start(start) {
-      const solver = typeof inner === 'function' ? inner : namedSolver(inner, maxIterations, outerVectors);
+      const most = options.innerIterations ?? defaultIterations(inner, start.x.length);
+      // LGMRES loses little at the end of a step, so it begins with short ones and lets them grow.
+      let allowance = inner === 'lgmres' ? (options.innerIterations ?? 20) : most;
+      const solver = typeof inner === 'function' ? inner : namedSolver(inner, most, outerVectors);
       const { precondition, update } = yield* prepare(options.preconditioner, start);
       const target = new Float64Array(start.x.length);
       return {
         *solve(v, out, forcing) {
+          const maxIterations = Math.min(most, Math.round(allowance));
+          allowance *= GROWTH;
           const size = norm(v);
           scale(1 / size, v, target);
           const estimate = yield* solver({ target, tolerance: innerTolerance ?? forcing, maxIterations, precondition });
@@ -80,6 +87,11 @@ export function krylov(options: KrylovOptions = {}): JacobianApproximation {
       };
     },
   };
+}
+
+/** GMRES keeps a vector for each iteration, so a very large system gets fewer. */
+function defaultIterations(inner: KrylovOptions['inner'], size: number): number {
+  return inner === 'lgmres' || inner === 'gmres' ? clamp(Math.floor(2 ** 25 / size), 20, 80) : 500;
 }
 
 function namedSolver(name: Extract<KrylovOptions['inner'], string>, restart: number, outer: number): LinearSolver {
