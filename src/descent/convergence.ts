@@ -6,8 +6,8 @@ import { compareGradient, compareSlope, type Comparison } from '../derivatives/g
 import { gradientRules, type Gradient, type GradientOptions } from '../derivatives/gradient.ts';
 import { allFinite, copy, maxNorm } from '../linalg/vector.ts';
 import { Examination, type Finding } from './check/examination.ts';
-import { irregular } from './check/kink-search.ts';
 import { LargeExamination } from './check/large-examination.ts';
+import { irregular } from './check/misfit.ts';
 import { Prober } from './check/prober.ts';
 import { Travel } from './check/travel.ts';
 import { verdicts } from './check/verdicts.ts';
@@ -28,6 +28,8 @@ const SLIGHT_GAIN = 1e-9;
 const SMALL = 30;
 const MEDIUM = 150;
 const MOST_STALLS = 40;
+/** Below this, the next step may overflow. */
+const ABYSS = -1e280;
 /** Growth by this factor calls for a check, which will find out in a few calls if it goes on for ever. */
 const RUNAWAY = 1e4;
 /** A stopping rule of the user's has stopped at a minimum if no variable is further off than this share of its extent. */
@@ -88,7 +90,7 @@ export class Convergence {
     const gain = Math.abs(this.lastValue - value);
     this.lastValue = value;
     this.travel.visit(x);
-    if (this.meetsGtol(current) || (value < this.startValue && maxNorm(x) > this.farSize)) return true;
+    if (this.meetsGtol(current) || value < ABYSS || (value < this.startValue && maxNorm(x) > this.farSize)) return true;
     return (
       --this.pause < 0 &&
       (this.travel.lastMove <= this.shortStep ||
@@ -138,8 +140,9 @@ export class Convergence {
     this.examination = undefined;
     if (current.x.length > SMALL) {
       if (gradient.refine()) yield gradient.at(current.x, current.value, current.gradient);
-      const finding = yield* new LargeExamination(objective, gradient, prober, travel, current).run(xtol, ftol);
-      if (finding || current.x.length > MEDIUM) return finding;
+      const large = new LargeExamination(objective, gradient, prober, travel, current);
+      const finding = yield* large.run(xtol, ftol);
+      if (current.x.length > MEDIUM || finding === 'lower' || (finding && !large.isIllConditioned)) return finding;
       prober.moveTo(current);
     }
     this.examination = new Examination(objective, prober, travel, current, { xtol, ftol });
@@ -178,6 +181,7 @@ export class Convergence {
     }
     if (!isMoved) return;
     prober.value = yield objective.value(objective.space.project(prober.x));
+    if (prober.value === Infinity && objective.lastNonFinite === -Infinity) prober.isBottomless = true;
     if (prober.value < current.value) yield* this.moveToProber(current);
   }
 
@@ -216,7 +220,7 @@ export class Convergence {
   }
 
   private isBottomless({ x, value }: { x: Float64Array; value: number }): boolean {
-    return value < this.startValue && (value < -1e290 || maxNorm(x) > this.prober.horizon);
+    return value < this.startValue && (value < ABYSS || maxNorm(x) > this.prober.horizon);
   }
 
   private meetsGtol({ x, gradient }: Iterate): boolean {

@@ -3,6 +3,7 @@ import type { Subtask } from '../../core/protocol.ts';
 import { Matrix, times, transposeTimes } from '../../linalg/matrix.ts';
 import { allFinite, copy, maxNorm, norm, scale, subtract } from '../../linalg/vector.ts';
 import type { Axis } from './local-model.ts';
+import { irregular } from './misfit.ts';
 import type { Prober } from './prober.ts';
 
 /** What is left of a length across a kink after one dilation. */
@@ -13,9 +14,14 @@ const SLOPE_STEP = 1e-3;
 /**
  * Looks for a way down where the objective has kinks, so that no one gradient tells of it. Each probe that fails gives
  * the gradient across a kink, and space is contracted along the jump, as in Shor's r-algorithm. That turns the next
- * probe along the kink. At a minimum every probe fails.
+ * probe along the kink. At a minimum every probe fails. The `radius` of the probes is in steps of the `axes`.
  */
-export function* searchAlongKinks(objective: Objective, prober: Prober, axes: readonly Axis[]): Subtask {
+export function* searchAlongKinks(
+  objective: Objective,
+  prober: Prober,
+  axes: readonly Axis[],
+  radius: number,
+): Subtask {
   const count = axes.length;
   const metric = Matrix.identity(count);
   const [slopes, earlier, reduced, move] = [0, 1, 2, 3].map(() => new Float64Array(count));
@@ -23,7 +29,7 @@ export function* searchAlongKinks(objective: Objective, prober: Prober, axes: re
   // Steps are evened out so that each axis changes the objective alike.
   const changes = axes.map((axis) => Math.max(Math.abs(axis.slope) + Math.abs(axis.curvature), prober.noise));
   const typical = Math.exp(changes.reduce((sum, change) => sum + Math.log(change), 0) / count);
-  const units = axes.map((axis, i) => axis.step * Math.min(typical / changes[i], 100));
+  const units = axes.map((axis, i) => radius * axis.step * Math.min(typical / changes[i], 100));
   axes.forEach((_, i) => (move[i] = irregular(i)));
 
   for (let k = 0; k < 10 + 10 * count; k++) {
@@ -40,7 +46,10 @@ export function* searchAlongKinks(objective: Objective, prober: Prober, axes: re
       return probe;
     };
     yield objective.batch(count, pointAt, slopes);
-    for (let i = 0; i < count; i++) slopes[i] = (slopes[i] - value) / typical;
+    axes.forEach(({ variable }, i) => {
+      const step = objective.space.project(pointAt(i))[variable] - base[variable];
+      slopes[i] = step === 0 ? 0 : ((slopes[i] - value) / typical) * (units[i] / step);
+    });
     if (!allFinite(slopes)) break;
     if (k > 0) contract(metric, transposeTimes(metric, subtract(slopes, earlier, earlier), reduced), move);
     copy(slopes, earlier);
@@ -56,10 +65,4 @@ function contract(metric: Matrix, jump: Float64Array, scratch: Float64Array): vo
   for (let i = 0; i < jump.length; i++) {
     for (let j = 0; j < jump.length; j++) metric.data[i * jump.length + j] -= (1 - CONTRACTION) * image[i] * jump[j];
   }
-}
-
-/** Entry `i` of a fixed vector that no symmetry of a problem is likely to share. Its size is between 0.5 and 1. */
-export function irregular(i: number): number {
-  const share = ((i + 1) * 0.6180339887498949) % 1;
-  return share < 0.5 ? share - 1 : share;
 }

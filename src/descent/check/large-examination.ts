@@ -4,7 +4,7 @@ import type { Gradient } from '../../derivatives/gradient.ts';
 import { addScaled, dot, maxNorm } from '../../linalg/vector.ts';
 import type { Iterate } from '../iterate.ts';
 import type { Finding } from './examination.ts';
-import { irregular } from './kink-search.ts';
+import { irregular } from './misfit.ts';
 import { PLATEAU_STEPS } from './model-search.ts';
 import type { Prober } from './prober.ts';
 import type { Travel } from './travel.ts';
@@ -20,6 +20,8 @@ const CURVATURE_STEPS = [1e-4, 1e-2, 1];
 
 /** An examination for many variables, in O(n) memory: conjugate gradients stand in for the Hessian. */
 export class LargeExamination {
+  /** Whether conjugate gradients were slow, so that they may have missed a long and gentle slope. */
+  isIllConditioned = false;
   private readonly objective: Objective;
   private readonly gradient: Gradient;
   private readonly prober: Prober;
@@ -67,12 +69,12 @@ export class LargeExamination {
     }
     for (let i = 0; i < units.length; i++) residual[i] = units[i] > 0 ? irregular(i) : 0;
     if (maxNorm(residual) === 0) return 'smooth';
-    yield this.conjugateGradients(1, SADDLE_PRODUCTS);
+    this.isIllConditioned = (yield this.conjugateGradients(1, SADDLE_PRODUCTS)) > 10 * RESIDUAL;
     if (hasAdvanced()) return 'lower';
     return (yield* this.isSmooth()) ? 'smooth' : undefined;
   }
 
-  /** Solves H·move = residual, whose largest entry is `size`, and explores any direction that does not curve up. */
+  /** Solves H·move = residual, whose largest entry is `size`, and explores any direction that does not curve up. Gives the share of the residual that is left. */
   private *conjugateGradients(size: number, most: number): Subtask {
     const { residual, direction, image, move, units, prober } = this;
     for (let i = 0; i < move.length; i++) direction[i] = residual[i] /= size;
@@ -95,7 +97,7 @@ export class LargeExamination {
       squares = dot(addScaled(residual, -length, image, residual), residual);
       addScaled(residual, squares / earlier, direction, direction);
     }
-    return 0;
+    return RESIDUAL * Math.sqrt(squares / goal);
   }
 
   /** image = the Hessian times `direction`, both in the variables' units. */

@@ -34,6 +34,7 @@ export class LocalModel {
   held: Axis[] = [];
   /** The second derivatives over `axes`, row-major, per step. */
   curvatures: number[] = [];
+  isFromGradients = false;
   private readonly objective: Objective;
   private readonly travel: Travel;
   private readonly probe: Float64Array;
@@ -47,6 +48,7 @@ export class LocalModel {
   /** Fits by n differences of a supplied gradient. Returns false unless the objective curves up along every axis. */
   *fitToGradients({ x, value, gradient }: Iterate, source: Gradient): Task<boolean> {
     const { probe } = this;
+    this.isFromGradients = true;
     const all = this.freshAxes(x, 1);
     for (const axis of all) axis.slope = axis.change = gradient[axis.variable] * axis.step;
     this.held = all.filter((axis) => axis.obstacle && axis.slope > 0);
@@ -70,6 +72,7 @@ export class LocalModel {
 
   /** Fits to about n(n + 3)/2 values, with steps of `share` times the usual, grown until they make a `wanted` change. */
   *fitToValues({ x, value }: Iterate, share: number, noise: number, wanted: number): Subtask {
+    this.isFromGradients = false;
     const all = this.freshAxes(x, share);
     for (let open = all, round = 0; open.length > 0 && round < MOST_ROUNDS; round++) {
       const steps = open.map((axis) => (axis.isLevel ? this.longerStep(axis, x, wanted) : axis.step));
@@ -88,16 +91,20 @@ export class LocalModel {
     return yield this.fitCrossTerms(x, value, noise);
   }
 
-  /** The model's first- and second-order changes for a move, given in steps along `axes`. */
-  predict(move: readonly number[]): { linear: number; quadratic: number } {
+  /** Whether along some axis no probe was finite. */
+  get isBlind(): boolean {
+    return this.axes.some((axis) => axis.obstacle === 'wall' && axis.change === 0 && !axis.isLevel);
+  }
+
+  /** The model's change for a move, given in steps along `axes`. */
+  predict(move: readonly number[]): number {
     const { axes, curvatures } = this;
-    let linear = 0;
-    let quadratic = 0;
+    let change = 0;
     for (let i = 0; i < axes.length; i++) {
-      linear += axes[i].slope * move[i];
-      for (let j = 0; j < axes.length; j++) quadratic += (curvatures[i * axes.length + j] * move[i] * move[j]) / 2;
+      change += axes[i].slope * move[i];
+      for (let j = 0; j < axes.length; j++) change += (curvatures[i * axes.length + j] * move[i] * move[j]) / 2;
     }
-    return { linear, quadratic };
+    return change;
   }
 
   /** Writes the model's gradient at `to`, for a model about `from`. */

@@ -1,7 +1,8 @@
 import type { Objective } from '../../core/objective.ts';
 import type { Request, Subtask } from '../../core/protocol.ts';
 import type { Gradient } from '../../derivatives/gradient.ts';
-import { addScaled, dot } from '../../linalg/vector.ts';
+import { addScaled, dot, maxNorm } from '../../linalg/vector.ts';
+import { HORIZON } from '../interval/downhill.ts';
 import { iterateAt, type Iterate } from '../iterate.ts';
 
 /** The objective along one direction, as a line search sees it. A step is a multiple of the direction. */
@@ -66,8 +67,8 @@ export class LineSearcher implements Line {
     this.direction = direction;
     this.value = from.value;
     this.slope = dot(from.gradient, direction);
-    this.firstStep = Math.min(firstStep, maxStep);
-    this.maxStep = maxStep;
+    this.maxStep = Math.min(maxStep, HORIZON / maxNorm(direction), HORIZON);
+    this.firstStep = Math.min(firstStep, this.maxStep);
     this.valuedStep = this.slopedStep = NaN;
     if (!(this.slope < 0 && this.slope > -Infinity && this.firstStep > 0)) return 0;
 

@@ -1,0 +1,63 @@
+import { minimize } from 'nadir';
+import { mghRuns, passesTrap, plainFunction, reaches, readJson } from '../problems.js';
+import { scoreRuns, scoreTraps } from '../scores.js';
+
+export const title = 'Moré-Garbow-Hillstrom as minimization, and traps';
+
+/** Each method, the SciPy method whose record it is held against, and its limits. */
+const methods = [
+  ['nelder-mead', 'Nelder-Mead', { solved: 44, falseSuccesses: 6, calls: 1.3 }],
+  ['powell', 'Powell', { solved: 69, falseSuccesses: 6, calls: 1.3 }],
+  ['cg', 'CG', { solved: 64, falseSuccesses: 6, calls: 1.3 }],
+  ['bfgs', 'BFGS', { solved: 76, falseSuccesses: 6, calls: 1.3 }],
+  ['l-bfgs-b', 'L-BFGS-B', { solved: 74, falseSuccesses: 6, calls: 1.3 }],
+  ['tnc', 'TNC', { solved: 38, falseSuccesses: 6, calls: 1.3 }],
+  ['bobyqa', 'COBYQA', { solved: 75, falseSuccesses: 6, calls: 1.3 }],
+  ['newton-cg', undefined, { solved: 0, falseSuccesses: 6 }],
+  ['dogleg', undefined, { solved: 0, falseSuccesses: 6 }],
+  ['trust-ncg', undefined, { solved: 0, falseSuccesses: 6 }],
+  ['trust-krylov', undefined, { solved: 0, falseSuccesses: 6 }],
+  ['trust-exact', undefined, { solved: 0, falseSuccesses: 6 }],
+  ['ralg', undefined, { solved: 0, falseSuccesses: 6 }],
+];
+
+function runAll(method, factor = 1) {
+  return mghRuns().map(({ name, problem, x0 }) => {
+    const residuals = plainFunction(problem.residuals);
+    const sumOfSquares = (x) => residuals(x).reduce((sum, residual) => sum + residual * residual, 0);
+    let calls = 0;
+    const objective = (x) => {
+      calls++;
+      return factor * sumOfSquares(x);
+    };
+    const { x, success } = minimize(objective, x0, { method });
+    return { name, solved: reaches(sumOfSquares(x), problem, 1e-6), claimed: success, calls };
+  });
+}
+
+/** A trap's bounds, given as such or as inequalities like `x1` and `5-x1`. Null if it has other constraints. */
+function boundsOf({ x0, bounds = x0.map(() => [null, null]), ineq = [], eq }) {
+  const box = structuredClone(bounds);
+  for (const text of ineq) {
+    const [, high, index] = /^(?:([\d.]+)-)?x(\d+)$/.exec(text) ?? [];
+    if (!index) return null;
+    box[index - 1][high ? 1 : 0] = Number(high ?? 0);
+  }
+  return eq ? null : box;
+}
+
+export function scores() {
+  const recorded = readJson('scipy-local.json')['mgh-minimize'];
+  const traps = readJson('traps.json').problems.filter((trap) => trap.call === 'minimize' && boundsOf(trap));
+  const solveTrap = (trap) => minimize(plainFunction(trap.objective), trap.x0, { bounds: boundsOf(trap) });
+  return [
+    ...scoreRuns("default, beside SciPy's BFGS", runAll(), recorded.BFGS, {
+      solved: 90,
+      falseSuccesses: 6,
+      calls: 1.3,
+    }),
+    ...scoreRuns('default, objective × 1e-9', runAll(undefined, 1e-9), undefined, { solved: 90, falseSuccesses: 6 }),
+    ...methods.flatMap(([method, rival, limits]) => scoreRuns(method, runAll(method), recorded[rival], limits)),
+    scoreTraps('default', traps, (trap) => passesTrap(trap, solveTrap(trap))),
+  ];
+}
