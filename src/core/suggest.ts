@@ -19,7 +19,8 @@ export function suggest(word: string, known: readonly string[]): string {
   return match === undefined ? `Choose from: ${known.join(', ')}.` : `Did you mean "${match}"?`;
 }
 
-function editDistance(a: string, b: string): number {
+/** How many characters must be added, dropped or changed to turn one word into the other. */
+export function editDistance(a: string, b: string): number {
   const row = Array.from({ length: b.length + 1 }, (_, j) => j);
   for (let i = 0; i < a.length; i++) {
     let diagonal = row[0]++;
