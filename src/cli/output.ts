@@ -1,0 +1,62 @@
+import type { Result, State } from '../core/status.ts';
+import { verdict } from '../stats/fit-report.ts';
+
+/** Tells the program whether the command's run succeeded, which sets the exit code. */
+export type Finish = (success: boolean) => void;
+
+/** Progress shows only once a task has taken this long, and is redrawn no more often than that. */
+const QUIET_MS = 500;
+const REDRAW_MS = 100;
+
+export function print(text: string): void {
+  process.stdout.write(`${text}\n`);
+}
+
+/** A number as an answer shows it. */
+export function showNumber(value: number): string {
+  const rounded = Number(value.toPrecision(12));
+  return Math.abs(rounded) >= 1e9 ? rounded.toExponential() : String(rounded);
+}
+
+/** Prints a result: its fields as JSON, or its verdict above a line for each of `values`. */
+export function printResult(
+  result: Result,
+  values: readonly (readonly [string, number])[],
+  json: boolean | undefined,
+): void {
+  if (json) return print(JSON.stringify(result));
+  const width = values.reduce((widest, [name]) => Math.max(widest, name.length), 0);
+  print(
+    [verdict(result), '', ...values.map(([name, value]) => `  ${name.padEnd(width)} = ${showNumber(value)}`)]
+      .join('\n')
+      .trimEnd(),
+  );
+}
+
+/** One line on a terminal that shows how a long task is going. Elsewhere it shows nothing. */
+export class Progress {
+  private due = process.stderr.isTTY ? performance.now() + QUIET_MS : Infinity;
+  private isShown = false;
+
+  /** A solver's `callback`. */
+  readonly watch = ({ iteration, evaluations, method, value }: State & { value: number }): void => {
+    this.show(() => `${method}: iteration ${iteration}, ${evaluations} evaluations, value ${showNumber(value)}`);
+  };
+
+  show(describe: () => string): void {
+    if (this.due === Infinity || performance.now() < this.due) return;
+    this.due = performance.now() + REDRAW_MS;
+    this.isShown = true;
+    process.stderr.write(`\r\x1b[K${describe().slice(0, (process.stderr.columns || 80) - 1)}`);
+  }
+
+  /** Runs a task, and takes the line away after it. */
+  static async during<Outcome>(task: (progress: Progress) => Outcome | Promise<Outcome>): Promise<Outcome> {
+    const progress = new Progress();
+    try {
+      return await task(progress);
+    } finally {
+      if (progress.isShown) process.stderr.write('\r\x1b[K');
+    }
+  }
+}
