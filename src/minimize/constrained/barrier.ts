@@ -98,11 +98,7 @@ export class Barrier {
     for (const margin of MARGINS) {
       trial.x.set(current.x.map((position, j) => interior.inside(j, position, margin)));
       if (trial.x.every((position, j) => position === current.x[j])) return 1;
-      if (!(yield problem.evaluate(trial))) continue;
-      yield problem.differentiate(trial);
-      if (!trial.hasFiniteDerivatives()) continue;
-      problem.advance();
-      return 1;
+      if ((yield problem.evaluate(trial)) && (yield problem.commit())) return 1;
     }
     return 0;
   }
@@ -145,12 +141,10 @@ export class Barrier {
       const isBent = ratio < 0.3 && ratio > -Infinity && norm(this.trialResiduals) > residual - gain / 2;
       const corrected = isBent ? model.corrected(step, this.trialResiduals) : undefined;
       if (corrected) ratio = (yield this.fallOver(model, corrected)) / promise;
-      if (ratio >= ACCEPTABLE_RATIO) yield problem.differentiate(problem.trial);
-      const isAccepted = ratio >= ACCEPTABLE_RATIO && problem.trial.hasFiniteDerivatives();
+      const isAccepted = ratio >= ACCEPTABLE_RATIO && (yield problem.commit()) === 1;
       this.adjustRadius(isAccepted ? ratio : -1, norm(step));
       if (!isAccepted) continue;
       interior.moveTo(this.trialPosition, this.barrier);
-      problem.advance();
       return residual > 0 ? Math.max(0, 1 - gain / residual) : 0;
     }
     return -1;

@@ -10,6 +10,7 @@ import { addScaled, dot, maxNorm, norm, scale } from '../../linalg/vector.ts';
 import { BOUNDARY_SHARE, type Interior } from './interior.ts';
 import { JACOBIAN_ACCURACY } from './linearization.ts';
 import type { Problem } from './problem.ts';
+import { DEPENDENCE_MARGIN } from './quadratic-program.ts';
 
 /** The normal part leaves the tangential this much of the radius, and of the way to each bound. */
 const NORMAL_RADIUS = 0.8;
@@ -50,7 +51,7 @@ export class CompositeStep {
       for (let k = 0; k < unknowns; k++) normals.set(k, i, row[k] / this.rowNorms[i]);
     }
     this.factors = new QrFactors(normals, true);
-    this.rank = this.factors.rank(JACOBIAN_ACCURACY[problem.precision()]);
+    this.rank = this.factors.rank(DEPENDENCE_MARGIN * JACOBIAN_ACCURACY[problem.precision()]);
     this.tangents = new Matrix(unknowns - this.rank, unknowns);
     for (let k = 0; k < this.tangents.rows; k++) {
       this.tangents.set(k, this.rank + k, 1);

@@ -36,12 +36,17 @@ export class ConstraintJacobian {
     }
   }
 
-  /** Requests the Jacobian at `x`, where the constraints are `values`, row after row. */
-  *rows(x: Float64Array, values: Float64Array, out: Float64Array): Subtask {
+  /** Requests the Jacobian at `x`, where the constraints are `values` and round as `terms` do, row after row. */
+  *rows(x: Float64Array, values: Float64Array, terms: readonly number[], out: Float64Array): Subtask {
     for (let k = 0; k < this.parts.length; k++) {
       const { block, jacobian, rows } = this.parts[k];
       if (jacobian) {
-        for (let i = 0; i < block.values.length; i++) block.values[i] = values[block.offset + i];
+        let magnitude = 0;
+        for (let i = 0; i < block.values.length; i++) {
+          block.values[i] = values[block.offset + i];
+          magnitude = Math.max(magnitude, terms[block.offset + i] ?? 0);
+        }
+        if (jacobian.differences) jacobian.differences.magnitude = magnitude;
         yield jacobian.rows(x, block.values, rows);
       }
       for (let entry = 0; entry < rows.length; entry++) out[block.offset * x.length + entry] = rows[entry];

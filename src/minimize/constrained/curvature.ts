@@ -1,10 +1,12 @@
 import { clamp } from '../../core/numbers.ts';
 import { HessianUpdate } from '../../descent/hessian-update.ts';
 import { factorCholesky } from '../../linalg/cholesky.ts';
-import { Matrix } from '../../linalg/matrix.ts';
-import { subtract } from '../../linalg/vector.ts';
+import { Matrix, times } from '../../linalg/matrix.ts';
+import { dot, scale, subtract } from '../../linalg/vector.ts';
 import type { Problem } from './problem.ts';
 import type { Scales } from './scales.ts';
+
+const SCALED_UPDATES = 8;
 
 /** The largest diagonal entry of a Hessian, in the problem's units. */
 export function diagonalLevel(hessian: Matrix, { variables }: Scales): number {
@@ -22,12 +24,14 @@ export class Curvature {
   private readonly update: HessianUpdate;
   private readonly step: Float64Array;
   private readonly change: Float64Array;
+  private readonly image: Float64Array;
 
   constructor(problem: Problem, kind: 'bfgs' | 'sr1') {
     this.problem = problem;
     this.update = new HessianUpdate(problem.size, kind);
     this.matrix = this.update.matrix;
     this.step = new Float64Array(problem.size);
+    this.image = new Float64Array(problem.size);
     this.change = new Float64Array(problem.size);
   }
 
@@ -62,21 +66,19 @@ export class Curvature {
     subtract(current.lagrangianGradient(multipliers, change), previous.lagrangianGradient(multipliers, step), change);
     if (!withObjective) subtract(change, subtract(current.gradient, previous.gradient, step), change);
     subtract(current.x, previous.x, step);
-    if (this.age === 0) this.rescale();
+    if (this.age < SCALED_UPDATES) this.rescale();
     this.update.update(step, change);
     this.age++;
   }
 
-  /** The first step shows how far off the level of the first guess was. */
+  /**
+   * Oren and Luenberger's self-scaling. An update mends too much curvature only slowly and only along its step, so
+   * while the first guess still fills most of the matrix, all of it is scaled to what the step found.
+   */
   private rescale(): void {
     const { step, change, matrix } = this;
-    let modelled = 0;
-    let found = 0;
-    for (let j = 0; j < step.length; j++) {
-      modelled += matrix.get(j, j) * step[j] ** 2;
-      found += step[j] * change[j];
-    }
-    const factor = clamp(Math.abs(found) / modelled, 0.1, 1e12);
-    if (factor > 0) for (let j = 0; j < step.length; j++) matrix.set(j, j, factor * matrix.get(j, j));
+    const ratio = Math.abs(dot(step, change) / dot(step, times(matrix, step, this.image)));
+    const factor = this.age === 0 ? clamp(ratio, 0.03, 100) : clamp(ratio, 0.2, 1);
+    if (factor > 0) scale(factor, matrix.data, matrix.data);
   }
 }

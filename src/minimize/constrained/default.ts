@@ -2,6 +2,8 @@ import type { Candidate, Minimizer, Minimum } from '../../core/minimizer.ts';
 import { nested } from '../../core/nested.ts';
 import type { Objective } from '../../core/objective.ts';
 import type { Task } from '../../core/protocol.ts';
+import { Random } from '../../core/random.ts';
+import type { Space } from '../../core/space.ts';
 import { hessianRules } from '../../derivatives/hessian.ts';
 import { cobylaMethod } from '../direct/cobyla/cobyla.ts';
 import { constraintRules, Constraints } from './constraints.ts';
@@ -9,6 +11,10 @@ import { slsqpMethod } from './slsqp.ts';
 import type { SolveOptions } from './solve.ts';
 import { trustConstrMethod } from './trust-constr.ts';
 
+type Options = SolveOptions & { seed?: number };
+
+/** How many other starts are tried before a problem is called infeasible. */
+const OTHER_STARTS = 4;
 /** What a stage that used up its own budget leaves. */
 const OUT_OF_STEPS = 'No method reached a point that passes the test of optimality. Try another start, or rescale.';
 
@@ -16,7 +22,7 @@ const OUT_OF_STEPS = 'No method reached a point that passes the test of optimali
  * The default for a constrained problem. `slsqp` is the fastest. Where it fails, `trust-constr` takes another path
  * from the same start; and where derivatives mislead both, `cobyla` goes on from the best point without them.
  */
-export const constrainedDefault: Minimizer<SolveOptions> = {
+export const constrainedDefault: Minimizer<Options> = {
   name: 'slsqp',
   rules: { ...hessianRules, ...constraintRules },
   honoursBounds: true,
@@ -25,7 +31,7 @@ export const constrainedDefault: Minimizer<SolveOptions> = {
   solve: chain,
 };
 
-function* chain(objective: Objective, start: Candidate, options: SolveOptions): Task<Minimum> {
+function* chain(objective: Objective, start: Candidate, options: Options): Task<Minimum> {
   const { run, space, best } = objective;
   const stage = (method: Minimizer<SolveOptions>, from: Candidate): Task<Minimum | undefined> => {
     run.method = method.name;
@@ -37,6 +43,16 @@ function* chain(objective: Objective, start: Candidate, options: SolveOptions): 
   if (first && (isFinal(first) || space.size === 0)) return first;
   const second = first?.status === 'not-finite' ? first : yield* stage(trustConstrMethod, start);
   if (second && isFinal(second)) return second;
+  if (first?.status === 'infeasible' || second?.status === 'infeasible') {
+    // The violation may be least only locally.
+    const random = new Random(options.seed);
+    for (let attempt = 1; attempt <= OTHER_STARTS; attempt++) {
+      const x = scatter(space, attempt, random);
+      const value = yield objective.value(x);
+      const found = value < Infinity ? yield* stage(slsqpMethod, { x, value }) : undefined;
+      if (found?.status === 'converged') return found;
+    }
+  }
   const third = yield* stage(cobylaMethod, { x: best.x.slice(), value: best.value });
   if (third && isFinal(third)) return third;
 
@@ -47,4 +63,13 @@ function* chain(objective: Objective, start: Candidate, options: SolveOptions): 
   if (explanation?.status === 'infeasible') return explanation;
   const { status, message } = explanation ?? { status: 'stalled' as const, message: OUT_OF_STEPS };
   return { status, message, x: best.x, value: best.value, violation: best.violation };
+}
+
+/** A point within the bounds and within `spread` times the start's own size of it, on either side. */
+function scatter({ start, lower, upper }: Space, spread: number, random: Random): Float64Array {
+  return start.map((position, j) => {
+    const reach = spread * (Math.abs(position) || Math.min(1, upper[j] - lower[j]));
+    const low = Math.max(lower[j], position - reach);
+    return low + random.uniform() * (Math.min(upper[j], position + reach) - low);
+  });
 }

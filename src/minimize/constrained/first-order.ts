@@ -20,6 +20,8 @@ export class FirstOrder {
   readonly forces: Float64Array;
   /** How much of the objective is lost, to first order, as limits that have multipliers are not quite reached. */
   gap = 0;
+  /** The largest of the forces, in the variables' units. */
+  largestForce = 0;
   private readonly problem: Problem;
   private readonly distances: number[] = [];
 
@@ -53,7 +55,7 @@ export class FirstOrder {
     program.setMetric(scales.variables, scales.objective || 1);
     // The cone holds 0, so the solver can give up only on rounding, with multipliers that are as good as they get.
     program.solve(current.gradient, current.jacobian);
-    this.gap = 0;
+    this.gap = this.largestForce = 0;
     for (let i = 0; i < rows + size; i++) {
       multipliers[i] = program.multipliers[i];
       if (multipliers[i] !== 0) this.gap += Math.abs(multipliers[i]) * this.distances[i];
@@ -63,16 +65,17 @@ export class FirstOrder {
       residual[j] = gradient[j] - multipliers[rows + j];
       forces[j] = Math.abs(current.gradient[j]);
       for (let i = 0; i < rows; i++) forces[j] += Math.abs(multipliers[i] * current.jacobian[i * size + j]);
+      this.largestForce = Math.max(this.largestForce, forces[j] * scales.variables[j]);
     }
   }
 
   /** Whether a limit holds the point: an equality, or one that cannot be left without a first-order rise. */
   isBinding(limit: number): boolean {
-    const { constraints, current, scales, rows, size } = this.problem;
+    const { constraints, current, scales, rows } = this.problem;
     if (limit < rows && constraints.lower[limit] === constraints.upper[limit]) return true;
     const unit = limit < rows ? scales.rows[limit] : scales.variables[limit - rows];
-    let largest = 0;
-    for (let j = 0; j < size; j++) largest = Math.max(largest, this.forces[j] * scales.variables[j]);
-    return Math.abs(this.multipliers[limit]) * unit > WEAK_SHARE * Math.max(largest, Math.abs(current.value) / 10);
+    return (
+      Math.abs(this.multipliers[limit]) * unit > WEAK_SHARE * Math.max(this.largestForce, Math.abs(current.value) / 10)
+    );
   }
 }

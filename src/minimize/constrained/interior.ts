@@ -5,6 +5,7 @@ import type { Iterate, Problem } from './problem.ts';
 export const BOUNDARY_SHARE = 0.995;
 /** A bound's multiplier stays within this factor of its value on the central path. */
 const DUAL_SPREAD = 1e6;
+const TETHER = 0.7;
 
 /**
  * The unknowns of the barrier problem: the variables, and after them a slack for each inequality. Each lies strictly
@@ -21,6 +22,8 @@ export class Interior {
   private readonly lower: number[];
   private readonly upper: number[];
   private readonly rowOf: number[] = [];
+  /** A lone bound's barrier falls for ever with the distance. A slight slope keeps it from driving its unknown off. */
+  private readonly tethers: number[] = [];
   private readonly lowerDuals: Float64Array;
   private readonly upperDuals: Float64Array;
 
@@ -57,6 +60,8 @@ export class Interior {
       position[problem.size + k] = this.inside(problem.size + k, problem.current.values[row], 0.1);
     });
     for (let k = 0; k < this.size; k++) {
+      const side = Number(this.lower[k] > -Infinity) - Number(this.upper[k] < Infinity);
+      this.tethers[k] = (side * TETHER) / Math.max(this.unit(k), Math.min(this.below(k), this.above(k)));
       this.lowerDuals[k] = barrier / this.below(k);
       this.upperDuals[k] = barrier / this.above(k);
     }
@@ -83,7 +88,7 @@ export class Interior {
 
   /** The slope of the barrier term along unknown k, its estimate by the multipliers, and the primal-dual curvature. */
   slope(k: number, barrier: number): number {
-    return barrier / this.above(k) - barrier / this.below(k);
+    return barrier * (1 / this.above(k) - 1 / this.below(k) + this.tethers[k]);
   }
 
   dualSlope(k: number): number {
@@ -143,6 +148,6 @@ export class Interior {
   private logarithm(k: number, value: number): number {
     if (!(value > this.lower[k] && value < this.upper[k])) return Infinity;
     const change = value - this.position[k];
-    return -Math.log1p(change / this.below(k)) - Math.log1p(-change / this.above(k));
+    return -Math.log1p(change / this.below(k)) - Math.log1p(-change / this.above(k)) + this.tethers[k] * change;
   }
 }

@@ -45,7 +45,7 @@ export class LeastViolation extends Problem {
     const { original } = this;
     const { trial } = original;
     if (!areEqual(point.x, trial.x)) yield this.valueAt(point);
-    yield original.jacobian.rows(trial.x, trial.values, trial.jacobian);
+    yield original.jacobian.rows(trial.x, trial.values, original.scales.terms, trial.jacobian);
     this.slopes(trial, point.gradient);
     return 0;
   }

@@ -1,14 +1,14 @@
-import { EPSILON } from '../../core/numbers.ts';
+import { clamp, EPSILON } from '../../core/numbers.ts';
 import type { Subtask } from '../../core/protocol.ts';
 import { Matrix } from '../../linalg/matrix.ts';
 import type { Iterate, Problem } from './problem.ts';
 import { QuadraticProgram } from './quadratic-program.ts';
 
 /** The relative error of a Jacobian's entries, with a margin. */
-export const JACOBIAN_ACCURACY = { exact: 1e-12, central: 1e-8, forward: 1e-6 } as const;
+export const JACOBIAN_ACCURACY = { exact: 1e-12, central: 1e-7, forward: 1e-6 } as const;
 /** In the elastic program, a violation costs this many times more than the step that would remove it. */
 const STIFFNESS = 1e3;
-const MOST_CORRECTIONS = 12;
+const MOST_CORRECTIONS = 20;
 
 /** Gives a program the limits on a step from `x`: the linearized constraints, where they are `values`, and the bounds. */
 export function setLimits(program: QuadraticProgram, problem: Problem, x: Float64Array, values: Float64Array): void {
@@ -41,22 +41,26 @@ export function applySolution(program: QuadraticProgram, problem: Problem, x: Fl
 
 /**
  * Pulls the trial point, whose constraints have been evaluated, back onto the feasible set by shortest steps with the
- * current Jacobian. The reply is 1 if it got there, and otherwise 0.
+ * current Jacobian. A limit that has a multiplier is held at its side. The reply is 1 if it got there, and otherwise 0.
  */
-export function* pullBack(program: QuadraticProgram, problem: Problem): Subtask {
+export function* pullBack(program: QuadraticProgram, problem: Problem, multipliers: readonly number[]): Subtask {
   const { trial, current, scales } = problem;
+  const { lower, upper } = program;
   program.setMetric(scales.variables);
-  let previous = Infinity;
-  for (let round = 0; !problem.isFeasible(trial); round++) {
-    const violation = problem.relativeViolation(trial);
-    if (round === MOST_CORRECTIONS || !(violation < previous / 2)) return 0;
-    previous = violation;
+  for (let round = 0, previous = Infinity; round < MOST_CORRECTIONS; round++) {
     setLimits(program, problem, trial.x, trial.values);
-    if (!program.solve(undefined, current.jacobian)) return 0;
+    multipliers.forEach((multiplier, i) => {
+      if (multiplier > 0) upper[i] = lower[i];
+      else if (multiplier < 0) lower[i] = upper[i];
+    });
+    if (!program.solve(undefined, current.jacobian)) break;
+    const length = scales.length(program.solution);
+    if (!(length > 0 && length < previous / 2)) break;
+    previous = length;
     applySolution(program, problem, trial.x, trial.x);
-    yield problem.constrain(trial);
+    if ((yield problem.constrain(trial)) === Infinity) break;
   }
-  return 1;
+  return problem.isFeasible(trial) ? 1 : 0;
 }
 
 /** The step's program with a slack for each row, at a quadratic cost: consistent whatever the linearization. */
@@ -85,10 +89,13 @@ export class ElasticProgram {
       this.hessian.row(j).set(hessian.row(j));
       curvature = Math.max(curvature, hessian.get(j, j) * scales.variables[j] ** 2);
     }
+    // The slacks that the objective can buy must shrink with the violation, or the steps would stop short of feasible.
+    const stiffness = STIFFNESS / clamp(problem.relativeViolation(point), 1e-8, 1);
     for (let i = 0; i < rows; i++) {
-      this.hessian.set(size + i, size + i, (STIFFNESS * curvature) / scales.rows[i] ** 2);
+      this.hessian.set(size + i, size + i, (stiffness * curvature) / scales.rows[i] ** 2);
       normals.set(point.jacobian.subarray(i * size, (i + 1) * size), i * program.size);
       normals[i * program.size + size + i] = 1;
+      program.units[rows + size + i] = scales.rows[i];
     }
     this.gradient.set(point.gradient);
     setLimits(program, problem, point.x, point.values);

@@ -22,6 +22,7 @@ interface Axis {
 /** How far curvature is probed, and how far the look for a way off a saddle or an inflection goes, in the variables' units. */
 const PROBE_DISTANCE = 2e-4;
 const LOOK_DISTANCE = 0.02;
+const FAR_LOOK = 0.8;
 /** However little is to be gained, a minimum farther away than this has not been reached. */
 const FARTHEST = 1e-3;
 /** An axis with less than this share of the greatest curvature is flat. */
@@ -74,26 +75,22 @@ export class Optimality {
    * Tries `tries` ever shorter steps along a direction, each pulled back onto the constraints, and moves to the first
    * that is lower. The reply is 1 if it moved, and otherwise 0.
    */
-  *descend(direction: Float64Array, first: number, tries: number): Subtask {
+  *descend(direction: Float64Array, first: number, tries: number, leastGain = 0): Subtask {
     const { problem, conditions } = this;
     const { current, trial, scales } = problem;
     const { multipliers, program } = conditions;
-    const margin = 8 * this.noise;
+    const margin = 8 * this.noise + leastGain;
     for (let length = first; tries > 0; tries--, length /= 5) {
       problem.aim(length, direction);
       if (trial.x.every((position, j) => Math.abs(position - current.x[j]) <= EPSILON * scales.variables[j])) break;
       if (!(yield problem.evaluate(trial))) continue;
       if (!(trial.lagrangianRise(current, multipliers) < -margin)) continue;
-      if (!problem.isFeasible(trial)) {
-        if (!(yield pullBack(program, problem))) continue;
+      if (problem.rows > 0) {
+        if (!(yield pullBack(program, problem, multipliers))) continue;
         trial.value = yield problem.valueAt(trial);
       }
       const penalties = problem.penalty(trial.values, multipliers) - problem.penalty(current.values, multipliers);
-      if (!(trial.value - current.value + penalties < -margin)) continue;
-      yield problem.differentiate(trial);
-      if (!trial.hasFiniteDerivatives()) continue;
-      problem.advance();
-      return 1;
+      if (trial.value - current.value + penalties < -margin && (yield problem.commit())) return 1;
     }
     return 0;
   }
@@ -125,7 +122,8 @@ export class Optimality {
     let forces = 0;
     for (let j = 0; j < direction.length; j++) forces += Math.abs(direction[j]) * this.conditions.forces[j];
     const steepness = Math.max(0, Math.abs(slope) + error);
-    if (steepness <= gtol * forces) return true;
+    // Along an axis on which no force acts, the slope is the rounding of those that act across it.
+    if (steepness <= Math.max(gtol * forces, (lenient ? 1e-7 : 1e-13) * this.conditions.largestForce)) return true;
     const distance = steepness / Math.abs(curvature);
     const gain = steepness * distance;
     if (distance <= Math.max(10 * xtol, lenient ? 1e-5 : 0) || (lenient && gain <= 100 * this.noise)) return true;
@@ -145,7 +143,8 @@ export class Optimality {
 
   /** Looks both ways where a saddle or an inflection would show: along the softest axis, and wherever it is not curved up. */
   private *lookAround(axes: Axis[], tangents: Float64Array[], stiffest: number, distance: number): Subtask {
-    const doubtful = axes.filter(({ curvature }) => curvature <= FLAT_SHARE * stiffest);
+    const flat = FLAT_SHARE * Math.max(stiffest, FLAT_SHARE * Math.abs(this.problem.current.value));
+    const doubtful = axes.filter(({ curvature }) => curvature <= flat);
     const directions = (doubtful.length > 0 ? doubtful.slice(0, 3) : [axes[0]]).map((axis) => axis.direction);
     const isSaddle = axes[0].curvature < -FLAT_SHARE * stiffest;
     // Bounds may block both ways along an axis, but never along a tangent; and a product of variables needs them all.
@@ -155,9 +154,15 @@ export class Optimality {
       tangents.forEach((tangent, k) => addScaled(mixture, 1 / Math.sqrt(k + 2), tangent, mixture));
       directions.push(mixture);
     }
+    const leastGain = 1e-12 * Math.max(stiffest, this.problem.scales.objective);
+    // The edge of a plateau may be far, and the way off a saddle short.
+    const first = doubtful.length > 0 ? Math.max(FAR_LOOK, distance) : distance;
+    const tries = isSaddle ? 5 : doubtful.length > 0 ? 3 : 1;
     for (const direction of directions) {
-      const tries = isSaddle ? 3 : 1;
-      if ((yield this.descend(direction, distance, tries)) || (yield this.descend(direction, -distance, tries)))
+      if (
+        (yield this.descend(direction, first, tries, leastGain)) ||
+        (yield this.descend(direction, -first, tries, leastGain))
+      )
         return 1;
     }
     return 0;

@@ -109,12 +109,18 @@ export abstract class Problem {
     return trial;
   }
 
-  /** Makes the trial point, which has been differentiated, the current one. The old one becomes `trial`. */
-  advance(): void {
+  /**
+   * Differentiates the trial point and makes it the current one; the old one becomes `trial`. The reply is 0, and
+   * nothing moves, if a derivative is not finite.
+   */
+  *commit(): Subtask {
     const reached = this.trial;
+    yield this.differentiate(reached);
+    if (!reached.hasFiniteDerivatives()) return 0;
     this.trial = this.current;
     this.current = reached;
     this.scales.visit(reached);
+    return 1;
   }
 
   isFeasible(point = this.current): boolean {

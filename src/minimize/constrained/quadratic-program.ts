@@ -2,10 +2,15 @@ import { factorCholesky } from '../../linalg/cholesky.ts';
 import { Matrix } from '../../linalg/matrix.ts';
 import { ActiveSet } from './active-set.ts';
 
+/** An equality within this many times the normals' error of a sum of others is taken to be that sum. */
+export const DEPENDENCE_MARGIN = 10;
+/** Marks an equality that follows from the active ones. */
+const IMPLIED = 2;
+
 /**
  * Minimizes gradient·d + ½·dᵀ·H·d for a positive definite H, by the dual method of Goldfarb and Idnani.
  * Its limits are `rows` general ones, lower[i] ≤ normals[i]·d ≤ upper[i], and after them one for each variable.
- * A limit becomes active only when it is violated, so dependent and repeated ones do no harm.
+ * Dependent and repeated limits do no harm as long as they are consistent.
  */
 export class QuadraticProgram {
   readonly size: number;
@@ -66,6 +71,7 @@ export class QuadraticProgram {
     set.reset(this.factor);
     if (gradient) set.consider(gradient);
     for (let j = 0; j < this.size; j++) solution[j] = gradient ? -set.primal[j] : 0;
+    if (!this.enforceEqualities()) return false;
     // Each addition raises the dual objective, so only rounding can use these rounds up.
     for (let rounds = 10 * sides.length + 10; rounds > 0; rounds--) {
       const limit = this.mostViolated();
@@ -85,23 +91,53 @@ export class QuadraticProgram {
     return sum;
   }
 
-  /** The inactive limit to enforce next, or −1. Equalities go first, as they never leave again. */
+  /** Equalities go first, and never leave. One that follows from the others is left out, if it agrees with them. */
+  private enforceEqualities(): boolean {
+    const { lower, upper, units, solution, rows } = this;
+    for (let i = 0; i < rows; i++) {
+      if (lower[i] !== upper[i]) continue;
+      if (!this.isImplied(i) && this.enforce(i)) {
+        this.removeDrift();
+        continue;
+      }
+      let length = 0;
+      for (let j = 0; j < this.size; j++) length = Math.max(length, Math.abs(solution[j]) / units[rows + j]);
+      const tolerance = this.allowances[i] + DEPENDENCE_MARGIN * this.accuracy * units[i] * length;
+      if (Math.abs(this.product(i) - lower[i]) > tolerance) return false;
+      this.sides[i] = IMPLIED;
+    }
+    return true;
+  }
+
+  /** Whether a row is a combination of the active rows, as far as the normals' accuracy can tell. */
+  private isImplied(row: number): boolean {
+    const { set, active, sides, normals, size, units, rows, work: normal } = this;
+    if (set.count === 0) return false;
+    for (let j = 0; j < size; j++) normal[j] = normals[row * size + j];
+    set.consider(normal);
+    let whole = 0;
+    let left = 0;
+    for (let j = 0; j < size; j++) {
+      let entry = normal[j];
+      for (let k = 0; k < set.count; k++) entry -= set.dual[k] * sides[active[k]] * normals[active[k] * size + j];
+      whole = Math.max(whole, Math.abs(normal[j]) * units[rows + j]);
+      left = Math.max(left, Math.abs(entry) * units[rows + j]);
+    }
+    return left <= DEPENDENCE_MARGIN * this.accuracy * whole;
+  }
+
+  /** The inactive limit to enforce next, or −1. */
   private mostViolated(): number {
-    const { lower, upper, sides } = this;
+    const { lower, upper, sides, units } = this;
     let worst = -1;
     let largest = 0;
-    let foundEquality = false;
     for (let i = 0; i < sides.length; i++) {
       if (sides[i] !== 0) continue;
-      const isEquality = lower[i] === upper[i];
-      if (foundEquality && !isEquality) continue;
       const product = this.product(i);
       const excess = Math.max(lower[i] - product, product - upper[i]);
-      if (!(excess > this.allowances[i]) || excess <= this.uncertainty(i)) continue;
-      if (excess / this.units[i] <= largest && isEquality === foundEquality) continue;
+      if (!(excess > this.allowances[i]) || excess <= largest * units[i] || excess <= this.uncertainty(i)) continue;
       worst = i;
-      largest = excess / this.units[i];
-      foundEquality = isEquality;
+      largest = excess / units[i];
     }
     return worst;
   }

@@ -4,6 +4,10 @@ import type { Iterate } from './problem.ts';
 
 /** A variable on its way to zero is measured against no less than this share of its typical size. */
 const LEAST_SHARE = 1e-4;
+/** An influence over a length shorter than this shows small units; any other leaves the guess at 1. */
+const SMALL_UNITS = 1e-3;
+/** A variable near zero is measured against up to this many times the length of its influence. */
+const INFLUENCE_MARGIN = 10;
 
 /** The units of a problem, learnt from the problem itself, so that no test depends on those that users chose. */
 export class Scales {
@@ -21,6 +25,7 @@ export class Scales {
   private readonly constraints: Constraints;
   private readonly largestRows: number[] = [];
   private objectiveTerms = 0;
+  private firstTerms = 0;
 
   constructor(constraints: Constraints) {
     this.constraints = constraints;
@@ -29,15 +34,17 @@ export class Scales {
 
   /**
    * Guesses the typical sizes at the start. A variable is at least as large as it is now, and at most so large that it
-   * changes some function by all its terms. Between those, nothing is known, and the guess is the nearest to 1.
+   * changes some function by all its terms. Between those nothing is known, and the guess is 1 if it can be.
    */
   begin(start: Iterate): void {
     const { lower, upper } = this.constraints.space;
     this.measureTerms(start);
     for (let j = 0; j < start.x.length; j++) {
       const size = Math.abs(start.x[j]);
-      this.typical[j] = Math.min(Math.max(size, Math.min(1, this.influenceLength(start, j))), upper[j] - lower[j]);
+      const length = this.influenceLength(start, j);
+      this.typical[j] = Math.min(Math.max(size, length < SMALL_UNITS ? length : 1), upper[j] - lower[j]);
     }
+    this.firstTerms = this.objectiveTerms;
     this.visit(start);
   }
 
@@ -47,13 +54,16 @@ export class Scales {
     const { x, gradient, jacobian, values } = point;
     const { lower, upper } = constraints.space;
     this.measureTerms(point);
+    // A start far away, where the objective was far larger, says little of the units here.
+    const shrinkage = clamp(Math.sqrt(this.objectiveTerms / this.firstTerms) || 1, LEAST_SHARE, 1);
     this.objective = 0;
     for (let j = 0; j < x.length; j++) {
       const size = Math.min(Math.abs(x[j]), upper[j] - lower[j]);
-      // A start far away says little of the units at the solution.
-      const ceiling = Math.min(typical[j], Math.max(1, LEAST_SHARE * typical[j]));
+      const ceiling = Math.min(typical[j], Math.max(1, shrinkage * typical[j]));
       variables[j] =
-        size >= ceiling ? size : Math.max(size, clamp(this.influenceLength(point, j), LEAST_SHARE * ceiling, ceiling));
+        size >= ceiling
+          ? size
+          : Math.max(size, clamp(INFLUENCE_MARGIN * this.influenceLength(point, j), LEAST_SHARE * ceiling, ceiling));
       this.objective = Math.max(this.objective, Math.abs(gradient[j]) * variables[j]);
     }
     for (let i = 0; i < values.length; i++) {
@@ -76,13 +86,11 @@ export class Scales {
     return length;
   }
 
-  /** The largest change, from `base` to `point`, of any function as a share of its terms at `base`. */
+  /** The largest change, from `base` to `point`, of any function as a share of its terms at `base`, if it has any. */
   relativeChange(base: Iterate, point: Iterate): number {
-    let largest = Math.abs(point.value - base.value) / this.objectiveTerms || 0;
-    for (let i = 0; i < this.terms.length; i++) {
-      largest = Math.max(largest, Math.abs(point.values[i] - base.values[i]) / this.terms[i] || 0);
-    }
-    return largest;
+    const share = (change: number, terms: number): number => (terms > 0 ? Math.abs(change) / terms : 0);
+    const shares = this.terms.map((terms, i) => share(point.values[i] - base.values[i], terms));
+    return shares.reduce((a, b) => Math.max(a, b), share(point.value - base.value, this.objectiveTerms));
   }
 
   /** The length of a step: its largest entry in the variables' units. */

@@ -13,12 +13,17 @@ import { hasDiverged, ViolationWatch, type Pause, type Stepper } from './stepper
 const SUFFICIENT_DECREASE = 1e-4;
 /** Each weight is this many times its multiplier, or more. */
 const WEIGHT_MARGIN = 1.5;
-/** A linearization that only a step this long can meet is nearly inconsistent. */
-const ABSURD_LENGTH = 1e3;
+/** A step, or a multiplier, this many times what is expected is suspect. */
+const ABSURD_FACTOR = 10;
 /** A step cut to less than this share is a sign that the model is poor. */
 const SHORT_SHARE = 0.05;
 /** How many steps in a row may be taken whose gain is lost in the noise of the merit. */
 const MOST_BLIND_STEPS = 4;
+/** Between feasible points the objective rises only by trading within the tolerance, which can go round for ever. */
+const MOST_RISES = 6;
+const LEAST_REACH = 2;
+/** A step is corrected for the bend of the constraints when that costs more than this share of its promise. */
+const BEND_SHARE = 0.02;
 
 export class Sqp implements Stepper {
   protected readonly curvature: Curvature;
@@ -36,10 +41,13 @@ export class Sqp implements Stepper {
   private readonly predicted: Float64Array;
   private readonly shifted: Float64Array;
   private isElastic = false;
+  private hasSettled = false;
   /** The decrease of the merit that the linear model promises. */
   private promise = 0;
   /** The longest step to try, in the variables' units. */
-  private reach = 1;
+  private reach = LEAST_REACH;
+  /** The length of the last step. */
+  private taken = Infinity;
   private blindSteps = 0;
 
   constructor(problem: Problem, tolerances: Required<Tolerances>) {
@@ -61,7 +69,7 @@ export class Sqp implements Stepper {
   restart(): void {
     this.curvature.reset();
     this.weights.fill(0);
-    this.reach = 2;
+    this.reach = LEAST_REACH;
   }
 
   curvatureLevel(): number {
@@ -72,27 +80,31 @@ export class Sqp implements Stepper {
     const { problem, curvature, watch } = this;
     watch.reset();
     this.blindSteps = 0;
-    for (;;) {
+    for (let rises = 0; ;) {
       const isPlanned = this.plan();
-      if (isPlanned && this.isSettled()) return 'settled';
+      this.hasSettled = isPlanned && this.isSettled();
+      if (this.hasSettled) return 'settled';
       const share = isPlanned ? yield this.search() : 0;
       if (share === 0) {
-        if (isPlanned || curvature.age === 0) return 'blocked';
+        // At a feasible point the optimality test has the first word.
+        if (curvature.age === 0 || (isPlanned && problem.isFeasible())) return 'blocked';
         this.restart();
         continue;
       }
-      problem.advance();
       curvature.learn(this.multipliers);
       yield problem.report();
       if (problem.isSufficient()) return 'sufficient';
       if (hasDiverged(problem)) return 'diverged';
-      if (watch.isStuck(this.isElastic || share < SHORT_SHARE)) return 'blocked';
+      if (problem.current.value > problem.trial.value && problem.isFeasible() && problem.isFeasible(problem.trial))
+        rises++;
+      const isCrawling = share < SHORT_SHARE && this.taken < this.tolerances.xtol && problem.isFeasible();
+      if (isCrawling || rises > MOST_RISES || watch.isStuck(this.isElastic || share < SHORT_SHARE)) return 'blocked';
     }
   }
 
   *polish(): Subtask {
     const { problem, multipliers } = this;
-    if (!this.plan() || this.isElastic) return 0;
+    if (!this.hasSettled || this.isElastic) return 0;
     const { current, trial, scales } = problem;
     const length = scales.length(this.step);
     if (!(length > 1e-13 && length <= 10 * this.tolerances.xtol)) return 0;
@@ -113,9 +125,7 @@ export class Sqp implements Stepper {
     let { program } = this;
     if (!program.setHessian(curvature.matrix)) return false;
     setLimits(program, problem, current.x, current.values);
-    this.isElastic =
-      !program.solve(current.gradient, current.jacobian) ||
-      (scales.length(program.solution) > ABSURD_LENGTH * this.reach && !problem.isFeasible());
+    this.isElastic = !program.solve(current.gradient, current.jacobian) || this.isNearlyInconsistent();
     if (this.isElastic) {
       this.elastic ??= new ElasticProgram(problem);
       if (!this.elastic.solve(current, curvature.matrix)) return false;
@@ -133,7 +143,18 @@ export class Sqp implements Stepper {
     }
     const remaining = this.isElastic ? problem.penalty(predicted, weights) : 0;
     this.promise = problem.penalty(current.values, weights) - remaining - dot(current.gradient, step);
-    return Number.isFinite(this.promise);
+    // In exact arithmetic the step descends: if it does not, the Hessian has become too ill-conditioned.
+    return this.promise >= -100 * problem.valueNoise(weights) - 1e-12 * scales.objective && this.promise < Infinity;
+  }
+
+  /** Rows that almost contradict each other are met only by a very long step, with multipliers larger still. */
+  private isNearlyInconsistent(): boolean {
+    const { problem, program } = this;
+    const { scales } = problem;
+    const length = scales.length(program.solution);
+    if (length <= ABSURD_FACTOR * this.reach || problem.isFeasible()) return false;
+    const force = scales.objective + length * diagonalLevel(this.curvature.matrix, scales);
+    return scales.rows.some((size, i) => Math.abs(program.multipliers[i]) * size > ABSURD_FACTOR * force);
   }
 
   private isSettled(): boolean {
@@ -141,7 +162,8 @@ export class Sqp implements Stepper {
     if (!problem.isFeasible()) return false;
     const { scales, current } = problem;
     const length = scales.length(this.step);
-    if (length <= tolerances.xtol) return true;
+    // Where steps shrink only by a steady factor, as at a degenerate solution, all that are to come add up.
+    if (length <= tolerances.xtol * Math.max(0.1, 1 - length / this.taken)) return true;
     const gain = this.promise - problem.penalty(current.values, this.weights);
     const size = Math.max(
       scales.objective,
@@ -154,7 +176,7 @@ export class Sqp implements Stepper {
     return value + this.problem.penalty(values, this.weights);
   }
 
-  /** Shortens the step until the merit falls. Leaves the trial point differentiated; the reply is the share taken, or 0. */
+  /** Shortens the step until the merit falls. The reply is the share of it that was taken, or 0. */
   private *search(): Subtask {
     const { problem, step, promise } = this;
     const { current, trial, scales } = problem;
@@ -176,12 +198,10 @@ export class Sqp implements Stepper {
       const isSane = isFinite && problem.relativeViolation(trial) <= greatestViolation;
       trial.value = isSane ? yield problem.valueAt(trial) : Infinity;
       const rise = isSane ? this.merit(trial) - merit : Infinity;
-      if (rise <= (isBlind ? noise : -SUFFICIENT_DECREASE * share * promise)) {
-        yield problem.differentiate(trial);
-        if (trial.hasFiniteDerivatives()) {
-          this.reach = Math.max(2, (share === first ? 4 : 1) * share * length);
-          return share / first;
-        }
+      if (rise <= (isBlind ? noise : -SUFFICIENT_DECREASE * share * promise) && (yield problem.commit())) {
+        this.taken = share * length;
+        this.reach = Math.max(LEAST_REACH, (share === first && rise <= -(share * promise) / 2 ? 4 : 0.5) * this.taken);
+        return share / first;
       }
       // The minimum of the parabola through what is known.
       const factor = (share * promise) / (2 * (rise + share * promise));
@@ -192,7 +212,7 @@ export class Sqp implements Stepper {
 
   /** Whether the bend of the constraints would eat much of what the step promises: the Maratos effect. */
   private needsCorrection(): boolean {
-    return !this.isElastic && this.problem.penalty(this.problem.trial.values, this.weights) > 0.3 * this.promise;
+    return !this.isElastic && this.problem.penalty(this.problem.trial.values, this.weights) > BEND_SHARE * this.promise;
   }
 
   /** The second-order correction: solves the program again, with the error of the linearization taken off. */

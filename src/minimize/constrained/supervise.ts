@@ -1,8 +1,10 @@
 // Decides what each pause of a method means: a solution, a reason for finer derivatives or a restart, or the end.
 import type { Tolerances } from '../../core/options.ts';
-import type { Task } from '../../core/protocol.ts';
+import type { Subtask, Task } from '../../core/protocol.ts';
+import { subtract } from '../../linalg/vector.ts';
 import { sampleGradients } from './kinks.ts';
 import { LeastViolation } from './least-violation.ts';
+import { pullBack } from './linearization.ts';
 import { Optimality } from './optimality.ts';
 import type { Problem } from './problem.ts';
 import { Sqp } from './sqp.ts';
@@ -12,9 +14,11 @@ import { UserProblem } from './user-problem.ts';
 /** How a run ended. `kink` is a solution at which the functions are not smooth. */
 export type Ending = 'optimal' | 'kink' | 'sufficient' | 'infeasible' | 'diverged' | 'stalled';
 
+const SLIGHT_VIOLATION = 1e-3;
 const MOST_RESTORATIONS = 12;
 /** How often the test, and not the method, may find the next point. */
 const MOST_MOVES = 50;
+const LONG_MOVE = 1e-3;
 /** A least violation under this share of its row's size is the limit of the arithmetic, and no proof of a conflict. */
 const LEAST_CONFLICT = 1e-9;
 
@@ -22,6 +26,10 @@ export class Supervisor {
   readonly optimality: Optimality;
   private readonly problem: Problem;
   private readonly stepper: Stepper;
+  private readonly start: Float64Array;
+  /** An objective that has not fallen below this as the point ran off is levelling out. */
+  private readonly lowValue: number;
+  private isKnownFeasible: boolean;
   private restorations = 0;
   /** The objective at the last restart: another is worth trying only after progress. */
   private valueAtRestart = Infinity;
@@ -29,6 +37,9 @@ export class Supervisor {
   constructor(problem: Problem, stepper: Stepper, tolerances: Required<Tolerances>) {
     this.problem = problem;
     this.stepper = stepper;
+    this.start = problem.current.x.slice();
+    this.isKnownFeasible = problem.isFeasible();
+    this.lowValue = problem.current.value - 10 * problem.scales.objective;
     this.optimality = new Optimality(problem, tolerances);
   }
 
@@ -37,10 +48,14 @@ export class Supervisor {
     for (let moves = 0; moves < MOST_MOVES;) {
       const pause = yield* stepper.advance();
       if (pause === 'sufficient') return pause;
-      if (pause === 'diverged' && problem.relativeViolation() <= 1e-6) return pause;
-      const ending = problem.isFeasible() ? yield* this.judge(pause === 'blocked') : yield* this.restore();
+      let ending: Ending | 'moved' | undefined;
+      if (pause === 'diverged') ending = yield* this.judgeDivergence();
+      else ending = problem.isFeasible() ? yield* this.judge(pause === 'blocked') : yield* this.restore();
       if (ending === 'moved') {
         moves++;
+        // A method that saw no step where there was a long one has a poor model.
+        const step = subtract(problem.current.x, problem.trial.x, problem.trial.x);
+        if (problem.scales.length(step) > LONG_MOVE) stepper.restart();
         yield problem.report();
         if (problem.isSufficient()) return 'sufficient';
       } else if (ending) return ending;
@@ -76,6 +91,37 @@ export class Supervisor {
     return verdict === 'optimal' ? 'kink' : verdict === 'moved' ? verdict : 'stalled';
   }
 
+  /**
+   * Far out, any violation is lost in rounding. So the objective is unbounded only if the constraints can also be met
+   * near the start, where the run goes back to find out.
+   */
+  private *judgeDivergence(): Task<Ending | undefined> {
+    const { problem, start } = this;
+    if (!this.isKnownFeasible) {
+      problem.trial.x.set(start);
+      if (!(yield problem.evaluate(problem.trial)) || !(yield problem.commit())) return 'stalled';
+      while (!problem.isFeasible()) {
+        const ending = yield* this.restore();
+        if (ending) return ending;
+      }
+      this.isKnownFeasible = true;
+      this.stepper.restart();
+      return undefined;
+    }
+    if (!problem.isFeasible() && !(yield this.project())) return yield* this.restore();
+    return problem.current.value < this.lowValue ? 'diverged' : 'stalled';
+  }
+
+  /** Tries the short way to feasibility, by Newton's steps. The reply is 1 if the current point has moved there. */
+  private *project(): Subtask {
+    const { problem } = this;
+    const { current, trial } = problem;
+    trial.x.set(current.x);
+    trial.values.set(current.values);
+    if (!(yield pullBack(this.optimality.conditions.program, problem, []))) return 0;
+    return (yield problem.evaluate(trial)) && (yield problem.commit());
+  }
+
   private *differentiateAgain(): Task<Ending | undefined> {
     const { problem } = this;
     yield problem.differentiate(problem.current);
@@ -90,9 +136,10 @@ export class Supervisor {
     if (!(problem instanceof UserProblem) || ++this.restorations > MOST_RESTORATIONS) return 'stalled';
     // A method that keeps coming back may be misled by its derivatives.
     if (this.restorations > 1) problem.refine();
+    if (problem.relativeViolation() < SLIGHT_VIOLATION && (yield this.project())) return undefined;
     const least = new LeastViolation(problem);
     const tolerances = tolerancesFor(least, {});
-    if (problem.relativeViolation() < 1e-3) tolerances.xtol = tolerances.ftol = 1e-14;
+    if (problem.relativeViolation() < SLIGHT_VIOLATION) tolerances.xtol = tolerances.ftol = 1e-14;
     const wasSmooth = problem.noise.length === 0;
     const ending = yield* new Supervisor(least, new Sqp(least, tolerances), tolerances).run();
     const failure = yield* this.differentiateAgain();

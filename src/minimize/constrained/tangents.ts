@@ -1,6 +1,7 @@
 import type { FirstOrder } from './first-order.ts';
 import { JACOBIAN_ACCURACY } from './linearization.ts';
 import type { Problem } from './problem.ts';
+import { DEPENDENCE_MARGIN } from './quadratic-program.ts';
 
 /** A variable nearer to a bound than this, in its units, is the last to be made to follow others. */
 const ROOM = 1e-2;
@@ -25,7 +26,8 @@ export function tangentsOf(problem: Problem, conditions: FirstOrder): Float64Arr
   const below = (j: number): number => current.x[j] - space.lower[j];
   const above = (j: number): number => space.upper[j] - current.x[j];
   const preference = lengths.map((length, j) => Math.min(1, 1e-3 + Math.min(below(j), above(j)) / (ROOM * length)));
-  const dependent = eliminate(normals, independent, preference, JACOBIAN_ACCURACY[problem.precision()]);
+  const tolerance = DEPENDENCE_MARGIN * JACOBIAN_ACCURACY[problem.precision()];
+  const dependent = eliminate(normals, independent, preference, tolerance);
 
   return independent.map((j) => {
     const tangent = new Float64Array(size);

@@ -9,8 +9,9 @@ import { measureNoise } from './noise.ts';
 import { Problem, type Iterate, type Precision } from './problem.ts';
 import { Scales } from './scales.ts';
 
-/** A variable whose influence is this many times weaker than its size suggests may be in much larger units. */
-const SUSPECT_LENGTH = 1e3;
+/** The factor between the lengths at which a variable of unknown units is probed, and the most such leaps. */
+const LEAP = 1e3;
+const MOST_LEAPS = 5;
 
 /** Users' objective and constraints, with their derivatives. */
 export class UserProblem extends Problem {
@@ -19,6 +20,7 @@ export class UserProblem extends Problem {
   jacobian: ConstraintJacobian;
   private readonly options: GradientOptions;
   private differences: Differences[];
+  private readonly floors: number[] = [];
   private readonly details = (): object => ({ violation: this.constraints.violation(this.current.values) });
 
   /** The constraints must have had their first call. */
@@ -33,21 +35,20 @@ export class UserProblem extends Problem {
 
   /** Learns the units at the start, which has been differentiated. */
   *learnScales(): Subtask {
-    const { scales, current, trial, space } = this;
+    const { scales, current, space } = this;
     scales.begin(current);
+    let hasChanged = false;
     for (let j = 0; j < this.size; j++) {
-      const length = Math.min(scales.influenceLength(current, j), space.upper[j] - space.lower[j]) / 10;
-      if (!(length > SUSPECT_LENGTH * scales.typical[j] && length < Infinity)) continue;
-      // A slope may also be small by accident, as beside a minimum. A probe at that distance tells the two apart.
-      trial.x.set(current.x);
-      trial.x[j] += trial.x[j] + length <= space.upper[j] ? length : -length;
-      space.project(trial.x);
-      if (!(yield this.evaluate(trial))) continue;
-      const change = scales.relativeChange(current, trial);
-      if (change > 0.01 && change < 1) scales.typical[j] = length;
+      const guess = scales.typical[j];
+      const length = Math.min(scales.influenceLength(current, j), space.upper[j] - space.lower[j]);
+      // A weak slope may mean large units, or be an accident, as beside a minimum. Only a probe tells the two apart.
+      if (Math.abs(current.x[j]) >= 1 || !(length > LEAP * guess)) continue;
+      scales.typical[j] = yield this.probeLength(j, guess);
+      hasChanged ||= scales.typical[j] !== guess;
     }
+    if (!hasChanged) return 0;
     scales.visit(current);
-    return 0;
+    return yield this.differentiate(current);
   }
 
   valueAt(point: Iterate): Request {
@@ -55,8 +56,9 @@ export class UserProblem extends Problem {
   }
 
   *differentiate(point: Iterate): Subtask {
+    this.keepStepsLong();
     yield this.gradient.at(point.x, point.value, point.gradient);
-    return yield this.jacobian.rows(point.x, point.values, point.jacobian);
+    return yield this.jacobian.rows(point.x, point.values, this.scales.terms, point.jacobian);
   }
 
   report(): Request {
@@ -93,8 +95,35 @@ export class UserProblem extends Problem {
     this.gradient = new Gradient(this.objective, options);
     this.jacobian = new ConstraintJacobian(this.constraints, options);
     this.differences = this.allDifferences();
-    for (const { scales } of this.differences) this.scales.variables.forEach((length, j) => (scales.floor[j] = length));
     return true;
+  }
+
+  /** Finds a length over which variable `j` changes some function by a fair share of itself. The reply is that, or `guess`. */
+  private *probeLength(j: number, guess: number): Subtask {
+    const { scales, current, trial, space } = this;
+    const room = Math.max(space.upper[j] - current.x[j], current.x[j] - space.lower[j]);
+    const side = space.upper[j] - current.x[j] === room ? 1 : -1;
+    for (let leaps = 0, length = guess, factor = 0; leaps <= MOST_LEAPS; leaps++, length *= factor) {
+      trial.x.set(current.x);
+      trial.x[j] += side * Math.min(length, room / 2);
+      const change = (yield this.evaluate(trial)) ? scales.relativeChange(current, trial) : Infinity;
+      const wanted = change < 1 / LEAP ** 2 ? LEAP : change > LEAP ** 2 ? 1 / LEAP : 0;
+      // A change that leaps from nothing to everything is a cliff, which says nothing of units.
+      if (wanted === 0) return leaps === 0 ? guess : length / Math.sqrt(change);
+      if (factor === 0) factor = wanted;
+      if (wanted !== factor || length > room || length < Math.abs(current.x[j])) break;
+    }
+    return guess;
+  }
+
+  /** A variable near zero is differenced over its scale: a constraint near zero hides how much its terms round. */
+  private keepStepsLong(): void {
+    const { floors, differences } = this;
+    this.scales.variables.forEach((length, j) => {
+      for (const { scales } of differences)
+        if (scales.floor[j] <= Math.max(floors[j] ?? 0, length)) scales.floor[j] = length;
+      floors[j] = length;
+    });
   }
 
   private allDifferences(): Differences[] {
