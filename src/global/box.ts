@@ -1,0 +1,87 @@
+// Reads the arguments that say where a global search goes.
+import { readBound } from '../core/bounds.ts';
+import type { Check } from '../core/options.ts';
+import { Shape } from '../core/point.ts';
+import { isList, isPromise, readFinite, wrongType } from '../core/replies.ts';
+import { Space } from '../core/space.ts';
+
+/** The variables of a global search. */
+export interface Domain {
+  space: Space;
+  /** The positions, among the free variables, of those that take whole values. */
+  integers: number[];
+  /** Whether users gave `space.start`. */
+  hasStart: boolean;
+}
+
+interface DomainOptions {
+  start?: unknown;
+  fixed?: unknown;
+  integer?: unknown;
+}
+
+/** The domain that `bounds` span. With `mayBeOpen` and a start, they need not be finite. */
+export function readBox(bounds: unknown, options: DomainOptions, mayBeOpen: boolean): Domain {
+  const shape = shapeOf(bounds);
+  const hasStart = options.start !== undefined;
+  const pairs = Object.values(bounds as object).map((bound, i) => readBound(bound, shape.label(i, 'bounds')));
+  const open = pairs.findIndex(([low, high]) => high - low === Infinity);
+  if (open >= 0 && !(mayBeOpen && hasStart)) {
+    throw new RangeError(
+      `${shape.label(open, 'bounds')} is [${pairs[open].join(', ')}], but a global search needs a finite box. Only basinhopping, given a start, does without.`,
+    );
+  }
+  if (options.fixed !== undefined && !hasStart) {
+    throw new TypeError('fixed keeps variables at their values in start: give start, or bounds with low === high.');
+  }
+
+  const start = Float64Array.from(pairs, ([low, high]) => low / 2 + high / 2);
+  if (hasStart) shape.read(options.start, 'start', start);
+  start.forEach((position, i) => readFinite(position, shape.label(i, 'start')));
+  const integers = readIntegers(options.integer ?? [], shape);
+  for (const i of integers) {
+    pairs[i] = wholeRange(pairs[i], shape.label(i, 'bounds'));
+    start[i] = Math.round(start[i]);
+  }
+  const space = new Space(shape.make(start), { bounds: pairs, fixed: options.fixed }, 'start');
+  return { space, integers: space.free.flatMap((index, i) => (integers.includes(index) ? [i] : [])), hasStart };
+}
+
+/** Reads an option of the type `PerVariable` over all variables, with nothing for those that it leaves out. */
+export function readPerVariable(given: unknown, shape: Shape, name: string, check: Check): (number | undefined)[] {
+  const entries = new Array<number | undefined>(shape.size).fill(undefined);
+  const set = (index: number, entry: unknown, label: string): void => {
+    if (entry === undefined || entry === null) return;
+    check(entry, label);
+    entries[index] = entry as number;
+  };
+  if (isList(given)) {
+    if (given.length !== shape.size) {
+      throw new RangeError(
+        `${name} must have an entry for each of the ${shape.size} variables, but has ${given.length}.`,
+      );
+    }
+    entries.forEach((_, i) => set(i, given[i], shape.label(i, name)));
+  } else if (shape.names && typeof given === 'object' && given !== null) {
+    for (const [key, entry] of Object.entries(given)) set(shape.indexOf(key, name), entry, `${name}.${key}`);
+  } else entries.forEach((_, i) => set(i, given, name));
+  return entries;
+}
+
+function shapeOf(bounds: unknown): Shape {
+  if (Array.isArray(bounds)) return new Shape(new Array<number>(bounds.length).fill(0), 'bounds');
+  if (typeof bounds !== 'object' || bounds === null || isList(bounds) || isPromise(bounds)) {
+    throw wrongType('bounds', 'an array or a record of [low, high] pairs', bounds);
+  }
+  return new Shape(Object.fromEntries(Object.keys(bounds).map((name) => [name, 0])), 'bounds');
+}
+
+function readIntegers(integer: unknown, shape: Shape): number[] {
+  if (!isList(integer)) throw wrongType('integer', 'an array of names or indices', integer);
+  return Array.from(integer, (key) => shape.indexOf(key, 'integer'));
+}
+
+function wholeRange([low, high]: [number, number], label: string): [number, number] {
+  if (Math.ceil(low) > high) throw new RangeError(`${label} is [${low}, ${high}], which holds no whole number.`);
+  return [Math.ceil(low) + 0, Math.floor(high)];
+}

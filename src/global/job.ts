@@ -1,0 +1,107 @@
+import { Objective } from '../core/objective.ts';
+import { callable, checkedLater, checkRunOptions, type Rules, type RunOptions } from '../core/options.ts';
+import type { AnyPoint } from '../core/point.ts';
+import type { Task } from '../core/protocol.ts';
+import { Run, type Job, type Limits } from '../core/run.ts';
+import { boundRules, Space } from '../core/space.ts';
+import type { Stop } from '../core/status.ts';
+import { Constraints } from '../minimize/constrained/constraints.ts';
+import { hasConstraints } from '../minimize/job.ts';
+import { readBox, type Domain } from './box.ts';
+import { Feasibility } from './feasibility.ts';
+import { LocalSearch, type LocalOptions } from './local.ts';
+import { Probe } from './probe.ts';
+import { Search } from './search.ts';
+import type { GlobalResult } from './types.ts';
+
+/** A global method. */
+export interface GlobalMethod<Options = never> {
+  readonly name: string;
+  /** The options that it takes besides the common ones. */
+  readonly rules: Rules;
+  /** Whether it can do without a finite box, given a start. */
+  readonly mayBeOpen?: boolean;
+  /** Its default limits for `size` free variables. */
+  limits?(size: number, options: Options): Limits;
+  /** Checks the options that depend on the variables, and returns the task. Its answer is `search.best`. */
+  solve(search: Search, local: LocalSearch, options: Options): Task<Stop>;
+}
+
+const commonRules: Rules = { fixed: checkedLater, polish: checkedLater, gradient: callable };
+/** How many points show the sizes of the constraints. */
+const CALIBRATION_POINTS = 9;
+
+/** The stop of a search that has settled. `how` is a clause. */
+export function settled(how: string): Stop {
+  return { status: 'converged', message: `The search settled: ${how}. That is no proof that no lower point exists.` };
+}
+
+/** Checks the input and builds the job for one method over a box. `doorRules` are for options that the caller read. */
+export function boxJob<P>(
+  method: GlobalMethod,
+  f: unknown,
+  bounds: unknown,
+  options: object,
+  doorRules: Rules = {},
+): Job<GlobalResult<P>> {
+  checkRunOptions(options, method.name, doorRules, method.rules, commonRules, { start: checkedLater });
+  return domainJob(method, f, readBox(bounds, options, method.mayBeOpen === true), options);
+}
+
+/** The same for a method that is called with a start, and has its bounds among the options. */
+export function startJob<P>(method: GlobalMethod, f: unknown, x0: unknown, options: object): Job<GlobalResult<P>> {
+  checkRunOptions(options, method.name, method.rules, commonRules, boundRules);
+  return domainJob(method, f, { space: new Space(x0, options), integers: [], hasStart: true }, options);
+}
+
+function domainJob<P>(
+  method: GlobalMethod,
+  f: unknown,
+  domain: Domain,
+  options: RunOptions<never> & LocalOptions,
+): Job<GlobalResult<P>> {
+  const { space } = domain;
+  const run = new Run(method.name, options, method.limits?.(space.size, options as never) ?? {});
+  const feasibility = hasConstraints(options) ? new Feasibility(new Constraints(run, space, options)) : undefined;
+  const search = new Search(new Objective(run, space, f), domain, options.seed, feasibility);
+  const local = new LocalSearch(search, f, options);
+  const task = method.solve(search, local, options as never);
+
+  function* solver(): Task<Stop> {
+    if (feasibility) yield* calibrate(search, feasibility);
+    if (space.size === 0) {
+      yield search.evaluateOne(new Probe(space.start));
+      return verdict(search, { status: 'converged', message: 'Every variable is fixed.' });
+    }
+    if (search.start) yield search.evaluateOne(search.start);
+    const stop = yield* task;
+    return local.unbounded ?? verdict(search, stop);
+  }
+
+  function finish(stop: Stop): GlobalResult<P> {
+    local.collect();
+    run.method = method.name;
+    const result: GlobalResult<AnyPoint> = Object.assign(run.summary(stop), search.publish(search.best));
+    if (result.value === Infinity) result.value = run.evaluations > 0 ? search.objective.lastNonFinite || NaN : NaN;
+    return Object.assign(result, search.violation(), search.extras()) as GlobalResult<P>;
+  }
+
+  return { run, solver: solver(), finish };
+}
+
+function calibrate(search: Search, feasibility: Feasibility): Task<void> {
+  const { space, random, width } = search;
+  const points = Array.from({ length: CALIBRATION_POINTS }, () =>
+    space.start.map((position, i) => search.reflect(i, position + (random.uniform() - 0.5) * width[i])),
+  );
+  return feasibility.calibrate(points.length, (k) => search.round(points[k]));
+}
+
+/** A method's stop, unless its best point is no answer. */
+function verdict({ best, bestRows, feasibility, objective }: Search, stop: Stop): Stop {
+  if (best.value === Infinity) {
+    const message = `The objective is not finite at any point tried: the last gave ${objective.lastNonFinite}. Give a start where it is finite, or narrow the bounds.`;
+    return { status: 'not-finite', message };
+  }
+  return best.infeasibility > 0 && feasibility && bestRows ? feasibility.constraints.infeasible(bestRows) : stop;
+}

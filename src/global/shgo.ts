@@ -1,0 +1,92 @@
+// Simplicial homology global optimization: Endres, Sandrock and Focke (2018). The edges between neighbouring samples
+// point downhill, and a local search starts from each vertex that no edge leaves.
+import { count, finite, oneOf, positiveCount } from '../core/options.ts';
+import type { AnyPoint } from '../core/point.ts';
+import type { Mode, Task } from '../core/protocol.ts';
+import type { Stop } from '../core/status.ts';
+import { constraintRules } from '../minimize/constrained/constraints.ts';
+import type { ConstraintOptions } from '../minimize/constrained/types.ts';
+import { settled, type GlobalMethod } from './job.ts';
+import type { LocalSearch } from './local.ts';
+import { Minima } from './minima.ts';
+import { minimizerPool } from './pool.ts';
+import type { Probe } from './probe.ts';
+import { sampler, samplings, type Sampling } from './sampling.ts';
+import type { Search } from './search.ts';
+
+/** The options of the method `shgo`. */
+export interface ShgoOptions<P, M extends Mode = 'sync'> extends ConstraintOptions<P, M> {
+  /** How many points each round adds. The more there are, the more minima are found. Default 8 for each variable. */
+  samples?: number;
+  /** How many rounds of sampling and local searches there are. Default 1. */
+  rounds?: number;
+  /** How the points are spread. Default `sobol`. */
+  sampling?: Sampling;
+  /** The most local searches in a round, from the best of the pool. By default the whole pool is searched. */
+  maxLocalSearches?: number;
+  /** Settles sooner, once this many rounds in a row have found no new minimum. */
+  patience?: number;
+  /** Settles when a value is at most this. */
+  target?: number;
+}
+
+/** Minima that are nearer to each other than this share of the box are one. */
+const SEPARATION = 1e-4;
+/** While no value is finite, sampling goes on up to this many points. */
+const BLIND_SAMPLES = 2000;
+
+const shgoRules = () => ({
+  ...constraintRules,
+  samples: positiveCount,
+  rounds: positiveCount,
+  sampling: oneOf(samplings),
+  maxLocalSearches: count,
+  patience: positiveCount,
+  target: finite,
+});
+
+export const shgoMethod: GlobalMethod<ShgoOptions<AnyPoint>> = {
+  name: 'shgo',
+  rules: /* @__PURE__ */ shgoRules(),
+  solve(search, local, options) {
+    const minima = new Minima(search, SEPARATION);
+    search.extras = () => ({
+      minima: minima.list.filter((minimum) => minimum.infeasibility === 0).map((minimum) => search.publish(minimum)),
+    });
+    return explore(search, local, minima, options);
+  },
+};
+
+function* explore(search: Search, local: LocalSearch, minima: Minima, options: ShgoOptions<AnyPoint>): Task<Stop> {
+  const { samples = 8 * search.size, rounds = 1, maxLocalSearches = Infinity, patience = Infinity } = options;
+  const { best } = search;
+  const draw = sampler(search, options.sampling ?? 'sobol');
+  const searched = new Set<Probe>();
+  const isOnTarget = (): boolean => best.infeasibility === 0 && best.value <= (options.target ?? -Infinity);
+  let vertices = search.start ? [search.start] : [];
+
+  for (let round = 0, quietRounds = 0; round < rounds && quietRounds < patience && !isOnTarget(); round++) {
+    do {
+      const fresh = draw(samples);
+      yield search.evaluate(fresh);
+      vertices = vertices.concat(fresh);
+    } while (best.infeasibility === Infinity && vertices.length < BLIND_SAMPLES);
+    yield search.report();
+    quietRounds++;
+
+    const lastSearch = searched.size + maxLocalSearches;
+    for (const vertex of minimizerPool(search, vertices)) {
+      if (searched.size >= lastSearch || isOnTarget()) break;
+      if (searched.has(vertex)) continue;
+      searched.add(vertex);
+      const probe = vertex.clone();
+      yield* local.descend(probe);
+      if (minima.add(probe)) quietRounds = 0;
+      yield search.report();
+    }
+  }
+  yield* local.polish();
+  minima.add(best);
+  if (isOnTarget()) return settled('it reached the target');
+  return settled(`it searched from the ${searched.size} of ${vertices.length} samples that lie below their neighbours`);
+}
