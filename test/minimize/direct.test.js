@@ -153,6 +153,13 @@ describe.each(Object.entries({ nelderMead, powell, bobyqa, ralg, cobyla }))('%s'
     for (const f of falling) expect(method(f, [3, 1]).status).toBe('unbounded');
   });
 
+  it('follows a falling function to a bound, however far away', () => {
+    expectMinimum(
+      method(([x]) => -x, [1], { bounds: [[0, 1e60]] }),
+      [1e60],
+    );
+  });
+
   it('stays where it is on a constant function and at a solution', () => {
     expect(method(() => 3, [1, 2])).toMatchObject({ success: true, x: [1, 2] });
     expect(method(rosenbrock, [1, 1])).toMatchObject({ success: true, x: [1, 1] });

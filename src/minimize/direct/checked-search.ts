@@ -2,7 +2,7 @@ import type { Minimum } from '../../core/minimizer.ts';
 import type { Subtask, Task } from '../../core/protocol.ts';
 import type { Stop } from '../../core/status.ts';
 import { Dilation, type Subgradient } from './dilation.ts';
-import { Poll, PROBE, type Terrain } from './poll.ts';
+import { Poll, type Terrain } from './poll.ts';
 import type { Site } from './site.ts';
 
 /** With subgradients to follow, more variables than this are polled along the axes alone. */
@@ -24,10 +24,14 @@ export const UNBOUNDED: Stop = {
  * Runs `search` from the site's steps until it settles, checks the point that it reached, and starts it again from
  * any better one that the check finds.
  */
-export function* checkedSearch(site: Site, search: () => Subtask, subgradient?: Subgradient): Task<Minimum> {
+export function* checkedSearch(
+  site: Site,
+  search: (isFirst: boolean) => Subtask,
+  subgradient?: Subgradient,
+): Task<Minimum> {
   const { x, steps } = site;
-  for (;;) {
-    yield search();
+  for (let isFirst = true; ; isFirst = false) {
+    yield search(isFirst);
     const settled = x.slice();
     const stop = yield* check(site, subgradient);
     if (stop) return { status: stop.status, message: stop.message, x, value: site.value };
@@ -48,9 +52,11 @@ function* check(site: Site, subgradient?: Subgradient): Task<Stop | undefined> {
   while (!site.isFinished()) {
     const terrain = yield* new Poll(site, conjugates).run(fine);
     // The way down from a kink can be a cone too thin for any poll to hit.
-    if (terrain === 'kinked' || !conjugates) yield new Dilation(site, { subgradient, quiet: true }).search();
+    const mayBeKinked = terrain === 'kinked' || !conjugates || (terrain === 'smooth' && isCreeping(site));
+    if (mayBeKinked) yield new Dilation(site, { subgradient, quiet: true }).search();
     const gain = site.originValue - site.value;
-    if (gain > site.negligible() && hasMoved(site)) {
+    // A leap that kept its promise has left an error far smaller than its own length.
+    if (gain > site.negligible() && hasMoved(site, (terrain === 'quadratic' ? 10 : 1) * site.xtol)) {
       if (gain > lastGain / 10) return undefined;
       lastGain = gain;
     } else if (terrain === 'pole' || (terrain === 'walled' && site.objective.lastNonFinite === -Infinity)) break;
@@ -61,12 +67,16 @@ function* check(site: Site, subgradient?: Subgradient): Task<Stop | undefined> {
   return site.value <= site.target ? ON_TARGET : UNBOUNDED;
 }
 
+/** Whether the poll gained something that matters, though not much, by a tiny move: as along a kink that it missed. */
+function isCreeping(site: Site): boolean {
+  const gain = site.originValue - site.value;
+  return gain > site.negligible() && gain < Math.abs(site.value) / 10 && !hasMoved(site, site.xtol);
+}
+
 /** Whether the poll moved some variable by more than its tolerance, which shrinks where the poll's step had to. */
-function hasMoved(site: Site): boolean {
-  const { x, origin, steps, xtol } = site;
-  return x.some(
-    (position, j) => Math.abs(position - origin[j]) > xtol * Math.min(site.scale(j), Math.abs(steps[j]) / PROBE),
-  );
+function hasMoved(site: Site, xtol: number): boolean {
+  const { x, origin } = site;
+  return x.some((position, j) => Math.abs(position - origin[j]) > xtol * site.probedScale(j));
 }
 
 /**

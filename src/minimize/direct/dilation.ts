@@ -52,8 +52,10 @@ export class Dilation {
     const { site, direction, settings } = this;
     const slopes = direction.slice();
     const turn = direction.slice();
-    const patience = 30 + 10 * slopes.length;
-    const resolution = clamp(1e-3 * site.xtol, 1e-15, 1e-9);
+    const patience = 30 + 20 * slopes.length;
+    const resolution = clamp(1e-4 * site.xtol, 1e-15, 1e-9);
+    const isLost = (step: number, j: number): boolean =>
+      Math.abs(step) <= Math.max(resolution * site.probedScale(j), 1e-14 * Math.abs(site.x[j]));
     let record = site.value;
     yield this.differentiate(slopes);
     for (let idle = 0; idle < patience && !site.isFinished(); idle++) {
@@ -62,7 +64,7 @@ export class Dilation {
       this.combine(slopes, -1 / steepness);
       const travelled = yield this.walk();
       if (!settings.quiet) yield site.objective.report(site.x, site.value);
-      if (direction.every((step, j) => Math.abs(travelled * step) <= resolution * site.scale(j))) break;
+      if (direction.every((step, j) => isLost(travelled * step, j))) break;
       if (record - site.value > site.negligible()) [record, idle] = [site.value, 0];
       copy(slopes, turn);
       yield this.differentiate(slopes);
@@ -86,11 +88,12 @@ export class Dilation {
       site.offer(point, value);
       addScaled(position, this.length, direction, position);
       travelled += this.length;
-      const hasRisen = value >= this.value;
+      const isPast =
+        value >= this.value || (yield site.objective.value(this.fold(direction, DIFFERENCE * this.length))) >= value;
       this.value = value;
-      if (hasRisen && steps === 1) this.length *= 0.9;
-      if (hasRisen) break;
-      if (steps > 2) this.length *= steps > 5 ? 2 : 1.2;
+      if (isPast && steps === 1) this.length *= 0.9;
+      if (isPast) break;
+      if (steps > 2) this.length *= steps > 5 ? 2 : 1.1;
     }
     return travelled;
   }
@@ -116,7 +119,7 @@ export class Dilation {
     const { basis, direction } = this;
     const size = norm(turn);
     if (!(size > 0 && size < Infinity)) return;
-    const shrink = 1 / (this.settings.dilation ?? 3) - 1;
+    const shrink = 1 / (this.settings.dilation ?? 2) - 1;
     for (let k = 0; k < turn.length; k++) turn[k] /= size;
     this.combine(turn, shrink);
     for (let k = 0; k < turn.length; k++) addScaled(basis[k], turn[k], direction, basis[k]);

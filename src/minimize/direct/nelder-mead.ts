@@ -38,14 +38,14 @@ function solve(objective: Objective, start: Candidate, options: Options): Task<M
   const { size } = objective.space;
   checkDenseSize(size + 1, size, 'nelder-mead', 'Use l-bfgs-b.');
   const site = new Site(objective, start, options);
-  let isFirst = true;
-  return checkedSearch(site, function* (): Subtask {
-    const given = isFirst ? options.initialSimplex : undefined;
-    if (isFirst && !given) yield site.survey(0.2);
-    isFirst = false;
-    const vertices = given === undefined ? axisVertices(site) : yield* givenVertices(site, given);
-    return yield crawl(site, new Simplex(vertices, objective.space), options);
-  });
+  return checkedSearch(site, (isFirst) => search(site, options, isFirst));
+}
+
+function* search(site: Site, options: Options, isFirst: boolean): Subtask {
+  const given = isFirst ? options.initialSimplex : undefined;
+  if (isFirst && given === undefined) yield site.survey(0.2);
+  const vertices = given === undefined ? axisVertices(site) : yield* givenVertices(site, given);
+  return yield crawl(site, new Simplex(vertices, site.objective.space), options);
 }
 
 function axisVertices(site: Site): Candidate[] {

@@ -3,10 +3,10 @@
 import { clamp } from '../../core/numbers.ts';
 import type { Subtask, Task } from '../../core/protocol.ts';
 import { addScaled, scale } from '../../linalg/vector.ts';
-import type { Site } from './site.ts';
+import { PROBE, type Site } from './site.ts';
 
 /** What the objective is like around the point that was polled. */
-export type Terrain = 'smooth' | 'kinked' | 'walled' | 'pole';
+export type Terrain = 'quadratic' | 'smooth' | 'kinked' | 'walled' | 'pole';
 
 /** A direction that has been tried both ways, with the parabola through its values: slope·t + curvature·t²/2. */
 interface Line {
@@ -15,8 +15,6 @@ interface Line {
   curvature: number;
 }
 
-/** The poll's step, as a share of each variable's scale, where the objective gives no reason for another. */
-export const PROBE = 1e-5;
 const MOST_GROWTHS = 9;
 
 /** Looks for a lower point close around the best one, and moves the site there. It takes about n²/2 + 4n calls. */
@@ -40,7 +38,7 @@ export class Poll {
     this.site = site;
     this.conjugates = conjugates;
     this.leap = new Float64Array(site.x.length);
-    this.trial = this.leap.slice();
+    this.trial = new Float64Array(site.x.length);
     this.signal = 1e3 * site.negligible(1e-13);
   }
 
@@ -53,15 +51,24 @@ export class Poll {
     const abrupt = Math.max(100 * signal, 1e-3 * (descent + Math.abs(value)));
     yield site.measure(signal, fine ? 1e-4 * Math.abs(value) : abrupt);
     // Variables at a bound come last, so that the others can follow them as they leave it.
-    const isCramped = (j: number): number => +(Math.min(x[j] - lower[j], upper[j] - x[j]) < Math.abs(steps[j]));
-    for (const j of [...x.keys()].sort((a, b) => isCramped(a) - isCramped(b))) yield this.explore(j);
-    const isKinked = yield this.testModel();
-    yield this.takeLeap();
+    const cramped: number[] = [];
+    for (let j = 0; j < x.length; j++) {
+      if (Math.min(site.origin[j] - lower[j], upper[j] - site.origin[j]) < Math.abs(steps[j])) cramped.push(j);
+      else yield this.explore(j);
+    }
+    for (const j of cramped) yield this.explore(j);
+    const { lines } = this;
+    // The errors of several parabolas can cancel, so the one that bends most is also tested alone.
+    const sharpest = lines.reduce((best, line) => (line.curvature > best.curvature ? line : best), lines[0]);
+    const isKinked =
+      x.length > 1 &&
+      ((yield this.testModel(lines.concat(this.edges))) || (lines.length > 1 && (yield this.testModel([sharpest]))));
+    const isQuadratic = yield this.takeLeap();
     // Even the shortest step climbs far out of a pole, and unlike at a jump, a longer one climbs much further.
     const j = site.neighbours.findIndex((next) => next < 0 && next > value + abrupt);
     if (j >= 0 && (yield site.objective.value(site.pointAt(j, 1e3 * steps[j]))) > 0.999 * site.neighbours[j])
       return 'pole';
-    return this.isWalled ? 'walled' : isKinked ? 'kinked' : 'smooth';
+    return this.isWalled ? 'walled' : isKinked ? 'kinked' : isQuadratic ? 'quadratic' : 'smooth';
   }
 
   /** Tries axis `j`, made conjugate, both ways, with a step that grows until the curvature shows or a bound blocks it. */
@@ -124,7 +131,8 @@ export class Poll {
       site.objective.space.project(addScaled(site.pointAt(j, site.steps[j]), side, lines[i].direction, trial));
     yield site.objective.batch(lines.length, pointAt, values);
     const rise = Math.abs(site.neighbours[j] - site.originValue);
-    for (const [i, line] of lines.entries()) {
+    for (let i = 0; i < lines.length; i++) {
+      const line = lines[i];
       const coupling = values[i] - site.neighbours[j] - line.slope - line.curvature / 2;
       const share = coupling / line.curvature;
       if (!Number.isFinite(share)) continue;
@@ -136,11 +144,9 @@ export class Poll {
     return 1;
   }
 
-  /** Compares the parabolas with one short step along all of them at once. At a kink they miss it by far. */
-  private *testModel(): Subtask {
+  /** Compares these parabolas with one short step along all of them at once. At a kink they miss it by far. */
+  private *testModel(lines: Line[]): Subtask {
     const { site } = this;
-    const lines = [...this.lines, ...this.edges];
-    if (site.x.length < 2) return 0;
     const length = 0.1 / (lines.length + 1);
     const direction = new Float64Array(site.x.length);
     let expected = site.originValue;
@@ -153,13 +159,17 @@ export class Poll {
     return +(Math.abs((yield this.visit(direction, 1)) - expected) > allowance);
   }
 
-  /** Tries the lowest point of the parabolas, and shorter steps towards it while they promise a gain that matters. */
+  /**
+   * Tries the lowest point of the parabolas, and shorter steps towards it while they promise a gain that matters.
+   * Says whether the gain was just what they promised.
+   */
   private *takeLeap(): Subtask {
     const { site } = this;
-    const promise = this.lines.reduce((sum, { slope, curvature }) => sum + (slope / curvature) * slope, 0);
+    const promise = this.lines.reduce((sum, { slope, curvature }) => sum + (slope / curvature) * (slope / 2), 0);
     for (let length = 1; length > 1e-4; length /= 4) {
       const value = yield this.visit(this.leap, length);
-      if (value < site.originValue || length * promise <= 4 * site.negligible()) break;
+      const gain = site.originValue - value;
+      if (gain > 0 || length * promise <= 2 * site.negligible()) return +(Math.abs(gain - promise) < promise / 100);
     }
     return 0;
   }

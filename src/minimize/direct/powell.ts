@@ -38,14 +38,10 @@ export const powellMethod: Minimizer<Options> = {
 function* solve(objective: Objective, start: Candidate, options: Options): Task<Minimum> {
   const { space } = objective;
   checkDenseSize(space.size, space.size, 'powell', 'Use l-bfgs-b.');
-  let given = options.directions === undefined ? undefined : readDirections(options.directions, space);
+  const given = options.directions === undefined ? undefined : readDirections(options.directions, space);
   const site = new Site(objective, start, options);
   yield site.survey(0.1);
-  return yield* checkedSearch(site, () => {
-    const directions = given ?? site.axes();
-    given = undefined;
-    return sweep(site, directions);
-  });
+  return yield* checkedSearch(site, (isFirst) => sweep(site, isFirst && given ? given : site.axes()));
 }
 
 function readDirections(given: unknown, space: Space): Float64Array[] {

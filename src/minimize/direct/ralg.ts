@@ -11,7 +11,7 @@ import { Site } from './site.ts';
 
 /** The options of the method `ralg`. At a kink, `gradient` may give any subgradient. */
 export interface RalgOptions<P, M extends Mode = 'sync'> extends Pick<ObjectiveDerivatives<P, M>, 'gradient'> {
-  /** How many times space is stretched at each step: more than 1, and best from 2 to 4. Default 3. */
+  /** How many times space is stretched at each step: more than 1, and best from 2 to 4. Default 2. */
   dilation?: number;
 }
 

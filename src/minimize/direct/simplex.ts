@@ -17,7 +17,7 @@ export class Simplex {
     this.vertices = vertices;
     this.space = space;
     this.sum = new Float64Array(space.size);
-    this.trials = [this.sum.slice(), this.sum.slice()];
+    this.trials = [new Float64Array(space.size), new Float64Array(space.size)];
     this.sort();
   }
 

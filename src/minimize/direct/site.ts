@@ -6,6 +6,8 @@ import type { Tolerances } from '../../core/options.ts';
 import type { Subtask } from '../../core/protocol.ts';
 import { copy } from '../../linalg/vector.ts';
 
+/** The poll's step, as a share of each variable's scale, where the objective gives no reason for another. */
+export const PROBE = 1e-5;
 /** A variable that has grown this many times beyond its first scale is taken to be on its way to infinity. */
 const RUNAWAY = 1e40;
 const MOST_RESIZINGS = 10;
@@ -45,11 +47,11 @@ export class Site extends BestPoint {
     this.target = target;
     this.resolution = Math.max(xtol, 1e-5);
     this.startValue = this.originValue = value;
-    this.origin = x.slice();
-    this.trial = x.slice();
-    this.steps = x.slice();
-    this.neighbours = x.slice();
-    this.floors = x.slice();
+    this.origin = new Float64Array(x.length);
+    this.trial = new Float64Array(x.length);
+    this.steps = new Float64Array(x.length);
+    this.neighbours = new Float64Array(x.length);
+    this.floors = new Float64Array(x.length);
   }
 
   /** How far the objective has fallen since the start. */
@@ -68,12 +70,19 @@ export class Site extends BestPoint {
     return Math.max(Math.abs(this.x[j]), this.floors[j]);
   }
 
+  /** The scale of variable `j`, or less where its step had to be shorter than a poll's. */
+  probedScale(j: number): number {
+    return Math.min(this.scale(j), Math.abs(this.steps[j]) / PROBE);
+  }
+
   /** Whether the search has reached its target, or has followed a falling objective out of all reasonable range. */
   isFinished(): boolean {
-    return (
-      this.value <= Math.max(this.target, -1e300) ||
-      this.x.some((position, j) => Math.abs(position) > RUNAWAY * this.floors[j])
-    );
+    const { x, floors } = this;
+    const { lower, upper } = this.objective.space;
+    for (let j = 0; j < x.length; j++) {
+      if (Math.abs(x[j]) > RUNAWAY * floors[j] && (x[j] > 0 ? upper[j] : -lower[j]) === Infinity) return true;
+    }
+    return this.value <= Math.max(this.target, -1e300);
   }
 
   /** Finds first steps: a part of each variable's size, resized where the objective shows that to be far off. */

@@ -45,11 +45,12 @@ function* solve(objective: Objective, start: Candidate, options: Options): Task<
   const site = new Site(objective, start, options, target);
   if (initialRadius === undefined) yield site.survey(0.2);
   else yield site.impose(initialRadius);
-  return yield* checkedSearch(site, function* (): Subtask {
-    if (site.isFinished()) return 0;
-    const set = yield* firstPoints(site, count);
-    return set ? yield new ModelSearch(site, set, options).run() : 0;
-  });
+  return yield* checkedSearch(site, () => search(site, count, options));
+}
+
+function* search(site: Site, count: number, options: Options): Subtask {
+  const set = site.isFinished() ? undefined : yield* firstPoints(site, count);
+  return set ? yield new ModelSearch(site, set, options).run() : 0;
 }
 
 /** The site's origin and steps, then a second point on each axis, then points that move two variables. */

@@ -54,20 +54,23 @@ function* solveWithinBounds(objective: Objective, start: Candidate, options: Opt
   const site = new Site(objective, start, options, options.target);
   site.resolution = Math.max(site.xtol, FIRST_RESOLUTION);
   yield options.initialRadius === undefined ? site.survey(FIRST_REACH) : site.impose(options.initialRadius);
-  return yield* checkedSearch(site, function* (): Subtask {
-    const { current } = problem;
-    // Linear models crawl along a valley for ever, so the check gets a turn now and then.
-    const pause = run.evaluations + 100 * space.size;
-    const isFinished = (): boolean => {
-      site.offer(current.x, current.value);
-      return site.isFinished() || run.evaluations > pause;
-    };
-    copy(site.x, current.x);
-    current.value = site.value;
-    const search = new SimplexSearch(problem, Array.from(site.steps, Math.abs));
-    if (!site.isFinished()) yield* search.run(() => site.lastRadius(site.steps, options.finalRadius), isFinished);
-    return +site.offer(current.x, current.value);
-  });
+  return yield* checkedSearch(site, () => searchFrom(site, problem, options));
+}
+
+function* searchFrom(site: Site, problem: UserProblem, options: Options): Subtask {
+  const { current, objective, size } = problem;
+  const { run } = objective;
+  // Linear models crawl along a valley for ever, so the check gets a turn now and then.
+  const pause = run.evaluations + 100 * size;
+  const isFinished = (): boolean => {
+    site.offer(current.x, current.value);
+    return site.isFinished() || run.evaluations > pause;
+  };
+  copy(site.x, current.x);
+  current.value = site.value;
+  const search = new SimplexSearch(problem, Array.from(site.steps, Math.abs));
+  if (!site.isFinished()) yield* search.run(() => site.lastRadius(site.steps, options.finalRadius), isFinished);
+  return +site.offer(current.x, current.value);
 }
 
 /** Runs searches for the supervisor of constrained methods, which judges the points that they reach. */

@@ -5,7 +5,6 @@ import type { Subtask, Task } from '../../../core/protocol.ts';
 import { probePosition } from '../../../derivatives/step-scales.ts';
 import { copy, dot, norm, scale } from '../../../linalg/vector.ts';
 import { pullBack } from '../../constrained/linearization.ts';
-import { QuadraticProgram } from '../../constrained/quadratic-program.ts';
 import type { UserProblem } from '../../constrained/user-problem.ts';
 import { Radii } from '../radii.ts';
 import { LinearModels, meritRise, type Vertex } from './linear-models.ts';
@@ -139,13 +138,13 @@ export class SimplexSearch {
   /** Takes the last step, however short, and removes what the bend of the constraints has left of their violation. */
   private *closeIn(models: LinearModels): Subtask {
     const { problem, units, step } = this;
-    const { current, trial, size, rows } = problem;
+    const { current, trial, size } = problem;
     const isShort = this.radii.isShort(norm(step));
     for (let j = 0; j < size; j++) step[j] *= isShort ? units[j] : 0;
     if (norm(step) === 0 && problem.isFeasible()) return 0;
     models.jacobian.data.forEach((slope, i) => (current.jacobian[i] = slope / units[i % size]));
     if ((yield problem.constrain(problem.aim(1, step))) === Infinity) return 0;
-    if (!(yield pullBack(new QuadraticProgram(size, rows), problem, []))) return 0;
+    if (!(yield pullBack(problem, []))) return 0;
     const vertex = this.vertex(trial.x, yield problem.valueAt(trial), trial.values);
     if (problem.isFeasible() ? meritRise(models.pole, vertex, this.penalty) < 0 : vertex.value < Infinity)
       this.moveTo(vertex);
