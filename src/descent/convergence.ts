@@ -90,7 +90,8 @@ export class Convergence {
     const gain = Math.abs(this.lastValue - value);
     this.lastValue = value;
     this.travel.visit(x);
-    if (this.meetsGtol(current) || value < ABYSS || (value < this.startValue && maxNorm(x) > this.farSize)) return true;
+    if (this.meetsGtol(current) || value < ABYSS || (value < this.startValue && this.travel.lastSize > this.farSize))
+      return true;
     return (
       --this.pause < 0 &&
       (this.travel.lastMove <= this.shortStep ||

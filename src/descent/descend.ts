@@ -1,9 +1,10 @@
 import type { Candidate, Minimum } from '../core/minimizer.ts';
 import type { Objective } from '../core/objective.ts';
 import { toArray } from '../core/point.ts';
-import type { Task } from '../core/protocol.ts';
+import type { Request, Task } from '../core/protocol.ts';
 import { wrongType } from '../core/replies.ts';
 import type { Space } from '../core/space.ts';
+import type { Stop } from '../core/status.ts';
 import { Gradient } from '../derivatives/gradient.ts';
 import type { Hessian } from '../derivatives/hessian.ts';
 import { addScaled, dot, norm } from '../linalg/vector.ts';
@@ -28,61 +29,117 @@ export interface DescentParts {
   record?: (entry: DescentRecord) => void;
 }
 
+type HessianMaker = (gradient: Gradient) => Hessian;
+
 /** The loop of direction and line search. Without `makeHessian`, a bundle holds no code for second derivatives. */
 export function* descend(
   objective: Objective,
   start: Candidate,
   options: ConvergenceOptions,
-  { direction, lineSearch, stop: rule, record }: DescentParts,
-  makeHessian?: (gradient: Gradient) => Hessian,
+  parts: DescentParts,
+  makeHessian?: HessianMaker,
 ): Task<Minimum> {
-  const { space } = objective;
-  const current = iterateAt(start);
-  const gradient = new Gradient(objective, options);
-  const guide = direction(terrainOf(space, current, gradient, makeHessian));
-  if (typeof guide?.next !== 'function') throw wrongType('What a direction makes', 'an object with next', guide);
-  const search = lineSearch ?? (gradient.differences ? searchByValues : wolfeSearch(1e-4, guide.curvature ?? 0.9));
-  const searcher = new LineSearcher(objective, gradient);
-  const convergence = new Convergence(objective, gradient, options, rule !== undefined);
-  const way = new Float64Array(space.size);
-  const details = (): object => ({ gradient: space.vector(current.gradient) });
-  let iteration = 0;
-  let lastFall = NaN;
-  let lastStall = -Infinity;
-
+  const walker = new Walker(objective, iterateAt(start), options, parts, makeHessian);
+  const { current, guide, way, convergence } = walker;
   let stop = yield* convergence.begin(current);
   while (!stop) {
     const task = guide.next(current, way);
     if (task) yield* task;
-    if (record) searcher.trials = [];
-    const step = yield searcher.search(search, current, way, firstStep(guide, current, way, lastFall));
-    if (step === 0) {
-      lastFall = NaN;
+    if (walker.take(yield walker.search())) {
+      yield walker.report();
+      const isDue = convergence.isDue(current);
+      if (walker.isRuleMet) stop = yield* convergence.judge(current);
+      else if (isDue) stop = yield* convergence.check(current, false);
+    } else {
       stop = yield* convergence.check(current, true);
-      // The first stall may be the gradient's fault, which the check mends. A second is the direction's.
-      if (iteration < lastStall + 3) guide.restart?.();
-      lastStall = iteration;
-      continue;
+      walker.recover();
     }
-    iteration++;
-    record?.(entryOf(space, iteration, current, way, step, searcher));
-    const { reached } = searcher;
-    const isRuleMet = rule?.({ iteration, ...reached, previousX: current.x, previousValue: current.value });
-    lastFall = current.value - reached.value;
-    copyIterate(reached, current);
-    yield objective.report(current.x, current.value, details);
-    const isDue = convergence.isDue(current);
-    if (isRuleMet) stop = yield* convergence.judge(current);
-    else if (isDue) stop = yield* convergence.check(current, false);
   }
-  const { x, value } = current;
-  const inverseHessian = guide.inverseHessian?.();
-  return { status: stop.status, message: stop.message, x, value, gradient: current.gradient, inverseHessian };
+  return walker.minimum(stop);
 }
 
-/** The first trial of a line search: one that repeats the last fall, or at first moves the point by its own size. */
-function firstStep(guide: Guide, { x, value, gradient }: Iterate, way: Float64Array, lastFall: number): number {
-  if (guide.isStep) return 1;
+/** The state of one run of `descend`. */
+class Walker {
+  readonly current: Iterate;
+  readonly guide: Guide;
+  readonly convergence: Convergence;
+  /** The direction being searched. */
+  readonly way: Float64Array;
+  isRuleMet = false;
+  private readonly objective: Objective;
+  private readonly parts: DescentParts;
+  private readonly lineSearch: LineSearch;
+  private readonly searcher: LineSearcher;
+  private readonly details = (): object => ({ gradient: this.objective.space.vector(this.current.gradient) });
+  private iteration = 0;
+  private lastFall = NaN;
+  private lastStall = -Infinity;
+
+  constructor(
+    objective: Objective,
+    current: Iterate,
+    options: ConvergenceOptions,
+    parts: DescentParts,
+    makeHessian?: HessianMaker,
+  ) {
+    const gradient = new Gradient(objective, options);
+    const guide = parts.direction(terrainOf(objective.space, current, gradient, makeHessian));
+    if (typeof guide?.next !== 'function') throw wrongType('What a direction makes', 'an object with next', guide);
+    this.objective = objective;
+    this.current = current;
+    this.parts = parts;
+    this.guide = guide;
+    this.lineSearch =
+      parts.lineSearch ?? (gradient.differences ? searchByValues : wolfeSearch(1e-4, guide.curvature ?? 0.9));
+    this.searcher = new LineSearcher(objective, gradient);
+    this.convergence = new Convergence(objective, gradient, options, parts.stop !== undefined);
+    this.way = new Float64Array(current.x.length);
+  }
+
+  search(): Request {
+    const { current, way, searcher } = this;
+    if (this.parts.record) searcher.trials = [];
+    return searcher.search(
+      this.lineSearch,
+      current,
+      way,
+      this.guide.isStep ? 1 : firstStep(current, way, this.lastFall),
+    );
+  }
+
+  /** Moves to where the search ended. Returns false if it found no step. */
+  take(step: number): boolean {
+    if (step === 0) return false;
+    const { current, searcher } = this;
+    const { reached } = searcher;
+    const { record, stop } = this.parts;
+    const iteration = ++this.iteration;
+    record?.(entryOf(this.objective.space, iteration, current, this.way, step, searcher));
+    if (stop) this.isRuleMet = stop({ iteration, ...reached, previousX: current.x, previousValue: current.value });
+    this.lastFall = current.value - reached.value;
+    copyIterate(reached, current);
+    return true;
+  }
+
+  report(): Request {
+    return this.objective.report(this.current.x, this.current.value, this.details);
+  }
+
+  /** One stall may be the gradient's fault, which the check mends. Another soon after is the direction's. */
+  recover(): void {
+    if (this.iteration < this.lastStall + 3) this.guide.restart?.();
+    this.lastStall = this.iteration;
+    this.lastFall = NaN;
+  }
+
+  minimum({ status, message }: Stop): Minimum {
+    const { x, value, gradient } = this.current;
+    return { status, message, x, value, gradient, inverseHessian: this.guide.inverseHessian?.() };
+  }
+}
+
+/** The first trial of a line search: one that repeats the last fall, or at first moves the point by half its size. */
+function firstStep({ x, value, gradient }: Iterate, way: Float64Array, lastFall: number): number {
   const slope = -dot(gradient, way);
   const bySize = (norm(x) / 2 || 1) / norm(way);
   const byFall = (2 * (lastFall > 0 ? lastFall : Math.abs(value))) / slope;
@@ -91,12 +148,7 @@ function firstStep(guide: Guide, { x, value, gradient }: Iterate, way: Float64Ar
   return bySize < byFall ? Math.max(bySize, 1e-8 * byFall) : Math.max(byFall, 1e-6 * bySize);
 }
 
-function terrainOf(
-  space: Space,
-  current: Iterate,
-  gradient: Gradient,
-  make?: (gradient: Gradient) => Hessian,
-): Terrain {
+function terrainOf(space: Space, current: Iterate, gradient: Gradient, make?: HessianMaker): Terrain {
   let hessian: Hessian | undefined;
   const source = (): Hessian => (hessian ??= make?.(gradient) as Hessian);
   return {

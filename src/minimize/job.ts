@@ -1,9 +1,9 @@
 import { solve } from '../core/drive-sync.ts';
-import type { Minimizer, Minimum } from '../core/minimizer.ts';
+import type { Candidate, Minimizer, Minimum } from '../core/minimizer.ts';
 import { Objective } from '../core/objective.ts';
 import { checkedLater, checkRunOptions, toleranceRules, type Rules } from '../core/options.ts';
 import type { AnyPoint } from '../core/point.ts';
-import type { Task } from '../core/protocol.ts';
+import type { Subtask, Task } from '../core/protocol.ts';
 import { Run, type Job } from '../core/run.ts';
 import { boundRules, Space } from '../core/space.ts';
 import type { Stop } from '../core/status.ts';
@@ -37,21 +37,23 @@ export function methodJob<P>(
   const run = new Run(method.name, options, method.limits(space.size));
   const objective = new Objective(run, space, f);
   objective.tracksBest = !constrained;
-  let startValue = NaN;
+  const start = { x: space.start, value: NaN };
+  const solver = solveFrom(start, method, objective, options);
+  return { run, solver, finish: (stop, minimum) => resultOf(objective, stop, minimum, start.value) };
+}
 
-  function* solver(): Task<Minimum> {
-    const x = space.start;
-    const value = yield objective.value(x);
-    startValue = value === Infinity ? objective.lastNonFinite : value;
-    if (value === Infinity) {
-      const message = `The objective is ${startValue} at the start. Start from a point where it is finite.`;
-      return { status: 'not-finite', message, x, value: startValue };
-    }
-    if (space.size === 0 && !constrained) return { status: 'converged', message: 'Every variable is fixed.', x, value };
-    return yield* method.solve(objective, { x, value }, options as never);
+function* solveFrom(start: Candidate, method: AnyMinimizer, objective: Objective, options: JobOptions): Task<Minimum> {
+  const value = yield objective.value(start.x);
+  start.value = value === Infinity ? objective.lastNonFinite : value;
+  if (value === Infinity) {
+    const message = `The objective is ${start.value} at the start. Start from a point where it is finite.`;
+    return { status: 'not-finite', message, ...start };
   }
-
-  return { run, solver: solver(), finish: (stop, minimum) => resultOf(objective, stop, minimum, startValue) };
+  if (start.x.length === 0 && objective.tracksBest)
+    return { status: 'converged', message: 'Every variable is fixed.', ...start };
+  // Yielded whole, the method's requests do not pass through here. The driver hands back whatever it returns.
+  const task: Task<unknown> = method.solve(objective, { x: start.x, value }, options as never);
+  return (yield task as Subtask) as unknown as Minimum;
 }
 
 /** Whether the option `constraints` holds any. */

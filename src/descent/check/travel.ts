@@ -10,6 +10,8 @@ const LEAST_RANGE = 1e-3;
 export class Travel {
   /** The largest move of the last step, relative to its variable's size. */
   lastMove = Infinity;
+  /** The largest entry of the last point. */
+  lastSize = 0;
   /** The largest entry of the start, or 1 if that is more. */
   readonly startSize: number;
   private readonly start: Float64Array;
@@ -29,23 +31,31 @@ export class Travel {
 
   visit(x: Float64Array): void {
     const { start, previous, range, recent } = this;
+    let largestMove = 0;
     let largest = 0;
+    // This runs at every iteration, and comparisons are much faster than Math.max.
     for (let i = 0; i < x.length; i++) {
-      const move = Math.abs(x[i] - previous[i]);
-      previous[i] = x[i];
-      range[i] = Math.max(range[i], Math.abs(x[i] - start[i]));
-      const size = this.size(i, x[i]);
-      recent[i] = Math.max(size, recent[i] / 4);
-      const measure = Math.max(size, VANISHING * range[i]);
-      if (move > largest * measure) largest = move / measure;
+      const position = x[i];
+      const move = Math.abs(position - previous[i]);
+      const distance = Math.abs(position - start[i]);
+      const covered = distance > range[i] ? distance : range[i];
+      const magnitude = Math.abs(position);
+      const size = sizeOf(magnitude, covered);
+      const faded = 0.25 * recent[i];
+      previous[i] = position;
+      range[i] = covered;
+      recent[i] = size > faded ? size : faded;
+      const measure = size > VANISHING * covered ? size : VANISHING * covered;
+      if (move > largestMove * measure) largestMove = move / measure;
+      if (magnitude > largest) largest = magnitude;
     }
-    this.lastMove = largest;
+    this.lastMove = largestMove;
+    this.lastSize = largest;
   }
 
   /** What a tolerance on variable `i` is relative to: its size, or how far it has come where that is less. */
   size(i: number, position: number): number {
-    const size = Math.abs(position);
-    return Math.min(size, Math.max(this.range[i], LEAST_RANGE * size));
+    return sizeOf(Math.abs(position), this.range[i]);
   }
 
   /** A first guess at the length over which the objective changes with variable `i`. Never zero. */
@@ -67,4 +77,9 @@ export class Travel {
   isSmallBesideRange(i: number, move: number, tolerance: number): boolean {
     return Math.abs(move) <= tolerance * VANISHING * this.range[i];
   }
+}
+
+function sizeOf(magnitude: number, range: number): number {
+  if (range >= magnitude) return magnitude;
+  return range > LEAST_RANGE * magnitude ? range : LEAST_RANGE * magnitude;
 }

@@ -1,5 +1,4 @@
 import type { Request, Task } from '../../core/protocol.ts';
-import { copy, subtract } from '../../linalg/vector.ts';
 import type { Iterate } from '../iterate.ts';
 
 /** What a direction may know of the problem. Vectors are over the free variables, and matrices are row-major. */
@@ -46,11 +45,13 @@ export class Secant {
 
   /** Moves on to a point. Returns false for the first, which has no step before it. */
   advance({ x, gradient }: Readonly<Iterate>): boolean {
-    const { isStarted } = this;
-    subtract(x, this.x, this.step);
-    subtract(gradient, this.gradient, this.change);
-    copy(x, this.x);
-    copy(gradient, this.gradient);
+    const { isStarted, step, change, x: lastX, gradient: lastGradient } = this;
+    for (let i = 0; i < step.length; i++) {
+      step[i] = x[i] - lastX[i];
+      change[i] = gradient[i] - lastGradient[i];
+      lastX[i] = x[i];
+      lastGradient[i] = gradient[i];
+    }
     this.isStarted = true;
     return isStarted;
   }

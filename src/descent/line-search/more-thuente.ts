@@ -1,6 +1,7 @@
 // Moré and Thuente, "Line search algorithms with guaranteed sufficient decrease" (1994).
 // Key: `best` is the paper's α_l, `other` is α_u, `decrease` is μ and `curvature` is η.
 import { clamp, EPSILON } from '../../core/numbers.ts';
+import type { Line } from './line.ts';
 
 /** A step along the line, with the value and slope there. The slope is NaN where it was not computed. */
 interface Sample {
@@ -12,19 +13,20 @@ interface Sample {
 const MOST_TRIALS = 40;
 /** A bracket must shrink to this share of itself every two trials, or it is bisected. */
 const SHRINKAGE = 0.66;
+/** Each trial that fails outright may shorten the step more, since the first may be wrong by many powers of ten. */
+export const SHORTEST_SHARES = [0.1, 0.01, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8];
 
 /**
  * The search for a step that meets the strong Wolfe conditions, by ask and tell: evaluate at `step`, `tell` the
  * outcome, and repeat until that returns true. `step` is then the answer: the last trial, an earlier one, or 0.
  */
 export class MoreThuente {
-  step: number;
-  private readonly value: number;
-  private readonly slope: number;
-  private readonly maxStep: number;
+  step = NaN;
   private readonly decrease: number;
   private readonly curvature: number;
-  private best: Sample;
+  private readonly origin: Sample = { step: 0, value: NaN, slope: NaN };
+  private maxStep = Infinity;
+  private best = this.origin;
   private other: Sample | undefined = undefined;
   private width = Infinity;
   private earlierWidth = Infinity;
@@ -32,27 +34,36 @@ export class MoreThuente {
 
   /** `value` and `slope`, which is negative, are those at step 0. */
   constructor(value: number, slope: number, step: number, maxStep = Infinity, decrease = 1e-4, curvature = 0.9) {
-    this.value = value;
-    this.slope = slope;
-    this.step = Math.min(step, maxStep);
-    this.maxStep = maxStep;
     this.decrease = decrease;
     this.curvature = curvature;
-    this.best = { step: 0, value, slope };
+    this.begin({ value, slope, firstStep: step, maxStep });
+  }
+
+  /** Starts afresh on another line. */
+  begin({ value, slope, firstStep, maxStep }: Pick<Line, 'value' | 'slope' | 'firstStep' | 'maxStep'>): void {
+    this.origin.value = value;
+    this.origin.slope = slope;
+    this.step = Math.min(firstStep, maxStep);
+    this.maxStep = maxStep;
+    this.best = this.origin;
+    this.other = undefined;
+    this.width = this.earlierWidth = Infinity;
+    this.trials = 0;
   }
 
   /** Whether the value at `step` is low enough to be kept. If not, `tell` can do without the slope. */
-  isPromising(value: number): boolean {
-    return value <= this.best.value && value <= this.value + this.decrease * this.step * this.slope;
+  needsSlope(value: number): boolean {
+    return value <= this.best.value && value <= this.origin.value + this.decrease * this.step * this.origin.slope;
   }
 
   /** Takes the value and slope at `step`. Returns true when the search is over. */
   tell(value: number, slope = NaN): boolean {
-    const trial = { step: this.step, value, slope };
-    const isKept = this.isPromising(value) && Number.isFinite(slope);
-    if (isKept && Math.abs(slope) <= -this.curvature * this.slope) return true;
-    if (isKept && slope < 0 && trial.step === this.maxStep) return true;
+    const { step } = this;
+    const isKept = this.needsSlope(value) && Number.isFinite(slope);
+    if (isKept && (Math.abs(slope) <= -this.curvature * this.origin.slope || (slope < 0 && step === this.maxStep)))
+      return true;
 
+    const trial = { step, value, slope };
     const next = this.safeguard(isKept ? this.advance(trial) : this.retreat(trial));
     const { best, other } = this;
     // Once the most that the bracket can hold is lost in rounding, no further trial can be judged.
@@ -68,8 +79,7 @@ export class MoreThuente {
     const { best } = this;
     const span = trial.step - best.step;
     this.other = trial;
-    // Each trial that fails outright shortens the step faster, since the first may be wrong by many powers of ten.
-    const least = best.step === 0 ? 0.1 ** Math.min(1 + this.trials, 8) : 0.1;
+    const least = best.step === 0 ? SHORTEST_SHARES[Math.min(this.trials, 7)] : 0.1;
     if (!(trial.value < Infinity)) return best.step + (this.trials === 0 ? 0.3 : 3 * least) * span;
     const parabolic = parabolaMinimum(best, trial);
     const cubic = cubicMinimum(best, trial);
@@ -93,7 +103,7 @@ export class MoreThuente {
     const isCubicAhead = (cubic - step) * (step - best.step) > 0;
     if (!other) {
       // The reach grows with each trial, so that a first step far too short costs few of them.
-      const reach = (step - best.step) * 4 ** Math.min(1 + this.trials, 8);
+      const reach = (step - best.step) * (4 << (2 * Math.min(this.trials, 7)));
       const next = isFlattening && isCubicAhead ? Math.max(cubic, secant) : Infinity;
       return clamp(next, step + 1.1 * (step - best.step), step + reach);
     }

@@ -1,6 +1,8 @@
 import { clamp, EPSILON } from '../../core/numbers.ts';
-import type { Subtask } from '../../core/protocol.ts';
-import type { Line, Trial } from './line.ts';
+import { searchWith, type Line, type StepFinder, type Trial } from './line.ts';
+import { SHORTEST_SHARES } from './more-thuente.ts';
+
+type Origin = Trial & { slope: number };
 
 const SUFFICIENT_DECREASE = 1e-4;
 /** A step is good enough once the next parabola would move it by less than this share. */
@@ -12,40 +14,76 @@ const MOST_TRIALS = 40;
  * A line search for a gradient that costs a call for each variable. Values are cheap beside it, so parabolas through
  * them bring the step near the line's minimum, which saves whole iterations, and only then is the gradient taken.
  */
-export function* searchByValues(line: Line): Subtask {
-  const origin = { step: 0, value: line.value };
-  let best: Trial = origin;
-  let before: Trial = origin;
-  let beyond: Trial | undefined;
-  let step = line.firstStep;
-  for (let trials = 1; trials <= MOST_TRIALS && !line.isNegligible(step); trials++) {
-    const trial = { step, value: yield line.valueAt(step) };
-    const isLower = trial.value < best.value && trial.value <= line.value + SUFFICIENT_DECREASE * step * line.slope;
-    if (isLower) [before, best, beyond] = step > best.step ? [best, trial, beyond] : [before, trial, best];
-    else if (step > best.step) beyond = trial;
-    else before = trial;
+export const searchByValues = /* @__PURE__ */ searchWith(() => new ValueSearch());
 
-    if (best === origin) {
-      // Each failure shortens the step faster, since the first may be wrong by many powers of ten.
-      step = clamp(fromOrigin(line, trial), 0.1 ** Math.min(trials, 8) * step, step / 2);
-      if (-line.slope * step <= 0.1 * EPSILON * Math.abs(line.value)) break;
-      continue;
-    }
-    const next = estimate(line, before, best, beyond);
-    const longest = beyond ? (best.step + beyond.step) / 2 : Math.min(best.step * LONGEST_LEAP * trials, line.maxStep);
-    step = clamp(next, (before.step + best.step) / 2, longest);
-    if (!(Math.abs(step - best.step) > NEAR_ENOUGH * best.step) || (!isLower && beyond && before !== origin)) break;
+class ValueSearch implements StepFinder {
+  step = NaN;
+  private readonly origin = { step: 0, value: NaN, slope: NaN };
+  private maxStep = Infinity;
+  private best: Trial = this.origin;
+  private before: Trial = this.origin;
+  private beyond: Trial | undefined = undefined;
+  private trials = 0;
+
+  begin({ value, slope, firstStep, maxStep }: Line): void {
+    this.origin.value = value;
+    this.origin.slope = slope;
+    this.step = firstStep;
+    this.maxStep = maxStep;
+    this.best = this.before = this.origin;
+    this.beyond = undefined;
+    this.trials = 0;
   }
-  return best.step;
+
+  needsSlope(): boolean {
+    return false;
+  }
+
+  tell(value: number): boolean {
+    const { origin, step, best } = this;
+    const trial = { step, value };
+    const isLower = value < best.value && value <= origin.value + SUFFICIENT_DECREASE * step * origin.slope;
+    // Whichever of the two is not the best now bounds the search on its side.
+    const bound = isLower ? best : trial;
+    if (step > best.step === isLower) this.before = bound;
+    else this.beyond = bound;
+    if (isLower) this.best = trial;
+
+    const isOver = (this.best.step === 0 ? this.shorten(trial) : this.improve(isLower)) || ++this.trials >= MOST_TRIALS;
+    if (isOver) this.step = this.best.step;
+    return isOver;
+  }
+
+  private shorten(trial: Trial): boolean {
+    const { origin } = this;
+    this.step = clamp(
+      fromOrigin(origin, trial),
+      SHORTEST_SHARES[Math.min(this.trials, 7)] * trial.step,
+      trial.step / 2,
+    );
+    return -origin.slope * this.step <= 0.1 * EPSILON * Math.abs(origin.value);
+  }
+
+  private improve(wasLower: boolean): boolean {
+    const { origin, before, best, beyond } = this;
+    const farthest = beyond ? (best.step + beyond.step) / 2 : best.step * LONGEST_LEAP * (this.trials + 1);
+    this.step = clamp(
+      estimate(origin, before, best, beyond),
+      (before.step + best.step) / 2,
+      Math.min(farthest, this.maxStep),
+    );
+    const isEnclosed = !wasLower && beyond !== undefined && before.step > 0;
+    return isEnclosed || !(Math.abs(this.step - best.step) > NEAR_ENOUGH * best.step);
+  }
 }
 
 /** The minimum of a parabola through the best step and what is known around it; Infinity if it has none. */
-function estimate(line: Line, before: Trial, best: Trial, beyond: Trial | undefined): number {
-  if (before.step === 0) return fromOrigin(line, best);
-  return beyond ? through(before, best, beyond) : through({ step: 0, value: line.value }, before, best);
+function estimate(origin: Origin, before: Trial, best: Trial, beyond: Trial | undefined): number {
+  if (before.step === 0) return fromOrigin(origin, best);
+  return beyond ? through(before, best, beyond) : through(origin, before, best);
 }
 
-function fromOrigin({ value, slope }: Line, trial: Trial): number {
+function fromOrigin({ value, slope }: Origin, trial: Trial): number {
   const bend = trial.value - value - slope * trial.step;
   return bend > 0 ? (trial.step * (-slope * trial.step)) / (2 * bend) : Infinity;
 }

@@ -1,5 +1,5 @@
 import { checkOptions, fraction } from '../../core/options.ts';
-import type { LineSearch } from './line.ts';
+import { searchWith, type LineSearch } from './line.ts';
 import { MoreThuente } from './more-thuente.ts';
 
 /** The two constants of the Wolfe conditions. */
@@ -28,12 +28,5 @@ export function wolfeSearch(sufficientDecrease: number, curvature: number): Line
   if (!(sufficientDecrease < curvature)) {
     throw new RangeError(`sufficientDecrease (${sufficientDecrease}) must be less than curvature (${curvature}).`);
   }
-  return function* (line) {
-    const search = new MoreThuente(line.value, line.slope, line.firstStep, line.maxStep, sufficientDecrease, curvature);
-    while (!line.isNegligible(search.step)) {
-      const value = yield line.valueAt(search.step);
-      if (search.tell(value, search.isPromising(value) ? yield line.slopeAt(search.step) : NaN)) return search.step;
-    }
-    return 0;
-  };
+  return searchWith(() => new MoreThuente(NaN, NaN, NaN, NaN, sufficientDecrease, curvature));
 }
