@@ -25,7 +25,7 @@ type Options = CobylaOptions<AnyPoint, Mode> & Tolerances;
 const FIRST_REACH = 0.5;
 const FIRST_RESOLUTION = 1e-3;
 /** How often in a row the test of optimality may refine its own point before the search takes over again. */
-const MOST_DEFERRALS = 4;
+const MOST_DEFERRALS = 8;
 
 /** Powell's constrained optimization by linear approximation. */
 export const cobylaMethod: Minimizer<Options> = {
@@ -82,6 +82,8 @@ class Cobyla implements Stepper {
   /** The first steps of the next search, as a share of each variable's scale. */
   private reach = FIRST_REACH;
   private deferrals = MOST_DEFERRALS;
+  /** The objective at the last pause, or NaN if that was not at a feasible point. */
+  private settledValue = NaN;
 
   constructor(problem: UserProblem, xtol: number, options: RadiusOptions) {
     this.problem = problem;
@@ -91,7 +93,15 @@ class Cobyla implements Stepper {
 
   *advance(): Task<Pause> {
     const { problem } = this;
-    if (this.deferrals++ < MOST_DEFERRALS && problem.isFeasible()) return 'settled';
+    const defers = this.deferrals++ < MOST_DEFERRALS && problem.isFeasible();
+    const pause = defers ? 'settled' : yield* this.search();
+    this.settledValue = pause === 'settled' ? problem.current.value : NaN;
+    return pause;
+  }
+
+  /** Searches, in new units whenever the old have been outgrown, and leaves the point differentiated for the test. */
+  private *search(): Task<Pause> {
+    const { problem } = this;
     this.deferrals = 0;
     for (let hasEnded = false; !hasEnded; this.searches++) {
       const units = this.units();
@@ -111,8 +121,9 @@ class Cobyla implements Stepper {
     return problem.isFeasible() ? 'settled' : 'blocked';
   }
 
+  /** No model outlives a search, so this only calls for a new one, unless the test has just found a better point. */
   restart(): void {
-    this.deferrals = MOST_DEFERRALS;
+    if (!(this.problem.current.value < this.settledValue)) this.deferrals = MOST_DEFERRALS;
   }
 
   /** Linear models have none. */
