@@ -17,8 +17,8 @@ const TOLERANCE = 1e-8;
 const ROUNDING = 1e-13;
 const NOISE_MARGIN = 4;
 
-/** The constraints' values at each best point, which every stage of a run shares. */
-const valuesAtBest = /* @__PURE__ */ new WeakMap<BestPoint, Float64Array>();
+/** The best point carries the constraints' values there, so that every stage of a run can rank against it. */
+type ConstrainedBest = BestPoint & { constraintValues?: Float64Array };
 
 /**
  * All the constraints as solvers see them: `lower[i] ≤ values[i] ≤ upper[i]` for `count` rows, in the order given.
@@ -156,16 +156,16 @@ export class Constraints {
    * which rank by violation. The first offer takes the ranking over from the objective, and forgets its best point.
    */
   offer(objective: Objective, x: Float64Array, value: number, values: Float64Array): boolean {
-    const { best } = objective;
+    const best: ConstrainedBest = objective.best;
     const violation = this.violation(values);
-    const incumbent = valuesAtBest.get(best);
+    const incumbent = best.constraintValues;
     objective.tracksBest = false;
     if (incumbent) {
       const rank = this.isFeasible(values) ? 0 : violation;
       const rankToBeat = this.isFeasible(incumbent) ? 0 : best.violation;
       if (!(rank === rankToBeat ? value < best.value : rank < rankToBeat && value < Infinity)) return false;
       copy(values, incumbent);
-    } else valuesAtBest.set(best, values.slice());
+    } else best.constraintValues = values.slice();
     copy(x, best.x);
     best.value = value;
     best.violation = violation;
@@ -174,7 +174,7 @@ export class Constraints {
 
   /** The constraints' values at `objective.best`, once a point has been offered. */
   bestValues({ best }: Objective): Float64Array | undefined {
-    return valuesAtBest.get(best);
+    return (best as ConstrainedBest).constraintValues;
   }
 
   /** One request for all blocks at all points, so that they run in parallel. */

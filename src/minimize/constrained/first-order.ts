@@ -1,6 +1,6 @@
 import { setLimits } from './linearization.ts';
 import type { Problem } from './problem.ts';
-import { QuadraticProgram } from './quadratic-program.ts';
+import type { QuadraticProgram } from './quadratic-program.ts';
 
 /** A multiplier that bears less than this share of the forces on every variable is as good as zero. */
 const WEAK_SHARE = 1e-6;
@@ -11,7 +11,6 @@ const WEAK_SHARE = 1e-6;
  * `QuadraticProgram`: the rows, and then the bounds.
  */
 export class FirstOrder {
-  readonly program: QuadraticProgram;
   readonly multipliers: number[] = [];
   /** The gradient of the Lagrangian without the bounds' part, and with it. */
   readonly gradient: Float64Array;
@@ -27,7 +26,6 @@ export class FirstOrder {
 
   constructor(problem: Problem) {
     this.problem = problem;
-    this.program = new QuadraticProgram(problem.size, problem.rows);
     this.gradient = new Float64Array(problem.size);
     this.residual = new Float64Array(problem.size);
     this.forces = new Float64Array(problem.size);
@@ -48,8 +46,8 @@ export class FirstOrder {
 
   /** Finds the multipliers, by projecting the steepest descent on the cone of feasible directions. */
   measure(nearness: number): void {
-    const { problem, program, multipliers, gradient, residual, forces } = this;
-    const { current, scales, rows, size } = problem;
+    const { problem, multipliers, gradient, residual, forces } = this;
+    const { program, current, scales, rows, size } = problem;
     setLimits(program, problem, current.x, current.values);
     this.setCone(program, nearness);
     program.setMetric(scales.variables, scales.objective || 1);

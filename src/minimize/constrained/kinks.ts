@@ -27,7 +27,7 @@ export function* sampleGradients(problem: Problem, optimality: Optimality): Task
   const { size, rows, scales, current, trial } = problem;
   // Gradients that are mostly noise point every way, at any point.
   if (problem.noise.length > 0) return 'unproven';
-  const { program: cone } = optimality.conditions;
+  const { program: cone } = problem;
   setLimits(cone, problem, current.x, current.values);
   optimality.conditions.setCone(cone, RADIUS / 100);
   const [lower, upper] = [cone.lower.slice(), cone.upper.slice()];

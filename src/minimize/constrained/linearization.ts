@@ -43,8 +43,8 @@ export function applySolution(program: QuadraticProgram, problem: Problem, x: Fl
  * Pulls the trial point, whose constraints have been evaluated, back onto the feasible set by shortest steps with the
  * current Jacobian. A limit that has a multiplier is held at its side. The reply is 1 if it got there, and otherwise 0.
  */
-export function* pullBack(program: QuadraticProgram, problem: Problem, multipliers: readonly number[]): Subtask {
-  const { trial, current, scales } = problem;
+export function* pullBack(problem: Problem, multipliers: readonly number[]): Subtask {
+  const { program, trial, current, scales } = problem;
   const { lower, upper } = program;
   program.setMetric(scales.variables);
   for (let round = 0, previous = Infinity; round < MOST_CORRECTIONS; round++) {

@@ -78,7 +78,7 @@ export class Optimality {
   *descend(direction: Float64Array, first: number, tries: number, leastGain = 0): Subtask {
     const { problem, conditions } = this;
     const { current, trial, scales } = problem;
-    const { multipliers, program } = conditions;
+    const { multipliers } = conditions;
     const margin = 8 * this.noise + leastGain;
     for (let length = first; tries > 0; tries--, length /= 5) {
       problem.aim(length, direction);
@@ -86,7 +86,7 @@ export class Optimality {
       if (!(yield problem.evaluate(trial))) continue;
       if (!(trial.lagrangianRise(current, multipliers) < -margin)) continue;
       if (problem.rows > 0) {
-        if (!(yield pullBack(program, problem, multipliers))) continue;
+        if (!(yield pullBack(problem, multipliers))) continue;
         trial.value = yield problem.valueAt(trial);
       }
       const penalties = problem.penalty(trial.values, multipliers) - problem.penalty(current.values, multipliers);

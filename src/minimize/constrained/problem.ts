@@ -3,6 +3,7 @@ import type { Request, Subtask, Task } from '../../core/protocol.ts';
 import type { Space } from '../../core/space.ts';
 import { allFinite } from '../../linalg/vector.ts';
 import type { Constraints } from './constraints.ts';
+import { QuadraticProgram } from './quadratic-program.ts';
 import type { Scales } from './scales.ts';
 
 /** A point with the objective, the constraints' values and, once it has been differentiated, their derivatives. */
@@ -55,6 +56,8 @@ export abstract class Problem {
   readonly scales: Scales;
   readonly size: number;
   readonly rows: number;
+  /** Scratch for whoever needs a program over these variables and rows: its user sets it up before each solve. */
+  readonly program: QuadraticProgram;
   /** Where the method stands, and the point that it is trying. */
   current: Iterate;
   trial: Iterate;
@@ -67,6 +70,7 @@ export abstract class Problem {
     this.scales = scales;
     this.size = this.space.size;
     this.rows = constraints.count;
+    this.program = new QuadraticProgram(this.size, this.rows);
     this.current = new Iterate(this.size, this.rows);
     this.trial = new Iterate(this.size, this.rows);
   }

@@ -7,7 +7,6 @@ import { copy, dot } from '../../linalg/vector.ts';
 import { Curvature, diagonalLevel } from './curvature.ts';
 import { applySolution, ElasticProgram, setLimits } from './linearization.ts';
 import type { Iterate, Problem } from './problem.ts';
-import { QuadraticProgram } from './quadratic-program.ts';
 import { hasDiverged, ViolationWatch, type Pause, type Stepper } from './stepper.ts';
 
 const SUFFICIENT_DECREASE = 1e-4;
@@ -29,7 +28,6 @@ export class Sqp implements Stepper {
   protected readonly curvature: Curvature;
   protected readonly problem: Problem;
   private readonly tolerances: Required<Tolerances>;
-  private readonly program: QuadraticProgram;
   private elastic: ElasticProgram | undefined = undefined;
   private readonly watch: ViolationWatch;
   /** Where the full step ends, and the step itself. */
@@ -55,7 +53,6 @@ export class Sqp implements Stepper {
     this.problem = problem;
     this.tolerances = tolerances;
     this.curvature = new Curvature(problem, 'bfgs');
-    this.program = new QuadraticProgram(size, rows);
     this.watch = new ViolationWatch(problem);
     this.target = new Float64Array(size);
     this.step = new Float64Array(size);
@@ -122,7 +119,7 @@ export class Sqp implements Stepper {
   private plan(): boolean {
     const { problem, curvature, multipliers, weights, predicted, step, target } = this;
     const { current, scales, rows } = problem;
-    let { program } = this;
+    let { program } = problem;
     if (!program.setHessian(curvature.matrix)) return false;
     setLimits(program, problem, current.x, current.values);
     this.isElastic = !program.solve(current.gradient, current.jacobian) || this.isNearlyInconsistent();
@@ -149,8 +146,8 @@ export class Sqp implements Stepper {
 
   /** Rows that almost contradict each other are met only by a very long step, with multipliers larger still. */
   private isNearlyInconsistent(): boolean {
-    const { problem, program } = this;
-    const { scales } = problem;
+    const { problem } = this;
+    const { program, scales } = problem;
     const length = scales.length(program.solution);
     if (length <= ABSURD_FACTOR * this.reach || problem.isFeasible()) return false;
     const force = scales.objective + length * diagonalLevel(this.curvature.matrix, scales);
@@ -217,8 +214,8 @@ export class Sqp implements Stepper {
 
   /** The second-order correction: solves the program again, with the error of the linearization taken off. */
   private *correct(): Subtask {
-    const { problem, program, predicted, shifted, weights, step } = this;
-    const { current, trial, scales } = problem;
+    const { problem, predicted, shifted, weights, step } = this;
+    const { program, current, trial, scales } = problem;
     const before = problem.penalty(trial.values, weights);
     for (let i = 0; i < shifted.length; i++) shifted[i] = current.values[i] + trial.values[i] - predicted[i];
     setLimits(program, problem, current.x, shifted);

@@ -118,7 +118,7 @@ export class Supervisor {
     const { current, trial } = problem;
     trial.x.set(current.x);
     trial.values.set(current.values);
-    if (!(yield pullBack(this.optimality.conditions.program, problem, []))) return 0;
+    if (!(yield pullBack(problem, []))) return 0;
     return (yield problem.evaluate(trial)) && (yield problem.commit());
   }
 

@@ -21,7 +21,6 @@ export class UserProblem extends Problem {
   private readonly options: GradientOptions;
   private differences: Differences[];
   private readonly floors: number[] = [];
-  private readonly details = (): object => ({ violation: this.constraints.violation(this.current.values) });
 
   /** The constraints must have had their first call. */
   constructor(objective: Objective, constraints: Constraints, options: GradientOptions) {
@@ -56,7 +55,7 @@ export class UserProblem extends Problem {
   }
 
   *differentiate(point: Iterate): Subtask {
-    this.keepStepsLong();
+    this.setStepFloors();
     yield this.gradient.at(point.x, point.value, point.gradient);
     return yield this.jacobian.rows(point.x, point.values, this.scales.terms, point.jacobian);
   }
@@ -65,7 +64,7 @@ export class UserProblem extends Problem {
     const { x, value, values } = this.current;
     if (this.rows === 0) return this.objective.report(x, value);
     this.constraints.offer(this.objective, x, value, values);
-    return this.objective.report(x, value, this.details);
+    return this.objective.report(x, value, () => ({ violation: this.constraints.violation(values) }));
   }
 
   precision(): Precision {
@@ -116,14 +115,21 @@ export class UserProblem extends Problem {
     return guess;
   }
 
-  /** A variable near zero is differenced over its scale: a constraint near zero hides how much its terms round. */
-  private keepStepsLong(): void {
-    const { floors, differences } = this;
-    this.scales.variables.forEach((length, j) => {
-      for (const { scales } of differences)
-        if (scales.floor[j] <= Math.max(floors[j] ?? 0, length)) scales.floor[j] = length;
-      floors[j] = length;
-    });
+  /**
+   * A variable near zero is differenced over its scale: a constraint near zero hides how much its terms round. A longer
+   * step, found where a slope drowned, is kept only for the objective's forward differences, to save its calls.
+   */
+  private setStepFloors(): void {
+    const { floors, differences, gradient } = this;
+    const { variables } = this.scales;
+    for (let k = 0; k < differences.length; k++) {
+      const { floor } = differences[k].scales;
+      const remembers = differences[k] === gradient.differences && !differences[k].central;
+      for (let j = 0; j < variables.length; j++) {
+        if (!(remembers && floor[j] > Math.max(floors[j] ?? 0, variables[j]))) floor[j] = variables[j];
+      }
+    }
+    for (let j = 0; j < variables.length; j++) floors[j] = variables[j];
   }
 
   private allDifferences(): Differences[] {
