@@ -14,7 +14,7 @@ import {
   type CommonFlags,
 } from './flags.ts';
 import { readBytes } from './input.ts';
-import { print, Progress, type Finish } from './output.ts';
+import { print, Progress, withFlags, type Finish } from './output.ts';
 
 interface FitFlags extends CommonFlags {
   start?: string[];
@@ -92,7 +92,7 @@ async function fit(file: string, text: string, flags: FitFlags): Promise<boolean
   const searched = table.parameters.filter((name) => !start.has(name));
   if (searched.length > 0 && start.size > 0)
     process.stderr.write(`Note: Searched for a start for ${searched.join(', ')}.\n`);
-  print(flags.json ? JSON.stringify(result) : `${text.trim()}\n${fitReport(result)}`);
+  print(flags.json ? JSON.stringify(result) : `${text.trim()}\n${withFlags(fitReport(result))}`);
   return result.success;
 }
 

@@ -91,8 +91,9 @@ function readProblem(text: string, flags: MinimizeFlags): Problem {
 }
 
 function readConstraint(text: string): Constraint<Named> & { fun: Formula } {
-  const sides = splitRelation(text);
-  if (!sides || /[<>]/.test(text.includes('?') ? '' : sides.left.text + sides.right.text)) {
+  const isChain = /^[^()?]*[<>][^()?]*[<>]/.test(text);
+  const sides = isChain ? undefined : splitRelation(text);
+  if (!sides) {
     throw new RangeError(`--subject-to: write "${text.trim()}" with exactly one of <=, >= and =.`);
   }
   return {

@@ -12,6 +12,14 @@ export function print(text: string): void {
   process.stdout.write(`${text}\n`);
 }
 
+/** A solver's advice, with options spelt as flags. */
+export function withFlags(text: string): string {
+  return text.replace(
+    /\b(maxIterations|maxEvaluations|maxTimeMs|lossScale)\b/g,
+    (name) => `--${name.replace('Ms', '').replace(/[A-Z]/, '-$&').toLowerCase()}`,
+  );
+}
+
 /** A number as an answer shows it. */
 export function showNumber(value: number): string {
   const rounded = Number(value.toPrecision(12));
@@ -27,7 +35,7 @@ export function printResult(
   if (json) return print(JSON.stringify(result));
   const width = values.reduce((widest, [name]) => Math.max(widest, name.length), 0);
   print(
-    [verdict(result), '', ...values.map(([name, value]) => `  ${name.padEnd(width)} = ${showNumber(value)}`)]
+    [withFlags(verdict(result)), '', ...values.map(([name, value]) => `  ${name.padEnd(width)} = ${showNumber(value)}`)]
       .join('\n')
       .trimEnd(),
   );

@@ -3,7 +3,7 @@ import manifest from '../../package.json' with { type: 'json' };
 import { FormulaError } from '../formula/error.ts';
 import { addFit } from './fit.ts';
 import { addMinimize } from './minimize.ts';
-import type { Finish } from './output.ts';
+import { withFlags, type Finish } from './output.ts';
 import { addSolve } from './solve.ts';
 
 const BAD_INPUT = 2;
@@ -53,5 +53,9 @@ function describeFormulaError({ reason, text, position }: FormulaError): string 
 }
 
 function complain(message: string): void {
-  process.stderr.write(`nadir: ${message.replace(/\s*[\r\n]+\s*/g, ' ').trim()}\n`);
+  process.stderr.write(
+    `nadir: ${withFlags(message)
+      .replace(/\s*[\r\n]+\s*/g, ' ')
+      .trim()}\n`,
+  );
 }
