@@ -79,21 +79,30 @@ export class Loss implements RowLoss {
     }
   }
 
+  /** The mean of ψ′ = ρ′ + 2zρ″: how much the cost curves, as a share of what a sum of squares would. */
+  meanCurvature(residuals: Float64Array): number {
+    let sum = 0;
+    for (const residual of residuals) {
+      const z = (residual / this.scale) ** 2;
+      sum += this.shape.slope(z) + 2 * z * this.shape.curvature(z);
+    }
+    return sum / residuals.length;
+  }
+
   /**
    * What takes the place of the residual variance in an M-estimate's covariance (Huber, Robust Statistics):
    * K²·Σψ²/dof / mean(ψ′)², for the influence ψ = ρ′·r and his small-sample factor K.
    */
   variance(residuals: Float64Array, parameters: number): number {
     const rows = residuals.length;
+    const mean = this.meanCurvature(residuals);
     let influence = 0;
-    let mean = 0;
     let meanSquare = 0;
     for (const residual of residuals) {
       const z = (residual / this.scale) ** 2;
       const slope = this.shape.slope(z);
       const derivative = slope + 2 * z * this.shape.curvature(z);
       influence += (slope * residual) ** 2;
-      mean += derivative / rows;
       meanSquare += derivative ** 2 / rows;
     }
     const factor = 1 + (parameters / rows) * (meanSquare / mean ** 2 - 1);

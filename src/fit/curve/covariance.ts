@@ -3,7 +3,7 @@ import { singularValueDecomposition } from '../../linalg/svd.ts';
 import { norm } from '../../linalg/vector.ts';
 
 /** A parameter with more than this share in a direction that the data cannot see is undetermined. */
-const NULL_SHARE = 1e-4;
+export const NULL_SHARE = 1e-4;
 
 /** (JᵀJ)⁻¹, in parts that neither overflow nor depend on units. */
 export interface Sensitivity {
@@ -18,24 +18,30 @@ export interface Sensitivity {
   confounded: number[];
 }
 
-/** Inverts JᵀJ from the triangle of [J r]. Columns are scaled to unit length first, so rank has no units. */
-export function sensitivity(triangle: Float64Array, size: number, tolerance: number): Sensitivity {
+/** The part of the triangle of [J r] that belongs to J, with its columns scaled to unit length. */
+export function unitColumns(triangle: Float64Array, size: number): { unit: Matrix; lengths: Float64Array } {
   const unit = new Matrix(size, size);
   const column = new Float64Array(size);
   const lengths = new Float64Array(size);
-  let independence = 1;
   for (let j = 0; j < size; j++) {
     for (let i = 0; i <= j; i++) column[i] = triangle[i * (size + 1) + j];
     lengths[j] = norm(column);
     for (let i = 0; i <= j; i++) unit.set(i, j, column[i] / lengths[j] || 0);
-    independence = Math.min(independence, Math.abs(unit.get(j, j)));
   }
+  return { unit, lengths };
+}
+
+/** Inverts JᵀJ from the triangle of [J r]. Columns are scaled to unit length first, so rank has no units. */
+export function sensitivity(triangle: Float64Array, size: number, tolerance: number): Sensitivity {
+  const { unit, lengths } = unitColumns(triangle, size);
+  let independence = 1;
+  for (let j = 0; j < size; j++) independence = Math.min(independence, Math.abs(unit.get(j, j)));
   const { root, rank, unseen } =
     independence > 1000 * tolerance ? invertTriangle(unit) : invertSpectrum(unit, tolerance);
 
   const result: Sensitivity = {
     rank,
-    deviations: column,
+    deviations: new Float64Array(size),
     correlation: new Float64Array(size * size),
     idle: [],
     confounded: [],
