@@ -3,7 +3,7 @@ import type { DifferenceOptions } from '../derivatives/differences.ts';
 import { SparseDifferences } from '../derivatives/sparse-differences.ts';
 import type { Pattern } from '../derivatives/sparse-pattern.ts';
 import { exchangeRuns } from '../linalg/vector.ts';
-import { LevelledEquations } from './slopes.ts';
+import { LevelledEquations } from './levelled.ts';
 import type { Iterate, System } from './system.ts';
 
 /** How far a pattern reaches below and above the diagonal. */

@@ -2,7 +2,7 @@
 import { EPSILON } from '../core/numbers.ts';
 import type { Task } from '../core/protocol.ts';
 import { probePosition } from '../derivatives/step-scales.ts';
-import { norm } from '../linalg/vector.ts';
+import { maxNorm, norm } from '../linalg/vector.ts';
 import type { Iterate, System } from './system.ts';
 
 /** How far, as a share of each variable's scale, a probe goes to learn the size of an equation's terms. */
@@ -43,10 +43,12 @@ export class Probes {
     const sizes = yield* this.termSizes({ x, values });
     if (values.some((value, i) => Math.abs(value) > (sizes[i] > VANISHING ? NOISE * sizes[i] : 0))) return false;
 
+    const { origin, deadEnd = origin } = this.system;
+    if ([origin, deadEnd].some((other) => ranAwayFrom(other, { x, values }, sizes))) return false;
     if (yield* this.isWorseThanStart(values)) return false;
 
     // Near a multiple root, methods stall short of rounding. But a large variable can make any residual look small.
-    const hasFallen = norm(values) <= 1e-6 * norm(this.system.origin.values);
+    const hasFallen = norm(values) <= 1e-6 * norm(origin.values);
     // Noise shows in the first changes on a ladder of ever longer probes; a smooth function's are minute.
     const changesSeen = new Uint8Array(values.length);
     let open = Array.from(values.keys()).filter((i) => values[i] !== 0);
@@ -111,6 +113,13 @@ export class Probes {
     }
     return sizes;
   }
+}
+
+/** Whether a point lies far beyond another for little gain. Parallel lines meet, to rounding, if one goes far enough. */
+function ranAwayFrom(other: Iterate, candidate: Iterate, sizes: Float64Array): boolean {
+  const relative = ({ values }: Iterate): number =>
+    maxNorm(values.map((value, i) => (sizes[i] > 0 ? value / sizes[i] : 0)));
+  return maxNorm(candidate.x) > 100 * maxNorm(other.x) && relative(candidate) > NOISE * relative(other);
 }
 
 function finiteOrInfinity(change: number): number {

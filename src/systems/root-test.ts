@@ -5,7 +5,7 @@ import { readNumber } from '../core/replies.ts';
 import type { Stop } from '../core/status.ts';
 import { allFinite, maxNorm } from '../linalg/vector.ts';
 import { Probes, VANISHING } from './probes.ts';
-import type { Iterate, System, Verdict } from './system.ts';
+import { cloneIterate, type Iterate, type System, type Verdict } from './system.ts';
 
 /** What counts as a root. With neither `ftol` nor `relativeFtol`, the test depends on no units. */
 export interface RootTolerances {
@@ -167,7 +167,10 @@ export class RootTest {
   *conclude(current: Iterate, cause: string): Task<Verdict> {
     if (this.meetsBound(current.values)) return WITHIN_TOLERANCE;
     this.resize(current.x, 1);
-    if (!allFinite(current.x) || !(yield* this.probes.isAtFloor(current))) return { status: 'stalled', message: cause };
+    if (!allFinite(current.x) || !(yield* this.probes.isAtFloor(current))) {
+      this.system.deadEnd ??= cloneIterate(current);
+      return { status: 'stalled', message: cause };
+    }
     if (this.bound !== undefined) {
       const message = `Rounding or noise keeps the residuals above ${brief(this.bound)}. Loosen the tolerance, or leave it out.`;
       return { status: 'stalled', message, isAtFloor: true };

@@ -1,56 +1,16 @@
-import type { Sampled } from '../core/objective.ts';
 import type { Rules } from '../core/options.ts';
-import { evaluation, type Evaluation, type Subtask } from '../core/protocol.ts';
-import type { Space } from '../core/space.ts';
+import type { Subtask } from '../core/protocol.ts';
 import type { VectorFunction } from '../core/vector-function.ts';
 import { Differences } from '../derivatives/differences.ts';
 import { Jacobian, jacobianRules, type JacobianOptions } from '../derivatives/jacobian.ts';
 import { SparseDifferences } from '../derivatives/sparse-differences.ts';
 import { readPattern, sparsityRules, type SparsityOptions } from '../derivatives/sparse-pattern.ts';
-import { maxNorm } from '../linalg/vector.ts';
+import { LevelledEquations } from './levelled.ts';
 import type { Iterate } from './system.ts';
 
 export interface SlopeOptions extends JacobianOptions, SparsityOptions {}
 
 export const slopeRules: Rules = { ...jacobianRules, ...sparsityRules };
-
-/** The equations, each divided by its size at one point, so that one in large units does not set every difference step. */
-export class LevelledEquations implements Sampled {
-  readonly space: Space;
-  readonly outputs: number;
-  readonly sizes: Float64Array;
-  /** The levelled residuals at that point. */
-  readonly values: Float64Array;
-  private readonly equations: VectorFunction;
-
-  constructor(equations: VectorFunction) {
-    this.equations = equations;
-    this.space = equations.space;
-    this.outputs = equations.outputs;
-    this.sizes = new Float64Array(this.outputs);
-    this.values = new Float64Array(this.outputs);
-  }
-
-  levelAt(values: Float64Array): void {
-    const largest = maxNorm(values) || 1;
-    for (let i = 0; i < values.length; i++) {
-      this.sizes[i] = Math.abs(values[i]) > 1e-200 ? Math.abs(values[i]) : largest;
-      this.values[i] = values[i] / this.sizes[i];
-    }
-  }
-
-  batch(count: number, pointAt: (index: number) => Float64Array, out: Float64Array): Evaluation {
-    const { outputs, sizes } = this;
-    const plain = this.equations.batch(count, pointAt, out);
-    const request = evaluation(plain.counts, plain.call, (reply, index) => {
-      const merit = plain.accept(reply, index);
-      for (let i = 0; i < outputs; i++) out[index * outputs + i] /= sizes[i];
-      return merit;
-    });
-    request.size = count;
-    return request;
-  }
-}
 
 /** A variable's least scale, raised for one Jacobian. */
 interface RaisedFloor {

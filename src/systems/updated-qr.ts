@@ -24,17 +24,24 @@ export class UpdatedQr {
     }
   }
 
-  /** Adds Q·u·vᵀ to the matrix (Golub and Van Loan, "Updating matrix factorizations"). It overwrites `u`. */
-  update(u: Float64Array, v: Float64Array): void {
+  /**
+   * Broyden's update, which adds Q·miss·stepᵀ/length² to the matrix, by two sweeps of rotations. It overwrites `miss`,
+   * and keeps `projected`, which is Qᵀ times some vector, true of the new Q.
+   */
+  update(miss: Float64Array, step: Float64Array, length: number, projected: Float64Array): void {
     const { rotation } = this;
     const { rows: size, data } = this.r;
     for (let i = size - 2; i >= 0; i--) {
-      u[i] = rotation.eliminate(u[i], u[i + 1]);
-      rotation.apply(data, i * size + i, (i + 1) * size + i, size - i);
-      rotation.apply(this.qTransposed.data, i * size, (i + 1) * size, size);
+      miss[i] = rotation.eliminate(miss[i], miss[i + 1]);
+      this.rotateRows(i, i + 1, i, size);
+      rotation.apply(projected, i, i + 1);
     }
-    for (let j = 0; j < size; j++) data[j] += u[0] * v[j];
-    for (let i = 0; i < size - 1; i++) this.clear(i, i + 1, size);
+    const factor = miss[0] / length;
+    for (let j = 0; j < size; j++) data[j] += factor * (step[j] / length);
+    for (let i = 0; i < size - 1; i++) {
+      this.clear(i, i + 1, size);
+      rotation.apply(projected, i, i + 1);
+    }
   }
 
   /** out = Qᵀ·b */
@@ -55,13 +62,18 @@ export class UpdatedQr {
 
   /** Clears the entry of `row` that lies under the diagonal entry `pivot`. */
   private clear(pivot: number, row: number, width: number): void {
-    const { rotation } = this;
     const { rows: size, data } = this.r;
     const top = pivot * size + pivot;
     const bottom = row * size + pivot;
-    data[top] = rotation.eliminate(data[top], data[bottom]);
+    data[top] = this.rotation.eliminate(data[top], data[bottom]);
     data[bottom] = 0;
-    rotation.apply(data, top + 1, bottom + 1, size - pivot - 1);
-    rotation.apply(this.qTransposed.data, pivot * size, row * size, width);
+    this.rotateRows(pivot, row, pivot + 1, width);
+  }
+
+  /** Rotates two rows of R from column `from` on, and the first `width` entries of the same rows of Qᵀ. */
+  private rotateRows(upper: number, lower: number, from: number, width: number): void {
+    const { rows: size, data } = this.r;
+    this.rotation.apply(data, upper * size + from, lower * size + from, size - from);
+    this.rotation.apply(this.qTransposed.data, upper * size, lower * size, width);
   }
 }

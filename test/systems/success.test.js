@@ -76,3 +76,10 @@ test('a tolerance below rounding ends the search at once, and says so', () => {
   expect(message).toMatch(/Loosen the tolerance/);
   expect(x[0]).toBeCloseTo(Math.SQRT2, 14);
 });
+
+test('parallel lines do not meet far out, where rounding hides the gap', () => {
+  for (let k = 0; k < 10; k++) {
+    const f = ([x, y]) => [x + (k + 1) * y - 1, x + (k + 1) * y - 2];
+    expect(root(f, [10 ** k, 3]).success).toBe(false);
+  }
+});
