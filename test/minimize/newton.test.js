@@ -2,7 +2,6 @@ import fc from 'fast-check';
 import { dogleg, formula, lbfgsb, rosenbrock, tnc, trustExact, trustKrylov, trustNcg } from 'nadir';
 import { describe, expect, test } from 'vitest';
 import { Random } from '../../src/core/random.ts';
-import { allowWebAssembly } from '../../src/kernels/load.ts';
 
 const { value, gradient, hessian, hessianProduct } = rosenbrock;
 const bounded = Object.entries({ lbfgsb, tnc });
@@ -80,17 +79,13 @@ describe.each(bounded)('%s with bounds', (_, method) => {
   });
 });
 
-test('lbfgsb takes the same steps over many variables with and without WebAssembly', () => {
-  const start = Float64Array.from({ length: 2001 }, (_, i) => Math.sin(i));
-  const run = () =>
-    lbfgsb({ value, gradient }, start, { bounds: Array.from(start, () => [-1, 0.5]), maxIterations: 15 });
-  const fast = run();
-  allowWebAssembly(false);
-  try {
-    expect(run()).toEqual(fast);
-  } finally {
-    allowWebAssembly(true);
-  }
+test('lbfgsb learns the units of variables whose curvatures span eight powers of ten', () => {
+  const weights = Float64Array.from({ length: 1000 }, (_, i) => 10 ** (i / 125));
+  const f = {
+    value: (x) => x.reduce((sum, position, i) => sum + weights[i] * (position - 1) ** 2, 0),
+    gradient: (x) => x.map((position, i) => 2 * weights[i] * (position - 1)),
+  };
+  expectAt(lbfgsb(f, new Float64Array(1000).fill(3), { maxIterations: 100 }), new Array(1000).fill(1));
 });
 
 test('tnc keeps its steps within maxStep', () => {

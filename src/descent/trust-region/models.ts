@@ -39,10 +39,10 @@ export function newtonModel(): TrustRegionModel {
     if (typeof options.hessian === 'string')
       return new LearntCurvature(objective.space.size, options.hessian as HessianUpdateName);
     const hessian = new Hessian(objective, gradient, options);
-    const curvature: Curvature = { matrix: (at, out) => hessian.at(at.x, at.value, at.gradient, out) };
-    if (!hessian.dense)
-      curvature.product = (at, direction, out) => hessian.product(at.x, at.value, at.gradient, direction, out);
-    return curvature;
+    const matrix: Curvature['matrix'] = (at, out) => hessian.at(at.x, at.value, at.gradient, out);
+    const product: Curvature['product'] = (at, direction, out) =>
+      hessian.product(at.x, at.value, at.gradient, direction, out);
+    return hessian.dense ? { matrix } : { matrix, product };
   };
 }
 

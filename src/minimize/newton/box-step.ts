@@ -5,7 +5,7 @@
 import { clamp } from '../../core/numbers.ts';
 import type { Space } from '../../core/space.ts';
 import type { Iterate } from '../../descent/iterate.ts';
-import { dot, scale } from '../../linalg/vector.ts';
+import { addScaled, dot } from '../../linalg/vector.ts';
 import { moveTo, projectIfDownhill } from './box.ts';
 import { Breakpoints } from './breakpoints.ts';
 import { CANCELLATION, CompactForm } from './compact-form.ts';
@@ -48,14 +48,16 @@ export class BoxStep {
     const { velocity, isFree, breakpoints, pairs } = this;
     const { lower, upper } = this.space;
     const { x } = current;
-    pairs.prepare(current, lower, upper, velocity);
-    scale(-1 / pairs.stiffness, velocity, velocity);
+    pairs.prepare(current, this.space, velocity);
+    const { units } = pairs;
+    const factor = -1 / pairs.stiffness;
+    out.fill(0);
     breakpoints.clear();
     for (let i = 0; i < x.length; i++) {
-      out[i] = 0;
-      isFree[i] = velocity[i] !== 0 || (x[i] > lower[i] && x[i] < upper[i]) ? 1 : 0;
-      if (velocity[i] === 0) continue;
-      const time = ((velocity[i] > 0 ? upper[i] : lower[i]) - x[i]) / (velocity[i] * pairs.units[i]);
+      const speed = (velocity[i] *= factor);
+      isFree[i] = speed !== 0 || (x[i] > lower[i] && x[i] < upper[i]) ? 1 : 0;
+      if (speed === 0) continue;
+      const time = ((speed > 0 ? upper[i] : lower[i]) - x[i]) / (speed * units[i]);
       if (time < Infinity) breakpoints.add(i, time);
     }
   }
@@ -97,27 +99,26 @@ export class BoxStep {
 
   /** On the free variables the minimum is d + W·v, where (M⁻¹ − WᵀW)·v = Wᵀa + Wᵀd and WᵀW is over those alone. */
   private minimizeOverFree(out: Float64Array): void {
-    const { form, velocity, short } = this;
+    const { form, isFree, short } = this;
     const { units } = this.pairs;
-    form.divide(this.isFree);
-    const { members, count } = form.free;
-    for (let a = 0; a < short.length; a++) short[a] = this.shortArrived[a] + this.shortVelocity[a];
-    for (let m = 0; m < count; m++) out[members[m]] = velocity[members[m]];
-    if (count > 0) form.addCombination(form.factor(true).solve(short, short), out);
-    for (let m = 0; m < count; m++) out[members[m]] *= units[members[m]];
+    if (!isFree.includes(1)) return;
+    form.divide(isFree);
+    addScaled(this.shortArrived, 1, this.shortVelocity, short);
+    const step = form.addCombination(this.velocity, form.factor(true).solve(short, short));
+    for (let i = 0; i < out.length; i++) if (isFree[i]) out[i] = step[i] * units[i];
   }
 
   /** Goes from the Cauchy point towards the minimum as far as the box allows. */
   private retreatToBox(x: Float64Array, time: number, out: Float64Array): void {
     const { lower, upper } = this.space;
-    const { members, count } = this.form.free;
-    const free = members.subarray(0, count);
+    const { isFree } = this;
     const cauchy = (i: number): number => time * this.velocity[i] * this.pairs.units[i];
     let share = 1;
-    for (const i of free) {
+    for (let i = 0; i < x.length; i++) {
+      if (!isFree[i]) continue;
       const allowed = clamp(out[i], lower[i] - x[i], upper[i] - x[i]);
       if (allowed !== out[i]) share = clamp((allowed - cauchy(i)) / (out[i] - cauchy(i)), 0, share);
     }
-    for (const i of free) out[i] = cauchy(i) + share * (out[i] - cauchy(i));
+    for (let i = 0; i < x.length; i++) if (isFree[i]) out[i] = cauchy(i) + share * (out[i] - cauchy(i));
   }
 }

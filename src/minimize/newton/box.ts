@@ -9,10 +9,15 @@ export function moveTo(bound: number, position: number): number {
 
 /** Cuts each component of a step back to the box, unless the step would no longer go downhill. Says whether it did. */
 export function projectIfDownhill({ lower, upper }: Space, { x, gradient }: Iterate, step: Float64Array): boolean {
+  const cut: number[] = [];
   let slope = 0;
-  for (let i = 0; i < x.length; i++) slope += gradient[i] * within(step[i], x[i], lower[i], upper[i]);
+  for (let i = 0; i < x.length; i++) {
+    const move = within(step[i], x[i], lower[i], upper[i]);
+    if (move !== step[i]) cut.push(i);
+    slope += gradient[i] * move;
+  }
   if (!(slope < 0)) return false;
-  for (let i = 0; i < x.length; i++) step[i] = within(step[i], x[i], lower[i], upper[i]);
+  for (const i of cut) step[i] = within(step[i], x[i], lower[i], upper[i]);
   return true;
 }
 
@@ -21,7 +26,8 @@ export function longestMultiple({ lower, upper, bounded }: Space, x: Float64Arra
   let multiple = Infinity;
   if (!bounded) return multiple;
   for (let i = 0; i < x.length; i++) {
-    if (step[i] !== 0) multiple = Math.min(multiple, moveTo(step[i] > 0 ? upper[i] : lower[i], x[i]) / step[i]);
+    const room = moveTo(step[i] > 0 ? upper[i] : lower[i], x[i]);
+    if (Math.abs(room) < multiple * Math.abs(step[i])) multiple = room / step[i];
   }
   return multiple;
 }

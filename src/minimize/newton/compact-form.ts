@@ -3,46 +3,19 @@
 // A "short" vector has one entry for each column.
 import { LuFactors } from '../../linalg/lu.ts';
 import { Matrix } from '../../linalg/matrix.ts';
+import { copy } from '../../linalg/vector.ts';
 import type { CorrectionPairs } from './correction-pairs.ts';
 
 /** A sum of squares that subtraction has brought below this share of itself is added up afresh. */
 export const CANCELLATION = 1e-6;
 
-/** Some of the variables, and the inner products over them of the columns y₀, s₀, y₁, s₁, … */
+/** The inner products of the columns y₀, s₀, y₁, s₁, … over some of the variables. */
 class Part {
-  readonly members: Int32Array;
-  count = 0;
   /** Only the lower triangle is kept. */
   readonly products: Matrix;
 
-  constructor(size: number, capacity: number) {
-    this.members = new Int32Array(size);
+  constructor(capacity: number) {
     this.products = new Matrix(2 * capacity, 2 * capacity);
-  }
-
-  /** Computes the products of pair `k` with itself and with those before it. */
-  measure({ steps, changes }: CorrectionPairs, k: number): void {
-    const { members, count, products } = this;
-    const [step, change] = [steps[k], changes[k]];
-    for (let j = 0; j <= k; j++) {
-      const otherStep = steps[j];
-      const otherChange = changes[j];
-      let changeChange = 0;
-      let changeStep = 0;
-      let stepChange = 0;
-      let stepStep = 0;
-      for (let m = 0; m < count; m++) {
-        const i = members[m];
-        changeChange += change[i] * otherChange[i];
-        changeStep += change[i] * otherStep[i];
-        stepChange += step[i] * otherChange[i];
-        stepStep += step[i] * otherStep[i];
-      }
-      products.set(2 * k, 2 * j, changeChange);
-      products.set(2 * k, 2 * j + 1, changeStep);
-      products.set(2 * k + 1, 2 * j, stepChange);
-      products.set(2 * k + 1, 2 * j + 1, stepStep);
-    }
   }
 
   dropOldest(count: number): void {
@@ -62,7 +35,7 @@ class Part {
 
 /** The small matrices of L-BFGS-B, kept up to date as pairs come and go and as variables reach and leave bounds. */
 export class CompactForm {
-  readonly free: Part;
+  private readonly free: Part;
   private readonly active: Part;
   private readonly pairs: CorrectionPairs;
   private readonly isFree: Uint8Array;
@@ -74,11 +47,10 @@ export class CompactForm {
   constructor(pairs: CorrectionPairs) {
     const size = pairs.units.length;
     this.pairs = pairs;
-    this.free = new Part(size, pairs.capacity);
-    this.active = new Part(size, pairs.capacity);
+    this.free = new Part(pairs.capacity);
+    this.active = new Part(pairs.capacity);
     this.isFree = new Uint8Array(size);
     this.entries = new Float64Array(2 * pairs.capacity);
-    this.listMembers();
   }
 
   /** The number of columns of W. */
@@ -102,58 +74,42 @@ export class CompactForm {
   divide(isFree: Uint8Array): void {
     const { free, active, entries, width } = this;
     const moved: number[] = [];
-    for (let i = 0; i < isFree.length; i++) if (isFree[i] !== this.isFree[i]) moved.push(i);
+    const wasFree = this.isFree;
+    for (let i = 0; i < isFree.length; i++) if (isFree[i] !== wasFree[i]) moved.push(i);
     if (moved.length === 0) return;
-    this.isFree.set(isFree);
-    this.listMembers();
-    if (moved.length > isFree.length / 4) return this.measureFrom(0);
+    wasFree.set(isFree);
+    if (moved.length > 1 + isFree.length / 12) return this.measureFrom(0);
+    const columns = Array.from({ length: width }, (_, a) => this.column(a));
+    const before = columns.map((_, a) => free.products.get(a, a));
     for (const i of moved) {
-      for (let a = 0; a < width; a++) entries[a] = this.column(a)[i];
+      for (let a = 0; a < width; a++) entries[a] = columns[a][i];
       free.include(entries, width, isFree[i] ? 1 : -1);
       active.include(entries, width, isFree[i] ? -1 : 1);
     }
     for (let a = 0; a < width; a += 2) {
-      if (free.products.get(a, a) < CANCELLATION * active.products.get(a, a)) return this.measureFrom(0);
+      if (free.products.get(a, a) < CANCELLATION * before[a]) return this.measureFrom(0);
     }
   }
 
   /** Writes row `i` of W. */
   row(i: number, out: Float64Array): void {
-    const root = Math.sqrt(this.pairs.stiffness);
-    for (let a = 0; a < this.width; a++) out[a] = a & 1 ? this.column(a)[i] * root : this.column(a)[i] / root;
+    for (let a = 0; a < this.width; a++) out[a] = this.weight(a) * this.column(a)[i];
   }
 
   /** out = Wᵀ·vector */
   project(vector: Float64Array, out: Float64Array): void {
-    const { steps, changes, stiffness } = this.pairs;
-    for (let k = 0; k < steps.length; k++) {
-      const step = steps[k];
-      const change = changes[k];
-      let alongChange = 0;
-      let alongStep = 0;
-      for (let i = 0; i < vector.length; i++) {
-        alongChange += change[i] * vector[i];
-        alongStep += step[i] * vector[i];
-      }
-      out[2 * k] = alongChange / Math.sqrt(stiffness);
-      out[2 * k + 1] = alongStep * Math.sqrt(stiffness);
-    }
+    const { kernels, work } = this.pairs;
+    copy(vector, work);
+    for (let a = 0; a < this.width; a++) out[a] = this.weight(a) * kernels.dot(this.column(a), 0, work, 0, work.length);
   }
 
-  /** out += W·short, over the free variables. */
-  addCombination(short: Float64Array, out: Float64Array): void {
-    const { steps, changes, stiffness } = this.pairs;
-    const { members, count } = this.free;
-    for (let k = 0; k < steps.length; k++) {
-      const step = steps[k];
-      const change = changes[k];
-      const ofChange = short[2 * k] / Math.sqrt(stiffness);
-      const ofStep = short[2 * k + 1] * Math.sqrt(stiffness);
-      for (let m = 0; m < count; m++) {
-        const i = members[m];
-        out[i] += ofChange * change[i] + ofStep * step[i];
-      }
-    }
+  /** Returns vector + W·short, in the pairs' scratch. */
+  addCombination(vector: Float64Array, short: Float64Array): Float64Array {
+    const { kernels, work } = this.pairs;
+    copy(vector, work);
+    for (let a = 0; a < this.width; a++)
+      kernels.addScaled(this.weight(a) * short[a], this.column(a), 0, work, 0, work.length);
+    return work;
   }
 
   /**
@@ -181,19 +137,33 @@ export class CompactForm {
     return (a & 1 ? this.pairs.steps : this.pairs.changes)[a >> 1];
   }
 
+  private weight(a: number): number {
+    return a & 1 ? Math.sqrt(this.pairs.stiffness) : 1 / Math.sqrt(this.pairs.stiffness);
+  }
+
+  /** Computes the products of the pairs from `first` on. */
   private measureFrom(first: number): void {
-    for (let k = first; k < this.pairs.steps.length; k++) {
-      this.free.measure(this.pairs, k);
-      this.active.measure(this.pairs, k);
+    for (let a = 2 * first; a < this.width; a++) {
+      this.measure(a, this.free, 1);
+      // Over the active variables, `factor` reads only the rows of steps.
+      if (a & 1) this.measure(a, this.active, 0);
     }
   }
 
-  private listMembers(): void {
-    const { free, active, isFree } = this;
-    free.count = active.count = 0;
-    for (let i = 0; i < isFree.length; i++) {
-      const part = isFree[i] ? free : active;
-      part.members[part.count++] = i;
-    }
+  private measure(a: number, { products }: Part, side: number): void {
+    const { kernels, work } = this.pairs;
+    const isEmpty = !keepSide(this.column(a), this.isFree, side, work);
+    for (let b = 0; b <= a; b++) products.set(a, b, isEmpty ? 0 : kernels.dot(work, 0, this.column(b), 0, work.length));
   }
+}
+
+/** Copies the entries on one side of a division, with zeros for the rest. Returns false if all are zero. */
+function keepSide(vector: Float64Array, sides: Uint8Array, side: number, out: Float64Array): boolean {
+  let hasAny = false;
+  for (let i = 0; i < vector.length; i++) {
+    const entry = sides[i] === side ? vector[i] : 0;
+    out[i] = entry;
+    if (entry !== 0) hasAny = true;
+  }
+  return hasAny;
 }

@@ -1,8 +1,10 @@
 // Key to Byrd, Lu, Nocedal and Zhu (1995): `steps` are the columns of S, `changes` those of Y, and `stiffness` is θ.
 import { EPSILON } from '../../core/numbers.ts';
+import type { Space } from '../../core/space.ts';
 import type { Iterate } from '../../descent/iterate.ts';
 import { firstStepLength, VariableScales } from '../../descent/trust-region/variable-scales.ts';
-import { addScaled, dot, norm, scale } from '../../linalg/vector.ts';
+import { plainKernels } from '../../kernels/dense-plain.ts';
+import { copy, norm } from '../../linalg/vector.ts';
 
 /**
  * The memory of a limited-memory BFGS matrix, in scaled variables: the latest steps and changes of gradient, oldest
@@ -12,6 +14,10 @@ export class CorrectionPairs {
   readonly steps: Float64Array[] = [];
   readonly changes: Float64Array[] = [];
   readonly capacity: number;
+  /** The operations on the pairs and on `work`, which they allocate. */
+  readonly kernels = plainKernels;
+  /** Scratch, which keeps nothing from one operation to the next. */
+  readonly work: Float64Array;
   /** A scaled variable is the variable divided by its unit. */
   readonly units: Float64Array;
   /** The matrix that the pairs correct is this multiple of the identity. NaN until `prepare` has chosen it. */
@@ -22,23 +28,27 @@ export class CorrectionPairs {
   revision = 0;
 
   private readonly scales: VariableScales;
+  /** The vectors of forgotten pairs. */
+  private readonly spare: Float64Array[] = [];
   private readonly weights: number[] = [];
 
   constructor(start: Iterate, capacity: number) {
     this.capacity = capacity;
+    this.work = this.kernels.allocate(start.x.length);
     this.scales = new VariableScales(start);
     this.units = this.scales.units;
   }
 
   /** Writes the scaled gradient, with zeros where bounds hold variables, and counts those. Makes sure of a stiffness. */
-  prepare(current: Iterate, lower: Float64Array, upper: Float64Array, out: Float64Array): number {
+  prepare(current: Iterate, { lower, upper, bounded }: Space, out: Float64Array): number {
     const { x, gradient } = current;
     const { units } = this;
     let held = 0;
     for (let i = 0; i < x.length; i++) {
-      const isHeld = (x[i] === lower[i] && gradient[i] >= 0) || (x[i] === upper[i] && gradient[i] <= 0);
+      const slope = gradient[i];
+      const isHeld = bounded && ((x[i] === lower[i] && slope >= 0) || (x[i] === upper[i] && slope <= 0));
       if (isHeld) held++;
-      out[i] = isHeld ? 0 : gradient[i] * units[i];
+      out[i] = isHeld ? 0 : slope * units[i];
     }
     if (this.stiffness > 0 && this.stiffness < Infinity) return held;
     const slope = norm(out);
@@ -50,56 +60,52 @@ export class CorrectionPairs {
   add(from: Iterate, to: Iterate, multiple: number): void {
     const { steps, changes, units } = this;
     const size = units.length;
+    const { x: start, gradient: startSlope } = from;
+    const { x: end, gradient: endSlope } = to;
     let curvature = 0;
-    let fall = 0;
     for (let i = 0; i < size; i++) {
-      const step = to.x[i] - from.x[i];
-      curvature += step * (to.gradient[i] - from.gradient[i]);
-      fall -= step * from.gradient[i];
+      curvature += (end[i] - start[i]) * (endSlope[i] - startSlope[i]);
     }
-    if (!(curvature > EPSILON * Math.abs(fall) && curvature < Infinity)) {
+    if (!(curvature > EPSILON * Math.abs(from.value - to.value) && curvature < Infinity)) {
       // The function is straight or concave here, so the next step may be longer.
       this.stiffness /= 4 * multiple;
       return;
     }
     const isFull = steps.length === this.capacity;
-    const step = (isFull && steps.shift()) || new Float64Array(size);
-    const change = (isFull && changes.shift()) || new Float64Array(size);
+    const step = (isFull && steps.shift()) || this.spare.pop() || this.kernels.allocate(size);
+    const change = (isFull && changes.shift()) || this.spare.pop() || this.kernels.allocate(size);
     const factor = 1 / Math.sqrt(curvature);
-    for (let i = 0; i < size; i++) {
-      step[i] = (factor * (to.x[i] - from.x[i])) / units[i];
-      change[i] = factor * (to.gradient[i] - from.gradient[i]) * units[i];
-    }
+    this.stiffness = writePair(from, to, factor, units, step, change);
     steps.push(step);
     changes.push(change);
     this.added++;
-    if (this.scales.observe(step, change)) this.rescale();
-    // The slopes of variables that a bound holds still say nothing of the curvature among those that move.
-    let squares = 0;
-    for (let i = 0; i < size; i++) if (step[i] !== 0) squares += change[i] * change[i];
-    this.stiffness = squares;
+    if (!this.scales.observe(step, change)) return;
+    this.rescale();
+    this.stiffness = writePair(from, to, factor, units, step, change);
   }
 
   /** Forgets all curvature. Returns false if there was none to forget. */
   clear(): boolean {
     const hadAny = this.steps.length > 0;
-    this.steps.length = this.changes.length = 0;
+    this.spare.push(...this.steps.splice(0), ...this.changes.splice(0));
     this.stiffness = NaN;
     this.revision++;
     return hadAny;
   }
 
-  /** Multiplies a vector by the inverse of the matrix, in place: Nocedal's two-loop recursion. */
+  /** Returns θ times the matrix's inverse times a vector, in `work`: Nocedal's two-loop recursion. */
   solve(vector: Float64Array): Float64Array {
-    const { steps, changes, weights } = this;
-    const last = steps.length - 1;
-    if (last < 0) return scale(1 / this.stiffness, vector, vector);
-    weights[last] = dot(steps[last], vector);
-    for (let k = last; k > 0; k--) weights[k - 1] = addThenDot(vector, -weights[k], changes[k], steps[k - 1]);
-    scale(1 / this.stiffness, addScaled(vector, -weights[0], changes[0], vector), vector);
-    let overlap = dot(changes[0], vector);
-    for (let k = 0; k < last; k++) overlap = addThenDot(vector, weights[k] - overlap, steps[k], changes[k + 1]);
-    return addScaled(vector, weights[last] - overlap, steps[last], vector);
+    const { steps, changes, weights, kernels, work } = this;
+    copy(vector, work);
+    for (let k = steps.length - 1; k >= 0; k--) {
+      weights[k] = kernels.dot(steps[k], 0, work, 0, work.length);
+      kernels.addScaled(-weights[k], changes[k], 0, work, 0, work.length);
+    }
+    for (let k = 0; k < steps.length; k++) {
+      const factor = weights[k] * this.stiffness - kernels.dot(changes[k], 0, work, 0, work.length);
+      kernels.addScaled(factor, steps[k], 0, work, 0, work.length);
+    }
+    return work;
   }
 
   private rescale(): void {
@@ -115,9 +121,23 @@ export class CorrectionPairs {
   }
 }
 
-/** Adds factor·addend to `vector`, and returns the new vector's product with `other`, in one pass over memory. */
-function addThenDot(vector: Float64Array, factor: number, addend: Float64Array, other: Float64Array): number {
-  let sum = 0;
-  for (let i = 0; i < vector.length; i++) sum += other[i] * (vector[i] += factor * addend[i]);
-  return sum;
+/** Writes a scaled pair, times `factor`, and returns yᵀy over the variables that moved: only they show curvature. */
+function writePair(
+  { x: start, gradient: startSlope }: Iterate,
+  { x: end, gradient: endSlope }: Iterate,
+  factor: number,
+  units: Float64Array,
+  step: Float64Array,
+  change: Float64Array,
+): number {
+  let squares = 0;
+  for (let i = 0; i < units.length; i++) {
+    const move = end[i] - start[i];
+    const unit = units[i];
+    const turn = factor * (endSlope[i] - startSlope[i]) * unit;
+    step[i] = (factor * move) / unit;
+    change[i] = turn;
+    if (move !== 0) squares += turn * turn;
+  }
+  return squares;
 }

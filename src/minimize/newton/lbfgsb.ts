@@ -40,8 +40,9 @@ export const lbfgsbMethod: Minimizer<ConvergenceOptions & LbfgsbSettings> = {
 /** Writes the model's minimum with no regard to bounds. If that lies within them, it is the minimum over the box too. */
 function findFreeStep(space: Space, pairs: CorrectionPairs, current: Iterate, step: Float64Array): boolean {
   const { units } = pairs;
-  if (pairs.prepare(current, space.lower, space.upper, step) > 0) return false;
-  pairs.solve(step);
-  for (let i = 0; i < step.length; i++) step[i] *= -units[i];
+  if (pairs.prepare(current, space, step) > 0) return false;
+  const solved = pairs.solve(step);
+  const factor = -1 / pairs.stiffness;
+  for (let i = 0; i < step.length; i++) step[i] = factor * solved[i] * units[i];
   return !(longestMultiple(space, current.x, step) < 1);
 }

@@ -8,11 +8,14 @@ import { strongWolfe, wolfeRules, type WolfeOptions } from '../../descent/line-s
 import { CorrectionPairs } from './correction-pairs.ts';
 import { searchInBox } from './search-in-box.ts';
 import { TruncatedNewton } from './truncated-newton.ts';
+import { searchByValues } from '../../descent/line-search/value-search.ts';
 
 /** The settings of the truncated Newton method. */
 export interface TncSettings extends WolfeOptions {
   /** The most Hessian products for one step; 0 leaves the preconditioned gradient. Default twice the variables, up to 50. */
   maxInnerIterations?: number;
+  /** The share of the slope that may remain after a line search. Default 0.25; with differences, values alone decide. */
+  curvature?: number;
   /** The greatest length of a step. By default there is none. */
   maxStep?: number;
 }
@@ -32,15 +35,11 @@ export const tncMethod: Minimizer<ConvergenceOptions & HessianOptions & TncSetti
   limits: (size) => ({ maxIterations: Math.max(2000, Math.min(10 * size, 15_000)) }),
   solve(objective, start, options) {
     const { space } = objective;
-    const {
-      sufficientDecrease,
-      curvature = 0.25,
-      maxStep,
-      maxInnerIterations = Math.min(2 * space.size, 50),
-    } = options;
-    const lineSearch = strongWolfe({ sufficientDecrease, curvature });
+    const { sufficientDecrease, curvature, maxStep, maxInnerIterations = Math.min(2 * space.size, 50) } = options;
     const current = iterateAt(start);
     const gradient = new Gradient(objective, options);
+    const usesWolfe = !gradient.differences || (sufficientDecrease ?? curvature) !== undefined;
+    const lineSearch = usesWolfe ? strongWolfe({ sufficientDecrease, curvature: curvature ?? 0.25 }) : searchByValues;
     return searchInBox(objective, gradient, current, options, () => {
       const pairs = new CorrectionPairs(current, PRECONDITIONER_PAIRS);
       const newton = new TruncatedNewton(space, new Hessian(objective, gradient, options), pairs, maxInnerIterations);

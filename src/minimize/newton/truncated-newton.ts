@@ -51,7 +51,7 @@ export class TruncatedNewton {
     const { residual, mask, pairs } = this;
     const { lower, upper } = this.space;
     const { x, gradient } = current;
-    pairs.prepare(current, lower, upper, residual);
+    pairs.prepare(current, this.space, residual);
     for (let i = 0; i < x.length; i++) {
       const target = x[i] - (NEAR * gradient[i] * pairs.units[i] ** 2) / pairs.stiffness;
       mask[i] = (gradient[i] > 0 ? target > lower[i] : gradient[i] === 0 || target < upper[i]) ? 1 : 0;
@@ -91,8 +91,9 @@ export class TruncatedNewton {
   /** Applies the preconditioner to the residual, and returns the residual's squared size in its norm. */
   private precondition(): number {
     const { residual, preconditioned, mask } = this;
-    this.pairs.solve(copy(residual, preconditioned));
-    for (let i = 0; i < mask.length; i++) preconditioned[i] *= mask[i];
+    const solved = this.pairs.solve(residual);
+    const factor = 1 / this.pairs.stiffness;
+    for (let i = 0; i < mask.length; i++) preconditioned[i] = factor * solved[i] * mask[i];
     return dot(residual, preconditioned);
   }
 
