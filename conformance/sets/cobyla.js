@@ -21,5 +21,5 @@ function run(problem) {
 export function scores() {
   const runs = readJson('constrained.json').problems.map(run);
   const recorded = readJson('scipy-constrained-global.json').constrained.COBYLA;
-  return scoreRuns('cobyla', runs, recorded, { solved: 44, falseSuccesses: 1, calls: 1.3 });
+  return scoreRuns('cobyla', runs, recorded, { solved: 45, falseSuccesses: 0, calls: 1.3 });
 }

@@ -63,12 +63,12 @@ export class Poll {
     const isKinked =
       x.length > 1 &&
       ((yield this.testModel(lines.concat(this.edges))) || (lines.length > 1 && (yield this.testModel([sharpest]))));
-    const isQuadratic = yield this.takeLeap();
+    const terrain = yield* this.takeLeap();
     // Even the shortest step climbs far out of a pole, and unlike at a jump, a longer one climbs much further.
     const j = site.neighbours.findIndex((next) => next < 0 && next > value + abrupt);
     if (j >= 0 && (yield site.objective.value(site.pointAt(j, 1e3 * steps[j]))) > 0.999 * site.neighbours[j])
       return 'pole';
-    return this.isWalled ? 'walled' : isKinked ? 'kinked' : isQuadratic ? 'quadratic' : 'smooth';
+    return this.isWalled ? 'walled' : isKinked ? 'kinked' : terrain;
   }
 
   /** Tries axis `j`, made conjugate, both ways, with a step that grows until the curvature shows or a bound blocks it. */
@@ -159,19 +159,18 @@ export class Poll {
     return +(Math.abs((yield this.visit(direction, 1)) - expected) > allowance);
   }
 
-  /**
-   * Tries the lowest point of the parabolas, and shorter steps towards it while they promise a gain that matters.
-   * Says whether the gain was just what they promised.
-   */
-  private *takeLeap(): Subtask {
+  /** Tries the lowest point of the parabolas, and shorter steps towards it while they promise a gain that matters. */
+  private *takeLeap(): Task<Terrain> {
     const { site } = this;
     const promise = this.lines.reduce((sum, { slope, curvature }) => sum + (slope / curvature) * (slope / 2), 0);
     for (let length = 1; length > 1e-4; length /= 4) {
-      const value = yield this.visit(this.leap, length);
-      const gain = site.originValue - value;
-      if (gain > 0 || length * promise <= 2 * site.negligible()) return +(Math.abs(gain - promise) < promise / 100);
+      const gain = site.originValue - (yield this.visit(this.leap, length));
+      if (gain > 0 || length * promise <= 2 * site.negligible()) {
+        return Math.abs(gain - promise) < promise / 100 ? 'quadratic' : 'smooth';
+      }
     }
-    return 0;
+    // The slopes were false: through rounding if the value is all but zero, and otherwise through a kink.
+    return promise < Math.abs(site.value) / 10 ? 'kinked' : 'smooth';
   }
 
   /** The value at `length` along `direction` from the origin, or at the nearest point within the bounds. */
