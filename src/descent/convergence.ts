@@ -113,7 +113,7 @@ export class Convergence {
     if (prober.isBottomless || this.isBottomless(prober)) return verdicts.bottomless;
     if (finding !== 'lower') return yield* this.finish(current, finding);
 
-    const accusation = isStalled && this.stalls < 3 ? yield* this.accuseGradient(current) : undefined;
+    const accusation = (isStalled ? this.stalls : this.failures) < 3 ? yield* this.accuseGradient(current) : undefined;
     if (accusation) return accusation;
     if (isStalled || this.failures > 0) gradient.refine();
     yield* this.moveToProber(current);
@@ -128,8 +128,10 @@ export class Convergence {
     const finding = yield* this.examine(current);
     if (prober.isBottomless) return verdicts.bottomless;
     if (finding !== 'lower') return this.verdictOn(finding);
-    const isNear = current.x.every((position, i) => Math.abs(prober.x[i] - position) <= NEAR * travel.extent(i));
-    return isNear && this.examination?.isFirm !== false ? verdicts.rule : verdicts.early;
+    // Where the model is unsure, the minimum may be much further off than the point that was found.
+    const share = this.examination?.isFirm === false ? NEAR / 100 : NEAR;
+    const isNear = current.x.every((position, i) => Math.abs(prober.x[i] - position) <= share * travel.extent(i));
+    return isNear ? verdicts.rule : verdicts.early;
   }
 
   private *examine(current: Iterate): Task<Finding | undefined> {

@@ -70,7 +70,7 @@ class Walker {
   private readonly parts: DescentParts;
   private readonly lineSearch: LineSearch;
   private readonly searcher: LineSearcher;
-  private readonly details = (): object => ({ gradient: this.objective.space.vector(this.current.gradient) });
+  private readonly details: () => object;
   private iteration = 0;
   private lastFall = NaN;
   private lastStall = -Infinity;
@@ -85,6 +85,9 @@ class Walker {
     const gradient = new Gradient(objective, options);
     const guide = parts.direction(terrainOf(objective.space, current, gradient, makeHessian));
     if (typeof guide?.next !== 'function') throw wrongType('What a direction makes', 'an object with next', guide);
+    // A function assigned straight to a property is allocated in V8's old space, and keeps the whole run alive.
+    const details = (): object => ({ gradient: objective.space.vector(current.gradient) });
+    this.details = details;
     this.objective = objective;
     this.current = current;
     this.parts = parts;

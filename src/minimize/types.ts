@@ -12,6 +12,10 @@ export interface MinimizeState<P> extends State {
   gradient?: P;
   /** How far the point is from satisfying the constraints, if there are any. */
   violation?: number;
+  /** The vertices of `nelder-mead`. */
+  simplex?: { x: P; value: number }[];
+  /** The directions of `powell`. */
+  directions?: P[];
 }
 
 /** What a minimizer returns. After a failure it holds the best point seen. */

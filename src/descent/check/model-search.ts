@@ -8,6 +8,8 @@ import type { Travel } from './travel.ts';
 
 /** With the Hessian scaled to a unit diagonal, differences cannot be trusted for an eigenvalue below this. */
 const SOFT = 1e-3;
+/** How many of the model's steps the first probe of a doubtful direction goes. */
+const FIRST_REACH = 30;
 /** A gain is no more than an accident of rounding if moving the variables by this share of themselves costs as much. */
 const JITTER = 1e-12;
 
@@ -72,10 +74,8 @@ export class ModelSearch {
       this.stepAlong(mode, 1, direction).forEach(
         (move, i) => (longest = Math.min(longest, (travel.extent(i) || 1) / Math.abs(move))),
       );
-      const steps = [];
-      for (let step = Math.min(10, longest / 10); step < longest / 2 && steps.length < 6; step *= 100) steps.push(step);
       const { plateau } = prober;
-      yield prober.explore(direction, [...steps, longest], Math.max(least, prober.noise));
+      yield prober.explore(direction, [Math.min(FIRST_REACH, longest / 10), longest], Math.max(least, prober.noise));
       // These steps are too short to tell an asymptote from a long valley.
       prober.plateau = plateau;
     }
@@ -90,7 +90,7 @@ export class ModelSearch {
   /** A step along each eigenvector, longer where the model curves less. */
   eigenSteps(): Float64Array[] {
     return this.modes.map((mode) => {
-      const length = Math.min(1 / Math.sqrt(Math.abs(mode.curvature)), 30);
+      const length = Math.min(1 / Math.sqrt(Math.abs(mode.curvature)), FIRST_REACH);
       return this.stepAlong(mode, length, new Float64Array(this.newton.length));
     });
   }
@@ -126,9 +126,13 @@ export class ModelSearch {
 export const PLATEAU_STEPS = [0.1, 0.5, 0.9, 2, 5, 20, 1e3, 1e7, 1e15, 1e30];
 
 /** The eigenvectors of the model over some of its axes, scaled so that units play no part. The stiffest come first. */
-function modesOf({ axes, curvatures }: LocalModel, members: readonly number[], { x, noise }: Prober): Mode[] {
+function modesOf(
+  { axes, curvatures, isFromGradients }: LocalModel,
+  members: readonly number[],
+  { x, noise }: Prober,
+): Mode[] {
   const count = members.length;
-  const units = members.map((i) => Math.sqrt(Math.max(Math.abs(axes[i].curvature), 100 * noise)));
+  const units = members.map((i) => Math.sqrt(Math.max(Math.abs(axes[i].curvature), isFromGradients ? 0 : 100 * noise)));
   const scaled = new Matrix(count, count);
   for (let i = 0; i < count; i++) {
     for (let j = 0; j <= i; j++)

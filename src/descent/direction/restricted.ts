@@ -43,7 +43,8 @@ function* solveOver(keys: readonly unknown[], objective: Objective, start: Candi
 
   const lift = (x: Float64Array): Float64Array => space.restrict(part.expand(x)).slice();
   const narrowed = new Objective(run, part, sourceOf(objective));
-  narrowed.best.offer = (x, value) => value < best.value && best.offer(lift(x), value);
+  const passOn = (x: Float64Array, value: number): boolean => value < best.value && best.offer(lift(x), value);
+  narrowed.best.offer = passOn;
   const { status, message, x, value } = yield* solve(narrowed, { x: part.start, value: start.value });
   return { status, message, x: lift(x), value };
 }
