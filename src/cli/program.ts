@@ -2,6 +2,7 @@ import { Command, CommanderError } from 'commander';
 import manifest from '../../package.json' with { type: 'json' };
 import { FormulaError } from '../formula/error.ts';
 import { addFit } from './fit.ts';
+import { addLp } from './lp.ts';
 import { addMinimize } from './minimize.ts';
 import { withFlags, type Finish } from './output.ts';
 import { addSolve } from './solve.ts';
@@ -20,6 +21,7 @@ export async function main(words: readonly string[]): Promise<number> {
   addFit(program, finish);
   addMinimize(program, finish);
   addSolve(program, finish);
+  addLp(program, finish);
 
   // A reader such as `head` may close the pipe early, which is no fault.
   process.stdout.on('error', (error: NodeJS.ErrnoException) => {

@@ -1,0 +1,69 @@
+import { Option, type Command } from 'commander';
+import { buffer } from 'node:stream/consumers';
+import { gunzipSync } from 'node:zlib';
+import { checkLinprogOptions, checkMilpOptions } from '../lp/linprog.ts';
+import { readModelFile } from '../lp/model-file.ts';
+import { isDiscrete } from '../lp/program.ts';
+import type { Statement } from '../lp/read-program.ts';
+import { solveStatement } from '../lp/solve.ts';
+import { commonOptions, numberFlag, type CommonFlags } from './flags.ts';
+import { readBytes } from './input.ts';
+import { print, printResult, Progress, showNumber, type Finish } from './output.ts';
+
+interface LpFlags extends CommonFlags {
+  format?: 'lp' | 'mps';
+  gap?: number;
+  maxNodes?: number;
+}
+
+/** The most that a compressed file may unpack to: all the memory that HiGHS can have. */
+const LARGEST_FILE = 2 ** 31 - 1;
+
+export function addLp(program: Command, finish: Finish): void {
+  program
+    .command('lp')
+    .description('Solve a linear or mixed-integer program.')
+    .argument('<file>', 'in MPS or CPLEX LP format, plain or gzipped; - for standard input')
+    .addOption(new Option('--format <name>', 'where the content does not show it').choices(['lp', 'mps']))
+    .option('--method <name>', 'simplex or interior-point')
+    .addOption(numberFlag('--max-iterations <count>', 'the most iterations'))
+    .addOption(numberFlag('--gap <fraction>', 'with integers: the relative gap that is good enough (default 0)'))
+    .addOption(numberFlag('--max-nodes <count>', 'with integers: the most nodes to explore'))
+    .addOption(numberFlag('--max-time <seconds>', 'the most time'))
+    .addOption(numberFlag('--seed <number>', 'seeds whatever is random'))
+    .option('--json', "print the result's fields as JSON")
+    .action(async (file: string, flags: LpFlags) => finish(await solveFile(file, flags)));
+}
+
+async function solveFile(file: string, flags: LpFlags): Promise<boolean> {
+  const statement = await readFile(file, flags);
+  const hasIntegers = isDiscrete(statement.program);
+  const options = { ...commonOptions(flags), gap: flags.gap, maxNodes: flags.maxNodes };
+  if (hasIntegers) checkMilpOptions(options);
+  else checkLinprogOptions(commonOptions(flags));
+
+  const { result, sensitivity, progress } = await Progress.during((line) =>
+    solveStatement(statement, {
+      ...options,
+      callback: process.stderr.isTTY
+        ? ({ method, iteration, gap }: { method: string; iteration: number; gap?: number }) =>
+            line.show(() => `${method}: iteration ${iteration}${gap === undefined ? '' : `, gap ${showNumber(gap)}`}`)
+        : undefined,
+    }),
+  );
+  const rows = result.slacks.map((_, row) => statement.label(row));
+  const whole = Object.assign(result, hasIntegers ? progress : sensitivity, { rows });
+  printResult(whole, [...Object.entries(result.x), ['objective value', result.value]], flags.json);
+  if (!flags.json && hasIntegers && progress.gap > 1e-9 && progress.gap < Infinity) {
+    print(`\nNo point is better than ${showNumber(progress.bound)}.`);
+  }
+  return result.success;
+}
+
+async function readFile(file: string, { format }: LpFlags): Promise<Statement> {
+  let data: Buffer = await buffer(readBytes(file));
+  if (data[0] === 0x1f && data[1] === 0x8b) data = gunzipSync(data, { maxOutputLength: LARGEST_FILE });
+  if (data.toString('utf8', 0, 3) === '\ufeff') data = data.subarray(3);
+  const isMps = /^ROWS\s*$/im.test(data.toString('latin1', 0, 2 ** 20));
+  return readModelFile(data, format ?? (isMps ? 'mps' : 'lp'), file === '-' ? 'Standard input' : `"${file}"`);
+}

@@ -1,0 +1,121 @@
+// Shortest augmenting paths, after Jonker and Volgenant, and Crouse for the rectangular case.
+//
+// Each column has a price, and a matched row always holds a column that is cheapest for it net of price: that is the
+// proof of optimality. A free row gets a column by Dijkstra's search over the net costs.
+import type { Matrix } from '../linalg/matrix.ts';
+
+export const FREE = -1;
+
+/** A least-cost matching that grows a row at a time. There are no more rows than columns; Infinity forbids a pair. */
+export class Matching {
+  /** Each row's column, or `FREE`. */
+  readonly columnOf: Int32Array;
+  private readonly rowOf: Int32Array;
+  private readonly cost: Matrix;
+  private readonly prices: Float64Array;
+  // The search keeps the columns in a list, those not yet reached first; these three are in the order of that list.
+  private readonly listed: Int32Array;
+  private readonly distances: Float64Array;
+  private readonly listedPrices: Float64Array;
+  /** For each column, the row from which the shortest path arrives. */
+  private readonly cameFrom: Int32Array;
+
+  constructor(cost: Matrix) {
+    const { rows, columns } = cost;
+    this.cost = cost;
+    this.columnOf = new Int32Array(rows).fill(FREE);
+    this.rowOf = new Int32Array(columns).fill(FREE);
+    this.prices = new Float64Array(columns);
+    this.listed = new Int32Array(columns);
+    this.distances = new Float64Array(columns);
+    this.listedPrices = new Float64Array(columns);
+    this.cameFrom = new Int32Array(columns);
+    // A column that may stay free must keep the price 0.
+    if (rows === columns) this.reduceColumns();
+  }
+
+  /** Gives a free row a column, moving other rows as needed. Returns false when no way is open. */
+  assign(start: number): boolean {
+    const { rowOf, prices, listed, distances, listedPrices } = this;
+    const { columns, data } = this.cost;
+    for (let j = 0; j < columns; j++) listed[j] = j;
+    distances.fill(Infinity);
+    listedPrices.set(prices);
+
+    for (let row = start, offset = 0, open = columns; ;) {
+      const nearest = this.relax(row, offset, open);
+      if (nearest < 0) return false;
+      const [column, distance] = [listed[nearest], distances[nearest]];
+      open--;
+      listed[nearest] = listed[open];
+      distances[nearest] = distances[open];
+      listedPrices[nearest] = listedPrices[open];
+      listed[open] = column;
+      distances[open] = distance;
+      if (rowOf[column] === FREE) {
+        for (let k = open + 1; k < columns; k++) prices[listed[k]] -= distance - distances[k];
+        this.augment(column);
+        return true;
+      }
+      row = rowOf[column];
+      offset = distance - (data[row * columns + column] - prices[column]);
+    }
+  }
+
+  /** Prices each column at its least cost, and gives it to that row if the row is free. */
+  private reduceColumns(): void {
+    const { prices, cameFrom, columnOf, rowOf } = this;
+    const { columns, data } = this.cost;
+    prices.fill(Infinity);
+    for (let i = 0; i < columns; i++) {
+      for (let j = 0, k = i * columns; j < columns; j++, k++) {
+        if (data[k] >= prices[j]) continue;
+        prices[j] = data[k];
+        cameFrom[j] = i;
+      }
+    }
+    for (let j = 0; j < columns; j++) {
+      if (prices[j] === Infinity) prices[j] = 0;
+      else if (columnOf[cameFrom[j]] === FREE) columnOf[(rowOf[j] = cameFrom[j])] = j;
+    }
+  }
+
+  /** Extends the paths through one row, and returns the place in the list of the nearest open column, or −1. */
+  private relax(row: number, offset: number, open: number): number {
+    const { rowOf, listed, distances, listedPrices, cameFrom } = this;
+    const costs = this.cost.row(row);
+    let nearest = -1;
+    let least = Number.MAX_VALUE;
+    for (let k = 0; k < open; k++) {
+      const column = listed[k];
+      const through = costs[column] - listedPrices[k] + offset;
+      let distance = distances[k];
+      if (through < distance) {
+        distances[k] = distance = through;
+        cameFrom[column] = row;
+      }
+      // Among equals a free column is best, since it ends the search.
+      if (distance <= least && (distance < least || (rowOf[column] === FREE && rowOf[listed[nearest]] !== FREE))) {
+        least = distance;
+        nearest = k;
+      }
+    }
+    return nearest;
+  }
+
+  /** Shifts each row on the path to the column after it. */
+  private augment(end: number): void {
+    const { columnOf, rowOf, cameFrom } = this;
+    for (let column = end; column !== FREE;) {
+      const row = (rowOf[column] = cameFrom[column]);
+      [columnOf[row], column] = [column, columnOf[row]];
+    }
+  }
+}
+
+/** For each row of a square matrix of finite costs, its column in a least-cost matching. */
+export function cheapestPermutation(cost: Matrix): Int32Array {
+  const matching = new Matching(cost);
+  for (let row = 0; row < cost.rows; row++) if (matching.columnOf[row] === FREE) matching.assign(row);
+  return matching.columnOf;
+}

@@ -1,0 +1,129 @@
+import type { CallbackData, Highs, HighsCallbackMap, Model, ModelStatusCode, OptionValue } from 'highs';
+import type { Status } from '../core/status.ts';
+import { isDiscrete, snap, type Program } from './program.ts';
+
+/** HiGHS's options, in its own spelling. One that is undefined keeps its default. */
+export type Settings = Readonly<Record<string, OptionValue | undefined>>;
+
+/** What holds over all the runs of HiGHS that one solve takes. */
+export interface Controls {
+  readonly deadline: number;
+  readonly maxIterations: number;
+  readonly log: ((line: string) => void) | undefined;
+  /** Sees each iteration or node, and returns true to stop. */
+  readonly watch: ((iterations: number, data: CallbackData) => boolean) | undefined;
+}
+
+/** What one run of HiGHS claims. */
+export interface Claim {
+  readonly status: Status | 'infeasible-or-unbounded';
+  /** Within the bounds, and whole where it must be. */
+  readonly x: Float64Array;
+  readonly duals: Float64Array;
+  /** The lower bound that a search tree has proved. */
+  readonly bound: number;
+}
+
+const LARGEST_COUNT = 2 ** 31 - 1;
+
+/** One HiGHS model, run as often as a solve needs. */
+export class Session {
+  iterations = 0;
+  nodes = 0;
+  private readonly model: Model;
+  private readonly highs: Highs;
+  private readonly controls: Controls;
+
+  constructor(model: Model, highs: Highs, controls: Controls) {
+    this.model = model;
+    this.highs = highs;
+    this.controls = controls;
+  }
+
+  run(program: Program, settings: Settings): Claim {
+    const { model } = this;
+    this.pass(program, settings);
+    const status = this.translate(this.runWatched());
+    const read = (name: string): number => Number(model.raw.getInfoValue(name).value ?? NaN);
+    const tally = (name: string): number => Math.max(read(name) || 0, 0);
+    for (const kind of ['simplex', 'ipm', 'crossover']) this.iterations += tally(`${kind}_iteration_count`);
+    this.nodes += tally('mip_node_count');
+    const { colValue, rowDual } = model.getSolution();
+    const hasBound = isDiscrete(program) && status !== 'stalled' && !Number.isNaN(read('mip_dual_bound'));
+    return { status, x: snap(program, colValue), duals: rowDual, bound: hasBound ? read('mip_dual_bound') : -Infinity };
+  }
+
+  private pass(program: Program, settings: Settings): void {
+    const { model, controls } = this;
+    const iterationLimit = Math.min(Math.max(controls.maxIterations - this.iterations, 0), LARGEST_COUNT);
+    model.clear();
+    model.zeroAllClocks();
+    model.options.set({
+      output_flag: controls.log !== undefined,
+      time_limit: Math.min(Math.max(controls.deadline - performance.now(), 0) / 1000, Number.MAX_VALUE),
+      simplex_iteration_limit: iterationLimit,
+      ipm_iteration_limit: iterationLimit,
+      small_matrix_value: 1e-12,
+      large_matrix_value: Number.MAX_VALUE,
+      infinite_cost: Number.MAX_VALUE,
+    });
+    for (const [name, value] of Object.entries(settings)) if (value !== undefined) model.options.set(name, value);
+    const size = { numCols: program.cost.length, numRows: program.rowLower.length };
+    model.passModel({
+      ...size,
+      colCost: program.cost,
+      offset: program.offset,
+      colLower: program.lower,
+      colUpper: program.upper,
+      rowLower: program.rowLower,
+      rowUpper: program.rowUpper,
+      matrix: { format: 'csr', ...size, ...program.matrix },
+      ...(isDiscrete(program) && { integrality: program.kinds }),
+    });
+  }
+
+  /** Runs the model. An exception from users' code waits until HiGHS has returned, so that it unwinds no C++. */
+  private runWatched(): ModelStatusCode {
+    const { log, watch } = this.controls;
+    const { logging, simplexInterrupt, ipmInterrupt, mipInterrupt } = this.highs.constants.callbackType;
+    const thrown: unknown[] = [];
+    const guarded = (call: () => unknown): unknown => {
+      try {
+        return thrown.length > 0 || call();
+      } catch (error) {
+        return thrown.push(error);
+      }
+    };
+    const onStep = ({ data, interrupt }: { data: CallbackData; interrupt: () => void }): undefined => {
+      const done = data.simplex_iteration_count ?? data.ipm_iteration_count ?? data.mip_total_lp_iterations ?? 0;
+      if (guarded(() => watch?.(this.iterations + Math.max(Number(done), 0), data))) interrupt();
+    };
+    const callbacks: HighsCallbackMap = {
+      ...(watch && { [simplexInterrupt]: onStep, [ipmInterrupt]: onStep, [mipInterrupt]: onStep }),
+      ...(log && { [logging]: ({ message }) => void guarded(() => log(message.trimEnd())) }),
+    };
+    try {
+      this.model.run(callbacks);
+    } catch (error) {
+      // HiGHS's own errors are numerical failures, which the model's status reports.
+      if (!(error instanceof this.highs.errors.HighsError)) throw error;
+    }
+    if (thrown.length > 0) throw thrown[0];
+    return this.model.getModelStatus();
+  }
+
+  private translate(code: ModelStatusCode): Claim['status'] {
+    const codes = this.highs.constants.modelStatus;
+    const statuses: Partial<Record<ModelStatusCode, Claim['status']>> = {
+      [codes.optimal]: 'converged',
+      [codes.infeasible]: 'infeasible',
+      [codes.unbounded]: 'unbounded',
+      [codes.unboundedOrInfeasible]: 'infeasible-or-unbounded',
+      [codes.timeLimit]: 'max-time',
+      [codes.iterationLimit]: 'max-iterations',
+      [codes.solutionLimit]: 'max-iterations',
+      [codes.interrupted]: 'stopped',
+    };
+    return statuses[code] ?? 'stalled';
+  }
+}
