@@ -92,6 +92,7 @@ export function* adapt(search: Search, { start, populationSize, stepSize, xtol, 
   const middle = new Probe(new Float64Array(size));
   const patience = 20 + Math.ceil((60 * size) / populationSize);
   const mostGenerations = 100 + (150 * (size + 3) ** 2) / Math.sqrt(populationSize);
+  let slackAt: ((generation: number) => number) | undefined;
 
   for (let generation = 0, idle = 0, level = 0; generation < mostGenerations && idle < patience; generation++) {
     for (const draw of draws) {
@@ -101,13 +102,14 @@ export function* adapt(search: Search, { start, populationSize, stepSize, xtol, 
       }
     }
     yield search.evaluate(probes);
-    draws.sort((a, b) => byRank(a.probe, b.probe));
+    const slack = (slackAt ??= search.feasibility?.slackSchedule(probes))?.(generation) ?? 0;
+    draws.sort((a, b) => byRank(a.probe, b.probe, slack));
     const [top, median] = [draws[0].probe, draws[populationSize >> 1].probe];
-    idle = top.beats(best) || median.beats(middle) ? 0 : idle + 1;
-    if (top.beats(best)) best.assign(top);
+    idle = slack > 0 || top.beats(best) || median.beats(middle) ? 0 : idle + 1;
+    if (slack > 0 || top.beats(best)) best.assign(top);
     if (median.beats(middle)) middle.assign(median);
     // Draws that all tie teach nothing.
-    if (top.beats(draws[populationSize - 1].probe)) distribution.update(draws);
+    if (top.beats(draws[populationSize - 1].probe, slack)) distribution.update(draws);
     yield search.report();
 
     const isLevel = Math.abs(median.value - top.value) <= ftol * Math.min(Math.abs(top.value), search.depth());

@@ -49,7 +49,7 @@ export const directMethod: GlobalMethod<DirectOptions> = {
     patience: nonNegative,
     target: finite,
   },
-  limits: (size) => ({ maxEvaluations: 20_000 * size }),
+  limits: (size) => ({ maxEvaluations: 20_000 * (size + 1) }),
   *solve(search, local, options) {
     const stop = yield* divideRectangles(search, options);
     yield* local.polish();

@@ -1,13 +1,15 @@
 // Differential evolution: Storn and Price (1997), with Deb's rules for constraints.
-import { checkedLater, fraction, nonNegative, numberThat, oneOf, type Check } from '../core/options.ts';
+import { checkedLater, count, fraction, nonNegative, numberThat, oneOf, type Check } from '../core/options.ts';
 import type { AnyPoint, VectorLike } from '../core/point.ts';
 import type { Mode, Task } from '../core/protocol.ts';
 import type { Random } from '../core/random.ts';
 import { isList, readList } from '../core/replies.ts';
+import type { Limits } from '../core/run.ts';
 import type { Stop } from '../core/status.ts';
 import { allFinite } from '../linalg/vector.ts';
 import { constraintRules } from '../minimize/constrained/constraints.ts';
 import type { ConstraintOptions } from '../minimize/constrained/types.ts';
+import { hasLimits } from '../minimize/stage.ts';
 import { breeder, FEWEST_MEMBERS, keepInside, strategyNames, type Breed, type StrategyName } from './breeding.ts';
 import { settled, type GlobalMethod } from './job.ts';
 import { bestOf, byRank, makeProbes, Probe } from './probe.ts';
@@ -22,6 +24,8 @@ export interface DifferentialEvolutionOptions<P, M extends Mode = 'sync'>
   strategy?: StrategyName | ((target: number, population: P[], random: Random) => VectorLike<P>);
   /** How many members there are. Default 15 for each free variable. */
   populationSize?: number;
+  /** The most generations before the polish. Default 1000 + 100n, unless `maxIterations` or `maxEvaluations` is given. */
+  generations?: number;
   /** How the first generation is spread, or its points. Default `latin-hypercube`. */
   initialPopulation?: Sampling | readonly VectorLike<P>[];
   /** The weight of a difference, or a range from which each generation draws it (dither). Default `[0.5, 1]`. */
@@ -38,7 +42,7 @@ export interface DifferentialEvolutionOptions<P, M extends Mode = 'sync'>
   xtol?: number;
 }
 
-type Options = DifferentialEvolutionOptions<AnyPoint>;
+type Options = DifferentialEvolutionOptions<AnyPoint> & Limits;
 
 /** A population with no feasible member, or with one value, gives up after this many generations without a gain. */
 const PATIENCE = 50;
@@ -58,6 +62,7 @@ const evolutionRules = () => ({
     `a whole number, ${FEWEST_MEMBERS} or more`,
   ),
   initialPopulation: (value: unknown, name: string) => Array.isArray(value) || oneOf(samplings)(value, name),
+  generations: count,
   mutation: checkMutation,
   recombination: fraction,
   updating: oneOf(['deferred', 'immediate']),
@@ -69,7 +74,6 @@ const evolutionRules = () => ({
 export const evolutionMethod: GlobalMethod<Options> = {
   name: 'differential-evolution',
   rules: /* @__PURE__ */ evolutionRules(),
-  limits: (size) => ({ maxIterations: 1000 + 100 * size }),
   *solve(search, local, options) {
     const members = firstGeneration(search, options);
     search.extras = () => ({ population: members.toSorted(byRank).map((member) => search.publish(member)) });
@@ -85,27 +89,30 @@ export const evolutionMethod: GlobalMethod<Options> = {
 /** Evolves evaluated members in place, until they agree. */
 export function* evolve(search: Search, members: Probe[], options: Options): Task<Stop> {
   const { strategy = 'best1bin', mutation = [0.5, 1], recombination = 0.7 } = options;
+  const { generations = hasLimits(options) ? Infinity : 1000 + 100 * search.size } = options;
   const [low, high] = typeof mutation === 'number' ? [mutation, mutation] : mutation;
   const breed = typeof strategy === 'string' ? breeder(search, strategy, recombination) : ownBreeder(search, strategy);
   const trials = makeProbes(members.length, search.size);
   const details = () => ({ spread: statistics(members).deviation });
   const best = bestOf(members).clone();
-  let idle = 0;
+  const slackAt = search.feasibility?.slackSchedule(members);
+  let [idle, slack] = [0, 0];
 
   function select(k: number): void {
     const trial = trials[k];
     // A tie goes to the trial, so that the population can drift across a plateau.
-    if (members[k].beats(trial)) return;
+    if (members[k].beats(trial, slack)) return;
     trials[k] = members[k];
     members[k] = trial;
-    if (!trial.beats(best)) return;
+    if (!trial.beats(best, slack)) return;
     best.assign(trial);
     idle = 0;
   }
 
-  for (;;) {
+  for (let generation = 0; generation < generations; generation++) {
     const weight = low + (high - low) * search.random.uniform();
     idle++;
+    if (slackAt) best.assign(bestOf(members, (slack = slackAt(generation))));
     if (options.updating === 'immediate') {
       for (let k = 0; k < members.length; k++) {
         breed(members, k, best, weight, trials[k]);
@@ -118,9 +125,11 @@ export function* evolve(search: Search, members: Probe[], options: Options): Tas
       for (let k = 0; k < members.length; k++) select(k);
     }
     yield search.report(details);
-    const stop = agreement(search, members, best, idle, options);
+    const stop = slack === 0 && agreement(search, members, best, idle, options);
     if (stop) return stop;
   }
+  const message = `The population still disagrees after ${generations} generations. Raise generations, or loosen ftol.`;
+  return { status: 'max-iterations', message };
 }
 
 function agreement(search: Search, members: Probe[], best: Probe, idle: number, options: Options): Stop | undefined {

@@ -1,6 +1,7 @@
 import type { PointAt } from '../core/objective.ts';
 import type { Evaluation, Task } from '../core/protocol.ts';
 import type { Constraints } from '../minimize/constrained/constraints.ts';
+import type { Probe } from './probe.ts';
 
 /** Ranks points by their constraints, with each row in units of its usual size over the box. */
 export class Feasibility {
@@ -38,6 +39,20 @@ export class Feasibility {
   rowsAt(index: number): Float64Array {
     const { count } = this.constraints;
     return this.rows.subarray(index * count, (index + 1) * count);
+  }
+
+  /**
+   * The infeasibility that counts as none in each generation of a population: Takahama and Sakai's ε level. Without
+   * it a population would stop where it first meets an equality. It falls to 0 from a level that the `first` sets.
+   */
+  slackSchedule(first: readonly Probe[]): (generation: number) => number {
+    const { lower, upper, space } = this.constraints;
+    const levels = first
+      .map((probe) => probe.infeasibility)
+      .filter(Number.isFinite)
+      .sort((a, b) => a - b);
+    const level = lower.some((low, row) => low === upper[row]) ? (levels[levels.length >> 1] ?? 0) : 0;
+    return (generation) => level * Math.max(0, 1 - generation / (30 + 15 * space.size)) ** 4;
   }
 
   /** A probe's `infeasibility`. */

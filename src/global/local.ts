@@ -66,29 +66,30 @@ export class LocalSearch {
 
   /**
    * Moves a probe to the bottom of its basin, at little cost: the default method does not check its answer, and gives
-   * up once it plainly will not get below `toBeat`.
+   * up once it plainly will not get below `toBeat`. Returns false if `polish` may get further.
    */
-  *descend(probe: Probe, toBeat = Infinity): Task<void> {
+  *descend(probe: Probe, toBeat = Infinity): Task<boolean> {
     const { search, chosen } = this;
-    if (chosen) return yield* this.complete(probe, chosen);
-    if (search.feasibility) {
-      return yield* this.complete(probe, { method: slsqpMethod, options: { maxIterations: 30 + 5 * search.size } });
+    if (chosen || search.feasibility) {
+      const options = { maxIterations: 30 + 5 * search.size };
+      return (yield* this.complete(probe, chosen ?? { method: slsqpMethod, options })) || chosen !== undefined;
     }
     const objective = this.open(probe, lbfgsbMethod);
-    if (!objective) return;
+    if (!objective) return true;
     const start = { x: objective.space.start, value: probe.value };
     // With no tolerances of its own, the method begins its costly check only when it is stuck.
     const solver = lbfgsbMethod.solve(objective, start, { ...this.shared, xtol: 0, ftol: 0 } as never);
-    yield* this.whileGaining(solver, objective, toBeat);
+    const hasArrived = yield* this.whileGaining(solver, objective, toBeat);
     this.collect();
+    return hasArrived;
   }
 
-  /** Refines the best point to full accuracy. */
-  *polish(): Task<void> {
+  /** Refines a probe, by default the best, to full accuracy. */
+  *polish(probe = this.search.best.clone()): Task<void> {
     const { search } = this;
     const method = search.feasibility ? constrainedDefault : defaultMethod;
     const options = { maxEvaluations: 500 * (search.size + 2) };
-    yield* this.complete(search.best.clone(), this.chosen ?? { method, options });
+    yield* this.complete(probe, this.chosen ?? { method, options });
   }
 
   /** Moves the probe of the search under way, if there is one, to the best point that this has seen. */
@@ -103,11 +104,12 @@ export class LocalSearch {
     search.judge(probe, objective.best.value, rows);
   }
 
-  private *complete(probe: Probe, { method, options }: Choice): Task<void> {
+  /** Runs a method to its end, and says whether it converged. */
+  private *complete(probe: Probe, { method, options }: Choice): Task<boolean> {
     const { search } = this;
     const { run } = search;
     const objective = this.open(probe, method);
-    if (!objective) return;
+    if (!objective) return true;
     const { start: x, size } = objective.space;
     const solver = method.solve(objective, { x, value: probe.value }, { ...this.shared, ...options } as never);
     const name = run.method;
@@ -123,9 +125,11 @@ export class LocalSearch {
       this.lift(objective, minimum.x, probe);
       yield search.evaluateOne(probe);
     }
+    return minimum?.status === 'converged';
   }
 
-  private *whileGaining(solver: Task<Minimum>, { best, space }: Objective, toBeat: number): Task<void> {
+  private *whileGaining(solver: Task<Minimum>, objective: Objective, toBeat: number): Task<boolean> {
+    const { best, space } = objective;
     const { run, width } = this.search;
     const lengths = space.restrict(this.search.space.pad(width));
     const last = space.start.slice();
@@ -135,7 +139,7 @@ export class LocalSearch {
     for (let request = cursor.next(reply); request; request = cursor.next(reply)) {
       if (request.kind === 'evaluation') {
         // So many calls without a step mean that the method is stuck.
-        if (run.evaluations - lastCalls > 3 * space.size + 15) return;
+        if (run.evaluations - lastCalls > 3 * space.size + 15) return false;
         reply = yield request;
         continue;
       }
@@ -143,10 +147,13 @@ export class LocalSearch {
       const isSlight = gain <= SLIGHT_GAIN * Math.min(Math.abs(best.value), startValue - best.value);
       const isShort = last.every((position, i) => Math.abs(best.x[i] - position) <= SLIGHT_MOVE * lengths[i]);
       poorSteps = gain < HOPELESS_GAIN * (best.value - toBeat) ? poorSteps + 1 : 0;
-      if (isSlight || isShort || poorSteps >= 2 || ++steps >= 100 + 10 * space.size) return;
+      // Against a region where the objective is not finite, steps shrink long before the lowest point.
+      if (isSlight) return objective.lastNonFinite === 0;
+      if (isShort || poorSteps >= 2 || ++steps >= 100 + 10 * space.size) return false;
       [lastValue, lastCalls] = [best.value, run.evaluations];
       copy(best.x, last);
     }
+    return cursor.outcome?.status === 'converged';
   }
 
   /** The objective for a search from `probe`, with the integers held; nothing if there is no search to make. */

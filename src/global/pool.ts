@@ -5,7 +5,11 @@ import { byRank, type Probe } from './probe.ts';
 import type { Search } from './search.ts';
 
 /** Yields the pool, best first, from `among` the best points. A caller who stops early pays only for what it took. */
-export function* minimizerPool({ size, lower, width }: Search, sample: readonly Probe[], among = Infinity): Generator<Probe, void> {
+export function* minimizerPool(
+  { size, lower, width }: Search,
+  sample: readonly Probe[],
+  among = Infinity,
+): Generator<Probe, void> {
   const ranked = sample.toSorted(byRank);
   const count = ranked.length;
   const shares = new Float64Array(count * size);

@@ -12,8 +12,10 @@ export class Probe {
   }
 
   /** Deb's rules: feasible points rank by value and beat all others, which rank by how infeasible they are. */
-  beats(other: Probe): boolean {
-    if (this.infeasibility === other.infeasibility) return this.value < other.value;
+  beats(other: Probe, slack = 0): boolean {
+    const isTied =
+      this.infeasibility === other.infeasibility || Math.max(this.infeasibility, other.infeasibility) <= slack;
+    if (isTied) return this.value < other.value;
     return this.infeasibility < other.infeasibility;
   }
 
@@ -30,8 +32,8 @@ export class Probe {
 }
 
 /** Sorts the best first. */
-export function byRank(a: Probe, b: Probe): number {
-  return a.beats(b) ? -1 : b.beats(a) ? 1 : 0;
+export function byRank(a: Probe, b: Probe, slack = 0): number {
+  return a.beats(b, slack) ? -1 : b.beats(a, slack) ? 1 : 0;
 }
 
 /** `count` probes at the origin. They share one buffer, which is far cheaper than one each. */
@@ -41,8 +43,8 @@ export function makeProbes(count: number, size: number): Probe[] {
 }
 
 /** The first of the best. */
-export function bestOf(probes: readonly Probe[]): Probe {
+export function bestOf(probes: readonly Probe[], slack = 0): Probe {
   let best = probes[0];
-  for (const probe of probes) if (probe.beats(best)) best = probe;
+  for (const probe of probes) if (probe.beats(best, slack)) best = probe;
   return best;
 }

@@ -16,7 +16,7 @@ import type { Search } from './search.ts';
 
 /** The options of the method `shgo`. */
 export interface ShgoOptions<P, M extends Mode = 'sync'> extends ConstraintOptions<P, M> {
-  /** How many points each round adds. The more there are, the more minima are found. Default 8 for each variable. */
+  /** How many points each round adds. The more there are, the more minima are found. Default 4 + 2n, a quick look. */
   samples?: number;
   /** How many rounds of sampling and local searches there are. Default 1. */
   rounds?: number;
@@ -51,14 +51,16 @@ export const shgoMethod: GlobalMethod<ShgoOptions<AnyPoint>> = {
   solve(search, local, options) {
     const minima = new Minima(search, SEPARATION);
     search.extras = () => ({
-      minima: minima.list.filter((minimum) => minimum.infeasibility === 0).map((minimum) => search.publish(minimum)),
+      minima: (search.size > 0 ? minima.list : [search.best])
+        .filter((minimum) => minimum.infeasibility === 0)
+        .map((minimum) => search.publish(minimum)),
     });
     return explore(search, local, minima, options);
   },
 };
 
 function* explore(search: Search, local: LocalSearch, minima: Minima, options: ShgoOptions<AnyPoint>): Task<Stop> {
-  const { samples = 8 * search.size, rounds = 1, maxLocalSearches = Infinity, patience = Infinity } = options;
+  const { samples = 4 + 2 * search.size, rounds = 1, maxLocalSearches = Infinity, patience = Infinity } = options;
   const { best } = search;
   const draw = sampler(search, options.sampling ?? 'sobol');
   const searched = new Set<Probe>();
@@ -80,13 +82,11 @@ function* explore(search: Search, local: LocalSearch, minima: Minima, options: S
       if (searched.has(vertex)) continue;
       searched.add(vertex);
       const probe = vertex.clone();
-      yield* local.descend(probe);
+      if (!(yield* local.descend(probe))) yield* local.polish(probe);
       if (minima.add(probe)) quietRounds = 0;
       yield search.report();
     }
   }
-  yield* local.polish();
-  minima.add(best);
   if (isOnTarget()) return settled('it reached the target');
   return settled(`it searched from the ${searched.size} of ${vertices.length} samples that lie below their neighbours`);
 }

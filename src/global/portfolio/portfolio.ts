@@ -16,6 +16,8 @@ export interface PortfolioOptions<P, M extends Mode = 'sync'> extends Constraint
 
 const GROWTH = 1.6;
 const MOST_ROUNDS = 7;
+/** Given a budget, the search spends it, unless this many more rounds than usual have found nothing. */
+const EXTRA_PATIENCE = 4;
 
 export const portfolioMethod: GlobalMethod<object> = {
   name: 'portfolio',
@@ -27,13 +29,18 @@ function* solve(search: Search, local: LocalSearch): Task<Stop> {
   const { run, size, best } = search;
   const stages = new Stages(search, local);
   const hasBudget = run.maxEvaluations < Infinity;
-  const reserve = local.isEnabled ? Math.min(0.1 * run.maxEvaluations, 100 * (size + 2)) : 0;
+  const reserve = local.isEnabled ? Math.min(Math.floor(0.1 * run.maxEvaluations), 100 * (size + 2)) : 0;
   const remaining = (): number => run.maxEvaluations - reserve - run.evaluations;
   const record = best.clone();
-  let calls = Math.min(size * (900 + 60 * Math.min(size, 20)), 0.6 * remaining());
+  let calls = Math.min(size * (850 + 50 * Math.min(size, 20)), Math.max(0.6 * remaining(), 200 * size));
   let [lastGain, rounds, quietRounds] = [0, 0, 0];
 
-  while (hasBudget ? remaining() >= 1 : quietRounds < stages.patience() && rounds < MOST_ROUNDS) {
+  const isDone = (): boolean =>
+    hasBudget
+      ? remaining() < 1 || quietRounds >= stages.patience() + EXTRA_PATIENCE
+      : rounds >= MOST_ROUNDS || quietRounds >= stages.patience();
+
+  while (!isDone()) {
     const isLast = remaining() < 1.5 * calls;
     if (isLast) calls = remaining();
     quietRounds++;
@@ -53,11 +60,11 @@ function* solve(search: Search, local: LocalSearch): Task<Stop> {
   }
 
   const quietCalls = run.evaluations - lastGain;
-  const isSettled = hasBudget ? quietCalls >= Math.max(0.25 * run.evaluations, 20 * size) : quietRounds > 0;
+  const isSettled = hasBudget ? quietCalls >= Math.max(0.25 * run.evaluations, 100 * size) : quietRounds > 0;
   // A batch of the polish is never split, so room is left for one.
   yield* nested(run, local.polish(), { maxEvaluations: run.maxEvaluations - run.evaluations - size * (size + 3) });
   local.collect();
   if (isSettled) return settled(`several methods found nothing lower in the last ${quietCalls} calls`);
-  const message = `The best value was still falling after ${lastGain} of ${run.evaluations} evaluations. Raise maxEvaluations.`;
+  const message = `The search had not settled after ${run.evaluations} evaluations: its last gain came after ${lastGain}. Raise maxEvaluations.`;
   return { status: 'max-evaluations', message };
 }

@@ -1,4 +1,5 @@
 import { nested } from '../../core/nested.ts';
+import { clamp } from '../../core/numbers.ts';
 import type { Task } from '../../core/protocol.ts';
 import { FEWEST_MEMBERS } from '../breeding.ts';
 import { adapt, usualPopulation } from '../cma-es.ts';
@@ -20,6 +21,8 @@ const MEMORY = 60;
 /** Descents start only from this many of a sample's best points. With its size, this bounds the cost of the graph. */
 const CANDIDATES = 150;
 const LARGEST_SAMPLE = 2000;
+/** With more variables, a covariance matrix costs too much and is learnt too slowly. */
+const MOST_ADAPTED = 100;
 
 /** The methods of the portfolio, and the minima that they share. */
 export class Stages {
@@ -38,12 +41,23 @@ export class Stages {
     this.draw = sampler(search, 'halton');
   }
 
-  /** The stages of a round of `calls`, each with its share of them. */
+  /** The stages of a round, each with its share of the calls. */
   plan(calls: number): [share: number, stage: Stage][] {
     const { size } = this.search;
+    // A population needs many generations to pay, and a sweep some dozens of calls for each axis.
+    if (calls < 70 * size)
+      return [
+        [0.7, this.multistart.bind(this)],
+        [0.3, this.hops.bind(this)],
+      ];
+    if (calls < 200 * size)
+      return [
+        [0.4, this.multistart.bind(this)],
+        [0.35, this.sweeps.bind(this)],
+        [0.25, this.hops.bind(this)],
+      ];
     const sampling = size <= 2 ? 0.45 : size <= 4 ? 0.3 : 0.15;
     const rest = 1 - sampling;
-    void calls;
     return [
       [sampling, this.multistart.bind(this)],
       [0.15 * rest, this.sweeps.bind(this)],
@@ -56,6 +70,8 @@ export class Stages {
   /** How many rounds without a gain end the search: fewer if independent searches keep reaching the best value. */
   patience(): number {
     const { search, arrivals } = this;
+    // On a plateau every search reaches the same value, which shows nothing.
+    if (search.depth() === 0) return 3;
     const goal = search.best.value + 100 * search.resolution();
     const hits = arrivals.filter((value) => value <= goal).length;
     return hits >= 4 ? 1 : 2;
@@ -64,14 +80,15 @@ export class Stages {
   /** As `shgo`: samples the box, and descends from the points that are lower than their neighbours. */
   private *multistart(calls: number): Task<void> {
     const { search } = this;
-    const isDue = this.timer(calls);
+    const end = search.run.evaluations + calls;
     if (search.start && this.minima.list.length === 0) yield* this.settle(search.start.clone());
-    while (!isDue()) {
-      const sample = this.draw(Math.min(Math.ceil(isDue.left() * (search.size <= 4 ? 0.5 : 0.2)), LARGEST_SAMPLE));
+    while (search.run.evaluations < end) {
+      const count = Math.ceil((end - search.run.evaluations) * (search.size <= 4 ? 0.5 : 0.2));
+      const sample = this.draw(Math.min(count, LARGEST_SAMPLE));
       yield search.evaluate(sample);
       yield search.report();
       for (const vertex of minimizerPool(search, sample, CANDIDATES)) {
-        if (isDue()) return;
+        if (search.run.evaluations >= end) return;
         yield* this.settle(vertex, true);
       }
     }
@@ -79,10 +96,10 @@ export class Stages {
 
   private *sweeps(calls: number): Task<void> {
     const { search } = this;
-    const isDue = this.timer(calls);
-    const count = Math.max(5, Math.min(Math.floor(calls / search.size / 2) - 30, 300));
+    const end = search.run.evaluations + calls;
+    const count = clamp(Math.floor(calls / search.size / 2) - 30, 15, 300);
     const current = search.best.clone();
-    for (let isGaining = true; isGaining && !isDue();) {
+    for (let isGaining = true; isGaining && search.run.evaluations < end;) {
       const record = search.best.clone();
       yield* sweep(search, current, count);
       if (current.beats(record)) yield* this.settle(current);
@@ -93,6 +110,7 @@ export class Stages {
   /** CMA-ES with as large a population as can converge within the calls. */
   private *adaptation(calls: number): Task<void> {
     const { search } = this;
+    if (search.size > MOST_ADAPTED) return;
     const populationSize = Math.max(usualPopulation(search.size), Math.floor(calls / (25 + 9 * search.size)));
     const [xtol, ftol] = this.local.isEnabled ? [3e-4, 1e-4] : [1e-9, 1e-10];
     yield* this.settle(yield* adapt(search, { populationSize, stepSize: 0.25, xtol, ftol }), true);
@@ -110,9 +128,9 @@ export class Stages {
 
   private *hops(calls: number): Task<void> {
     const { search, minima } = this;
-    const isDue = this.timer(calls);
+    const end = search.run.evaluations + calls;
     const trial = search.best.clone();
-    while (!isDue() && minima.list.length > 0) {
+    while (search.run.evaluations < end && minima.list.length > 0) {
       leap(search, minima.list, this.turn++, trial);
       yield search.evaluateOne(trial);
       yield* this.settle(trial);
@@ -127,11 +145,5 @@ export class Stages {
     minima.list.length = Math.min(minima.list.length, MEMORY);
     if (isIndependent && probe.infeasibility === 0) this.arrivals.push(probe.value);
     yield search.report();
-  }
-
-  private timer(calls: number) {
-    const { run } = this.search;
-    const end = run.evaluations + calls;
-    return Object.assign(() => run.evaluations >= end, { left: () => end - run.evaluations });
   }
 }
