@@ -1,3 +1,4 @@
+import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { formula, minimize, slsqp, trustConstr } from 'nadir';
 import { minimize as minimizeAsync } from 'nadir/async';
@@ -61,6 +62,27 @@ describe.each([undefined, 'slsqp', 'trust-constr'])('the method %s', (method) =>
     const onCircle = [equal((x) => sphere(plain(x)), 2)];
     const fromZero = solve((x) => sum(plain(x)), [0, 0], onCircle);
     expectSolution({ ...fromZero, x: plain(fromZero.x) }, [-1, -1]);
+  });
+
+  it('meets the conditions of Karush, Kuhn and Tucker on degenerate projections', () => {
+    // Small whole numbers make repeated, dependent and zero rows common. The origin is always feasible.
+    const vector = fc.array(fc.integer({ min: -2, max: 2 }), { minLength: 3, maxLength: 3 });
+    const sides = fc.constantFrom([0, 0], [0, null], [null, 1], [-1, 0]);
+    const rows = fc.array(fc.tuple(vector, sides), { minLength: 1, maxLength: 6 });
+    const property = fc.property(vector, vector, rows, (start, target, limits) => {
+      const constraints = limits.map(([row, [lower, upper]]) => ({ matrix: [row], lower, upper }));
+      const offset = (x) => x.map((value, j) => value - target[j]);
+      const { x, success, violation, multipliers } = solve((point) => sphere(offset(point)) / 2, start, constraints);
+      expect(success).toBe(true);
+      expect(violation).toBeLessThanOrEqual(1e-8);
+      const forces = x.map((_, j) => sum(limits.map(([row], i) => multipliers[i] * row[j])));
+      expectNear(forces, offset(x), 1e-4);
+      limits.forEach(([row, [lower, upper]], i) => {
+        const value = sum(row.map((entry, j) => entry * x[j]));
+        if (Math.abs(multipliers[i]) > 1e-4) expectNear([value], [(multipliers[i] > 0 ? lower : upper) ?? NaN]);
+      });
+    });
+    fc.assert(property, { seed: 1, numRuns: 60 });
   });
 
   it('accepts repeated and dependent equalities, and more of them than variables', () => {
@@ -138,6 +160,17 @@ describe.each([undefined, 'slsqp', 'trust-constr'])('the method %s', (method) =>
     expect(solve(product, [1, 2], [equal(sum, 1)]).status).toBe('unbounded');
     expect(solve(([x]) => -x, [1, 1], [equal(([x, y]) => y - x * x, 0)]).status).toBe('unbounded');
     expect(solve(product, [1, 2], [equal(sum, 1), equal(sum, 1.001)]).status).toBe('infeasible');
+  });
+
+  it('takes no pole for a minimum', () => {
+    const loose = [{ fun: sum, upper: 5 }];
+    expect(solve((x) => -1 / sphere(x), [1, 1], loose).success).toBe(false);
+    expect(solve(([x, y]) => Math.log(x) + y * y, [1, 1], loose, { bounds: [[0, 2], null] }).success).toBe(false);
+  });
+
+  it('resolves features that are small beside the variables', () => {
+    const bowl = ([x, y]) => Math.cosh(x - 10001) + Math.cosh(y - 10002);
+    expectSolution(solve(bowl, [1e4, 1e4], [{ fun: sum, upper: 20001 }]), [10000, 10001], 3e-3);
   });
 
   it('checks the constraints when every variable is fixed', () => {

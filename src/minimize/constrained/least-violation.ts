@@ -25,10 +25,10 @@ export class LeastViolation extends Problem {
     this.units = rows.map((change, i) => Math.max(change, terms[i]));
     const { current } = this;
     copy(original.current.x, current.x);
-    current.value = this.squares(original.current);
+    current.value = this.firstValue = this.squares(original.current);
     this.slopes(original.current, current.gradient);
     this.goal = SUFFICIENT_SHARE ** 2 * current.value;
-    this.scales.typical.push(...original.scales.typical);
+    this.scales.typical.push(...original.scales.variables);
     this.scales.visit(current);
     original.trial.x.fill(NaN);
   }

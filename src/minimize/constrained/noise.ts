@@ -18,11 +18,7 @@ export interface Noise {
 
 /** Measures noise beside the current point, by third differences along a line. Returns nothing for smooth functions. */
 export function* measureNoise(problem: Problem): Task<Noise | undefined> {
-  const { current, space, scales } = problem;
-  const direction = current.x.map((position, j) => {
-    const side = space.upper[j] - position >= position - space.lower[j] ? 1 : -1;
-    return (side * scales.variables[j]) / Math.sqrt(j + 2);
-  });
+  const direction = problem.inward();
   const table: number[][] = [];
   for (let k = 1; k <= SAMPLES + 1; k++) {
     const trial = problem.aim(k > SAMPLES ? FAR : k * SPACING, direction);
@@ -38,6 +34,24 @@ export function* measureNoise(problem: Problem): Task<Noise | undefined> {
     return level;
   });
   return share > 0 ? { levels, share } : undefined;
+}
+
+/** Whether the derivatives predict every function at the trial point, which is `distance` away. `level` is a guess at the curvature. */
+export function isPredicted({ current, trial, scales, size, rows }: Problem, distance: number, level: number): boolean {
+  const isNear = (change: number, slopes: Float64Array, offset: number, tolerance: number): boolean => {
+    let error = change;
+    for (let j = 0; j < size; j++) error -= slopes[offset + j] * (trial.x[j] - current.x[j]);
+    return Math.abs(error) <= tolerance * distance;
+  };
+  for (let i = 0; i < rows; i++) {
+    if (!isNear(trial.values[i] - current.values[i], current.jacobian, i * size, 1e-2 * scales.rows[i])) return false;
+  }
+  return isNear(
+    trial.value - current.value,
+    current.gradient,
+    0,
+    1e-2 * scales.objective + 10 * size * distance * level,
+  );
 }
 
 /** About the spread of the noise in equally spaced samples. The median is blind to a kink among them. */

@@ -7,6 +7,7 @@ import { FirstOrder } from './first-order.ts';
 import { pullBack } from './linearization.ts';
 import type { Problem } from './problem.ts';
 import { measureCurvature } from './reduced-hessian.ts';
+import { negligibleShare } from './stepper.ts';
 import { tangentsOf } from './tangents.ts';
 
 /** `moved`: a lower feasible point was found, and is now current. `unproven`: the test failed, and none was found. */
@@ -53,7 +54,8 @@ export class Optimality {
     this.noise = problem.valueNoise(conditions.multipliers);
     const guess = Math.max(scales.objective, level) || Math.abs(current.value) || 1;
     // Huge multipliers make a limit that is all but reached worth much: the solution is degenerate, and not yet at hand.
-    if (conditions.gap > 100 * (nearness * guess + this.noise)) return 'unproven';
+    const negligible = 10 * negligibleShare(tolerances) * problem.stake();
+    if (conditions.gap > Math.min(100 * nearness * guess, negligible) + 100 * this.noise) return 'unproven';
     const tangents = tangentsOf(problem, conditions);
     if (tangents.length === 0) return 'optimal';
 
@@ -126,7 +128,9 @@ export class Optimality {
     if (steepness <= Math.max(gtol * forces, (lenient ? 1e-7 : 1e-13) * this.conditions.largestForce)) return true;
     const distance = steepness / Math.abs(curvature);
     const gain = steepness * distance;
-    if (distance <= Math.max(10 * xtol, lenient ? 1e-5 : 0) || (lenient && gain <= 100 * this.noise)) return true;
+    if (lenient && (gain <= 100 * this.noise || distance <= 1e-13)) return true;
+    if (gain > 10 * negligibleShare(this.tolerances) * this.problem.stake()) return false;
+    if (distance <= Math.max(10 * xtol, lenient ? 1e-5 : 0)) return true;
     const share = lenient ? Math.max(ftol, 1e-12) : ftol;
     return gain <= 100 * share * Math.max(forces, stiffest) && distance <= Math.max(FARTHEST, Math.sqrt(ftol));
   }

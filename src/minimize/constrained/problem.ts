@@ -61,6 +61,7 @@ export abstract class Problem {
   /** Where the method stands, and the point that it is trying. */
   current: Iterate;
   trial: Iterate;
+  firstValue = 0;
   /** The measured noise of the objective, and then that of each row; empty while they are taken to be smooth. */
   noise: readonly number[] = [];
 
@@ -144,6 +145,24 @@ export abstract class Problem {
     let sum = 0;
     for (let i = 0; i < this.rows; i++) sum += Math.abs(weights[i]) * this.constraints.excess(i, values[i]);
     return sum;
+  }
+
+  /**
+   * The size of the objective itself, or of its fall since the start. No gain that matters beside this is negligible,
+   * however short its step: a variable may be large and the functions still turn within a small part of it.
+   */
+  stake(): number {
+    const { value } = this.current;
+    return Math.max(Math.abs(value), Math.abs(this.firstValue - value));
+  }
+
+  /** A direction of about the variables' size that moves each away from its nearer bound, and favours no pattern. */
+  inward(): Float64Array {
+    const { space, scales } = this;
+    return this.current.x.map((position, j) => {
+      const side = space.upper[j] - position >= position - space.lower[j] ? 1 : -1;
+      return (side * scales.variables[j]) / Math.sqrt(j + 2);
+    });
   }
 
   /** The uncertainty of a row's value. */

@@ -15,6 +15,8 @@ export class Scales {
   readonly typical: number[] = [];
   /** For each variable, the length that steps are measured against near the current point. */
   readonly variables: number[] = [];
+  /** For each variable, a length no shorter, for differences: long enough for the objective not to drown in rounding. */
+  readonly differenceLengths: number[] = [];
   /** For each row, how much it changes over those lengths. Never zero. */
   readonly rows: number[] = [];
   /** For each row, the size of the numbers that its value is made of: rounding is relative to it. */
@@ -64,6 +66,8 @@ export class Scales {
         size >= ceiling
           ? size
           : Math.max(size, clamp(INFLUENCE_MARGIN * this.influenceLength(point, j), LEAST_SHARE * ceiling, ceiling));
+      const slopeLength = Math.min(this.objectiveTerms / Math.abs(gradient[j]) || 0, ceiling);
+      this.differenceLengths[j] = Math.max(variables[j], slopeLength);
       this.objective = Math.max(this.objective, Math.abs(gradient[j]) * variables[j]);
     }
     for (let i = 0; i < values.length; i++) {

@@ -38,7 +38,7 @@ export function* solveConstrained(
   const { current } = problem;
   copy(start.x, current.x);
   copy(values, current.values);
-  current.value = start.value;
+  current.value = problem.firstValue = start.value;
   yield problem.differentiate(current);
   if (!current.hasFiniteDerivatives()) {
     const what = allFinite(current.gradient) ? "A constraint's Jacobian" : 'The gradient';
@@ -78,6 +78,10 @@ function* failure(problem: UserProblem, ending: Ending): Task<Minimum> {
   const here = constraints.count > 0 ? { x, value, violation: constraints.violation(values) } : { x, value };
   if (ending === 'diverged') {
     const message = `The objective keeps falling as the point runs off: it has reached ${brief(value)}. Add bounds or constraints, or check its sign.`;
+    return { status: 'unbounded', message, ...here };
+  }
+  if (ending === 'pole') {
+    const message = `The objective seems to fall without limit towards a singularity: it has reached ${brief(value)}. Keep away from this point with bounds or constraints.`;
     return { status: 'unbounded', message, ...here };
   }
   const best = constraints.bestValues(objective);

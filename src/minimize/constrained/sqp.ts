@@ -7,7 +7,7 @@ import { copy, dot } from '../../linalg/vector.ts';
 import { Curvature, diagonalLevel } from './curvature.ts';
 import { applySolution, ElasticProgram, setLimits } from './linearization.ts';
 import type { Iterate, Problem } from './problem.ts';
-import { hasDiverged, ViolationWatch, type Pause, type Stepper } from './stepper.ts';
+import { hasDiverged, negligibleShare, ViolationWatch, type Pause, type Stepper } from './stepper.ts';
 
 const SUFFICIENT_DECREASE = 1e-4;
 /** Each weight is this many times its multiplier, or more. */
@@ -159,14 +159,20 @@ export class Sqp implements Stepper {
     if (!problem.isFeasible()) return false;
     const { scales, current } = problem;
     const length = scales.length(this.step);
-    // Where steps shrink only by a steady factor, as at a degenerate solution, all that are to come add up.
-    if (length <= tolerances.xtol * Math.max(0.1, 1 - length / this.taken)) return true;
     const gain = this.promise - problem.penalty(current.values, this.weights);
+    if (!this.isNegligible(gain)) return false;
+    // Where steps shrink only by a steady factor, as at a degenerate solution, all that are to come add up.
+    const shortest = tolerances.xtol * Math.max(0.1, 1 - length / this.taken);
+    if (length <= shortest) return true;
     const size = Math.max(
       scales.objective,
       Math.min(diagonalLevel(curvature.matrix, problem.scales), Math.abs(current.value)),
     );
     return Math.abs(gain) <= tolerances.ftol * size;
+  }
+
+  private isNegligible(gain: number): boolean {
+    return gain <= negligibleShare(this.tolerances) * this.problem.stake();
   }
 
   private merit({ value, values }: Iterate): number {
@@ -184,7 +190,10 @@ export class Sqp implements Stepper {
     this.blindSteps = isBlind ? this.blindSteps + 1 : 0;
     if (this.blindSteps > MOST_BLIND_STEPS || length === 0) return 0;
     const greatestViolation = Math.max(10 * problem.relativeViolation(), 10 * this.reach);
-    const shortest = problem.isFeasible() ? Math.max(this.tolerances.xtol / 100, 1e-15) : 1e-13;
+    const shortest =
+      problem.isFeasible() && this.isNegligible(promise * Math.min(1, this.tolerances.xtol / length))
+        ? Math.max(this.tolerances.xtol / 100, 1e-15)
+        : 1e-13;
 
     const first = Math.min(1, this.reach / length);
     for (let share = first; share === first || (share * length > shortest && share * promise > noise);) {

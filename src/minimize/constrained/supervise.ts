@@ -5,6 +5,7 @@ import { subtract } from '../../linalg/vector.ts';
 import { sampleGradients } from './kinks.ts';
 import { LeastViolation } from './least-violation.ts';
 import { pullBack } from './linearization.ts';
+import { isPredicted } from './noise.ts';
 import { Optimality } from './optimality.ts';
 import type { Problem } from './problem.ts';
 import { Sqp } from './sqp.ts';
@@ -12,13 +13,16 @@ import { tolerancesFor, type Stepper } from './stepper.ts';
 import { UserProblem } from './user-problem.ts';
 
 /** How a run ended. `kink` is a solution at which the functions are not smooth. */
-export type Ending = 'optimal' | 'kink' | 'sufficient' | 'infeasible' | 'diverged' | 'stalled';
+export type Ending = 'optimal' | 'kink' | 'sufficient' | 'infeasible' | 'diverged' | 'pole' | 'stalled';
 
 const SLIGHT_VIOLATION = 1e-3;
 const MOST_RESTORATIONS = 12;
 /** How often the test, and not the method, may find the next point. */
 const MOST_MOVES = 50;
 const LONG_MOVE = 1e-3;
+/** A point lies at a pole if, this close by in the variables' units, that share of a steep fall is already undone. */
+const CLOSE_BY = 1e-5;
+const POLE_SHARE = 0.05;
 /** A least violation under this share of its row's size is the limit of the arithmetic, and no proof of a conflict. */
 const LEAST_CONFLICT = 1e-9;
 
@@ -68,27 +72,41 @@ export class Supervisor {
     const { problem, stepper, optimality } = this;
     const level = stepper.curvatureLevel();
     let verdict = yield* optimality.examine(level, false);
-    if (verdict === 'optimal') yield* stepper.polish();
-    if (verdict !== 'unproven') return verdict;
+    if (verdict !== 'unproven') return verdict === 'moved' ? verdict : yield* this.confirm(verdict);
     if (problem.refine()) return yield* this.differentiateAgain();
-    if (isBlocked && (yield* problem.adaptToNoise())) {
-      stepper.restart();
-      return yield* this.differentiateAgain();
-    }
+    if (isBlocked && (yield* problem.adaptToNoise())) return yield* this.startAfresh();
     verdict = yield* optimality.examine(level, true);
-    if (verdict !== 'unproven') return verdict;
+    if (verdict !== 'unproven') return verdict === 'moved' ? verdict : yield* this.confirm(verdict);
     const { value } = problem.current;
-    if (this.valueAtRestart - value > 1e-9 * Math.max(problem.scales.objective, Math.abs(value))) {
+    if (this.valueAtRestart - value > 1e-9 * problem.stake()) {
       this.valueAtRestart = value;
       stepper.restart();
       return undefined;
     }
-    if (!isBlocked && (yield* problem.adaptToNoise())) {
-      stepper.restart();
-      return yield* this.differentiateAgain();
-    }
+    if (!isBlocked && (yield* problem.adaptToNoise())) return yield* this.startAfresh();
     verdict = yield* sampleGradients(problem, optimality);
-    return verdict === 'optimal' ? 'kink' : verdict === 'moved' ? verdict : 'stalled';
+    return verdict === 'optimal' ? yield* this.confirm('kink') : verdict === 'moved' ? verdict : 'stalled';
+  }
+
+  /** The tests take the derivatives at their word. One probe close by shows whether noise or a pole has made them up. */
+  private *confirm(ending: 'optimal' | 'kink'): Task<Ending | undefined> {
+    const { problem, stepper } = this;
+    const { current, trial } = problem;
+    if (yield problem.evaluate(problem.aim(CLOSE_BY, problem.inward()))) {
+      const fall = problem.firstValue - current.value;
+      const isSteep = current.value < this.lowValue && fall > 1e-3 * problem.stake();
+      if (isSteep && trial.value - current.value > POLE_SHARE * fall) return 'pole';
+      const isSuspect = problem.precision() !== 'exact' && !isPredicted(problem, CLOSE_BY, stepper.curvatureLevel());
+      if (isSuspect && (yield* problem.adaptToNoise())) return yield* this.startAfresh();
+    }
+    if (ending === 'optimal') yield* stepper.polish();
+    return ending;
+  }
+
+  private *startAfresh(): Task<Ending | undefined> {
+    const failure = yield* this.differentiateAgain();
+    this.stepper.restart();
+    return failure;
   }
 
   /**
@@ -142,10 +160,9 @@ export class Supervisor {
     if (problem.relativeViolation() < SLIGHT_VIOLATION) tolerances.xtol = tolerances.ftol = 1e-14;
     const wasSmooth = problem.noise.length === 0;
     const ending = yield* new Supervisor(least, new Sqp(least, tolerances), tolerances).run();
-    const failure = yield* this.differentiateAgain();
-    this.stepper.restart();
+    const failure = yield* this.startAfresh();
     if (failure || ending === 'sufficient' || problem.isFeasible()) return failure;
-    if (wasSmooth && problem.noise.length > 0) return undefined;
+    if (wasSmooth && (problem.noise.length > 0 || (yield* problem.adaptToNoise()))) return yield* this.startAfresh();
     const isLeast = ending === 'optimal' || ending === 'kink';
     return isLeast && problem.relativeViolation() > LEAST_CONFLICT ? 'infeasible' : 'stalled';
   }

@@ -121,15 +121,15 @@ export class UserProblem extends Problem {
    */
   private setStepFloors(): void {
     const { floors, differences, gradient } = this;
-    const { variables } = this.scales;
+    const lengths = this.scales.differenceLengths;
     for (let k = 0; k < differences.length; k++) {
       const { floor } = differences[k].scales;
       const remembers = differences[k] === gradient.differences && !differences[k].central;
-      for (let j = 0; j < variables.length; j++) {
-        if (!(remembers && floor[j] > Math.max(floors[j] ?? 0, variables[j]))) floor[j] = variables[j];
+      for (let j = 0; j < lengths.length; j++) {
+        if (!(remembers && floor[j] > Math.max(floors[j] ?? 0, lengths[j]))) floor[j] = lengths[j];
       }
     }
-    for (let j = 0; j < variables.length; j++) floors[j] = variables[j];
+    for (let j = 0; j < lengths.length; j++) floors[j] = lengths[j];
   }
 
   private allDifferences(): Differences[] {
