@@ -6,8 +6,9 @@ import { fileURLToPath } from 'node:url';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 
-// No runtime and no imports: a module exports its memory, and the caller lays out whatever lies above __heap_base.
-const FLAGS = '-O3 --runtime stub --noAssert --enable simd --use abort= --uncheckedBehavior always'.split(' ');
+// No runtime: a module is handed its memory, and the caller lays out whatever lies above __heap_base.
+const FLAGS =
+  '-O3 --runtime stub --noAssert --enable simd --importMemory --use abort= --uncheckedBehavior always'.split(' ');
 
 /** TypeScript's tools refuse a decorator on a function, so the sources write it as the comment `// @inline`. */
 function readFile(file, folder) {

@@ -4,7 +4,7 @@ import { lazyModule } from './load.ts';
 
 /** The exports of assembly/dense, which take addresses and strides in bytes. */
 interface DenseModule {
-  memory: { buffer: ArrayBuffer; grow(pages: number): number };
+  memory: { buffer: ArrayBuffer };
   firstFree(): number;
   dot(x: number, y: number, length: number): number;
   addScaled(factor: number, x: number, y: number, length: number): void;
@@ -12,7 +12,8 @@ interface DenseModule {
   multiplyAdd(factor: number, ...blocksAndSizes: number[]): void;
 }
 
-const PAGE_BYTES = 2 ** 16;
+/** The product keeps its packed strips below `firstFree()`. */
+const PACKING_BYTES = 2 ** 20;
 /** Below this many numbers, calls into WebAssembly cost more than they save. */
 const FEWEST_ENTRIES = 1024;
 /** Memory never shrinks, so work on more numbers than this gets an instance of its own, which is then collected. */
@@ -26,18 +27,9 @@ const sharedModule = /* @__PURE__ */ lazyModule<DenseModule>(binary);
  */
 export function withKernels<Outcome>(entries: number, work: (kernels: DenseKernels) => Outcome): Outcome {
   if (entries < FEWEST_ENTRIES) return work(plainKernels);
-  const module = entries > MOST_KEPT_ENTRIES ? lazyModule<DenseModule>(binary)() : sharedModule();
-  return work(module && reserve(module, 8 * entries + 16 * 64) ? new SimdKernels(module) : plainKernels);
-}
-
-function reserve(module: DenseModule, bytes: number): boolean {
-  const missing = module.firstFree() + bytes - module.memory.buffer.byteLength;
-  try {
-    if (missing > 0) module.memory.grow(Math.ceil(missing / PAGE_BYTES));
-    return true;
-  } catch {
-    return false;
-  }
+  const load = entries > MOST_KEPT_ENTRIES ? lazyModule<DenseModule>(binary) : sharedModule;
+  const module = load(8 * entries + 16 * 64 + PACKING_BYTES);
+  return work(module ? new SimdKernels(module) : plainKernels);
 }
 
 const address = ({ data, start }: Block): number => data.byteOffset + 8 * start;

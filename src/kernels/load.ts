@@ -5,30 +5,42 @@ export function allowWebAssembly(allowed: boolean): void {
   isAllowed = allowed;
 }
 
+const PAGE_BYTES = 2 ** 16;
+/** Every module's own tables and scratch fit in this many pages. */
+const STATIC_PAGES = 2;
+
 /**
  * A getter for the exports of a module given in base64, which it starts on first use. It gives `undefined` where
  * WebAssembly or its SIMD is missing, or is refused by a Content-Security-Policy. A module may import `Math` as `host`.
+ *
+ * The getter takes the bytes of free memory that are needed, and starts a new instance when the last has too few.
+ * Growing a memory instead would detach its buffer, after which V8 slows every typed-array loop in the process.
  */
-export function lazyModule<Exports>(binary: string): () => Exports | undefined {
+export function lazyModule<Exports>(binary: string): (bytes?: number) => Exports | undefined {
+  let module: WebAssembly.Module | undefined;
   let exports: Exports | undefined;
-  let hasTried = false;
-  return () => {
+  let room = -1;
+  return (bytes = 0) => {
     if (!isAllowed) return undefined;
-    if (!hasTried) exports = instantiate(binary) as Exports | undefined;
-    hasTried = true;
-    return exports;
+    if (bytes <= room) return exports;
+    try {
+      module ??= compile(binary);
+      const pages = Math.ceil((1.25 * bytes) / PAGE_BYTES) + 1;
+      const imports = { host: Math, env: { memory: new WebAssembly.Memory({ initial: STATIC_PAGES + pages }) } };
+      exports = new WebAssembly.Instance(module, imports as unknown as WebAssembly.Imports).exports as Exports;
+      room = pages * PAGE_BYTES;
+      return exports;
+    } catch {
+      // A module that did not compile is not tried again.
+      if (!module) room = Infinity;
+      return undefined;
+    }
   };
 }
 
-function instantiate(binary: string): unknown {
-  try {
-    const text = atob(binary);
-    const bytes = new Uint8Array(text.length);
-    for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
-    return new WebAssembly.Instance(new WebAssembly.Module(bytes), {
-      host: Math as unknown as WebAssembly.ModuleImports,
-    }).exports;
-  } catch {
-    return undefined;
-  }
+function compile(binary: string): WebAssembly.Module {
+  const text = atob(binary);
+  const bytes = new Uint8Array(text.length);
+  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+  return new WebAssembly.Module(bytes);
 }

@@ -9,8 +9,6 @@ interface TapeModule extends Omit<BlockKernels, 'reserve' | 'load'> {
   WORKSPACE: WebAssembly.Global;
 }
 
-const PAGE_BYTES = 65536;
-
 const tapeModule = /* @__PURE__ */ lazyModule<TapeModule>(binary);
 
 let simdKernels: BlockKernels | undefined;
@@ -21,18 +19,18 @@ export function fastestKernels(): BlockKernels {
   return module ? (simdKernels ??= wrap(module)) : plainKernels;
 }
 
-function wrap({ memory, WORKSPACE, run, sumOfSquares, scaleRows, foldBlock }: TapeModule): BlockKernels {
-  const offset = Number(WORKSPACE.value);
+function wrap({ run, sumOfSquares, scaleRows, foldBlock }: TapeModule): BlockKernels {
   let numbers: Float64Array = new Float64Array(0);
   let entries: Int32Array = new Int32Array(0);
-  return {
+  const kernels: BlockKernels = {
     reserve(size) {
-      if (size > numbers.length) {
-        memory.grow(Math.max(0, Math.ceil((offset + 8 * size - memory.buffer.byteLength) / PAGE_BYTES)));
-        numbers = new Float64Array(memory.buffer, offset);
-        entries = new Int32Array(memory.buffer, offset);
-      }
-      return numbers;
+      if (size <= numbers.length) return numbers;
+      const module = tapeModule(8 * size);
+      if (!module) throw new RangeError(`The kernels cannot get ${Math.ceil(size / 2 ** 17)} MiB of memory.`);
+      const { memory, WORKSPACE, run, sumOfSquares, scaleRows, foldBlock } = module;
+      Object.assign(kernels, { run, sumOfSquares, scaleRows, foldBlock });
+      entries = new Int32Array(memory.buffer, Number(WORKSPACE.value));
+      return (numbers = new Float64Array(memory.buffer, Number(WORKSPACE.value)));
     },
     load: (code, place) => entries.set(code, 2 * place),
     run,
@@ -40,4 +38,5 @@ function wrap({ memory, WORKSPACE, run, sumOfSquares, scaleRows, foldBlock }: Ta
     scaleRows,
     foldBlock,
   };
+  return kernels;
 }
