@@ -13,6 +13,7 @@ import { startScipy } from './scipy.js';
 
 const ROUNDS = 7;
 const SAMPLE_MS = 60;
+const WARM_MS = 1000;
 
 const localTimer = (solve) => async (repeats) => {
   let outcome;
@@ -27,6 +28,8 @@ const localTimer = (solve) => async (repeats) => {
 async function warmUp(timer) {
   let repeats = 1;
   while ((await timer(repeats)).milliseconds * repeats < SAMPLE_MS) repeats *= 2;
+  // The JIT needs thousands of small solves to settle.
+  for (const end = performance.now() + WARM_MS; performance.now() < end && repeats > 1;) await timer(repeats);
   return repeats;
 }
 

@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import type { Result } from '../core/status.ts';
 import { formula, type Formula } from '../formula/formula.ts';
 import { splitRelation } from '../formula/text.ts';
+import { minimizeGlobal } from '../global/index.ts';
 import type { Constraint } from '../minimize/constrained/types.ts';
 import { minimize } from '../minimize/index.ts';
 import { minimizeScalar } from '../scalar/index.ts';
@@ -23,6 +24,7 @@ interface MinimizeFlags extends CommonFlags {
   bounds?: string[];
   subjectTo?: string[];
   maximize?: boolean;
+  global?: boolean;
 }
 
 type Named = Record<string, number>;
@@ -61,7 +63,8 @@ export function addMinimize(program: Command, finish: Finish): void {
       "such as 'x + y <= 1'; may be given more than once",
       (text, earlier: string[] | undefined) => [...(earlier ?? []), text],
     )
-    .option('--maximize', 'find the greatest value instead');
+    .option('--maximize', 'find the greatest value instead')
+    .option('--global', 'search the whole of --bounds');
   addCommonFlags(command).action(async (text: string, flags: MinimizeFlags) => {
     const problem = readProblem(text, flags);
     const answer = await Progress.during((progress) => search(problem, flags, progress));
@@ -110,6 +113,15 @@ function search(
   progress: Progress,
 ): Answer {
   const options = { ...commonOptions(flags), callback: progress.watch };
+  if (flags.global) {
+    const box = names.map((name) => {
+      const [low, high] = bounds.get(name) ?? [null, null];
+      if (low === null || high === null)
+        throw new RangeError(`--global needs both bounds for each variable: add --bounds ${name}=LOW:HIGH.`);
+      return [name, [low, high]] as const;
+    });
+    return minimizeGlobal(objective, Object.fromEntries(box), { ...options, constraints, start: flags.start && start });
+  }
   const range = bounds.get(names[0]);
   const isInterval = !flags.start && range !== undefined && !range.includes(null);
   // From a start, a single variable goes downhill as several would.

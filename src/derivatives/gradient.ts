@@ -32,12 +32,8 @@ export class Gradient {
         (_, out) => copy(space.restrict(whole), out),
       );
     } else {
-      const differences = (this.differences = new Differences(objective, options));
-      const values = new Float64Array(1);
-      this.at = (x, value, out) => {
-        values[0] = value;
-        return differences.estimate(x, values, out);
-      };
+      this.differences = new Differences(objective, options);
+      this.at = estimated(this.differences);
     }
   }
 
@@ -45,6 +41,15 @@ export class Gradient {
   refine(): boolean {
     return this.differences?.refine() ?? false;
   }
+}
+
+/** Made here, because V8 puts a closure that is assigned straight to a property in old space, and the whole run with it. */
+function estimated(differences: Differences): Gradient['at'] {
+  const values = new Float64Array(1);
+  return (x, value, out) => {
+    values[0] = value;
+    return differences.estimate(x, values, out);
+  };
 }
 
 /** A gradient that one call gives. */

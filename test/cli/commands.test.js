@@ -53,6 +53,13 @@ describe('nadir solve', () => {
 });
 
 describe('nadir minimize', () => {
+  test('searches the whole box with --global', () => {
+    expect(nadirJson(['minimize', '(x-3)^2 - 10*cos(2*pi*x)', '--global', '--bounds', 'x=-20:20']).x.x).toBeCloseTo(
+      3,
+      5,
+    );
+  });
+
   test('takes bounds, several variables, --maximize and constraints', () => {
     expect(nadirJson(['minimize', 'x^4+4*x^3+(x-2)^2', '--bounds', 'x=-4:-2']).x).toBeCloseTo(-2.67298165, 6);
     expectNear(nadirJson(['minimize', '(1-x)^2 + 100*(y-x^2)^2', '--start', 'x=-1.2']).x, { x: 1, y: 1 }, 1e-6);
