@@ -6,19 +6,19 @@ export const title = 'Moré-Garbow-Hillstrom as minimization, and traps';
 
 /** Each method, the SciPy method whose record it is held against, and its limits. */
 const methods = [
-  ['nelder-mead', 'Nelder-Mead', { solved: 44, falseSuccesses: 6, calls: 1.3 }],
-  ['powell', 'Powell', { solved: 69, falseSuccesses: 6, calls: 1.3 }],
-  ['cg', 'CG', { solved: 64, falseSuccesses: 6, calls: 1.3 }],
-  ['bfgs', 'BFGS', { solved: 76, falseSuccesses: 6, calls: 1.3 }],
-  ['l-bfgs-b', 'L-BFGS-B', { solved: 74, falseSuccesses: 6, calls: 1.3 }],
-  ['tnc', 'TNC', { solved: 38, falseSuccesses: 6, calls: 1.3 }],
-  ['bobyqa', 'COBYQA', { solved: 75, falseSuccesses: 6, calls: 1.3 }],
-  ['newton-cg', undefined, { solved: 0, falseSuccesses: 6 }],
-  ['dogleg', undefined, { solved: 0, falseSuccesses: 6 }],
-  ['trust-ncg', undefined, { solved: 0, falseSuccesses: 6 }],
-  ['trust-krylov', undefined, { solved: 0, falseSuccesses: 6 }],
-  ['trust-exact', undefined, { solved: 0, falseSuccesses: 6 }],
-  ['ralg', undefined, { solved: 0, falseSuccesses: 6 }],
+  ['nelder-mead', 'Nelder-Mead', { solved: 90, falseSuccesses: 12, calls: 1.3 }],
+  ['powell', 'Powell', { solved: 92, falseSuccesses: 7, calls: 1.3 }],
+  ['cg', 'CG', { solved: 95, falseSuccesses: 2, calls: 1.3 }],
+  ['bfgs', 'BFGS', { solved: 100, falseSuccesses: 2, calls: 1.3 }],
+  ['l-bfgs-b', 'L-BFGS-B', { solved: 101, falseSuccesses: 1, calls: 1.3 }],
+  ['tnc', 'TNC', { solved: 96, falseSuccesses: 2, calls: 1.3 }],
+  ['bobyqa', 'COBYQA', { solved: 89, falseSuccesses: 11, calls: 1.3 }],
+  ['newton-cg', undefined, { solved: 96, falseSuccesses: 2 }],
+  ['dogleg', undefined, { solved: 93, falseSuccesses: 3 }],
+  ['trust-ncg', undefined, { solved: 91, falseSuccesses: 4 }],
+  ['trust-krylov', undefined, { solved: 95, falseSuccesses: 2 }],
+  ['trust-exact', undefined, { solved: 95, falseSuccesses: 3 }],
+  ['ralg', undefined, { solved: 89, falseSuccesses: 14 }],
 ];
 
 function runAll(method, factor = 1) {
@@ -52,11 +52,11 @@ export function scores() {
   const solveTrap = (trap) => minimize(plainFunction(trap.objective), trap.x0, { bounds: boundsOf(trap) });
   return [
     ...scoreRuns("default, beside SciPy's BFGS", runAll(), recorded.BFGS, {
-      solved: 90,
-      falseSuccesses: 6,
+      solved: 100,
+      falseSuccesses: 2,
       calls: 1.3,
     }),
-    ...scoreRuns('default, objective × 1e-9', runAll(undefined, 1e-9), undefined, { solved: 90, falseSuccesses: 6 }),
+    ...scoreRuns('default, objective × 1e-9', runAll(undefined, 1e-9), undefined, { solved: 100, falseSuccesses: 3 }),
     ...methods.flatMap(([method, rival, limits]) => scoreRuns(method, runAll(method), recorded[rival], limits)),
     scoreTraps('default', traps, (trap) => passesTrap(trap, solveTrap(trap))),
   ];

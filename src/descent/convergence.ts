@@ -22,7 +22,8 @@ export interface ConvergenceOptions extends Tolerances, GradientOptions {
 export const convergenceRules: Rules = { ...gradientRules, checkDerivatives: flag };
 
 const DEFAULT_XTOL = 1e-6;
-/** A step that gains less than this share of the value calls for a check. */
+/** A step that is this short, or gains this little, calls for a check. Both are relative. */
+const SHORT_STEP = 1e-4;
 const SLIGHT_GAIN = 1e-9;
 /** Up to this many variables the check measures the whole Hessian; up to the second, only where gradients mislead. */
 const SMALL = 30;
@@ -45,9 +46,8 @@ export class Convergence {
   private readonly options: ConvergenceOptions;
   private readonly travel: Travel;
   private readonly prober: Prober;
-  /** A step no longer than this, or a gain no larger, calls for a check. Both are relative. */
-  private shortStep: number;
-  private slightGain: number;
+  private readonly shortStep: number;
+  private readonly slightGain: number;
   private startValue = NaN;
   private lastValue = NaN;
   private farSize: number;
@@ -66,7 +66,7 @@ export class Convergence {
     this.options = options;
     this.travel = new Travel(objective.space);
     this.prober = new Prober(objective, this.travel.startSize);
-    this.shortStep = options.xtol ?? (usesDefaults ? 100 * DEFAULT_XTOL : 0);
+    this.shortStep = options.xtol ?? (usesDefaults ? SHORT_STEP : 0);
     this.slightGain = options.ftol ?? (usesDefaults ? SLIGHT_GAIN : -1);
     this.farSize = RUNAWAY * this.travel.startSize;
   }
@@ -86,17 +86,17 @@ export class Convergence {
 
   /** Notes an accepted step, and says whether it is time for `check`. It calls nothing. */
   isDue(current: Iterate): boolean {
-    const { x, value } = current;
+    const { travel, startValue } = this;
+    const { value } = current;
     const gain = Math.abs(this.lastValue - value);
     this.lastValue = value;
-    this.travel.visit(x);
-    if (this.meetsGtol(current) || value < ABYSS || (value < this.startValue && this.travel.lastSize > this.farSize))
-      return true;
-    return (
-      --this.pause < 0 &&
-      (this.travel.lastMove <= this.shortStep ||
-        gain <= this.slightGain * Math.min(Math.abs(value), this.startValue - value + 1e-5 * Math.abs(value)))
-    );
+    travel.visit(current.x);
+    const isRunningAway = value < ABYSS || (value < startValue && travel.lastSize > this.farSize);
+    const isBoundForZero = travel.isNearOrigin && this.failures === 0 && this.shortStep > 0;
+    if (isRunningAway || isBoundForZero || this.meetsGtol(current)) return true;
+    // Where the value is mostly an added constant, the fall since the start is the better measure.
+    const size = Math.min(Math.abs(value), startValue - value + 1e-5 * Math.abs(value));
+    return --this.pause < 0 && (travel.lastMove <= this.shortStep || gain <= this.slightGain * size);
   }
 
   /** Returns how the run ends, or nothing if it should go on from `current`, which has then been improved in place. */
@@ -111,7 +111,8 @@ export class Convergence {
     yield* this.tryZeros(current);
     const finding = yield* this.examine(current);
     if (prober.isBottomless || this.isBottomless(prober)) return verdicts.bottomless;
-    if (finding !== 'lower') return yield* this.finish(current, finding);
+    // A point that cannot be judged ends the run only when the method can go no further.
+    if (finding !== 'lower' && (finding || isStalled)) return yield* this.finish(current, finding);
 
     const accusation = (isStalled ? this.stalls : this.failures) < 3 ? yield* this.accuseGradient(current) : undefined;
     if (accusation) return accusation;

@@ -39,17 +39,18 @@ function* solve(objective: Objective, start: Candidate, options: Options): Task<
   const budgetOf = (method: AnyMinimizer): Limits =>
     hasLimits(options) && method === others.at(-1) ? {} : method.limits(space.size);
   let minimum = yield* runStage(first, objective, start, options, budgetOf(first));
+  const later = options.checkDerivatives ? { ...options, checkDerivatives: false } : options;
 
   if (isOnPlateau(minimum) && minimum.value < start.value) {
     // A long early step can overshoot onto a plateau. Another method takes another path.
-    const other = yield* runStage(others[0], objective, start, options, budgetOf(others[0]));
+    const other = yield* runStage(others[0], objective, start, later, budgetOf(others[0]));
     if (other.value < minimum.value) minimum = other;
     else run.method = first.name;
   }
   for (const method of others) {
     if (!isWorthResuming(minimum)) break;
     const { x, value } = objective.best;
-    minimum = yield* runStage(method, objective, { x: x.slice(), value }, options, budgetOf(method));
+    minimum = yield* runStage(method, objective, { x: x.slice(), value }, later, budgetOf(method));
   }
   return minimum;
 }

@@ -24,6 +24,8 @@ const CLEAR_OF_ROUNDING = 1e4;
 const CLEAR_OF_NOISE = 100;
 /** The lengths of steps that are tried in turn, relative to the usual, while the model fails. */
 const CLOSER = [1e-2, 1e-4];
+/** No step longer than this, relative to the variables, is trusted to be the last. */
+const LONGEST_LAST_STEP = 1e-4;
 /** A kink that bends hides a gentle slope along it from all but short probes. */
 const KINK_RADII = [1, 0.03];
 
@@ -125,7 +127,7 @@ export class Examination {
     // A step that gains just what was promised leaves only a small part of itself to go.
     const isAsPromised =
       Math.abs(point.value - prober.value - search.promised) <= 0.03 * search.promised + prober.noise;
-    isSettled ||= isAsPromised && this.isSmall(search.newton, 100 * xtol);
+    isSettled ||= isAsPromised && this.isSmall(search.newton, Math.min(100 * xtol, LONGEST_LAST_STEP));
     if (!isSettled && this.hasAdvanced(point, xtol) && search.isFirm) return 'lower';
     if (search.isFirm) return isSettled ? 'smooth' : undefined;
 
@@ -172,7 +174,7 @@ export class Examination {
     return model.axes.every(passes) && model.held.every(passes);
   }
 
-  /** Whether the value is vastly below those a step away, as it is beside a pole. */
+  /** Whether the value is vastly below those a step away, as it is beside a pole. A level of exactly 0 is no sign of one. */
   private isPole(): boolean {
     const { value } = this.point;
     return (

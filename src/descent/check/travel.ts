@@ -12,6 +12,8 @@ export class Travel {
   lastMove = Infinity;
   /** The largest entry of the last point. */
   lastSize = 0;
+  /** Whether every variable of the last point seems to be on its way to zero. */
+  isNearOrigin = false;
   /** The largest entry of the start, or 1 if that is more. */
   readonly startSize: number;
   private readonly start: Float64Array;
@@ -33,6 +35,7 @@ export class Travel {
     const { start, previous, range, recent } = this;
     let largestMove = 0;
     let largest = 0;
+    let isNearOrigin = true;
     // This runs at every iteration, and comparisons are much faster than Math.max.
     for (let i = 0; i < x.length; i++) {
       const position = x[i];
@@ -47,10 +50,12 @@ export class Travel {
       recent[i] = size > faded ? size : faded;
       const measure = size > VANISHING * covered ? size : VANISHING * covered;
       if (move > largestMove * measure) largestMove = move / measure;
+      if (magnitude > VANISHING * covered) isNearOrigin = false;
       if (magnitude > largest) largest = magnitude;
     }
     this.lastMove = largestMove;
     this.lastSize = largest;
+    this.isNearOrigin = isNearOrigin;
   }
 
   /** What a tolerance on variable `i` is relative to: its size, or how far it has come where that is less. */
