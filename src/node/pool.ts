@@ -1,0 +1,165 @@
+import { availableParallelism } from 'node:os';
+import { pathToFileURL } from 'node:url';
+import { Tinypool } from 'tinypool';
+import { clamp } from '../core/numbers.ts';
+import { checkOptions, numberThat } from '../core/options.ts';
+import { wrongType } from '../core/replies.ts';
+import { text } from './checks.ts';
+import type { Pending, RemoteObjective } from './remote.ts';
+
+/** The options of `workerPool`. */
+export interface WorkerPoolOptions {
+  /** How many threads to run. The default is one for each processor. */
+  threads?: number;
+  /** The name under which the module exports the function. Default `default`. */
+  export?: string;
+}
+
+/** A function that is evaluated on threads. */
+export interface WorkerPool<Reply = number> extends RemoteObjective<Reply> {
+  /** How many threads there are. A solver's `concurrency` should be at least this. */
+  readonly threads: number;
+}
+
+interface Call extends Pending {
+  point: unknown[];
+}
+
+/** What thread.js answers to a chunk of calls: the outcomes of the first few, or of all. */
+interface Answer {
+  outcomes: ({ reply: unknown } | { error: unknown; fields?: object })[];
+  milliseconds: number;
+}
+
+/** The work that a chunk should hold. A trip to a thread and back costs about a hundredth of it. */
+const CHUNK_MS = 5;
+const MOST_THREADS = 1024;
+
+/**
+ * Runs the function that a module exports on several threads. Threads that are idle do not keep the process alive.
+ *
+ * @example
+ * const f = workerPool(new URL('./simulate.js', import.meta.url), { threads: 4 });
+ * const result = await minimizeGlobal(f, bounds, { concurrency: 64 }); // from 'nadir/async'
+ * await f.close();
+ */
+export function workerPool<Reply = number>(
+  moduleUrl: URL | string,
+  options: WorkerPoolOptions = {},
+): WorkerPool<Reply> {
+  if (typeof moduleUrl !== 'string' && !(moduleUrl instanceof URL)) {
+    throw wrongType('moduleUrl', 'the URL or the path of a module', moduleUrl);
+  }
+  const isCount = (value: number): boolean => Number.isInteger(value) && value >= 1 && value <= MOST_THREADS;
+  checkOptions(options, 'workerPool', {
+    threads: numberThat(isCount, `a whole number from 1 to ${MOST_THREADS}`),
+    export: text,
+  });
+  const url = moduleUrl instanceof URL || /^(file|data):/.test(moduleUrl) ? moduleUrl : pathToFileURL(moduleUrl);
+  const threads = options.threads ?? availableParallelism();
+  const dispatcher = new Dispatcher({ url: String(url), exportName: options.export ?? 'default' }, threads);
+  const evaluate = async (...point: unknown[]): Promise<Reply> => dispatcher.submit(point) as Promise<Reply>;
+  return Object.assign(evaluate, { threads, close: () => dispatcher.close() });
+}
+
+/** Gathers calls into chunks, and keeps one chunk on each thread. */
+class Dispatcher {
+  private readonly source: { url: string; exportName: string };
+  private readonly pool: Tinypool;
+  private readonly watched = new WeakSet<object>();
+  private waiting: Call[] = [];
+  private idle: number;
+  private isScheduled = false;
+  /** What one call took in the latest chunk. Until that is known, calls travel alone. */
+  private callMs = Infinity;
+  /** An exception that ended a thread between chunks, and that the next chunk reports. */
+  private crash: Error | undefined = undefined;
+  private closing: Promise<void> | undefined = undefined;
+
+  constructor(source: Dispatcher['source'], threads: number) {
+    this.source = source;
+    this.idle = threads;
+    this.pool = new Tinypool({
+      filename: new URL('./thread.js', import.meta.url).href,
+      minThreads: threads,
+      maxThreads: threads,
+      // Waiting on atomics would freeze the timers and sockets of an idle thread.
+      useAtomics: false,
+      // A thread inherits Node's flags, and cannot start under the one that goes with --eval.
+      execArgv: process.execArgv.some((flag) => flag.startsWith('--input-type')) ? [] : undefined,
+    });
+    this.pool.on('error', (error: Error) => (this.crash = error));
+    this.watchThreads();
+  }
+
+  submit(point: unknown[]): Promise<unknown> {
+    return new Promise((resolve, reject) => {
+      if (this.closing) throw closed();
+      this.waiting.push({ point: structuredClone(point), resolve, reject });
+      this.schedule();
+    });
+  }
+
+  close(): Promise<void> {
+    for (const call of this.waiting.splice(0)) call.reject(closed());
+    return (this.closing ??= this.pool.destroy());
+  }
+
+  /** Waits a turn of the event loop, in which the solver makes all the calls that it can. */
+  private schedule(): void {
+    if (this.isScheduled || this.idle === 0) return;
+    this.isScheduled = true;
+    setImmediate(() => {
+      this.isScheduled = false;
+      while (this.idle > 0 && this.waiting.length > 0) {
+        const share = Math.ceil(this.waiting.length / this.idle);
+        void this.send(this.waiting.splice(0, clamp(Math.floor(CHUNK_MS / this.callMs), 1, share)));
+      }
+    });
+  }
+
+  private async send(calls: Call[]): Promise<void> {
+    this.idle--;
+    try {
+      const { outcomes, milliseconds } = await this.run(calls);
+      this.callMs = milliseconds / outcomes.length;
+      outcomes.forEach((outcome, k) => {
+        if ('reply' in outcome) calls[k].resolve(outcome.reply);
+        else calls[k].reject(outcome.fields ? Object.assign(outcome.error as Error, outcome.fields) : outcome.error);
+      });
+      if (outcomes.length < calls.length) {
+        if (this.closing) throw closed();
+        this.waiting = calls.slice(outcomes.length).concat(this.waiting);
+      }
+    } catch (error) {
+      for (const call of calls) call.reject(this.closing ? closed() : error);
+    }
+    this.idle++;
+    this.schedule();
+  }
+
+  private run(calls: readonly Call[]): Promise<Answer> {
+    const { crash } = this;
+    this.crash = undefined;
+    if (crash) throw crash;
+    const answer = this.pool.run({ ...this.source, calls: calls.map((call) => call.point) });
+    this.watchThreads();
+    return answer;
+  }
+
+  /** Tinypool replaces a thread that throws, but would wait for ever on one that calls `process.exit`. */
+  private watchThreads(): void {
+    for (const thread of this.pool.threads) {
+      if (this.watched.has(thread)) continue;
+      this.watched.add(thread);
+      thread.once('exit', (code: number) => {
+        if (!this.pool.threads.includes(thread)) return;
+        thread.emit('error', new Error(`A thread of the worker pool exited with code ${code}.`));
+      });
+    }
+  }
+}
+
+function closed(): Error {
+  return new Error('The worker pool has been closed.');
+}
