@@ -44,7 +44,8 @@ export function scores() {
     ...score('default, within 2,000 calls', solveSeeded(problems, { maxEvaluations: 2000 }), undefined, { solved: 56 }),
     ...Object.entries(SOLVED).flatMap(([method, solved]) => {
       // DIRECT uses no random numbers.
-      const own = method === 'direct' ? problems.map((each) => solve(each, { method })) : solveSeeded(problems, { method });
+      const own =
+        method === 'direct' ? problems.map((each) => solve(each, { method })) : solveSeeded(problems, { method });
       return score(method, own, recorded[method.replace('-', '_')], { solved, calls: 1.3 });
     }),
   ];

@@ -21,6 +21,9 @@ const mutations: Record<Mutation, { base: 'best' | 'random' | 'current'; isDrawn
 /** The target and the five others that `rand2` draws. */
 export const FEWEST_MEMBERS = 6;
 
+/** The chance of a crossover is a multiple of one in this many. */
+const CHANCES = 2 ** 13;
+
 export function strategyNames(): string[] {
   return Object.keys(mutations).flatMap((name) => [`${name}bin`, `${name}exp`]);
 }
@@ -33,6 +36,7 @@ export function breeder(search: Search, strategy: StrategyName, recombination: n
   const { base, isDrawn, differences } = mutations[strategy.slice(0, -3) as Mutation];
   const isBinomial = strategy.endsWith('bin');
   const picks = new Int32Array(2 * differences + (base === 'random' ? 1 : 0));
+  const threshold = Math.round(recombination * CHANCES);
   return (members, target, best, weight, { x }) => {
     pickOthers(random, members.length, target, picks);
     const current = members[target].x;
@@ -41,17 +45,18 @@ export function breeder(search: Search, strategy: StrategyName, recombination: n
     const minus = members[picks[1]].x;
     // One variable always comes from the mutant. An exponential crossover takes a run of them from there on.
     let i = random.integer(size);
-    let isTaken = true;
+    let taken = 1;
+    let bits = 0;
     for (let k = 0; k < size; k++, i = i + 1 === size ? 0 : i + 1) {
-      if (k > 0 && (isBinomial || isTaken)) isTaken = random.uniform() < recombination;
-      if (!isTaken) {
-        x[i] = current[i];
-        continue;
-      }
       let move = plus[i] - minus[i];
       if (differences === 2) move += members[picks[2]].x[i] - members[picks[3]].x[i];
       if (isDrawn) move += best.x[i] - origin[i];
-      x[i] = keepInside(search, i, origin[i] + weight * move);
+      // Arithmetic makes the choice, since a branch on chance is mispredicted and costs more than all the rest.
+      x[i] = keepInside(search, i, taken * (origin[i] + weight * move) + (1 - taken) * current[i]);
+      if (k === size - 1) break;
+      // One random number has bits enough for four choices.
+      bits = (k % 4 === 0 ? random.uniform() : bits - (bits | 0)) * CHANCES;
+      taken = (((bits | 0) - threshold) >>> 31) & (isBinomial ? 1 : taken);
     }
   };
 }

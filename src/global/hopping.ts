@@ -24,7 +24,7 @@ export interface BasinHoppingOptions<P, M extends Mode = 'sync'> extends Constra
   patience?: number;
   /** A rise of this size is accepted with the chance 1/e. By default it follows the rises that the walk meets. */
   temperature?: number;
-  /** The longest move of a variable at first. Default a tenth of its bounds' width, or else half its starting size. */
+  /** The longest move of a variable at first. Default a tenth of its bounds' width, or else half its size at first. */
   stepSize?: PerVariable<P>;
   /** The steps are adjusted after this many hops. Default 5. */
   adjustmentInterval?: number;
@@ -74,6 +74,7 @@ function* hop(search: Search, local: LocalSearch, walk: Walk, { hops, patience =
   yield* local.descend(current);
   // A quick descent cannot tell a long slope from an endless one.
   if (!isBoxed(search)) yield* local.polish();
+  walk.begin(current);
   const [trial, record] = [current.clone(), best.clone()];
   let [quietHops, accepted] = [0, false];
   const details = () => ({ temperature: walk.temperature(), hop: { ...search.publish(trial), accepted } });
@@ -113,21 +114,30 @@ function* firstPoint(search: Search): Task<Probe> {
 class Walk {
   private readonly search: Search;
   private readonly options: Options;
+  private readonly givenLengths: (number | undefined)[];
   private readonly lengths: Float64Array;
   /** The latest rises from one minimum to the next. */
   private readonly rises: number[] = [];
   private scale = 1;
+  private hasEscaped = false;
   private tried = 0;
   private accepted = 0;
 
   constructor(search: Search, options: Options) {
-    const { space, lower, upper } = search;
-    const given = readPerVariable(options.stepSize, space.shape, 'stepSize', positive);
+    const given = readPerVariable(options.stepSize, search.space.shape, 'stepSize', positive);
     this.search = search;
     this.options = options;
-    this.lengths = search.width.map(
-      (width, i) => given[space.free[i]] ?? width / (upper[i] - lower[i] < Infinity ? 10 : 2),
-    );
+    this.givenLengths = search.space.free.map((index) => given[index]);
+    this.lengths = search.width.slice();
+  }
+
+  /** Sets the lengths of the steps. With no box, the first minimum and the start are all that shows the units. */
+  begin({ x }: Probe): void {
+    const { lower, upper, width } = this.search;
+    this.givenLengths.forEach((given, i) => {
+      const usual = upper[i] - lower[i] < Infinity ? width[i] / 10 : Math.max(width[i], Math.abs(x[i])) / 2;
+      this.lengths[i] = given ?? usual;
+    });
   }
 
   step(from: Probe, { x }: Probe): void {
@@ -147,6 +157,7 @@ class Walk {
     const rise = trial.value - current.value;
     if (trial.infeasibility === 0 && rise > this.search.resolution() && this.rises.push(rise) > 15) this.rises.shift();
     const isAccepted = trial.value < Infinity && (this.ownVerdict(trial, current) ?? this.metropolis(trial, current));
+    this.hasEscaped ||= !(Math.abs(rise) <= this.search.resolution());
     this.adjust(isAccepted);
     return isAccepted;
   }
@@ -174,7 +185,8 @@ class Walk {
   private adjust(isAccepted: boolean): void {
     const { adjustmentInterval = 5, targetAcceptance = 0.5, adjustmentFactor = 0.8 } = this.options;
     if (isAccepted) this.accepted++;
-    if (++this.tried < adjustmentInterval) return;
+    // Until a hop has left the first basin, there is no reason to wait for more evidence.
+    if (++this.tried < (this.hasEscaped ? adjustmentInterval : (this.options.adjustmentInterval ?? 1))) return;
     const factor = this.accepted > targetAcceptance * this.tried ? 1 / adjustmentFactor : adjustmentFactor;
     this.scale = Math.min(this.scale * factor, 1e3);
     this.tried = this.accepted = 0;

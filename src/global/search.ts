@@ -36,6 +36,7 @@ export class Search {
   /** Gives the fields that only this method's result has, even if the run is cut short. */
   extras: () => Partial<GlobalResult<AnyPoint>> = () => ({});
 
+  /** In rising order. */
   private readonly firstValues: number[] = [];
   private readonly request: Evaluation;
   private readonly rounded: Float64Array;
@@ -138,7 +139,7 @@ export class Search {
 
   /** How far the best value lies from an ordinary one: the objective's own unit, whatever constant is added to it. */
   depth(): number {
-    const values = this.firstValues.sort((a, b) => a - b);
+    const values = this.firstValues;
     return values.length === 0 ? 0 : Math.abs(values[values.length >> 1] - this.best.value);
   }
 
@@ -164,7 +165,10 @@ export class Search {
   }
 
   private record(index: number, value: number): number {
-    if (this.firstValues.length < FIRST_VALUES && value < Infinity) this.firstValues.push(value);
+    const { firstValues } = this;
+    if (firstValues.length < FIRST_VALUES && value < Infinity) {
+      firstValues.splice(firstValues.findLastIndex((other) => other < value) + 1, 0, value);
+    }
     this.judge(this.probes[index], value, this.feasibility?.rowsAt(index));
     return value;
   }
