@@ -72,7 +72,7 @@ function measurement(value: number, error: number): string {
 }
 
 /** Adds decimals where rounding would make a number look like exactly 1. */
-function nearOne(value: number, decimals: number): string {
+export function nearOne(value: number, decimals: number): string {
   const needed = Math.ceil(-Math.log10(1 - Math.abs(value))) + 1;
   return value.toFixed(needed > decimals && needed <= 12 ? needed : decimals);
 }

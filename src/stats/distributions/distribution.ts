@@ -1,7 +1,8 @@
 import { EPSILON } from '../../core/numbers.ts';
-import { checkOptions, count, finite, fraction } from '../../core/options.ts';
+import { checkOptions, finite, fraction } from '../../core/options.ts';
 import { Random } from '../../core/random.ts';
 import { readNumber } from '../../core/replies.ts';
+import { finiteCount } from '../checks.ts';
 import { firstPassing, type Tail } from './quantiles.ts';
 import { normalQuantile } from './special.ts';
 
@@ -124,7 +125,7 @@ function place(law: Law, location: number, scale: number): Distribution {
       return [quantile((1 - level) / 2, false), quantile((1 - level) / 2, true)];
     },
     sample(n, options = {}) {
-      count(n, 'n');
+      finiteCount(n, 'n');
       checkOptions(options, 'sample', { seed: finite });
       const random = new Random(options.seed);
       const draw = (): number => (law.draw ? law.draw(random) : law.quantile(openUniform(random), false));

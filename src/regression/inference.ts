@@ -1,0 +1,55 @@
+import { toArray } from '../core/point.ts';
+import type { Matrix } from '../linalg/matrix.ts';
+import { dot, norm } from '../linalg/vector.ts';
+import { normalLaw } from '../stats/distributions/elementary-laws.ts';
+import { studentLaw } from '../stats/distributions/gamma-laws.ts';
+import { criticalValue, type LevelOptions } from '../stats/level.ts';
+
+/** A model's coefficients, and how sure they are. Each list has an entry for each term. */
+export interface Coefficients {
+  /** The names of the terms. */
+  names: string[];
+  /** The coefficients, with the intercept first. */
+  params: number[];
+  /** Their standard errors: Infinity where the data do not determine them. */
+  stderr: number[];
+  /** The two-sided p-value of each against 0. */
+  p: number[];
+  /** Their confidence intervals, at the option `level`. */
+  intervals: [low: number, high: number][];
+  /** Their covariance. */
+  covariance: number[][];
+}
+
+export interface Estimates {
+  names: string[];
+  params: Float64Array;
+  /** Its product with its transpose is the covariance. */
+  root: Matrix;
+  undetermined: Set<number>;
+  /** Infinity where the errors' size is known. */
+  dof: number;
+}
+
+/** The coefficients, and the ratio of each to its standard error. */
+export function infer(
+  { names, params, root, undetermined, dof }: Estimates,
+  options: LevelOptions,
+): [Coefficients, number[]] {
+  const isKnown = (j: number): boolean => dof > 0 && !undetermined.has(j);
+  const stderr = names.map((_, j) => (isKnown(j) ? norm(root.row(j)) : Infinity));
+  const ratios = stderr.map((error, j) => (isKnown(j) ? params[j] / error : NaN));
+  const reach = criticalValue(options, dof);
+  const tail = (size: number): number => (dof === Infinity ? normalLaw : studentLaw(dof)).tail(size, true);
+  const covariance = (i: number, j: number): number =>
+    isKnown(i) && isKnown(j) ? dot(root.row(i), root.row(j)) : i === j ? Infinity : NaN;
+  const coefficients: Coefficients = {
+    names,
+    params: toArray(params),
+    stderr,
+    p: ratios.map((ratio) => (Number.isNaN(ratio) ? NaN : 2 * tail(Math.abs(ratio)))),
+    intervals: stderr.map((error, j) => [params[j] - reach * error, params[j] + reach * error]),
+    covariance: names.map((_, i) => names.map((_, j) => covariance(i, j))),
+  };
+  return [coefficients, ratios];
+}
