@@ -7,6 +7,7 @@ import { gradientRules, type Gradient, type GradientOptions } from '../derivativ
 import { allFinite, copy, maxNorm } from '../linalg/vector.ts';
 import { Examination, type Finding } from './check/examination.ts';
 import { LargeExamination } from './check/large-examination.ts';
+import type { LocalModel } from './check/local-model.ts';
 import { irregular } from './check/misfit.ts';
 import { Prober } from './check/prober.ts';
 import { Travel } from './check/travel.ts';
@@ -133,6 +134,11 @@ export class Convergence {
     const share = this.examination?.isFirm === false ? NEAR / 100 : NEAR;
     const isNear = current.x.every((position, i) => Math.abs(prober.x[i] - position) <= share * travel.extent(i));
     return isNear ? verdicts.rule : verdicts.early;
+  }
+
+  /** The model by which the check confirmed a smooth minimum, if it was sure in every direction. */
+  firmModel(stop: Stop): LocalModel | undefined {
+    return stop === verdicts.smooth && this.examination?.isFirm ? this.examination.model : undefined;
   }
 
   private *examine(current: Iterate): Task<Finding | undefined> {

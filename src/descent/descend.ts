@@ -8,10 +8,11 @@ import type { Stop } from '../core/status.ts';
 import { Gradient } from '../derivatives/gradient.ts';
 import type { Hessian } from '../derivatives/hessian.ts';
 import { addScaled, dot, norm } from '../linalg/vector.ts';
+import { inverseHessianOf } from './check/inverse-hessian.ts';
 import { Convergence, type ConvergenceOptions } from './convergence.ts';
 import type { Direction, Guide, Terrain } from './direction/direction.ts';
 import type { DescentRecord } from './history.ts';
-import { copyIterate, iterateAt, type Iterate } from './iterate.ts';
+import { swapIterates, iterateAt, type Iterate } from './iterate.ts';
 import { LineSearcher, type LineSearch } from './line-search/line.ts';
 import { searchByValues } from './line-search/value-search.ts';
 import { wolfeSearch } from './line-search/wolfe.ts';
@@ -120,7 +121,7 @@ class Walker {
     record?.(entryOf(this.objective.space, iteration, current, this.way, step, searcher));
     if (stop) this.isRuleMet = stop({ iteration, ...reached, previousX: current.x, previousValue: current.value });
     this.lastFall = current.value - reached.value;
-    copyIterate(reached, current);
+    swapIterates(reached, current);
     return true;
   }
 
@@ -135,9 +136,12 @@ class Walker {
     this.lastFall = NaN;
   }
 
-  minimum({ status, message }: Stop): Minimum {
+  minimum(stop: Stop): Minimum {
     const { x, value, gradient } = this.current;
-    return { status, message, x, value, gradient, inverseHessian: this.guide.inverseHessian?.() };
+    // What the check has measured at the minimum is better than what the guide has gathered on the way.
+    const model = this.guide.inverseHessian && this.convergence.firmModel(stop);
+    const inverseHessian = (model && inverseHessianOf(model)) ?? this.guide.inverseHessian?.();
+    return { status: stop.status, message: stop.message, x, value, gradient, inverseHessian };
   }
 }
 

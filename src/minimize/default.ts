@@ -56,13 +56,12 @@ function* solve(objective: Objective, start: Candidate, options: Options): Task<
 }
 
 /** The method to start with, and then those to fall back on. */
-function methodsFor({ space, bundle, formula }: Objective, options: Options): AnyMinimizer[] {
+function methodsFor({ space, bundle }: Objective, options: Options): AnyMinimizer[] {
   const { size, bounded } = space;
   const forKinks = size <= FEW ? [ralgMethod, nelderMeadMethod] : size <= DENSE ? [ralgMethod] : [];
   const rough = forKinks.filter((method) => method.honoursBounds || !bounded);
   if (bounded || size > DENSE) return [lbfgsbMethod, tncMethod, ...rough];
-  if (options.hessian ?? bundle.hessian ?? (size <= FEW ? formula : undefined))
-    return [trustExactMethod, bfgsMethod, ...rough];
+  if (options.hessian ?? bundle.hessian) return [trustExactMethod, bfgsMethod, ...rough];
   return [bfgsMethod, size <= FEW ? trustExactMethod : tncMethod, ...rough];
 }
 

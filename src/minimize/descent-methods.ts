@@ -55,7 +55,7 @@ export const bfgsMethod = /* @__PURE__ */ recipe<
   const initial = given === undefined ? undefined : readInverse(given, objective.space);
   return descend(objective, start, options, {
     direction: ({ size }) => new InverseUpdate(size, 'bfgs', initial),
-    lineSearch: wolfe(options, 0.9),
+    lineSearch: wolfe(options, 0.5),
   });
 });
 

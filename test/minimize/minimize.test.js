@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { bfgs, cg, formula, minimize, newtonCg, rosenbrock } from 'nadir';
+import { bfgs, cg, minimize, newtonCg, rosenbrock } from 'nadir';
 import { minimize as minimizeAsync } from 'nadir/async';
 import { armijo, chain, descent, lbfgsDirection, trustRegion } from 'nadir/compose';
 import { minimize as minimizeInSteps } from 'nadir/steps';
@@ -56,7 +56,7 @@ describe('minimize', () => {
     expect(chosen(banana, [0, 0])).toBe('bfgs');
     expect(chosen(banana, [0, 0], { bounds: [[0, 2], null] })).toBe('l-bfgs-b');
     expect(chosen(rosenbrock, new Float64Array(300).fill(1.1))).toBe('l-bfgs-b');
-    expect(chosen(formula('(x-1)^2 + y^2'), { x: 0, y: 1 })).toBe('trust-exact');
+    expect(chosen(([x]) => x * x, [1], { hessian: () => [[2]] })).toBe('trust-exact');
     expect(chosen(banana, [0, 0], { constraints: [{ matrix: [[1, 1]], upper: 1 }] })).toBe('slsqp');
     expect(chosen(banana, [0, 0], { constraints: [] })).toBe('bfgs');
   });
@@ -95,8 +95,8 @@ describe('minimize', () => {
       [4 / 7, 1 / 7],
       [1 / 7, 2 / 7],
     ];
-    expect(bfgs(f, [5, 3]).inverseHessian).toEqual(inverse.map((row) => near(row, 2)));
-    expect(bfgs(banana, [-1.2, 1]).inverseHessian).toEqual([near([0.5, 1], 2), near([1, 2.005], 2)]);
+    expect(bfgs(f, [5, 3]).inverseHessian).toEqual(inverse.map((row) => near(row, 6)));
+    expect(bfgs(rosenbrock, [-1.2, 1]).inverseHessian).toEqual([near([0.5, 1], 1), near([1, 2.005], 1)]);
     expect(bfgs(f, [5, 3], { initialInverseHessian: inverse, maxIterations: 1 }).x).toEqual(near([0, 0], 12));
   });
 

@@ -1,5 +1,5 @@
 import type { Space } from '../../core/space.ts';
-import { maxNorm } from '../../linalg/vector.ts';
+import { copy, maxNorm } from '../../linalg/vector.ts';
 
 /** A variable that has shrunk to this share of the largest that it has been may be on its way to zero. */
 const VANISHING = 1e-3;
@@ -26,7 +26,7 @@ export class Travel {
   constructor({ start, size }: Space) {
     this.start = start;
     this.startSize = Math.max(maxNorm(start), 1);
-    this.previous = start.slice();
+    this.previous = copy(start, new Float64Array(size));
     this.range = new Float64Array(size);
     this.recent = new Float64Array(size);
   }

@@ -55,8 +55,8 @@ class ConjugateGradient implements Guide {
   private readonly last: Float64Array;
   private scales: VariableScales | undefined = undefined;
   private lastGg = 0;
-  /** Directions since the last that was straight downhill, that one included. */
-  private count = 0;
+  /** Whether the last direction may be built on. */
+  private isGoingOn = false;
 
   constructor(size: number, options: ConjugateGradientOptions) {
     this.options = options;
@@ -68,14 +68,14 @@ class ConjugateGradient implements Guide {
     const { last, secant } = this;
     const { formula = 'polak-ribiere', rescale = true } = this.options;
     if (rescale) this.scales ??= new VariableScales(current);
-    if (!secant.advance(current)) this.count = 0;
+    secant.advance(current);
     const products = this.scaleAndMultiply(current.gradient, out);
     const weight = formulas[formula](products);
     // Powell's test: gradients far from orthogonal show that conjugacy is lost.
     const isStale = Math.abs(products.gg - products.gy) >= 0.2 * products.gg;
     const isDownhill = weight * products.dg < 0.99 * products.gg && Number.isFinite(weight);
-    if (this.count === 0 || isStale || !isDownhill) this.count = 0;
-    const share = this.count++ === 0 ? 0 : weight;
+    const share = this.isGoingOn && !isStale && isDownhill ? weight : 0;
+    this.isGoingOn = true;
     for (let i = 0; i < out.length; i++) {
       last[i] = share * last[i] - out[i];
       out[i] = last[i] * (this.scales?.units[i] ?? 1);
@@ -83,10 +83,8 @@ class ConjugateGradient implements Guide {
     this.lastGg = products.gg;
   }
 
-  restart(): boolean {
-    const { count } = this;
-    this.count = 0;
-    return count > 1;
+  restart(): void {
+    this.isGoingOn = false;
   }
 
   /** Writes the gradient in scaled variables, after revising their units if the last step calls for it. */
@@ -106,11 +104,11 @@ class ConjugateGradient implements Guide {
       products.dg += last[i] * g;
       products.yy += y * y;
     }
-    if (!scales || this.count === 0 || !(curvature > 0)) return products;
+    if (!scales || !this.isGoingOn || !(curvature > 0)) return products;
     const root = Math.sqrt(curvature);
     for (let i = 0; i < scaled.length; i++) [step[i], change[i]] = [step[i] / root, change[i] / root];
     if (!scales.observe(step, change)) return products;
-    this.count = 0;
+    this.isGoingOn = false;
     return this.scaleAndMultiply(gradient, scaled);
   }
 }

@@ -15,8 +15,8 @@ export interface Terrain {
 export interface Guide {
   /** Writes a downhill direction into `out`. It may be a generator, to ask its terrain for second derivatives. */
   next(current: Readonly<Iterate>, out: Float64Array): Task<void> | void;
-  /** Forgets what it has learnt, after a line search has failed. Returns false if it had nothing to forget. */
-  restart?(): boolean;
+  /** Forgets what it has learnt, after line searches have failed repeatedly. */
+  restart?(): void;
   /** True when the last direction is itself a good step, as Newton's is. Otherwise its length is taken to mean nothing. */
   readonly isStep?: boolean;
   /** The `curvature` for the default line search: smaller for a direction that needs exact searches. Default 0.9. */

@@ -36,7 +36,7 @@ export function lbfgsDirection(options: { memory?: number } = {}): Direction {
         scale(-1, current.gradient, out);
         if (pairs.length > 0) applyInverse(pairs, out);
       },
-      restart: () => pairs.splice(0).length > 0,
+      restart: () => void pairs.splice(0),
     };
   };
 }

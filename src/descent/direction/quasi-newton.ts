@@ -1,6 +1,6 @@
 // Key to Nocedal and Wright, chapter 6: `inverse` is H, `step` is s, `change` is y, `curvature` is sᵀy, `image` is Hy.
 import { checkDenseSize } from '../../core/dense-limit.ts';
-import { Matrix, times } from '../../linalg/matrix.ts';
+import { Matrix } from '../../linalg/matrix.ts';
 import { dot, maxNorm, scale } from '../../linalg/vector.ts';
 import { addOuterProduct } from '../hessian-update.ts';
 import type { Iterate } from '../iterate.ts';
@@ -42,7 +42,7 @@ export class InverseUpdate implements Guide {
   constructor(size: number, kind: 'bfgs' | 'dfp', initial?: Matrix) {
     checkDenseSize(size, size, kind, 'Use l-bfgs-b, which keeps no matrix.');
     this.kind = kind;
-    this.curvature = kind === 'bfgs' ? 0.9 : 0.1;
+    this.curvature = kind === 'bfgs' ? 0.5 : 0.1;
     this.inverse = initial ?? Matrix.identity(size);
     this.isStep = initial !== undefined;
     this.secant = new Secant(size);
@@ -51,14 +51,12 @@ export class InverseUpdate implements Guide {
 
   next(current: Readonly<Iterate>, out: Float64Array): undefined {
     if (this.secant.advance(current)) this.learn();
-    if (this.isStep) scale(-1, times(this.inverse, current.gradient, out), out);
+    if (this.isStep) multiply(this.inverse.data, -1, current.gradient, out);
     else scaledDescent(current.gradient, (this.units = new VariableScales(current).units), out);
   }
 
-  restart(): boolean {
-    const { isStep } = this;
+  restart(): void {
     this.isStep = false;
-    return isStep;
   }
 
   inverseHessian(): Float64Array {
@@ -71,18 +69,14 @@ export class InverseUpdate implements Guide {
     const curvature = dot(step, change);
     if (!(curvature > 0 && curvature < Infinity)) return;
     if (!this.isStep) this.seed(curvature);
-    let modelled = dot(change, times(inverse, change, image));
+    const modelled = multiply(inverse.data, 1, change, image);
     if (!(modelled > 0 && modelled < Infinity)) return;
     // The update soon mends an inverse that is too large, but is slow to mend one too small (Al-Baali, 1998).
-    const growth = curvature / modelled;
-    if (growth > 1) {
-      scale(growth, inverse.data, inverse.data);
-      scale(growth, image, image);
-      modelled = curvature;
-    }
-    if (this.kind === 'bfgs') this.updateBfgs(curvature, modelled);
+    const growth = curvature > modelled ? curvature / modelled : 1;
+    if (this.kind === 'bfgs') this.updateBfgs(curvature, modelled, growth);
     else {
       addOuterProduct(inverse, image, -modelled);
+      scale(growth, inverse.data, inverse.data);
       addOuterProduct(inverse, step, curvature);
     }
   }
@@ -98,15 +92,28 @@ export class InverseUpdate implements Guide {
     this.isStep = true;
   }
 
-  private updateBfgs(curvature: number, modelled: number): void {
+  private updateBfgs(curvature: number, modelled: number, growth: number): void {
     const { image } = this;
     const { step } = this.secant;
     const { data, rows } = this.inverse;
     // Equation 6.17 is H + s·uᵀ + u·sᵀ, with this u.
-    const weight = (1 + modelled / curvature) / 2;
-    for (let i = 0; i < rows; i++) image[i] = (weight * step[i] - image[i]) / curvature;
+    const weight = (1 + (growth * modelled) / curvature) / 2;
+    for (let i = 0; i < rows; i++) image[i] = (weight * step[i] - growth * image[i]) / curvature;
     for (let i = 0, row = 0; i < rows; i++, row += rows) {
-      for (let j = 0; j < rows; j++) data[row + j] += step[i] * image[j] + image[i] * step[j];
+      for (let j = 0; j < rows; j++) data[row + j] = growth * data[row + j] + (step[i] * image[j] + image[i] * step[j]);
     }
   }
+}
+
+/** out = sign·A·vector, for a square A. Returns vectorᵀ·A·vector, which the same pass gives for nothing. */
+function multiply(matrix: Float64Array, sign: number, vector: Float64Array, out: Float64Array): number {
+  const size = vector.length;
+  let product = 0;
+  for (let i = 0, row = 0; i < size; i++, row += size) {
+    let sum = 0;
+    for (let j = 0; j < size; j++) sum += matrix[row + j] * vector[j];
+    out[i] = sign * sum;
+    product += sum * vector[i];
+  }
+  return product;
 }

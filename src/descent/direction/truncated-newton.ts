@@ -57,10 +57,8 @@ class TruncatedNewton implements Guide {
   }
 
   /** A stall may come of directions that were too rough, so from then on they are solved for in full. */
-  restart(): boolean {
-    const wasRough = !this.isThorough;
+  restart(): void {
     this.isThorough = true;
-    return wasRough;
   }
 }
 
