@@ -21,6 +21,9 @@ export interface VectorBundle<P, M extends Mode = 'sync'> {
 /** Residuals or constraints: a plain function, one bundled with its Jacobian, or a list of formulas. */
 export type ResidualFunction<P, M extends Mode = 'sync'> = VectorBundle<P, M>['value'] | VectorBundle<P, M> | Symbolic;
 
+/** Shared, as V8 is slow to make an empty typed array. */
+const NO_VALUES = /* @__PURE__ */ new Float64Array(0);
+
 export interface VectorFunctionSettings {
   /** How messages name the function's outputs. */
   what: string;
@@ -41,7 +44,7 @@ export class VectorFunction implements Sampled {
   /** How many numbers a call gives: −1 until the first call has shown it. */
   outputs = -1;
   /** The outputs at the best point, or at the first point if none had a finite merit. */
-  bestValues: Float64Array = new Float64Array(0);
+  bestValues: Float64Array = NO_VALUES;
 
   private readonly settings: VectorFunctionSettings;
   private readonly single: Evaluation;
@@ -94,14 +97,16 @@ export class VectorFunction implements Sampled {
   }
 
   batch(count: number, pointAt: PointAt, out: Float64Array): Evaluation {
-    // A view of a small array costs more than the copy.
-    const values = new Float64Array(this.outputs);
+    const { outputs } = this;
+    // A view of a small array costs more than a copy.
+    const values = outputs > 64 ? undefined : new Float64Array(outputs);
     const request = evaluation(
       this.counts,
       (index) => this.call(pointAt(index)),
       (reply, index) => {
-        const merit = this.accept(reply, pointAt(index), values);
-        out.set(values, index * this.outputs);
+        const start = index * outputs;
+        const merit = this.accept(reply, pointAt(index), values ?? out.subarray(start, start + outputs));
+        if (values) for (let i = 0; i < outputs; i++) out[start + i] = values[i];
         return merit;
       },
     );
@@ -121,7 +126,8 @@ export class VectorFunction implements Sampled {
     const merit = this.settings.merit(out);
     const isBest = this.best.offer(x, merit);
     if (this.bestValues.length !== this.outputs) this.bestValues = out.slice();
-    else if (isBest) this.bestValues.set(out);
+    else if (isBest && out.length > 16) this.bestValues.set(out);
+    else if (isBest) for (let i = 0; i < out.length; i++) this.bestValues[i] = out[i];
     return merit < Infinity ? merit : Infinity;
   }
 }

@@ -51,7 +51,7 @@ export function leastSquaresJob<P>(
       const [x, values] =
         result.success && outcome && model ? [outcome.x, model.residuals] : [source.best.x, source.bestValues];
       result.x = space.point(x) as P;
-      result.residuals = serializable(values);
+      result.residuals = serializable(values.length > 0 ? values : new Float64Array(0));
       result.value = values.length > 0 ? costNorm(values, loss) ** 2 : NaN;
       return result;
     },

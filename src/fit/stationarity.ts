@@ -1,13 +1,15 @@
-import { EPSILON } from '../core/numbers.ts';
+import { clamp, EPSILON } from '../core/numbers.ts';
 import type { SquaresModel, SquaresOptions } from './model.ts';
 import type { Region } from './region.ts';
 
 /**
- * The default share of one residual's cost that may remain removable, which is the squared distance to the solution in
- * standard errors; and the default relative distance. Differences are costly, and cannot resolve the smaller figures.
+ * The default share of the cost that may remain removable. The distance to the solution, in standard errors, is the
+ * square root of it times the rows. Differences are costly and resolve less; on many rows the errors are small.
  */
-const EXACT = { ftol: 1e-20, xtol: 1e-11 };
-const DIFFERENCED = { ftol: 2e-10, xtol: 1e-9 };
+function defaultFtol({ derivatives, rows }: SquaresModel): number {
+  return derivatives === 'exact' ? clamp(1e-24 * rows * rows, 1e-20, 1e-16) : 2e-10 / Math.min(rows, 1000);
+}
+
 /** At a stall, residuals this close to a right angle with each column are at a stationary point. */
 const STALLED_COSINE = 1e-4;
 /** A variable or a residual that has fallen to this share of its largest size has reached zero. */
@@ -33,9 +35,9 @@ export class Stationarity {
     this.region = region;
     this.options = options;
     this.startNorm = startNorm;
-    const defaults = model.derivatives === 'exact' ? EXACT : DIFFERENCED;
-    this.ftol = options.ftol ?? defaults.ftol / Math.min(model.rows, 1000);
-    this.xtol = options.xtol ?? defaults.xtol;
+
+    this.ftol = options.ftol ?? defaultFtol(model);
+    this.xtol = options.xtol ?? (model.derivatives === 'exact' ? 1e-11 : 1e-9);
     this.largestSize = new Float64Array(model.space.size);
     this.largestColumn = new Float64Array(model.space.size);
   }

@@ -246,3 +246,22 @@ test.skipIf(!hasProblems).each([
     expectNear([...fit.params, ...fit.stderr], [...example.params, ...example.stderr], 1e-4);
   }
 });
+
+describe('a large table', () => {
+  const random = new Random(5);
+  const xs = Float64Array.from({ length: 30_000 }, (_, i) => i / 3000);
+  const noise = xs.map(() => 0.01 * random.normal());
+
+  test.each([
+    ['a broad peak, which a sample finds', 1],
+    ['a peak too narrow for a sample', 0.002],
+  ])('fits %s as all the rows alone do', (_, width) => {
+    const model = formula('a*exp(-((x - b)/c)^2) + d*x');
+    const ys = xs.map((t, i) => 2 * Math.exp(-(((t - 4) / width) ** 2)) + 0.3 * t + noise[i]);
+    const start = { a: 1, b: 4 + width / 4, c: 1.5 * width, d: 1 };
+    const [fit, plain] = [undefined, 'lm'].map((method) => curveFit(model, xs, ys, { start, method }));
+    expectNear(fit.params, { a: 2, b: 4, c: width, d: 0.3 }, 0.01);
+    expectNear(fit.params, plain.params, 1e-7);
+    expectNear(fit.stderr, plain.stderr, 1e-6);
+  });
+});

@@ -1,4 +1,5 @@
 import type { MatrixLike } from '../../core/point.ts';
+import type { Random } from '../../core/random.ts';
 import { isList } from '../../core/replies.ts';
 import { pick, readColumn, readTable, type Table } from './table.ts';
 import { covarianceWeights, Weights } from './weights.ts';
@@ -61,6 +62,13 @@ export function pickRows({ table, y, weights, omitted }: CurveData, rows: ArrayL
     weights: new Weights(weights.factors && pick(weights.factors, rows)),
     omitted,
   };
+}
+
+/** `count` of the indices below `rows`: a random one from each of as many equal stretches. */
+export function spreadRows(rows: number, count: number, random: Random): number[] {
+  const indices: number[] = [];
+  for (let i = 0; i < count; i++) indices.push(Math.floor(((i + random.uniform()) * rows) / count));
+  return indices;
 }
 
 /** Refuses a value that is not finite, or notes its row in `missing` if that is given and the value is NaN. */

@@ -4,6 +4,7 @@ import { allFinite, copy, scale, subtract } from '../../linalg/vector.ts';
 import type { SquaresMethod, SquaresOptions, SquaresOutcome } from '../model.ts';
 import { RANK_TOLERANCE } from '../subspace.ts';
 import { FormulaModel } from './formula-model.ts';
+import { headStart } from './head-start.ts';
 import { open, type CurveProblem, type Opening } from './problem.ts';
 import type { Ending } from './result.ts';
 import { StartSearch } from './start-search.ts';
@@ -15,6 +16,8 @@ export interface Strategy {
   unknown: readonly number[];
   /** Whether to search for another start when the given one leads nowhere. */
   mayRestart: boolean;
+  /** Whether a large table may first be fitted on a sample of its rows. */
+  maySample: boolean;
   seed: number | undefined;
 }
 
@@ -34,11 +37,14 @@ export class Fitting {
     const { problem, strategy } = this;
     const { space, run } = problem;
     if (strategy.unknown.length > 0) copy(yield* this.findStart(strategy.unknown), space.start);
-    this.opening = yield* open(problem, space.start);
+    let x = strategy.maySample ? yield* headStart(problem, space.start) : space.start;
+    this.opening = yield* open(problem, x);
+    // The model may not be finite in a row that the samples left out.
+    if (this.opening.norm === Infinity && x !== space.start) this.opening = yield* open(problem, (x = space.start));
     const { model, norm } = this.opening;
-    if (norm === Infinity) return { ...this.notFinite(), x: space.start, norm };
+    if (norm === Infinity) return { ...this.notFinite(), x, norm };
 
-    let outcome = yield* strategy.method.solve(model, { x: space.start, norm }, strategy.options);
+    let outcome = yield* strategy.method.solve(model, { x, norm }, strategy.options);
     if (strategy.mayRestart && (outcome.status !== 'converged' || outcome.degenerate))
       outcome = yield* this.restart(outcome);
     if (outcome.status === 'converged' && (!outcome.triangle || problem.loss)) {

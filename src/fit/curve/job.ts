@@ -65,6 +65,7 @@ export function curveFitJob<R>(model: unknown, x: unknown, y: unknown, given: ob
     options: methodOptions(options, space),
     unknown: unknown.map((index) => space.free.indexOf(index)).filter((j) => j >= 0),
     mayRestart: options.method === undefined && unknown.length < space.size,
+    maySample: (options.method ?? options.maxIterations ?? options.maxEvaluations) === undefined,
     seed: options.seed,
   });
   return {

@@ -4,7 +4,7 @@ import type { Task } from '../../core/protocol.ts';
 import { Random } from '../../core/random.ts';
 import { lmMethod } from '../lm.ts';
 import type { SquaresPoint } from '../model.ts';
-import { pickRows, type CurveData } from './data.ts';
+import { pickRows, spreadRows, type CurveData } from './data.ts';
 import { Guesses } from './guesses.ts';
 import { LinearPart } from './linear-part.ts';
 import { open, type CurveProblem } from './problem.ts';
@@ -86,18 +86,15 @@ export class StartSearch {
   }
 }
 
-/** A row from each of many equal stretches, with the highest and the lowest, so that a narrow peak is not missed. */
+/** Rows from all over the table, with the highest and the lowest, so that a narrow peak is not missed. */
 function sample(data: CurveData, random: Random): CurveData {
   const { y } = data;
   if (y.length <= SAMPLE_ROWS) return data;
-  const rows = Array.from({ length: SAMPLE_ROWS - 2 }, (_, i) =>
-    Math.floor(((i + random.uniform()) * y.length) / (SAMPLE_ROWS - 2)),
-  );
   let highest = 0;
   let lowest = 0;
   for (let i = 1; i < y.length; i++) {
     if (y[i] > y[highest]) highest = i;
     if (y[i] < y[lowest]) lowest = i;
   }
-  return pickRows(data, [...rows, highest, lowest]);
+  return pickRows(data, [...spreadRows(y.length, SAMPLE_ROWS - 2, random), highest, lowest]);
 }
