@@ -191,7 +191,7 @@ export class Convergence {
     }
     if (!isMoved) return;
     prober.value = yield objective.value(objective.space.project(prober.x));
-    if (prober.value === Infinity && objective.lastNonFinite === -Infinity) prober.isBottomless = true;
+    if (prober.value === Infinity) yield prober.lookForAbyss(prober.x);
     if (prober.value < current.value) yield* this.moveToProber(current);
   }
 

@@ -84,6 +84,17 @@ describe.each([undefined, 'bfgs', 'cg', 'newton-cg'])('the check of success unde
   });
 });
 
+describe('the check of success with a function that fails once', () => {
+  it.each([NaN, Infinity, -Infinity])('still finds the minimum, whichever call gives %d', (fault) => {
+    const { evaluations } = minimize(banana, [-1.2, 1]);
+    for (let faulty = 2; faulty <= evaluations; faulty++) {
+      let calls = 0;
+      const result = minimize((x) => (++calls === faulty ? fault : banana(x)), [-1.2, 1]);
+      expect(result).toMatchObject({ success: true, value: expect.closeTo(0, 8) });
+    }
+  });
+});
+
 describe('the check of success within bounds', () => {
   it.each([
     ['a hilltop on a bound', ([x]) => cos(x), [0], [[0, 5]], [Math.PI]],

@@ -96,7 +96,7 @@ export class Prober implements Candidate {
         [last, lastValue, step, value] = [step, value, next, nextValue];
         continue;
       }
-      if (nextValue === Infinity && this.objective.lastNonFinite === -Infinity) this.isBottomless = true;
+      if (nextValue === Infinity) yield this.lookForAbyss(this.trial);
       const vertex = step + stepToVertex(step, value, last, lastValue, next, nextValue);
       const vertexValue = Number.isNaN(vertex) ? Infinity : yield this.at(direction, vertex);
       if (vertexValue < value) [step, value] = [vertex, vertexValue];
@@ -134,6 +134,14 @@ export class Prober implements Candidate {
       const isStartBeyond = toStart / (side.end * dot(direction, direction)) > 1;
       if (this.plateau !== 'found') this.plateau = isStartBeyond ? 'approached' : 'found';
     }
+    return 0;
+  }
+
+  /** After a value at `x` that was not finite. One −Infinity may be a fault of the moment, so it is asked for again. */
+  *lookForAbyss(x: Float64Array): Subtask {
+    const { objective } = this;
+    if (objective.lastNonFinite !== -Infinity) return 0;
+    this.isBottomless ||= (yield objective.value(x)) === Infinity && objective.lastNonFinite === -Infinity;
     return 0;
   }
 
