@@ -48,11 +48,11 @@ export const bruteMethod: GlobalMethod<BruteOptions<AnyPoint>> = {
     const values = options.keepGrid ? serializable(new Float64Array(total).fill(NaN)) : undefined;
     const positions = ({ count, at }: Axis): number[] => Array.from({ length: count }, (_, index) => at(index));
     if (values) {
-      search.extras = () => {
+      search.addToResult(() => {
         // With every variable fixed, the one point is evaluated without a scan.
         if (search.size === 0 && search.best.value < Infinity) values[0] = search.best.value;
         return { grid: { axes: axes.map(positions), values } };
-      };
+      });
     }
     const free = search.space.free.map((index) => axes[index]);
     return scan(search, local, free, total, values);

@@ -76,7 +76,7 @@ export const evolutionMethod: GlobalMethod<Options> = {
   rules: /* @__PURE__ */ evolutionRules(),
   *solve(search, local, options) {
     const members = firstGeneration(search, options);
-    search.extras = () => ({ population: members.toSorted(byRank).map((member) => search.publish(member)) });
+    search.addToResult(() => ({ population: members.toSorted(byRank).map((member) => search.publish(member)) }));
     // The start has been evaluated already, and takes the place of the last member.
     if (search.start) members[members.length - 1].assign(search.start);
     yield search.evaluate(members, members.length - (search.start ? 1 : 0));

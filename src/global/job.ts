@@ -83,7 +83,7 @@ function domainJob<P>(
     run.method = method.name;
     const result: GlobalResult<AnyPoint> = Object.assign(run.summary(stop), search.publish(search.best));
     if (result.value === Infinity) result.value = run.evaluations > 0 ? search.objective.lastNonFinite || NaN : NaN;
-    return Object.assign(result, search.violation(), search.extras()) as GlobalResult<P>;
+    return Object.assign(result, search.violation(), search.extras?.()) as GlobalResult<P>;
   }
 
   return { run, solver: solver(), finish };

@@ -11,6 +11,8 @@ import type { Feasibility } from './feasibility.ts';
 import { Probe } from './probe.ts';
 import type { GlobalResult, SampledPoint } from './types.ts';
 
+type Extras = Partial<GlobalResult<AnyPoint>>;
+
 /** The median of this many first values stands for an ordinary one. */
 const FIRST_VALUES = 31;
 
@@ -34,7 +36,7 @@ export class Search {
   /** The constraints' values at the best point. */
   bestRows: Float64Array | undefined = undefined;
   /** Gives the fields that only this method's result has, even if the run is cut short. */
-  extras: () => Partial<GlobalResult<AnyPoint>> = () => ({});
+  extras: (() => Extras) | undefined = undefined;
 
   /** In rising order. */
   private readonly firstValues: number[] = [];
@@ -89,6 +91,10 @@ export class Search {
     if (!probe.beats(this.best)) return;
     copy(this.round(probe.x), this.best.assign(probe).x);
     this.bestRows = rows?.slice();
+  }
+
+  addToResult(extras: () => Extras): void {
+    this.extras = extras;
   }
 
   /** Ends an iteration. */
@@ -157,10 +163,12 @@ export class Search {
     return gain > this.resolution() && (gain > 1e-3 * this.depth() || this.distance(earlier.x, best.x) > 1e-4);
   }
 
-  private readonly pointAt = (index: number): Float64Array => this.round(this.probes[index].x);
+  private pointAt(index: number): Float64Array {
+    return this.round(this.probes[index].x);
+  }
 
   private *withConstraints(feasibility: Feasibility): Subtask {
-    yield feasibility.request(this.request.size, this.pointAt);
+    yield feasibility.request(this.request.size, (index) => this.pointAt(index));
     return yield this.request;
   }
 

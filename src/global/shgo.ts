@@ -50,11 +50,11 @@ export const shgoMethod: GlobalMethod<ShgoOptions<AnyPoint>> = {
   rules: /* @__PURE__ */ shgoRules(),
   solve(search, local, options) {
     const minima = new Minima(search, SEPARATION);
-    search.extras = () => ({
+    search.addToResult(() => ({
       minima: (search.size > 0 ? minima.list : [search.best])
         .filter((minimum) => minimum.infeasibility === 0)
         .map((minimum) => search.publish(minimum)),
-    });
+    }));
     return explore(search, local, minima, options);
   },
 };

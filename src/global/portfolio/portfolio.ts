@@ -1,7 +1,8 @@
 // The default: rounds of methods that fail on different functions, each round larger than the last.
-import { nested } from '../../core/nested.ts';
+import { Cursor } from '../../core/cursor.ts';
 import { checkedLater } from '../../core/options.ts';
-import type { Mode, Task } from '../../core/protocol.ts';
+import { Counts, type Mode, type Task } from '../../core/protocol.ts';
+import type { Run } from '../../core/run.ts';
 import type { Stop } from '../../core/status.ts';
 import { constraintRules } from '../../minimize/constrained/constraints.ts';
 import type { ConstraintOptions } from '../../minimize/constrained/types.ts';
@@ -16,6 +17,8 @@ export interface PortfolioOptions<P, M extends Mode = 'sync'> extends Constraint
 
 const GROWTH = 1.6;
 const MOST_ROUNDS = 7;
+/** A budget of up to about this many calls for each variable is spent in one round. */
+const SHORTEST_ROUND = 200;
 /** Given a budget, the search spends it, unless this many more rounds than usual have found nothing. */
 const EXTRA_PATIENCE = 4;
 
@@ -32,7 +35,7 @@ function* solve(search: Search, local: LocalSearch): Task<Stop> {
   const reserve = local.isEnabled ? Math.min(Math.floor(0.1 * run.maxEvaluations), 100 * (size + 2)) : 0;
   const remaining = (): number => run.maxEvaluations - reserve - run.evaluations;
   const record = best.clone();
-  let calls = Math.min(size * (850 + 50 * Math.min(size, 20)), Math.max(0.6 * remaining(), 200 * size));
+  let calls = Math.min(usualRound(size), Math.max(0.6 * remaining(), SHORTEST_ROUND * size));
   let [lastGain, rounds, quietRounds] = [0, 0, 0];
 
   const isDone = (): boolean =>
@@ -40,31 +43,51 @@ function* solve(search: Search, local: LocalSearch): Task<Stop> {
       ? remaining() < 1 || quietRounds >= stages.patience() + EXTRA_PATIENCE
       : rounds >= MOST_ROUNDS || quietRounds >= stages.patience();
 
-  while (!isDone()) {
-    const isLast = remaining() < 1.5 * calls;
-    if (isLast) calls = remaining();
+  function* spend(task: Task<void>, allowed: number): Task<void> {
+    yield* within(run, task, allowed);
+    local.collect();
+    run.method = portfolioMethod.name;
+    stages.minima.add(best);
+  }
+
+  for (; !isDone() && !local.unbounded; rounds++, calls *= GROWTH) {
+    if (remaining() < 1.5 * calls) calls = remaining();
+    const callsBefore = run.evaluations;
     quietRounds++;
     for (const [share, stage] of stages.plan(calls)) {
       const budget = Math.ceil(Math.min(share * calls, remaining()));
       if (budget < 1) break;
-      yield* nested(run, stage(budget), { maxEvaluations: Math.min(1.5 * budget, remaining()) });
-      local.collect();
-      run.method = portfolioMethod.name;
-      stages.minima.add(best);
+      yield* spend(stage(budget), Math.min(1.5 * budget, remaining()));
       if (!search.hasGainedOn(record)) continue;
       record.assign(best);
       [lastGain, quietRounds] = [run.evaluations, 0];
     }
-    rounds++;
-    if (!isLast) calls *= GROWTH;
+    if (run.evaluations === callsBefore) break;
+    // At a kink descents end early. Unless the best is polished, each luckier one would count as a gain.
+    if (quietRounds === 0 && remaining() > calls) {
+      yield* spend(local.polish(), calls / 2);
+      record.assign(best);
+    }
   }
 
   const quietCalls = run.evaluations - lastGain;
   const isSettled = hasBudget ? quietCalls >= Math.max(0.25 * run.evaluations, 100 * size) : quietRounds > 0;
-  // A batch of the polish is never split, so room is left for one.
-  yield* nested(run, local.polish(), { maxEvaluations: run.maxEvaluations - run.evaluations - size * (size + 3) });
-  local.collect();
+  yield* spend(local.polish(), run.maxEvaluations - run.evaluations);
   if (isSettled) return settled(`several methods found nothing lower in the last ${quietCalls} calls`);
-  const message = `The search had not settled after ${run.evaluations} evaluations: its last gain came after ${lastGain}. Raise maxEvaluations.`;
+  const message = `The search had not settled after ${run.evaluations} evaluations: its last gain came after ${lastGain}. Allow more with maxEvaluations.`;
   return { status: 'max-evaluations', message };
+}
+
+/** The calls of the first round. They grow faster than the number of variables, as the cost of a descent does. */
+function usualRound(size: number): number {
+  return size * (850 + 50 * Math.min(size, 20));
+}
+
+/** Runs a task until its next batch would exceed the calls `allowed`, so that the run's own limit never cuts it short. */
+function* within(run: Run, task: Task<void>, allowed: number): Task<void> {
+  const end = run.evaluations + allowed;
+  const cursor = new Cursor(task);
+  for (let request = cursor.next(0); request; request = cursor.next(yield request)) {
+    if (request.kind === 'evaluation' && request.counts & Counts.value && run.evaluations + request.size > end) return;
+  }
 }
