@@ -53,8 +53,6 @@ export async function serveObjective(
   let lastError: Error | undefined;
   worker.on('error', (error) => (lastError = error));
 
-  // BullMQ's polite way to close waits for a Redis that may never answer.
-  const hangUp = (): Promise<unknown> => Promise.allSettled([worker.getBackend().close(true)]);
   if (!(await within(address.timeoutMs, worker.waitUntilReady()))) {
     await within(address.timeoutMs, worker.close(true));
     throw lastError && isClientMissing(lastError) ? lastError : noRedis(address, lastError);
@@ -63,7 +61,9 @@ export async function serveObjective(
     async close() {
       const closing = worker.close();
       await Promise.allSettled(underWay);
-      if (!(await within(address.timeoutMs, closing))) await hangUp();
+      if (await within(address.timeoutMs, closing)) return;
+      // BullMQ's polite way to close waits for a Redis that may never answer.
+      await within(address.timeoutMs, worker.getBackend().close(true));
     },
   };
 }

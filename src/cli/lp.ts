@@ -2,9 +2,8 @@ import { Option, type Command } from 'commander';
 import { buffer } from 'node:stream/consumers';
 import { gunzipSync } from 'node:zlib';
 import { checkLinprogOptions, checkMilpOptions } from '../lp/linprog.ts';
-import { readModelFile } from '../lp/model-file.ts';
+import { readModelFile, type ModelFile } from '../lp/model-file.ts';
 import { isDiscrete } from '../lp/program.ts';
-import type { Statement } from '../lp/read-program.ts';
 import { solveStatement } from '../lp/solve.ts';
 import { commonOptions, numberFlag, type CommonFlags } from './flags.ts';
 import { readBytes } from './input.ts';
@@ -37,6 +36,7 @@ export function addLp(program: Command, finish: Finish): void {
 
 async function solveFile(file: string, flags: LpFlags): Promise<boolean> {
   const statement = await readFile(file, flags);
+  for (const warning of statement.warnings) process.stderr.write(`Warning: ${warning}\n`);
   const hasIntegers = isDiscrete(statement.program);
   const options = { ...commonOptions(flags), gap: flags.gap, maxNodes: flags.maxNodes };
   if (hasIntegers) checkMilpOptions(options);
@@ -60,7 +60,7 @@ async function solveFile(file: string, flags: LpFlags): Promise<boolean> {
   return result.success;
 }
 
-async function readFile(file: string, { format }: LpFlags): Promise<Statement> {
+async function readFile(file: string, { format }: LpFlags): Promise<ModelFile> {
   let data: Buffer = await buffer(readBytes(file));
   if (data[0] === 0x1f && data[1] === 0x8b) data = gunzipSync(data, { maxOutputLength: LARGEST_FILE });
   if (data.toString('utf8', 0, 3) === '\ufeff') data = data.subarray(3);

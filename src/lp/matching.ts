@@ -5,6 +5,8 @@
 import type { Matrix } from '../linalg/matrix.ts';
 
 export const FREE = -1;
+/** Bids are cheap, but a war of them can last very long, so each free row starts only this many. */
+const BIDS = 32;
 
 /** A least-cost matching that grows a row at a time. There are no more rows than columns; Infinity forbids a pair. */
 export class Matching {
@@ -31,7 +33,12 @@ export class Matching {
     this.listedPrices = new Float64Array(columns);
     this.cameFrom = new Int32Array(columns);
     // A column that may stay free must keep the price 0.
-    if (rows === columns) this.reduceColumns();
+    if (rows !== columns) return;
+    this.reduceColumns();
+    for (let row = 0; row < rows; row++) {
+      let bidder = this.columnOf[row] === FREE ? row : FREE;
+      for (let bids = 0; bids < BIDS && bidder !== FREE; bids++) bidder = this.bid(bidder);
+    }
   }
 
   /** Gives a free row a column, moving other rows as needed. Returns false when no way is open. */
@@ -78,6 +85,30 @@ export class Matching {
       if (prices[j] === Infinity) prices[j] = 0;
       else if (columnOf[cameFrom[j]] === FREE) columnOf[(rowOf[j] = cameFrom[j])] = j;
     }
+  }
+
+  /**
+   * Augmenting row reduction: a free row takes its cheapest column, and makes that as dear as its second choice.
+   * Returns the row that loses the column.
+   */
+  private bid(row: number): number {
+    const { prices, columnOf, rowOf } = this;
+    const costs = this.cost.row(row);
+    let [column, least, second] = [FREE, Infinity, Infinity];
+    for (let j = 0; j < costs.length; j++) {
+      const net = costs[j] - prices[j];
+      if (net >= second) continue;
+      second = Math.max(net, least);
+      if (net < least) [column, least] = [j, net];
+    }
+    // A tie, or a row with a single choice, is left to the search.
+    const margin = second - least;
+    if (!(margin > 0 && margin < Infinity)) return FREE;
+    prices[column] -= margin;
+    const loser = rowOf[column];
+    if (loser !== FREE) columnOf[loser] = FREE;
+    columnOf[(rowOf[column] = row)] = column;
+    return loser;
   }
 
   /** Extends the paths through one row, and returns the place in the list of the nearest open column, or −1. */

@@ -1,20 +1,37 @@
 import type { Model } from 'highs';
 import { Shape } from '../core/point.ts';
 import type { Statement } from './read-program.ts';
-import { withModel } from './runtime.ts';
+import { WIDEST_RANGE, withModel } from './runtime.ts';
 
-/** Reads a program in MPS or CPLEX LP format. Its variables are a record, and `label` gives its rows' names. */
-export function readModelFile(data: Uint8Array, format: 'lp' | 'mps', what: string): Promise<Statement> {
-  return withModel((model, highs) => {
-    const isRead = model.raw.readModel({ format, data }).status !== highs.constants.status.error;
-    if (!isRead || model.getDimensions().numCols === 0) {
-      throw new RangeError(`${what} is not a linear program in ${format.toUpperCase()} format.`);
-    }
-    if (model.getDimensions().hessianNonzeros > 0) {
+/** A program whose variables are a record, and whose `label` gives its rows' names. */
+export interface ModelFile extends Statement {
+  /** What HiGHS passed over or had to guess while reading. */
+  readonly warnings: readonly string[];
+}
+
+/** Reads a program in MPS or CPLEX LP format. `what` names the file in errors. */
+export async function readModelFile(data: Uint8Array, format: 'lp' | 'mps', what: string): Promise<ModelFile> {
+  const warnings: string[] = [];
+  const refusal = (): RangeError =>
+    new RangeError([`${what} is not a linear program in ${format.toUpperCase()} format.`, ...warnings].join(' '));
+  try {
+    return await withModel((model, highs) => {
+      model.options.set({ ...WIDEST_RANGE, output_flag: true });
+      model.raw.setCallback(({ message }) => {
+        const warning = /^(?:WARNING|ERROR): *(.*)/.exec(message);
+        // Its closing remark names only its own temporary file.
+        if (warning && !warning[1].startsWith('Parser error')) warnings.push(warning[1]);
+      });
+      model.raw.startCallback(highs.constants.callbackType.logging);
+      const isRead = model.raw.readModel({ format, data }).status !== highs.constants.status.error;
+      if (!isRead || model.getDimensions().numCols === 0) throw refusal();
+      if (model.getDimensions().hessianNonzeros === 0) return { ...extract(model, what), warnings };
       throw new RangeError(`${what} has a quadratic objective, but only linear programs can be solved.`);
-    }
-    return extract(model, what);
-  });
+    });
+  } catch (error) {
+    // This build of HiGHS traps on a syntax error.
+    throw error instanceof WebAssembly.RuntimeError ? refusal() : error;
+  }
 }
 
 function extract(model: Model, what: string): Statement {

@@ -1,6 +1,9 @@
 import type { Highs, InitOptions, Model } from 'highs';
 import { wrongType } from '../core/replies.ts';
 
+/** Options under which HiGHS drops or refuses as few coefficients as it can. */
+export const WIDEST_RANGE = { small_matrix_value: 1e-12, large_matrix_value: 1e308, infinite_cost: 1e308 };
+
 let wasmLocation: string | undefined;
 let loading: Promise<Highs> | undefined;
 
@@ -22,6 +25,8 @@ export async function withModel<Outcome>(use: (model: Model, highs: Highs) => Ou
   const attempt = (loading ??= load(wasmLocation));
   try {
     const highs = await attempt;
+    // A solve that was ahead of this one may have spoilt it.
+    if (loading !== attempt) return await withModel(use);
     const model = highs.createModel();
     try {
       model.options.set('output_flag', false);

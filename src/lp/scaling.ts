@@ -2,12 +2,17 @@
 // units do not matter, a program is first scaled by powers of two, which round nothing. One in ordinary units is left
 // as it is. Exponents are to base 2 throughout.
 import { clamp } from '../core/numbers.ts';
+import { areEqual, maxNorm } from '../linalg/vector.ts';
 import type { Program } from './program.ts';
 
 /** The exponents between which HiGHS is comfortable with a matrix entry, and with a side, a bound or a cost. */
 const ENTRY_RANGE = [-10, 14];
 const DATA_RANGE = [-7, 20];
 const SWEEPS = 20;
+/** An entry this much smaller than the largest in its row may be a zero with a rounding error, such as cos(π/2). */
+const NOISE = 1e-12;
+/** How many powers of two it must gain in all before such entries are taken for noise. */
+const EVIDENCE = 4;
 
 /** Row i is multiplied by `rows[i]` and the objective by `objective`; variable j is counted in units of `columns[j]`. */
 export interface Scales {
@@ -16,7 +21,39 @@ export interface Scales {
   readonly objective: number;
 }
 
+/** A tiny entry shows either a variable in small units or noise. The reading that suits all the data better wins. */
 export function findScales(program: Program): Scales {
+  const literal = fitScales(program);
+  const quiet = withoutNoise(program);
+  if (!quiet) return literal;
+  const tolerant = fitScales(quiet);
+  const gain = discomfort(applyScales(program, literal)) - discomfort(applyScales(quiet, tolerant));
+  return gain > EVIDENCE ? tolerant : literal;
+}
+
+/** The program with zeros for the entries that may be noise, if it has any. */
+function withoutNoise(program: Program): Program | undefined {
+  const { starts, values } = program.matrix;
+  const kept = values.slice();
+  for (let i = 0; i + 1 < starts.length; i++) {
+    const floor = NOISE * maxNorm(values.subarray(starts[i], starts[i + 1]));
+    for (let k = starts[i]; k < starts[i + 1]; k++) if (Math.abs(values[k]) < floor) kept[k] = 0;
+  }
+  return areEqual(kept, values) ? undefined : { ...program, matrix: { ...program.matrix, values: kept } };
+}
+
+/** By how many powers of two the program's numbers lie outside their ranges, in all. */
+function discomfort({ matrix, cost, lower, upper, rowLower, rowUpper }: Program): number {
+  const excess = (numbers: Float64Array, [low, high]: number[]): number =>
+    numbers.reduce((sum, number) => {
+      const exponent = Math.log2(Math.abs(number));
+      return Number.isFinite(exponent) ? sum + Math.abs(exponent - clamp(exponent, low, high)) : sum;
+    }, 0);
+  const data = [cost, lower, upper, rowLower, rowUpper];
+  return data.reduce((sum, numbers) => sum + excess(numbers, DATA_RANGE), excess(matrix.values, ENTRY_RANGE));
+}
+
+function fitScales(program: Program): Scales {
   const rowExponents = new Float64Array(program.rowLower.length);
   const columnExponents = new Float64Array(program.cost.length);
   balanceMatrix(program, rowExponents, columnExponents);

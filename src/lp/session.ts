@@ -1,6 +1,7 @@
 import type { CallbackData, Highs, HighsCallbackMap, Model, ModelStatusCode, OptionValue } from 'highs';
 import type { Status } from '../core/status.ts';
 import { isDiscrete, snap, type Program } from './program.ts';
+import { WIDEST_RANGE } from './runtime.ts';
 
 /** HiGHS's options, in its own spelling. One that is undefined keeps its default. */
 export type Settings = Readonly<Record<string, OptionValue | undefined>>;
@@ -42,7 +43,10 @@ export class Session {
 
   run(program: Program, settings: Settings): Claim {
     const { model } = this;
-    this.pass(program, settings);
+    if (!this.pass(program, settings)) {
+      const x = snap(program, new Float64Array(program.cost.length));
+      return { status: 'stalled', x, duals: new Float64Array(0), bound: -Infinity };
+    }
     const status = this.translate(this.runWatched());
     const read = (name: string): number => Number(model.raw.getInfoValue(name).value ?? NaN);
     const tally = (name: string): number => Math.max(read(name) || 0, 0);
@@ -53,7 +57,8 @@ export class Session {
     return { status, x: snap(program, colValue), duals: rowDual, bound: hasBound ? read('mip_dual_bound') : -Infinity };
   }
 
-  private pass(program: Program, settings: Settings): void {
+  /** Returns false when HiGHS refuses the program, as it does a lower limit that it takes for infinite. */
+  private pass(program: Program, settings: Settings): boolean {
     const { model, controls } = this;
     const iterationLimit = Math.min(Math.max(controls.maxIterations - this.iterations, 0), LARGEST_COUNT);
     model.clear();
@@ -63,13 +68,11 @@ export class Session {
       time_limit: Math.min(Math.max(controls.deadline - performance.now(), 0) / 1000, Number.MAX_VALUE),
       simplex_iteration_limit: iterationLimit,
       ipm_iteration_limit: iterationLimit,
-      small_matrix_value: 1e-12,
-      large_matrix_value: Number.MAX_VALUE,
-      infinite_cost: Number.MAX_VALUE,
+      ...WIDEST_RANGE,
     });
     for (const [name, value] of Object.entries(settings)) if (value !== undefined) model.options.set(name, value);
     const size = { numCols: program.cost.length, numRows: program.rowLower.length };
-    model.passModel({
+    const { status } = model.raw.passModel({
       ...size,
       colCost: program.cost,
       offset: program.offset,
@@ -80,6 +83,7 @@ export class Session {
       matrix: { format: 'csr', ...size, ...program.matrix },
       ...(isDiscrete(program) && { integrality: program.kinds }),
     });
+    return status !== this.highs.constants.status.error;
   }
 
   /** Runs the model. An exception from users' code waits until HiGHS has returned, so that it unwinds no C++. */

@@ -39,9 +39,15 @@ test('nadir lp solves a gzipped MPS file', () => {
   expect(nadirJson(['lp', '-'], gzipSync(mps))).toMatchObject({ x: { y: 3, 7: 1 }, value: 11 });
 });
 
+test('nadir lp says what it passed over in a file', () => {
+  expect(nadir(['lp', '-'], mps.replace('RHS NEED', 'RHS NEEDS')).stderr).toMatch(/Warning: .*NEEDS/);
+});
+
 test('nadir lp exits with 1 when there is no answer, and with 2 for a file that is no program', () => {
   const infeasible = nadir(['lp', '-'], `${workshop}Bounds\n  chairs >= 30\nEnd\n`);
   expect([infeasible.status, infeasible.stdout]).toEqual([1, expect.stringContaining('finishing is violated by 10')]);
-  const foreign = nadir(['lp', '-'], 'x,y\n1,2\n');
-  expect([foreign.status, foreign.stderr]).toEqual([2, expect.stringContaining('is not a linear program')]);
+  for (const text of ['x,y\n1,2\n', `${workshop}  varnish: chairs + <= <=\nEnd\n`]) {
+    const { status, stderr } = nadir(['lp', '-'], text);
+    expect([status, stderr]).toEqual([2, expect.stringContaining('is not a linear program')]);
+  }
 });

@@ -23,6 +23,15 @@ describe('linearSumAssignment', () => {
     }
   });
 
+  test('takes a huge cost as it takes a forbidden pair', () => {
+    for (let seed = 0; seed < 200; seed++) {
+      const random = new Random(seed);
+      const cost = table(12, 12, (i, j) => (i !== j && random.uniform() < 0.8 ? Infinity : random.uniform()));
+      const huge = cost.map((row) => row.map((entry) => Math.min(entry, 1e30)));
+      expect(linearSumAssignment(huge).columns).toEqual(linearSumAssignment(cost).columns);
+    }
+  });
+
   test.each([1e-300, 1, 1e304])('pairs the large with the small in a table of products, in units of %d', (unit) => {
     const { columns } = linearSumAssignment(table(100, 100, (i, j) => i * j * unit));
     expect(columns).toEqual(list(100, (i) => 99 - i));

@@ -108,11 +108,29 @@ describe('units', () => {
     }
   });
 
+  test('are not read into zeros that carry a rounding error', async () => {
+    for (let seed = 0; seed < 30; seed++) {
+      const program = randomProgram(seed);
+      const matrix = program.matrix.map((row) =>
+        row.map((entry) => entry || row.some(Boolean) * Math.cos(Math.PI / 2)),
+      );
+      expect((await solve({ ...program, matrix })).value).toBeCloseTo((await solve(program)).value, 7);
+    }
+  });
+
   test('do not hide a small conflict, or make a large bound infinite', async () => {
     const conflict = { constraints: [{ matrix: [[1]], lower: 2e-12 }], bounds: [0, 1e-12] };
     expect((await linprog([1], conflict)).status).toBe('infeasible');
     const far = await linprog([-1, -1], { constraints: [{ matrix: [[1, 1]], lower: 1 }], bounds: [0, 1e25] });
     expect(far).toMatchObject({ success: true, x: [1e25, 1e25] });
+    const high = await linprog([1, 1], {
+      constraints: [{ matrix: [[1, 1]], lower: 1 }],
+      bounds: [
+        [1e25, null],
+        [0, 1],
+      ],
+    });
+    expect(high).toMatchObject({ success: true, x: [1e25, 0] });
     expectNear((await linprog([30, 50], { ...workshop, bounds: [0, 1e30] })).x, [20, 10], 1e-12);
   });
 });
