@@ -1,4 +1,5 @@
 import { defineConfig } from 'tsdown';
+import { licenceNotices, pureConstants } from './scripts/bundle-plugins.js';
 
 export default defineConfig({
   entry: ['src/*.ts'],
@@ -7,6 +8,9 @@ export default defineConfig({
   platform: 'neutral',
   target: 'es2023',
   dts: true,
-  deps: { neverBundle: [/^node:/] },
+  plugins: [pureConstants, licenceNotices],
+  logLevel: 'warn',
+  checks: { pluginTimings: false },
+  deps: { onlyBundle: false, neverBundle: [/^node:/] },
   inputOptions: { resolve: { mainFields: ['module', 'main'] } },
 });

@@ -1,4 +1,7 @@
-/** The front doors, for functions that may return promises. @module nadir/async */
+/**
+ * The front doors, for functions that may return promises.
+ * @module nadir/async
+ */
 export type { AsyncOptions } from './core/drive-async.ts';
 export * from './fit/async.ts';
 export * from './global/async.ts';

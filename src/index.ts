@@ -1,4 +1,7 @@
-/** Optimization, root finding and curve fitting. @module nadir */
+/**
+ * Optimization, root finding and curve fitting.
+ * @module nadir
+ */
 export type { Bound, BoundOptions, Bounds } from './core/bounds.ts';
 export type { ObjectiveBundle, ObjectiveDerivatives, ObjectiveFunction } from './core/objective.ts';
 export type { RunOptions, Tolerances } from './core/options.ts';

@@ -1,3 +1,6 @@
-/** Dense and iterative linear algebra: the routines that the solvers use. @module nadir/linalg */
+/**
+ * Dense and iterative linear algebra: the routines that the solvers use.
+ * @module nadir/linalg
+ */
 export * from './linalg/index.ts';
 export * from './linalg/iterative/index.ts';

@@ -1,4 +1,7 @@
-/** The front doors as iterators: each iteration yields a state, and the iterator returns the result. @module nadir/steps */
+/**
+ * The front doors as iterators: each iteration yields a state, and the iterator returns the result.
+ * @module nadir/steps
+ */
 export type { Steps } from './core/drive-steps.ts';
 export * from './fit/steps.ts';
 export * from './global/steps.ts';

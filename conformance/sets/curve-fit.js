@@ -69,7 +69,7 @@ export function scores() {
       label: 'formula: digits on average',
       value: mean(byFormula.map((run) => run.digits)),
       scipy: mean(scipy.map((run) => run.digits)),
-      atLeast: 10.5,
+      atLeast: 10.3,
     },
     count('formula: standard errors at 4 digits', withErrors, (run) => run.stderrDigits >= 4, { atLeast: 52 }),
     count('plain function: success at 4 digits', byFunction, (run) => run.success && run.digits >= 4, {

@@ -1,0 +1,51 @@
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+
+const isForeign = (id) => id.includes('node_modules');
+
+/**
+ * Marks every module-level constant of ours as free of side effects. Modules are merged into a few chunks so that Node
+ * loads them quickly, and a user's bundler then drops only the statements that it can prove harmless, which a spread
+ * or a call is not.
+ */
+export const pureConstants = {
+  name: 'pure-constants',
+  // Any earlier, and the bundler's own last pass would undo it.
+  generateBundle(_, bundle) {
+    for (const chunk of Object.values(bundle)) {
+      if (!chunk.code || !chunk.fileName.endsWith('.js') || chunk.moduleIds.some(isForeign)) continue;
+      const wrap = (text, { init: { start, end } }) =>
+        `${text.slice(0, start)}/* @__PURE__ */ (() => (${text.slice(start, end)}))()${text.slice(end)}`;
+      chunk.code = this.parse(chunk.code)
+        .body.flatMap((statement) => (statement.type === 'VariableDeclaration' ? statement.declarations : []))
+        .filter(({ id, init }) => id.type === 'Identifier' && init && !isPlain(init))
+        .reduceRight(wrap, chunk.code);
+    }
+  },
+};
+
+function isPlain(node) {
+  if (node.type === 'ObjectExpression')
+    return node.properties.every((entry) => entry.value && !entry.computed && isPlain(entry.value));
+  if (node.type === 'ArrayExpression') return node.elements.every((element) => element && isPlain(element));
+  return /^(Literal|Identifier|ClassExpression|(Arrow)?FunctionExpression)$/.test(node.type);
+}
+
+/** Writes the licence of every package whose code is bundled. */
+export const licenceNotices = {
+  name: 'licence-notices',
+  generateBundle(_, bundle) {
+    const ids = Object.values(bundle).flatMap((chunk) => (chunk.fileName.endsWith('.js') && chunk.moduleIds) || []);
+    const folders = new Set(ids.map((id) => /^.*node_modules[\\/](@[^\\/]+[\\/])?[^\\/]+/.exec(id)?.[0]));
+    const namesByText = new Map();
+    for (const folder of [...folders].filter((path) => path && existsSync(`${path}/package.json`)).sort()) {
+      const { name, version, license } = JSON.parse(readFileSync(`${folder}/package.json`, 'utf8'));
+      const files = readdirSync(folder).filter((file) => /^(licen[cs]e|notice|copying)/i.test(file));
+      const text =
+        files.map((file) => readFileSync(`${folder}/${file}`, 'utf8').trim()).join('\n\n') || `Licence: ${license}`;
+      namesByText.set(text, [...(namesByText.get(text) ?? []), `${name} ${version}`]);
+    }
+    if (namesByText.size === 0) return;
+    const sections = [...namesByText].map(([text, names]) => `${'='.repeat(80)}\n${names.join('\n')}\n\n${text}\n`);
+    this.emitFile({ type: 'asset', fileName: 'THIRD-PARTY-NOTICES.txt', source: sections.join('\n') });
+  },
+};
