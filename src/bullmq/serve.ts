@@ -54,8 +54,10 @@ export async function serveObjective(
   worker.on('error', (error) => (lastError = error));
 
   if (!(await within(address.timeoutMs, worker.waitUntilReady()))) {
+    // Closing raises errors of its own, so the cause is taken first.
+    const failure = lastError && isClientMissing(lastError) ? lastError : noRedis(address, lastError);
     await within(address.timeoutMs, worker.close(true));
-    throw lastError && isClientMissing(lastError) ? lastError : noRedis(address, lastError);
+    throw failure;
   }
   return {
     async close() {
