@@ -1,7 +1,8 @@
-// Runs each set in sets/ and fails when a score has dropped. Usage: run.js [--detail] [part of a set's file name…]
+// Runs each set in sets/ and fails when a score has dropped. Usage: run.js [--detail] [--write] [part of a set's file name…]
 // A set exports `title`, and `scores()`, which returns its scores or a sentence that says why it was skipped.
 import { readdirSync } from 'node:fs';
 import { hasProblems, problemsFolder } from './problems.js';
+import { writeScores } from './write.js';
 
 const filters = process.argv.slice(2).filter((word) => !word.startsWith('--'));
 const files = readdirSync(new URL('sets', import.meta.url))
@@ -10,6 +11,7 @@ const files = readdirSync(new URL('sets', import.meta.url))
 
 const cell = (value) =>
   (value === undefined ? '' : Number.isInteger(value) ? String(value) : value.toFixed(2)).padStart(9);
+const written = [];
 const tally = { passed: 0, failed: 0, skipped: 0 };
 
 for (const file of files) {
@@ -21,6 +23,7 @@ for (const file of files) {
     continue;
   }
   console.log(`\n${set.title.padEnd(72)}    nadir    SciPy    limit`);
+  written.push({ title: set.title, rows: scores.map(({ label, value, scipy }) => [label, cell(value), cell(scipy)]) });
   for (const { label, value, scipy, atLeast, atMost, detail } of scores) {
     const passed = value >= (atLeast ?? -Infinity) && value <= (atMost ?? Infinity);
     tally[passed ? 'passed' : 'failed']++;
@@ -31,5 +34,6 @@ for (const file of files) {
   }
 }
 
+if (process.argv.includes('--write')) await writeScores(written);
 console.log(`\nconformance: ${tally.passed} passed, ${tally.failed} failed, ${tally.skipped} skipped`);
 process.exitCode = tally.failed > 0 ? 1 : 0;
