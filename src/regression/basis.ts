@@ -6,9 +6,6 @@ import { solveUpper } from '../linalg/triangular.ts';
 import { norm, unitFactor } from '../linalg/vector.ts';
 import type { Design } from './design.ts';
 
-/** A term with less than this share in a combination of terms is there by rounding. */
-const LEAST_SHARE = 1e-9;
-
 /** A term that adds nothing to the earlier terms of which it is a combination. */
 export interface Dependence {
   term: number;
@@ -51,7 +48,11 @@ export function findBasis(design: Design): Basis {
     const parts = kept.map((term, k) => Math.abs(recipe[k]) * lengths[term]);
     const total = parts.reduce((sum, part) => sum + part, lengths[j]);
     if (Math.abs(entries[rank]) <= tolerance * total) {
-      basis.dependent.push({ term: j, on: kept.filter((_, k) => parts[k] > LEAST_SHARE * lengths[j]) });
+      // A small part is there by rounding if the other terms can take it over.
+      const distance = (term: number): number => 1 / norm(recipe.map((_, k) => whitener.get(k, term) / factors[term]));
+      const isNeeded = (term: number, k: number): boolean =>
+        parts[k] > total / (2 * size) || Math.abs(recipe[k]) * distance(term) > tolerance * total;
+      basis.dependent.push({ term: j, on: kept.filter(isNeeded) });
       continue;
     }
     entries.forEach((entry, i) => upper.set(i, rank, entry));

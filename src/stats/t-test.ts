@@ -18,21 +18,21 @@ export interface TTestOptions extends LevelOptions {
 
 /** The result of `tTest`. */
 export interface TTestResult {
-  /** `difference` over `stderr`. */
+  /** How many standard errors `estimate` lies from 0, or from the number `b`. */
   statistic: number;
-  /** The probability of a statistic at least this extreme, if the true difference is 0. */
+  /** The probability of a statistic at least this extreme, if the true means are equal. */
   pValue: number;
   /** Degrees of freedom; not a whole number in Welch's test. */
   df: number;
-  /** The mean of `a`, less that of `b` or less the number `b`. */
-  difference: number;
+  /** The mean of `a`, less that of the sample `b` if there is one. */
+  estimate: number;
   /** Its standard error. */
   stderr: number;
   /** Its confidence interval, open on one side in a one-sided test. */
   interval: [low: number, high: number];
 }
 
-type Estimate = Pick<TTestResult, 'difference' | 'stderr' | 'df'>;
+type Estimate = Pick<TTestResult, 'estimate' | 'stderr' | 'df'>;
 
 const rules: Rules = {
   equalVariance: flag,
@@ -54,43 +54,44 @@ export function tTest(
 ): TTestResult {
   checkOptions(options, 'tTest', rules, levelRules);
   const { alternative = 'two-sided', level = 0.95 } = options;
-  const { difference, stderr, df } = estimate(readSample(a, 'a'), b, options);
+  const { estimate, stderr, df } = compare(readSample(a, 'a'), b, options);
   if (stderr === 0) throw new RangeError('The data do not vary, so there is no scatter to test a difference against.');
   const law = studentLaw(df);
-  const statistic = difference / stderr;
+  const statistic = (estimate - (typeof b === 'number' ? b : 0)) / stderr;
   const isTwoSided = alternative === 'two-sided';
   const pValue = isTwoSided ? 2 * law.tail(Math.abs(statistic), true) : law.tail(statistic, alternative === 'greater');
   const reach = stderr * law.quantile((1 - level) / (isTwoSided ? 2 : 1), true);
-  const low = alternative === 'less' ? -Infinity : difference - reach;
-  const high = alternative === 'greater' ? Infinity : difference + reach;
-  return { statistic, pValue, df, difference, stderr, interval: [low, high] };
+  const low = alternative === 'less' ? -Infinity : estimate - reach;
+  const high = alternative === 'greater' ? Infinity : estimate + reach;
+  return { statistic, pValue, df, estimate, stderr, interval: [low, high] };
 }
 
-function estimate(a: Float64Array, b: unknown, { paired, equalVariance }: TTestOptions): Estimate {
+function compare(a: Float64Array, b: unknown, { paired, equalVariance }: TTestOptions): Estimate {
   if (typeof b === 'number') {
     if (paired || equalVariance)
       throw new TypeError(`${paired ? 'paired' : 'equalVariance'} needs a second sample, but b is a number.`);
-    return oneSample(a, readFinite(b, 'b'));
+    readFinite(b, 'b');
+    return oneSample(a);
   }
-  if (paired) return oneSample(subtract(a, readSample(b, 'b', a.length), a), 0);
-  const [first, second] = [oneSample(a, 0), oneSample(readSample(b, 'b'), 0)];
-  const difference = first.difference - second.difference;
+  if (paired) return oneSample(subtract(a, readSample(b, 'b', a.length), a));
+  const [first, second] = [oneSample(a), oneSample(readSample(b, 'b'))];
+  const estimate = first.estimate - second.estimate;
   if (equalVariance) {
     const df = first.df + second.df;
     const scatter = (part: Estimate): number => part.stderr * Math.sqrt((part.df * (part.df + 1)) / df);
     const stderr = Math.hypot(scatter(first), scatter(second)) * Math.sqrt(1 / (first.df + 1) + 1 / (second.df + 1));
-    return { difference, stderr, df };
+    return { estimate, stderr, df };
   }
   // The Welch-Satterthwaite equation.
   const stderr = Math.hypot(first.stderr, second.stderr);
   const df = 1 / ((first.stderr / stderr) ** 4 / first.df + (second.stderr / stderr) ** 4 / second.df);
-  return { difference, stderr, df };
+  return { estimate, stderr, df };
 }
 
-function oneSample(values: Float64Array, target: number): Estimate {
+function oneSample(values: Float64Array): Estimate {
   const mean = meanOf(values);
   const df = values.length - 1;
-  return { difference: mean - target, stderr: spreadAbout(values, mean) / Math.sqrt(df), df };
+  return { estimate: mean, stderr: spreadAbout(values, mean) / Math.sqrt(df), df };
 }
 
 function readSample(sample: unknown, what: string, length?: number): Float64Array {

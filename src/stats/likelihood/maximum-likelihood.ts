@@ -1,15 +1,11 @@
-import { solve } from '../../core/drive-sync.ts';
 import { Objective, type ObjectiveFunction } from '../../core/objective.ts';
 import type { AnyPoint, Point, Start } from '../../core/point.ts';
-import type { Task } from '../../core/protocol.ts';
 import { Run } from '../../core/run.ts';
 import { Space } from '../../core/space.ts';
-import type { Result, Stop } from '../../core/status.ts';
-import { Gradient, type GradientOptions } from '../../derivatives/gradient.ts';
-import { Hessian, type HessianOptions } from '../../derivatives/hessian.ts';
+import type { Result } from '../../core/status.ts';
 import { Matrix } from '../../linalg/matrix.ts';
 import { minimize, type MinimizeOptions } from '../../minimize/index.ts';
-import { invertInformation } from './information.ts';
+import { invertInformation, observedInformation, type DerivativeOptions } from './information.ts';
 
 /** The options of `maximumLikelihood`: those of `minimize`, without constraints. */
 export type MaximumLikelihoodOptions<P> = MinimizeOptions<P> & { constraints?: undefined };
@@ -29,8 +25,6 @@ export interface MaximumLikelihoodResult<P> extends Result {
   /** What to know before trusting the numbers, a sentence each. */
   warnings: string[];
 }
-
-type AnyOptions = GradientOptions & HessianOptions & { bounds?: unknown };
 
 /**
  * Minimizes a negative log-likelihood, and gives standard errors from its curvature there.
@@ -54,7 +48,8 @@ export function maximumLikelihood<const S extends Start<S>>(
   const inner = [...x.keys()].filter((j) => found.success && x[j] > lower[j] && x[j] < upper[j]);
   const covariance = new Matrix(size, size, new Float64Array(size * size).fill(NaN));
   if (inner.length > 0) {
-    const inverse = invertInformation(information(negativeLogLikelihood, space, inner, options as AnyOptions));
+    const objective = restricted(negativeLogLikelihood, space, inner, options.bounds);
+    const inverse = invertInformation(observedInformation(objective, options as DerivativeOptions));
     inner.forEach((i, row) => inner.forEach((j, column) => covariance.set(i, j, inverse.get(row, column))));
   }
   const stderr = x.map((_, j) => Math.sqrt(covariance.get(j, j)));
@@ -70,25 +65,12 @@ export function maximumLikelihood<const S extends Start<S>>(
   };
 }
 
-/** The Hessian over the free parameters `inner`, with the others held. It is exact where `f` brings one. */
-function information(f: unknown, whole: Space, inner: number[], options: AnyOptions): Matrix {
+/** The objective over the free parameters `inner`, with the others held. */
+function restricted(f: unknown, whole: Space, inner: number[], bounds: unknown): Objective {
   const moving = inner.map((j) => whole.free[j]);
   const fixed = [...whole.shape.start.keys()].filter((index) => !moving.includes(index));
-  const space = new Space(whole.point(whole.start), { bounds: options.bounds, fixed });
-  const objective = new Objective(new Run('maximumLikelihood', {}, {}), space, f as ObjectiveFunction<AnyPoint>);
-  const hessian = new Matrix(space.size, space.size);
-  const solver = measure(objective, { ...options, differences: 'central' }, hessian);
-  return solve({ run: objective.run, solver, finish: () => hessian });
-}
-
-function* measure(objective: Objective, options: AnyOptions, out: Matrix): Task<Stop> {
-  const { start } = objective.space;
-  const gradient = new Gradient(objective, options);
-  const slopes = new Float64Array(start.length);
-  const value = yield objective.value(start);
-  yield gradient.at(start, value, slopes);
-  yield new Hessian(objective, gradient, options).at(start, value, slopes, out.data);
-  return { status: 'converged', message: '' };
+  const space = new Space(whole.point(whole.start), { bounds, fixed });
+  return new Objective(new Run('maximumLikelihood', {}, {}), space, f as ObjectiveFunction<AnyPoint>);
 }
 
 function warnings(space: Space, inner: number[], stderr: Float64Array): string[] {

@@ -108,7 +108,7 @@ export class Profile {
     const space = new Space(start, { bounds });
     const method = chooseMethod(undefined);
     const run = new Run(method.name, {}, { maxIterations: method.iterationLimit(space.size) });
-    const strategy = { method, options: {}, unknown: [], mayRestart: false, seed: undefined };
+    const strategy = { method, options: {}, unknown: [], mayRestart: false, maySample: false, seed: undefined };
     const fitting = new Fitting({ ...problem, run, space }, strategy);
     const { x, residuals } = solve({ run, solver: fitting.solve(), finish: (_, outcome) => fitting.ending(outcome) });
     const reached = costNorm(problem.data.weights.apply(residuals), problem.loss);
