@@ -11,6 +11,7 @@ export interface ModelFile extends Statement {
 
 /** Reads a program in MPS or CPLEX LP format. `what` names the file in errors. */
 export async function readModelFile(data: Uint8Array, format: 'lp' | 'mps', what: string): Promise<ModelFile> {
+  if (format === 'lp') refuseConstantOnLeft(data, what);
   const warnings: string[] = [];
   const refusal = (): RangeError =>
     new RangeError([`${what} is not a linear program in ${format.toUpperCase()} format.`, ...warnings].join(' '));
@@ -32,6 +33,18 @@ export async function readModelFile(data: Uint8Array, format: 'lp' | 'mps', what
     // This build of HiGHS traps on a syntax error.
     throw error instanceof WebAssembly.RuntimeError ? refusal() : error;
   }
+}
+
+/** The format has no place for the 2 in `x + 2 >= 3`, and HiGHS drops it without a word. */
+function refuseConstantOnLeft(data: Uint8Array, what: string): void {
+  const lines = new TextDecoder().decode(data).split('\n');
+  const first = lines.findIndex((line) => /^\s*(subject to|such that|s\.?t\.?)(\s|$)/i.test(line));
+  const hasConstant = (line: string): boolean => {
+    const terms = line.replace(/\\.*|^[^:]*:/g, '').replace(/(?<![\w.])[\d.]+(e[+-]?\d+)?/gi, '0');
+    return /[^\s<>=+-]\s*[+-]\s*0\s*[<>=+-]|^\s*[+-]?\s*0\s*[+-]/.test(terms);
+  };
+  const index = first < 0 ? -1 : lines.findIndex((line, number) => number >= first && hasConstant(line));
+  if (index >= 0) throw new RangeError(`${what}, line ${index + 1}: move the constant to the right of the constraint.`);
 }
 
 function extract(model: Model, what: string): Statement {

@@ -51,3 +51,15 @@ test('nadir lp exits with 1 when there is no answer, and with 2 for a file that 
     expect([status, stderr]).toEqual([2, expect.stringContaining('is not a linear program')]);
   }
 });
+
+test.each(['x + 2 >= 3', '2e-1 + x >= 3', 'x - 1.5 + y = 3'])(
+  'nadir lp refuses the constant in %s, which HiGHS would drop',
+  (row) => {
+    const { status, stderr } = nadir(
+      ['lp', '-'],
+      `Minimize\n x + 1\nSubject To\n a: 1e+2 x1 - 2 y >= -1e-3\n b: ${row}\nEnd\n`,
+    );
+    expect(status).toBe(2);
+    expect(stderr).toMatch(/line 5: move the constant/);
+  },
+);

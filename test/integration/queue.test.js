@@ -2,7 +2,7 @@ import { Redis } from 'ioredis';
 import { minimize, minimizeGlobal, root } from 'nadir/async';
 import { queueObjective, serveObjective } from 'nadir/bullmq';
 import { once } from 'node:events';
-import { cpSync, mkdtempSync, rmSync } from 'node:fs';
+import { cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -11,6 +11,7 @@ import { pathToFileURL } from 'node:url';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import rosenbrock, { circleAndLine, echo, fussy } from '../node/fixtures/objectives.js';
 import { argumentLists } from '../node/points.js';
+import { writeBlocks } from '../support/manual.js';
 import { launch, launchScript } from './processes.js';
 
 const host = '127.0.0.1';
@@ -177,4 +178,16 @@ test('no address is ever guessed', () => {
   expect(() => queueObjective({ queue: 'q' })).toThrow(/connection must be a Redis URL/);
   expect(() => queueObjective({ queue: 'q', connection: { host } })).toThrow(/both host and port/);
   expect(() => queueObjective({ queue: 'a:b', connection })).toThrow(/no colon/);
+});
+
+test("the manual's worker and caller find the minimum together", async () => {
+  const [worker, caller] = writeBlocks('redis')
+    .written.filter(({ tag }) => tag === 'redis')
+    .map(({ script }) => {
+      writeFileSync(script, readFileSync(script, 'utf8').replace(':6379', `:${connection.port}`));
+      return launch(process.execPath, [script]);
+    });
+  onTestFinished(() => worker.kill());
+  expect(await caller.ended).toBe(0);
+  for (const value of JSON.parse(caller.lines.join(''))) expect(value).toBeCloseTo(1, 4);
 });
