@@ -24,7 +24,7 @@ const ways = {
   },
 };
 
-const limits = { 'polyfit, or ols for Longley': [13, 12], 'ols on rounded powers': [7, 7] };
+const limits = { 'polyfit, or ols for Longley': [13, 13], 'ols on rounded powers': [7.5, 7] };
 
 export function scores() {
   const { problems } = readJson('nist-linear.json');

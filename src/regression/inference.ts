@@ -1,6 +1,7 @@
 import { toArray } from '../core/point.ts';
 import type { Matrix } from '../linalg/matrix.ts';
 import { dot, norm } from '../linalg/vector.ts';
+import { continuous } from '../stats/distributions/distribution.ts';
 import { normalLaw } from '../stats/distributions/elementary-laws.ts';
 import { studentLaw } from '../stats/distributions/gamma-laws.ts';
 import { criticalValue, type LevelOptions } from '../stats/level.ts';
@@ -40,14 +41,14 @@ export function infer(
   const stderr = names.map((_, j) => (isKnown(j) ? norm(root.row(j)) : Infinity));
   const ratios = stderr.map((error, j) => (isKnown(j) ? params[j] / error : NaN));
   const reach = criticalValue(options, dof);
-  const tail = (size: number): number => (dof === Infinity ? normalLaw : studentLaw(dof)).tail(size, true);
+  const { sf } = continuous(dof > 0 && dof < Infinity ? studentLaw(dof) : normalLaw);
   const covariance = (i: number, j: number): number =>
     isKnown(i) && isKnown(j) ? dot(root.row(i), root.row(j)) : i === j ? Infinity : NaN;
   const coefficients: Coefficients = {
     names,
     params: toArray(params),
     stderr,
-    p: ratios.map((ratio) => (Number.isNaN(ratio) ? NaN : 2 * tail(Math.abs(ratio)))),
+    p: ratios.map((ratio) => 2 * sf(Math.abs(ratio))),
     intervals: stderr.map((error, j) => [params[j] - reach * error, params[j] + reach * error]),
     covariance: names.map((_, i) => names.map((_, j) => covariance(i, j))),
   };

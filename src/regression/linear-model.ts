@@ -2,8 +2,9 @@ import { brief } from '../core/numbers.ts';
 import { serializable, type MatrixLike } from '../core/point.ts';
 import { Matrix } from '../linalg/matrix.ts';
 import { norm } from '../linalg/vector.ts';
+import { continuous } from '../stats/distributions/distribution.ts';
 import { fisherLaw } from '../stats/distributions/gamma-laws.ts';
-import { nearOne } from '../stats/fit-report.ts';
+import { degreesOfFreedom, nearOne } from '../stats/fit-report.ts';
 import type { LevelOptions } from '../stats/level.ts';
 import { meanOf } from '../stats/moments.ts';
 import type { Design, Predictor, Rows } from './design.ts';
@@ -88,7 +89,7 @@ export function linearModel(design: Design, solved: Solved, options: LevelOption
     rSquared: 1 - share ** 2,
     adjustedRSquared: dof > 0 ? 1 - (share ** 2 * (dof + predictors)) / dof : NaN,
     fStatistic,
-    fPValue: fStatistic < Infinity ? fisherLaw(predictors, dof).tail(fStatistic, true) : fStatistic > 0 ? 0 : NaN,
+    fPValue: fStatistic >= 0 ? continuous(fisherLaw(predictors, dof)).sf(fStatistic) : NaN,
     logLikelihood,
     aic: 2 * rank - 2 * logLikelihood,
     bic: rank * Math.log(rows) - 2 * logLikelihood,
@@ -99,7 +100,7 @@ export function linearModel(design: Design, solved: Solved, options: LevelOption
 
 function describe(model: Omit<LinearModel, 'predict' | 'summary'>, { level }: LevelOptions): string {
   return summarize(model, {
-    title: `Least squares on ${model.dof + model.rank} rows (${model.dof} degrees of freedom).`,
+    title: `Least squares on ${model.dof + model.rank} rows (${degreesOfFreedom(model.dof)}).`,
     statistic: ['t', model.t],
     level,
     quality: [

@@ -36,7 +36,7 @@ export function fitReport(fit: Reported): string {
     .sort((a, b) => Math.abs(b.value) - Math.abs(a.value))
     .slice(0, 5);
   const quality = [
-    ['Rows', `${fit.dof + fit.rank} (${fit.dof} degrees of freedom)`],
+    ['Rows', `${fit.dof + fit.rank} (${degreesOfFreedom(fit.dof)})`],
     ['χ²', `${brief(fit.chiSquare, 6)} (reduced ${brief(fit.reducedChiSquare)})`],
     ['R²', nearOne(fit.rSquared, 6)],
     ['AIC, BIC', `${fit.aic.toFixed(2)}, ${fit.bic.toFixed(2)}`],
@@ -57,6 +57,10 @@ export function verdict({ success, status, message, method, iterations, evaluati
   const count = (number: number, noun: string): string => `${number} ${noun}${number === 1 ? '' : 's'}`;
   const cost = `${method}, ${count(iterations, 'iteration')}, ${count(evaluations, 'evaluation')}`;
   return success ? `Converged (${cost}).` : `NOT CONVERGED: ${status} (${cost}).\n${message}`;
+}
+
+export function degreesOfFreedom(dof: number): string {
+  return `${dof} ${dof === 1 ? 'degree' : 'degrees'} of freedom`;
 }
 
 /** A value with its error to three digits, and the value to the same decimal place. */

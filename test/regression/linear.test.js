@@ -98,6 +98,7 @@ describe('ols', () => {
       ),
     ).toMatchObject({ rank: 2, dof: 0, stderr: [Infinity, Infinity, Infinity, Infinity] });
     expect(ols(x, [3, 5, 7, 9])).toMatchObject({ params: [1, 2], rSquared: 1, fPValue: expect.closeTo(0, 30) });
+    expect(ols(x, [2, 2, 2, 2]).p[0]).toBeCloseTo(0, 30);
     expect(ols([0, 0, 0], [1, 2, 3], { intercept: false })).toMatchObject({ params: [0], rank: 0 });
   });
 
