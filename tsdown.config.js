@@ -1,5 +1,5 @@
 import { defineConfig } from 'tsdown';
-import { licenceNotices, pureConstants } from './scripts/bundle-plugins.js';
+import { licenceNotices, pureConstants, withoutCodeGeneration } from './scripts/bundle-plugins.js';
 
 export default defineConfig({
   entry: ['src/*.ts'],
@@ -8,7 +8,7 @@ export default defineConfig({
   platform: 'neutral',
   target: 'es2023',
   dts: true,
-  plugins: [pureConstants, licenceNotices],
+  plugins: [withoutCodeGeneration, pureConstants, licenceNotices],
   logLevel: 'warn',
   checks: { pluginTimings: false },
   deps: { onlyBundle: false, neverBundle: [/^node:/] },

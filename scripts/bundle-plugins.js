@@ -49,3 +49,15 @@ export const licenceNotices = {
     this.emitFile({ type: 'asset', fileName: 'THIRD-PARTY-NOTICES.txt', source: sections.join('\n') });
   },
 };
+
+const standIns = {
+  '@stdlib/assert-has-generator-support': 'module.exports = () => true;',
+  '@stdlib/function-ctor': 'module.exports = undefined;',
+};
+
+/** stdlib tests for generators with `eval`, and can compile polynomials with `Function`, which we never ask for. */
+export const withoutCodeGeneration = {
+  name: 'without-code-generation',
+  resolveId: { filter: { id: /^@stdlib\// }, handler: (id) => (Object.hasOwn(standIns, id) ? `\0${id}` : null) },
+  load: { filter: { id: /@stdlib\// }, handler: (id) => standIns[id.slice(1)] ?? null },
+};
