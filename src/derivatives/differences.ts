@@ -2,9 +2,10 @@ import { EPSILON } from '../core/numbers.ts';
 import type { Sampled } from '../core/objective.ts';
 import { oneOf, positive, type Rules } from '../core/options.ts';
 import type { Evaluation, Subtask } from '../core/protocol.ts';
+import type { Space } from '../core/space.ts';
 import { copy, maxNorm } from '../linalg/vector.ts';
 import { StepSearch } from './step-search.ts';
-import { probePosition, relativeStep, StepScales } from './step-scales.ts';
+import { probePosition, relativeStep, shortestStep, StepScales } from './step-scales.ts';
 
 /** How missing derivatives are estimated. */
 export interface DifferenceOptions {
@@ -12,6 +13,12 @@ export interface DifferenceOptions {
   differences?: 'forward' | 'central';
   /** A fixed step, relative to each variable's size, for a noisy function. By default steps adapt. */
   differenceStep?: number;
+}
+
+/** The same, where a step may also be given in the variables' own units. */
+export interface StepOptions extends DifferenceOptions {
+  /** A fixed step in the variables' own units: one for all, or one for each. It overrides `differenceStep`. */
+  absoluteStep?: number | ArrayLike<number>;
 }
 
 export const differenceRules: Rules = {
@@ -35,7 +42,8 @@ export class Differences {
   readonly scales: StepScales;
 
   private readonly source: Sampled;
-  private readonly options: DifferenceOptions;
+  private readonly options: StepOptions;
+  private readonly absoluteSteps: Float64Array | undefined;
   private readonly searches: StepSearch[] = [];
   private readonly probe: Float64Array;
   private readonly probed: number[] = [];
@@ -47,10 +55,11 @@ export class Differences {
   /** The first estimate of each order tests its steps against shorter ones. */
   private careful = true;
 
-  constructor(source: Sampled, options: DifferenceOptions = {}) {
+  constructor(source: Sampled, options: StepOptions = {}) {
     const { space } = source;
     this.source = source;
     this.options = options;
+    this.absoluteSteps = options.absoluteStep === undefined ? undefined : readSteps(options.absoluteStep, space);
     this.central = options.differences === 'central';
     this.scales = new StepScales(space);
     this.probe = new Float64Array(space.size);
@@ -74,7 +83,7 @@ export class Differences {
    * j·outputs on, and are NaN if no probe on either side was finite.
    */
   *estimate(x: Float64Array, values: Float64Array, slopes: Float64Array): Subtask {
-    const { scales, central, searches } = this;
+    const { scales, central, searches, absoluteSteps } = this;
     const { differenceStep } = this.options;
     const size = Math.max(maxNorm(values), this.magnitude);
     this.x = x;
@@ -83,7 +92,8 @@ export class Differences {
       const j = search.variable;
       scales.visit(j, x[j]);
       const step = differenceStep ? differenceStep * scales.scale(j, x[j], central) : scales.step(j, x[j], central);
-      search.begin(x[j], step, this.careful, !differenceStep);
+      if (absoluteSteps) search.begin(x[j], Math.max(absoluteSteps[j], shortestStep(x[j])), this.careful, false);
+      else search.begin(x[j], step, this.careful, !differenceStep);
     }
     this.careful = false;
 
@@ -183,4 +193,10 @@ export class Differences {
     else if (search.keptChange > 10 * relativeStep(central) * size && size > 0) scales.floor[j] /= 4;
     return true;
   }
+}
+
+function readSteps(given: number | ArrayLike<number>, space: Space): Float64Array {
+  const steps = typeof given === 'number' ? space.start.map(() => given) : space.read(given, 'absoluteStep');
+  for (const step of steps) positive(step, 'absoluteStep');
+  return steps;
 }

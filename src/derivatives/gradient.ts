@@ -1,13 +1,13 @@
 import type { Objective, ObjectiveDerivatives } from '../core/objective.ts';
-import { callable, type Rules } from '../core/options.ts';
+import { callable, checkedLater, type Rules } from '../core/options.ts';
 import type { AnyPoint } from '../core/point.ts';
 import { Counts, evaluation, type Evaluation, type Mode, type Request, type Subtask } from '../core/protocol.ts';
 import { areEqual, copy } from '../linalg/vector.ts';
-import { differenceRules, Differences, type DifferenceOptions } from './differences.ts';
+import { differenceRules, Differences, type StepOptions } from './differences.ts';
 
-export interface GradientOptions extends DifferenceOptions, Pick<ObjectiveDerivatives<AnyPoint, Mode>, 'gradient'> {}
+export interface GradientOptions extends StepOptions, Pick<ObjectiveDerivatives<AnyPoint, Mode>, 'gradient'> {}
 
-export const gradientRules: Rules = { ...differenceRules, gradient: callable };
+export const gradientRules: Rules = { ...differenceRules, absoluteStep: checkedLater, gradient: callable };
 
 /** An objective's gradient, from wherever it comes: users' code, a formula or finite differences. */
 export class Gradient {

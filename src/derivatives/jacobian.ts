@@ -12,6 +12,12 @@ export interface JacobianOptions extends DifferenceOptions {
 
 export const jacobianRules: Rules = { ...differenceRules, jacobian: callable };
 
+/** What a least-squares method needs of a Jacobian. */
+export interface ColumnSource extends Pick<Jacobian, 'columns' | 'refine'> {
+  /** Present when the Jacobian is estimated. */
+  readonly differences: Pick<Differences, 'central' | 'magnitude'> | undefined;
+}
+
 /** A dense Jacobian, from wherever it comes: users' code, a formula or finite differences. */
 export class Jacobian {
   /** Present when the Jacobian is estimated. */

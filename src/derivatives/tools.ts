@@ -186,7 +186,7 @@ function* finiteValue(objective: Objective): Task<number> {
 }
 
 /** Runs a task on which no limit is set. */
-function complete<Answer>(run: Run, task: () => Task<Answer>): Answer {
+export function complete<Answer>(run: Run, task: () => Task<Answer>): Answer {
   let answer: Answer;
   function* solver(): Task<Stop> {
     answer = yield* task();

@@ -7,18 +7,30 @@ const LEAST_CURVATURE = 0.2;
 /** An SR1 update whose denominator is below this share of its bound would blow up. */
 const LEAST_DENOMINATOR = 1e-8;
 
+/** What becomes of a pair that an update cannot trust. */
+export interface Safeguard {
+  /** The least share: of the model's curvature for `bfgs`, and of the denominator's bound for `sr1`. */
+  least?: number;
+  /** Whether `bfgs` damps a pair with less curvature, or skips it. Default true. */
+  damps?: boolean;
+}
+
 /** A dense estimate of the Hessian, learnt from how the gradient changes. */
 export class HessianUpdate {
   readonly matrix: Matrix;
   /** True until the first update, which also sets the scale of the identity that it starts from. */
   isFresh = true;
   private readonly kind: 'bfgs' | 'sr1';
+  private readonly least: number;
+  private readonly damps: boolean;
   private readonly image: Float64Array;
   private readonly correction: Float64Array;
 
   /** `bfgs` is damped, so it stays positive definite whatever the step. `sr1` may become indefinite. */
-  constructor(size: number, kind: 'bfgs' | 'sr1') {
+  constructor(size: number, kind: 'bfgs' | 'sr1', safeguard?: Safeguard) {
     this.kind = kind;
+    this.least = safeguard?.least ?? (kind === 'bfgs' ? LEAST_CURVATURE : LEAST_DENOMINATOR);
+    this.damps = safeguard?.damps ?? true;
     this.matrix = Matrix.identity(size);
     this.image = new Float64Array(size);
     this.correction = new Float64Array(size);
@@ -50,8 +62,9 @@ export class HessianUpdate {
     const { image, correction, matrix } = this;
     const modelled = dot(step, image);
     if (!(modelled > 0)) return false;
-    const isWeak = curvature < LEAST_CURVATURE * modelled;
-    const share = isWeak ? ((1 - LEAST_CURVATURE) * modelled) / (modelled - curvature) : 1;
+    const isWeak = curvature < this.least * modelled;
+    if (isWeak && !this.damps) return false;
+    const share = isWeak ? ((1 - this.least) * modelled) / (modelled - curvature) : 1;
     const damped = isWeak ? addScaled(image, share, subtract(change, image, correction), correction) : change;
     addOuterProduct(matrix, image, -modelled);
     addOuterProduct(matrix, damped, dot(step, damped));
@@ -64,7 +77,7 @@ export class HessianUpdate {
     // The bound is taken term by term, so that it does not depend on the units of the variables.
     let bound = 0;
     for (let i = 0; i < step.length; i++) bound += Math.abs(step[i] * error[i]);
-    if (!(Math.abs(denominator) > LEAST_DENOMINATOR * bound)) return false;
+    if (!(Math.abs(denominator) > this.least * bound)) return false;
     addOuterProduct(this.matrix, error, denominator);
     return true;
   }

@@ -4,18 +4,20 @@ import type { Mode, Task } from '../core/protocol.ts';
 import { Run, type Job } from '../core/run.ts';
 import { Space } from '../core/space.ts';
 import { VectorFunction } from '../core/vector-function.ts';
+import type { ColumnSource } from '../derivatives/jacobian.ts';
 import { readLoss } from './loss.ts';
 import type { SquaresMethod, SquaresOutcome } from './model.ts';
 import { fitRules, methodOptions } from './options.ts';
 import { costNorm, ResidualModel } from './residual-model.ts';
 import type { LeastSquaresOptions, LeastSquaresResult } from './types.ts';
 
-/** The job of one least-squares solve by `method`. */
+/** The job of one least-squares solve by `method`. `makeJacobian` replaces the Jacobian that the options describe. */
 export function leastSquaresJob<P>(
   method: SquaresMethod,
   residuals: unknown,
   x0: unknown,
   typedOptions: LeastSquaresOptions<P, Mode>,
+  makeJacobian?: (source: VectorFunction) => ColumnSource,
 ): Job<LeastSquaresResult<P>, SquaresOutcome> {
   checkRunOptions(typedOptions, 'leastSquares', ...fitRules);
   const options = typedOptions as LeastSquaresOptions<AnyPoint, Mode>;
@@ -39,7 +41,7 @@ export function leastSquaresJob<P>(
       const cause = index < 0 ? 'The cost overflows' : `Residual ${index} is ${values[index]}`;
       return { status: 'not-finite', message: `${cause} at the start. Start where the function is finite.`, x, norm };
     }
-    model = new ResidualModel(source, options, values, loss);
+    model = new ResidualModel(source, makeJacobian?.(source) ?? options, values, loss);
     return yield* method.solve(model, { x, norm }, settings);
   }
 

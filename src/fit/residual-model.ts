@@ -5,7 +5,7 @@ import type { Run } from '../core/run.ts';
 import type { Space } from '../core/space.ts';
 import type { VectorFunction } from '../core/vector-function.ts';
 import { Differences } from '../derivatives/differences.ts';
-import { Jacobian, type JacobianOptions } from '../derivatives/jacobian.ts';
+import { Jacobian, type ColumnSource, type JacobianOptions } from '../derivatives/jacobian.ts';
 import { foldColumns } from '../kernels/fold.ts';
 import { allFinite, norm } from '../linalg/vector.ts';
 import type { Loss } from './loss.ts';
@@ -28,12 +28,12 @@ export class ResidualModel implements SquaresModel {
   readonly columns: Float64Array;
 
   private readonly source: VectorFunction;
-  private readonly jacobian: Jacobian;
+  private readonly jacobian: ColumnSource;
   private readonly loss: Loss | undefined;
   private trial: Float64Array;
 
   /** `residuals` are those at the current point. The model takes the array over. */
-  constructor(source: VectorFunction, options: JacobianOptions, residuals: Float64Array, loss?: Loss) {
+  constructor(source: VectorFunction, options: JacobianOptions | ColumnSource, residuals: Float64Array, loss?: Loss) {
     this.run = source.run;
     this.space = source.space;
     this.rows = residuals.length;
@@ -42,7 +42,7 @@ export class ResidualModel implements SquaresModel {
     this.loss = loss;
     const { size } = this.space;
     checkDenseSize(Math.max(this.rows, size), size, 'Least squares', 'Fit a formula, or use minimize with l-bfgs-b.');
-    this.jacobian = new Jacobian(source, options);
+    this.jacobian = 'columns' in options ? options : new Jacobian(source, options);
     this.residuals = residuals;
     this.trial = new Float64Array(this.rows);
     this.columns = new Float64Array(this.rows * size);

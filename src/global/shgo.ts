@@ -50,16 +50,24 @@ export const shgoMethod: GlobalMethod<ShgoOptions<AnyPoint>> = {
   rules: /* @__PURE__ */ shgoRules(),
   solve(search, local, options) {
     const minima = new Minima(search, SEPARATION);
+    const drawn = { samples: 0 };
     search.addToResult(() => ({
+      ...drawn,
       minima: (search.size > 0 ? minima.list : [search.best])
         .filter((minimum) => minimum.infeasibility === 0)
         .map((minimum) => search.publish(minimum)),
     }));
-    return explore(search, local, minima, options);
+    return explore(search, local, minima, drawn, options);
   },
 };
 
-function* explore(search: Search, local: LocalSearch, minima: Minima, options: ShgoOptions<AnyPoint>): Task<Stop> {
+function* explore(
+  search: Search,
+  local: LocalSearch,
+  minima: Minima,
+  drawn: { samples: number },
+  options: ShgoOptions<AnyPoint>,
+): Task<Stop> {
   const { samples = 4 + 2 * search.size, rounds = 1, maxLocalSearches = Infinity, patience = Infinity } = options;
   const { best } = search;
   const draw = sampler(search, options.sampling ?? 'sobol');
@@ -72,6 +80,7 @@ function* explore(search: Search, local: LocalSearch, minima: Minima, options: S
       const fresh = draw(samples);
       yield search.evaluate(fresh);
       vertices = vertices.concat(fresh);
+      drawn.samples += fresh.length;
     } while (best.infeasibility === Infinity && vertices.length < BLIND_SAMPLES);
     yield search.report();
     quietRounds++;

@@ -47,6 +47,8 @@ export interface GlobalResult<P> extends Result, SampledPoint<P> {
   violation?: number;
   /** From `shgo`: the distinct local minima that it found, lowest first. */
   minima?: SampledPoint<P>[];
+  /** From `shgo`: how many points it sampled, in all its rounds. */
+  samples?: number;
   /** From `differential-evolution`: the last generation, best first. */
   population?: SampledPoint<P>[];
   /** From `brute` with `keepGrid`: each variable's positions, and the values with the last variable running fastest. */

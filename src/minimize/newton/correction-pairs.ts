@@ -93,19 +93,9 @@ export class CorrectionPairs {
     return hadAny;
   }
 
-  /** Returns θ times the matrix's inverse times a vector, in `work`: Nocedal's two-loop recursion. */
+  /** Returns θ times the matrix's inverse times a vector, in `work`. */
   solve(vector: Float64Array): Float64Array {
-    const { steps, changes, weights, kernels, work } = this;
-    copy(vector, work);
-    for (let k = steps.length - 1; k >= 0; k--) {
-      weights[k] = kernels.dot(steps[k], 0, work, 0, work.length);
-      kernels.addScaled(-weights[k], changes[k], 0, work, 0, work.length);
-    }
-    for (let k = 0; k < steps.length; k++) {
-      const factor = weights[k] * this.stiffness - kernels.dot(changes[k], 0, work, 0, work.length);
-      kernels.addScaled(factor, steps[k], 0, work, 0, work.length);
-    }
-    return work;
+    return applyPairs(this, copy(vector, this.work), this.weights);
   }
 
   private rescale(): void {
@@ -119,6 +109,23 @@ export class CorrectionPairs {
     });
     this.revision++;
   }
+}
+
+/** Nocedal's two-loop recursion, in place, for pairs with sᵀy = 1. `weights` is scratch. */
+export function applyPairs(
+  { steps, changes, stiffness, kernels }: Pick<CorrectionPairs, 'steps' | 'changes' | 'stiffness' | 'kernels'>,
+  work: Float64Array,
+  weights: number[] = [],
+): Float64Array {
+  for (let k = steps.length - 1; k >= 0; k--) {
+    weights[k] = kernels.dot(steps[k], 0, work, 0, work.length);
+    kernels.addScaled(-weights[k], changes[k], 0, work, 0, work.length);
+  }
+  for (let k = 0; k < steps.length; k++) {
+    const factor = weights[k] * stiffness - kernels.dot(changes[k], 0, work, 0, work.length);
+    kernels.addScaled(factor, steps[k], 0, work, 0, work.length);
+  }
+  return work;
 }
 
 /** Writes a scaled pair, times `factor`, and returns yᵀy over the variables that moved: only they show curvature. */

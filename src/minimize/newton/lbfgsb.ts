@@ -4,6 +4,7 @@ import type { Space } from '../../core/space.ts';
 import { Gradient } from '../../derivatives/gradient.ts';
 import { convergenceRules, type ConvergenceOptions } from '../../descent/convergence.ts';
 import { iterateAt, type Iterate } from '../../descent/iterate.ts';
+import { limitTrials } from '../../descent/line-search/limited.ts';
 import { strongWolfe } from '../../descent/line-search/wolfe.ts';
 import { longestMultiple } from './box.ts';
 import { BoxStep } from './box-step.ts';
@@ -15,11 +16,13 @@ import { searchByValues } from '../../descent/line-search/value-search.ts';
 export interface LbfgsbSettings {
   /** How many pairs of steps and changes of gradient are kept. Default 10. */
   memory?: number;
+  /** The most trial steps of one line search, after which it takes the lowest. By default there is no limit. */
+  maxTrials?: number;
 }
 
 export const lbfgsbMethod: Minimizer<ConvergenceOptions & LbfgsbSettings> = {
   name: 'l-bfgs-b',
-  rules: /* @__PURE__ */ (() => ({ ...convergenceRules, memory: positiveCount }))(),
+  rules: /* @__PURE__ */ (() => ({ ...convergenceRules, memory: positiveCount, maxTrials: positiveCount }))(),
   honoursBounds: true,
   limits: () => ({ maxIterations: 15_000 }),
   solve(objective, start, options) {
@@ -32,7 +35,8 @@ export const lbfgsbMethod: Minimizer<ConvergenceOptions & LbfgsbSettings> = {
       const propose = (step: Float64Array): undefined => {
         if (!findFreeStep(space, pairs, current, step)) (boxStep ??= new BoxStep(space, pairs)).find(current, step);
       };
-      return { pairs, lineSearch: gradient.differences ? searchByValues : strongWolfe(), propose };
+      const search = gradient.differences ? searchByValues : strongWolfe();
+      return { pairs, lineSearch: options.maxTrials ? limitTrials(search, options.maxTrials) : search, propose };
     });
   },
 };
