@@ -1,24 +1,25 @@
 import { linearSumAssignment } from 'nadir/lp';
+import { scipy } from '../harness/peers.js';
+import { uniform } from '../problems.js';
 
-const SIZE = 2000;
+/** The least sum by the size, as SciPy finds it. */
+const LEAST = { 632: 1.66177565123, 2000: 1.621619527518 };
 
-/** Costs from the minimal standard generator, which Python repeats exactly. */
-function randomCosts() {
-  let state = 1;
-  const next = () => (state = (state * 48271) % 2147483647) / 2147483647;
-  return Array.from({ length: SIZE }, () => Array.from({ length: SIZE }, next));
+function randomCosts(size, seed) {
+  const next = uniform(seed);
+  return { cost: Array.from({ length: size }, () => Array.from({ length: size }, next)) };
 }
 
-export const cases = [
-  {
-    name: 'A 2000 × 2000 assignment',
-    floor: 0.67,
-    nadir: () => {
-      const cost = randomCosts();
-      return () => ({ answer: [linearSumAssignment(cost).value] });
-    },
-    scipy: ['assignment', 'uniform', SIZE],
-    // The least sum, as SciPy finds it.
-    check: ([value]) => Math.abs(value - 1.621619527518) < 1e-9,
-  },
-];
+export const assignmentCase = (size) => ({
+  name: `Assignment, ${size} × ${size}`,
+  problem: () => randomCosts(size, 1),
+  others: [() => randomCosts(30, 2), () => randomCosts(100, 3)],
+  nadir:
+    ({ cost }) =>
+    () => ({ x: linearSumAssignment(cost).columns }),
+  peers: [scipy(['assignment', 'uniform', size], { floor: 1 / 1.5 })],
+  error: (columns, { cost }) => Math.abs(cost.reduce((sum, row, i) => sum + row[columns[i]], 0) - LEAST[size]),
+  tolerance: 1e-9,
+});
+
+export const cases = [assignmentCase(2000)];

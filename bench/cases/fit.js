@@ -1,68 +1,97 @@
 import { curveFit, formula } from 'nadir';
+import { native, npm, scipy, WITHIN_THREE } from '../harness/peers.js';
+import { count } from '../problems.js';
 
-// Both sides add the same noise without sharing a generator: the fractional parts of a quadratic sequence.
+// Every language adds the same noise without sharing a generator: the residues of a quadratic sequence.
 const noise = (i) => 0.2 * ((((i * 7919) % 10007) ** 2 % 10007) / 10007 - 0.5);
 
-function sample(rows, span, truth) {
+const PEAKS = Array.from({ length: 8 }, (_, k) => [1 + 0.25 * k, 5 + 10 * k, 1.5 + 0.1 * k]);
+
+// `least` is the least sum of squares by the number of rows, from `python3 bench/scipy/fit.py`.
+const decay = {
+  name: 'decay',
+  text: 'a*exp(-b*x) + c',
+  variables: ['a', 'b', 'c'],
+  f: (x, p) => p[0] * Math.exp(-p[1] * x) + p[2],
+  span: 4,
+  truth: [2.5, 1.3, 0.5],
+  start: [1, 1, 0],
+  least: { 50: 0.1806304773438, 1e4: 33.30013672264, 1e6: 3330.885382007, 1e7: 33309.38178113 },
+};
+
+const peaks = {
+  name: 'peaks',
+  text: PEAKS.map((_, k) => `a${k}*exp(-(x - m${k})^2/(2*s${k}^2))`).join(' + '),
+  variables: PEAKS.flatMap((_, k) => [`a${k}`, `m${k}`, `s${k}`]),
+  f(x, p) {
+    let sum = 0;
+    for (let k = 0; k < p.length; k += 3) sum += p[k] * Math.exp(-0.5 * ((x - p[k + 1]) / p[k + 2]) ** 2);
+    return sum;
+  },
+  span: 80,
+  truth: PEAKS.flat(),
+  start: PEAKS.flatMap(([height, centre, width]) => [0.8 * height, centre + 0.5, 1.2 * width]),
+  least: { 1e5: 333.0403528533, 1e6: 3331.0826221 },
+};
+
+const otherModels = [
+  { text: 'a*x/(b + x)', f: (x, p) => (p[0] * x) / (p[1] + x) },
+  { text: 'a*sin(b*x)', f: (x, [a, b]) => a * Math.sin(b * x) },
+  { text: 'a/(1 + exp(b - x))', f: (x, p) => p[0] / (1 + Math.exp(p[1] - x)) },
+].map((model) => ({ ...model, variables: ['a', 'b'], span: 4, truth: [3, 0.8], start: [2, 1] }));
+
+function sample({ text, variables, f, span, truth, start }, rows, kind) {
   const x = new Float64Array(rows).map((_, i) => (span * i) / (rows - 1));
-  return [x, x.map((t, i) => truth(t) + noise(i))];
+  const y = x.map((t, i) => f(t, truth) + noise(i));
+  return { rows, x, y, start, f, formula: kind === 'formula' ? formula(text, { variables }) : undefined };
 }
 
-const decayData = (rows) => sample(rows, 4, (t) => 2.5 * Math.exp(-1.3 * t) + 0.5);
-const decayFormula = formula('a*exp(-b*x) + c', { variables: ['a', 'b', 'c'] });
-const decayFunction = (x, p) => p[0] * Math.exp(-p[1] * x) + p[2];
-
-const PEAKS = Array.from({ length: 8 }, (_, k) => [1 + 0.25 * k, 5 + 10 * k, 1.5 + 0.1 * k]);
-const peaksAt = (t, p) =>
-  PEAKS.reduce((sum, _, k) => sum + p[3 * k] * Math.exp(-((t - p[3 * k + 1]) ** 2) / (2 * p[3 * k + 2] ** 2)), 0);
-const peaksFormula = formula(PEAKS.map((_, k) => `a${k}*exp(-(x - m${k})^2/(2*s${k}^2))`).join(' + '), {
-  variables: PEAKS.flatMap((_, k) => [`a${k}`, `m${k}`, `s${k}`]),
+/** It has no test of convergence for noisy data, so it is given the fewest iterations that reach the tolerance. */
+const mlPeer = npm('ml-levenberg-marquardt', ({ f, x, y, start }, { levenbergMarquardt }) => {
+  const options = { initialValues: start, maxIterations: 4, gradientDifference: 1e-7, errorTolerance: 0 };
+  return () => ({ x: levenbergMarquardt({ x, y }, (p) => (t) => f(t, p), options).parameterValues });
 });
 
-/** A fit's case. An answer passes when its sum of squares is within 1e-8 of the one that a fit from the truth reaches. */
-function fitCase({ model, pointwise, makeData, start, truth, ...rest }) {
-  const squares = (params, [x, y]) => y.reduce((sum, value, i) => sum + (value - pointwise(x[i], params)) ** 2, 0);
+function fitCase(model, rows, kind, { targets, cminpack, morePeers = [] } = {}) {
+  const isFormula = kind === 'formula';
   return {
-    ...rest,
-    nadir() {
-      const [x, y] = makeData();
-      return () => {
-        const fit = curveFit(model, x, y, { start });
-        return { answer: fit.params, calls: fit.evaluations };
-      };
-    },
-    check(answer) {
-      const data = makeData();
-      return squares(answer, data) <= (1 + 1e-8) * curveFit(model, ...data, { start: truth }).chiSquare;
-    },
+    name: `\`curveFit\` by ${kind}, ${model === peaks ? '8 Gaussian peaks' : 'a decay'}, ${count(rows)} rows`,
+    problem: () => sample(model, rows, kind),
+    others: otherModels.map((other) => () => sample(other, Math.min(rows, 5000), kind)),
+    nadir:
+      ({ f, formula, x, y, start }) =>
+      () => {
+        const { params, evaluations } = curveFit(formula ?? f, x, y, { start });
+        return { x: params, evaluations };
+      },
+    peers: [
+      scipy(['fit', 'fit', model.name, rows, false], targets),
+      ...(isFormula ? [scipy(['fit', 'fit', model.name, rows, true], { name: 'SciPy (given a Jacobian)' })] : []),
+      mlPeer,
+      isFormula
+        ? native('cminpack', [model.name, rows], { ...cminpack, name: 'cminpack (given a Jacobian)' })
+        : native('cminpack', [`${model.name}-differences`, rows], cminpack),
+      ...morePeers,
+    ],
+    // The share by which the sum of squares exceeds the least.
+    error: (p, { f, x, y }) =>
+      Math.abs(y.reduce((sum, value, i) => sum + (value - f(x[i], p)) ** 2, 0) / model.least[rows] - 1),
+    tolerance: 1e-8,
   };
 }
 
-const decayCase = (rows, model, floor) =>
-  fitCase({
-    name: `curveFit by ${model === decayFormula ? 'formula' : 'plain function'}, ${rows} rows`,
-    floor,
-    model,
-    pointwise: decayFunction,
-    makeData: () => decayData(rows),
-    start: [1, 1, 0],
-    truth: [2.5, 1.3, 0.5],
-    scipy: ['fit', 'decay', rows],
-  });
+export const decayCase = (rows, kind, settings) => fitCase(decay, rows, kind, settings);
+export const peaksCase = (rows, settings) => fitCase(peaks, rows, 'formula', settings);
 
 export const cases = [
-  decayCase(50, decayFormula, 4),
-  decayCase(1e4, decayFormula, 3),
-  decayCase(1e6, decayFormula, 3),
-  decayCase(1e6, decayFunction, 0.6),
-  fitCase({
-    name: 'curveFit by formula, 8 Gaussian peaks, 100000 rows',
-    floor: 4,
-    model: peaksFormula,
-    pointwise: peaksAt,
-    makeData: () => sample(1e5, 80, (t) => peaksAt(t, PEAKS.flat())),
-    start: PEAKS.flatMap(([height, centre, width]) => [0.8 * height, centre + 0.5, 1.2 * width]),
-    truth: PEAKS.flat(),
-    scipy: ['fit', 'peaks', 1e5],
+  decayCase(50, 'formula', {
+    targets: { floor: 4, aim: 15 },
+    cminpack: WITHIN_THREE,
+    morePeers: [native('GSL', ['decay', 50], { ...WITHIN_THREE, name: 'GSL (given a Jacobian)' })],
   }),
+  decayCase(1e4, 'formula', { targets: { floor: 3, aim: 6 } }),
+  decayCase(1e6, 'formula', { targets: { floor: 3, aim: 6 }, cminpack: { floor: 1 } }),
+  peaksCase(1e5, { targets: { floor: 4, aim: 10 } }),
+  decayCase(50, 'plain function', { cminpack: WITHIN_THREE }),
+  decayCase(1e6, 'plain function', { targets: { floor: 0.6, aim: 1.2 }, cminpack: { floor: 1 } }),
 ];

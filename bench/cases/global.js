@@ -1,4 +1,9 @@
 import { differentialEvolution } from 'nadir';
+import { scipy } from '../harness/peers.js';
+import { distance, otherObjectives } from '../problems.js';
+
+const TARGETS = { floor: 50, aim: 150 };
+const ONES = [1, 1, 1, 1, 1];
 
 function rosenbrock(x) {
   let sum = 0;
@@ -6,24 +11,27 @@ function rosenbrock(x) {
   return sum;
 }
 
-const bounds = Array.from({ length: 5 }, () => [-5, 10]);
-
-const evolutionCase = (name, options, keywords) => ({
-  name: `differentialEvolution: Rosenbrock in 5 variables, ${name}`,
-  nadir: () => () => {
-    const { x, evaluations } = differentialEvolution(rosenbrock, bounds, { seed: 2, ...options });
-    return { answer: x, calls: evaluations };
+const evolutionCase = (name, options, peers) => ({
+  name: `Differential evolution, Rosenbrock in 5 variables, ${name}`,
+  problem: () => ({ f: rosenbrock, start: ONES }),
+  others: otherObjectives,
+  nadir({ f, start }) {
+    const bounds = start.map(() => [-5, 10]);
+    return () => differentialEvolution(f, bounds, { seed: 2, ...options });
   },
-  scipy: ['global_search', 'evolution', keywords],
-  check: (answer) => answer.every((position) => Math.abs(position - 1) < 1e-4),
+  peers,
+  error: (x) => distance(x, ONES),
+  tolerance: 1e-4,
 });
+
+const evolution = (keywords, name = 'SciPy') => scipy(['global_search', 'evolution', keywords], { ...TARGETS, name });
+const sameWork = { rng: 3, maxiter: 300, tol: 0, updating: 'deferred' };
 
 // Each seed is one with which its contender escapes the local minimum near x[0] = −1.
 export const cases = [
-  { ...evolutionCase('default options', {}, { rng: 2 }), floor: 50 },
-  evolutionCase(
-    '300 generations, against one vectorized call for each',
-    { generations: 300, ftol: 0 },
-    { rng: 3, maxiter: 300, tol: 0, vectorized: true, updating: 'deferred' },
-  ),
+  evolutionCase('default options', {}, [evolution({ rng: 2 })]),
+  evolutionCase('300 generations', { generations: 300, ftol: 0 }, [
+    evolution(sameWork),
+    evolution({ ...sameWork, vectorized: true }, 'SciPy (vectorized)'),
+  ]),
 ];

@@ -1,10 +1,14 @@
 import { lbfgsb } from 'nadir';
+import { scipy } from '../harness/peers.js';
+import { count, onRosenbrock, otherObjectives } from '../problems.js';
+
+const ITERATIONS = 40;
 
 /** Rosenbrock's function of each pair of variables, tilted by an amount that differs from pair to pair. */
 function valleys(size) {
   const gradient = new Float64Array(size);
   const tilts = Float64Array.from({ length: size / 2 }, (_, k) => 1 + 0.5 * Math.sin(k));
-  return (x) => {
+  function f(x) {
     let value = 0;
     for (let i = 0; i < size; i += 2) {
       const gap = x[i + 1] - x[i] * x[i];
@@ -14,44 +18,45 @@ function valleys(size) {
       gradient[i + 1] = 200 * gap;
     }
     return [value, gradient];
-  };
+  }
+  return { f, start: new Float64Array(size).fill(-1.2), iterations: ITERATIONS };
 }
 
-const ITERATIONS = 40;
+const otherPairs = otherObjectives.map((make) => () => {
+  const { f, gradient, start } = make();
+  return { f: (x) => [f(x), gradient(x)], start: Float64Array.from(start) };
+});
 
-const valleysCase = (size, ceiling) => ({
-  name: `l-bfgs-b: ${ITERATIONS} iterations over ${size} variables, ${ceiling ? 'with' : 'without'} bounds`,
-  floor: 1.5,
-  nadir: () => {
-    const f = { valueAndGradient: valleys(size) };
-    const x0 = new Float64Array(size).fill(-1.2);
-    const bounds = ceiling ? Array.from(x0, () => [-2, ceiling]) : undefined;
+/** Both sides must take the same number of iterations, so the speed-up is that of one iteration. */
+export const valleysCase = (size, ceiling) => ({
+  name: `L-BFGS-B, ${count(size)} variables, ${ITERATIONS} iterations, ${ceiling ? 'with' : 'without'} bounds`,
+  problem: () => valleys(size),
+  others: otherPairs,
+  nadir({ f, start, iterations }) {
+    const bounds = ceiling ? Array.from(start, () => [-2, ceiling]) : undefined;
     return () => {
-      const { iterations, value, evaluations } = lbfgsb(f, x0, { bounds, maxIterations: ITERATIONS });
-      return { answer: [iterations, value / size], calls: evaluations };
+      const result = lbfgsb({ valueAndGradient: f }, start, { bounds, maxIterations: iterations });
+      if (result.iterations < iterations) throw new Error(`It stopped early: ${result.message}`);
+      return result;
     };
   },
-  scipy: ['lbfgsb', 'valleys', size, ceiling, ITERATIONS],
-  // The start has a value of about 350 for each variable.
-  check: ([iterations, value]) => iterations === ITERATIONS && value < 1,
+  peers: [scipy(['lbfgsb', 'valleys', size, ceiling, ITERATIONS], { floor: 1.5, aim: 3 })],
+  // The share of the first value that is left.
+  error: (x, { f, start }) => f(x)[0] / f(start)[0],
+  tolerance: 3e-3,
 });
 
 export const cases = [
   valleysCase(1e5, null),
   valleysCase(1e5, 1.2),
   {
-    name: 'l-bfgs-b: Rosenbrock in a box, no gradient',
-    nadir: () => () => {
-      const f = ([x, y]) => (1 - x) ** 2 + 100 * (y - x * x) ** 2;
-      const { x, evaluations } = lbfgsb(f, [-1.2, 1], {
-        bounds: [
-          [-2, 2],
-          [-2, 2],
-        ],
-      });
-      return { answer: x, calls: evaluations };
+    ...onRosenbrock,
+    name: 'L-BFGS-B, Rosenbrock in a box, by differences',
+    tolerance: 1e-4,
+    nadir({ f, start }) {
+      const bounds = start.map(() => [-2, 2]);
+      return () => lbfgsb(f, start, { bounds });
     },
-    scipy: ['lbfgsb', 'boxed_rosenbrock'],
-    check: (x) => x.every((position) => Math.abs(position - 1) < 1e-4),
+    peers: [scipy(['minimize', 'boxed'])],
   },
 ];

@@ -1,27 +1,48 @@
 import { minimize } from 'nadir';
+import { native, npm, scipy, WITHIN_THREE } from '../harness/peers.js';
+import { onRosenbrock } from '../problems.js';
 
-const rosenbrock = ([x, y]) => (1 - x) ** 2 + 100 * (y - x * x) ** 2;
-const gradient = ([x, y]) => [-2 * (1 - x) - 400 * x * (y - x * x), 200 * (y - x * x)];
-const isAtOnes = (answer) => answer.every((value) => Math.abs(value - 1) < 1e-3);
+const TARGETS = { floor: 80, aim: 250 };
 
-const solver = (f, x0, options) => () => {
-  const { x, evaluations } = minimize(f, x0, options);
-  return { answer: x, calls: evaluations };
-};
+function conjugateGradients({ f, gradient, start }, fmin) {
+  function both(x, out) {
+    const slopes = gradient(x);
+    for (let j = 0; j < slopes.length; j++) out[j] = slopes[j];
+    return f(x);
+  }
+  return () => fmin.conjugateGradient(both, start, { maxIterations: 1000 });
+}
 
 export const cases = [
   {
-    name: 'BFGS on Rosenbrock, with its gradient',
-    floor: 80,
-    nadir: () => solver(rosenbrock, [-1.2, 1], { method: 'bfgs', gradient }),
-    scipy: ['minimize', 'small', 'BFGS', true],
-    check: isAtOnes,
+    ...onRosenbrock,
+    name: 'BFGS, Rosenbrock, with its gradient',
+    // fmin has no option that takes it nearer.
+    tolerance: 1e-5,
+    nadir:
+      ({ f, gradient, start }) =>
+      () =>
+        minimize(f, start, { method: 'bfgs', gradient }),
+    peers: [
+      scipy(['minimize', 'bfgs', true], TARGETS),
+      npm('numeric', ({ f, gradient, start }, { uncmin }) => () => ({ x: uncmin(f, start, 1e-6, gradient).solution })),
+      npm('fmin', conjugateGradients, { name: 'fmin (conjugate gradients)' }),
+      native('GSL', ['bfgs'], WITHIN_THREE),
+      native('NLopt', ['lbfgs'], { ...WITHIN_THREE, name: 'NLopt (L-BFGS)' }),
+    ],
   },
   {
-    name: 'BFGS on Rosenbrock, with differences',
-    floor: 80,
-    nadir: () => solver(rosenbrock, [-1.2, 1], { method: 'bfgs' }),
-    scipy: ['minimize', 'small', 'BFGS', false],
-    check: isAtOnes,
+    ...onRosenbrock,
+    name: 'BFGS, Rosenbrock, by differences',
+    // Forward differences take SciPy no nearer.
+    tolerance: 1e-4,
+    nadir:
+      ({ f, start }) =>
+      () =>
+        minimize(f, start, { method: 'bfgs' }),
+    peers: [
+      scipy(['minimize', 'bfgs', false], TARGETS),
+      npm('numeric', ({ f, start }, { uncmin }) => () => ({ x: uncmin(f, start, 1e-6).solution })),
+    ],
   },
 ];

@@ -1,16 +1,27 @@
 import { nelderMead } from 'nadir';
-
-const rosenbrock = (x) => (1 - x[0]) ** 2 + 100 * (x[1] - x[0] * x[0]) ** 2;
+import { native, npm, scipy, WITHIN_THREE } from '../harness/peers.js';
+import { onRosenbrock } from '../problems.js';
 
 export const cases = [
   {
-    name: 'Nelder-Mead on Rosenbrock',
-    floor: 40,
-    nadir: () => () => {
-      const { x, evaluations } = nelderMead(rosenbrock, [-1.2, 1]);
-      return { answer: x, calls: evaluations };
-    },
-    scipy: ['nelder_mead', 'rosenbrock'],
-    check: (x) => x.every((position) => Math.abs(position - 1) < 1e-4),
+    ...onRosenbrock,
+    name: 'Nelder-Mead, Rosenbrock',
+    tolerance: 1e-6,
+    nadir:
+      ({ f, start }) =>
+      () =>
+        nelderMead(f, start),
+    peers: [
+      scipy(['minimize', 'nelder_mead'], { floor: 40, aim: 100 }),
+      // fmin overwrites its start.
+      npm(
+        'fmin',
+        ({ f, start }, fmin) =>
+          () =>
+            fmin.nelderMead(f, start.slice(), { minErrorDelta: 1e-7 }),
+      ),
+      native('GSL', ['simplex'], WITHIN_THREE),
+      native('NLopt', ['simplex'], WITHIN_THREE),
+    ],
   },
 ];

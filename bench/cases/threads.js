@@ -1,24 +1,26 @@
 import { minimizeGlobal } from 'nadir/async';
 import { workerPool } from 'nadir/node';
+import dearRosenbrock from '../dear-objective.js';
 
 const bounds = [0, 1].map(() => [-2, 2]);
 
-function searchOn(threads) {
-  // Idle threads do not keep the process alive, so the pool needs no closing.
-  const pool = workerPool(new URL('../dear-objective.js', import.meta.url), { threads });
-  return async () => {
-    const options = { method: 'differential-evolution', maxEvaluations: 150, concurrency: 32 };
-    const { value, evaluations } = await minimizeGlobal(pool, bounds, options);
-    return { answer: [value], calls: evaluations };
+const searchOn =
+  (threads) =>
+  ({ module }) => {
+    // Idle threads do not keep the process alive, so the pool needs no closing.
+    const pool = workerPool(module, { threads });
+    return () =>
+      minimizeGlobal(pool, bounds, { method: 'differential-evolution', maxEvaluations: 150, concurrency: 32 });
   };
-}
 
 export const cases = [
   {
-    name: 'Differential evolution of a 5 ms objective on two threads',
-    floor: 1.7,
-    nadir: () => searchOn(2),
-    peers: { 'one thread': () => searchOn(1) },
-    check: ([value]) => value < 1,
+    name: 'Differential evolution of a 5 ms objective, on two threads',
+    problem: () => ({ module: new URL('../dear-objective.js', import.meta.url) }),
+    nadir: searchOn(2),
+    peers: [{ name: 'nadir on one thread', floor: 1.7, prepare: searchOn(1) }],
+    // Both make the same few calls, which reach the valley but not its lowest point, 0.
+    error: dearRosenbrock,
+    tolerance: 1,
   },
 ];

@@ -1,24 +1,17 @@
-from scipy.optimize import differential_evolution, rosen
+from scipy.optimize import differential_evolution
 
 
-def evolution(keywords):
-    calls = 0
+def one(point):
+    a, b, c, d, e = point.tolist()
+    valleys = (b - a * a) ** 2 + (c - b * b) ** 2 + (d - c * c) ** 2 + (e - d * d) ** 2
+    return 100 * valleys + (1 - a) ** 2 + (1 - b) ** 2 + (1 - c) ** 2 + (1 - d) ** 2
 
-    def one(point):
-        nonlocal calls
-        calls += 1
-        x = point.tolist()
-        return sum(100 * (b - a * a) ** 2 + (1 - a) ** 2 for a, b in zip(x, x[1:]))
 
-    def many(points):
-        nonlocal calls
-        calls += points.size // 5
-        return rosen(points)
+def many(points):
+    head = points[:-1]
+    return (100 * (points[1:] - head * head) ** 2 + (1 - head) ** 2).sum(axis=0)
 
-    def solve():
-        nonlocal calls
-        calls = 0
-        f = many if keywords.get("vectorized") else one
-        return differential_evolution(f, [(-5, 10)] * 5, **keywords).x, calls
 
-    return solve
+def evolution(counted, keywords):
+    f = counted(many if keywords.get("vectorized") else one, lambda points: points.size // 5)
+    return lambda: differential_evolution(f, [(-5, 10)] * 5, **keywords).x

@@ -2,10 +2,11 @@ import numpy as np
 from scipy.optimize import Bounds, minimize
 
 
-def valleys(size, ceiling, iterations):
+def valleys(counted, size, ceiling, iterations):
     tilts = 1 + 0.5 * np.sin(np.arange(size // 2))
     gradient = np.empty(size)
 
+    @counted
     def f(x):
         first = x[::2]
         gap = x[1::2] - first * first
@@ -19,18 +20,7 @@ def valleys(size, ceiling, iterations):
 
     def solve():
         result = minimize(f, x0, jac=True, method="L-BFGS-B", bounds=bounds, options={"maxiter": iterations})
-        return [result.nit, result.fun / size], result.nfev
-
-    return solve
-
-
-def boxed_rosenbrock():
-    def f(point):
-        x, y = point.tolist()
-        return (1 - x) ** 2 + 100 * (y - x * x) ** 2
-
-    def solve():
-        result = minimize(f, [-1.2, 1], method="L-BFGS-B", bounds=[(-2, 2), (-2, 2)])
-        return result.x, result.nfev
+        assert result.nit == iterations
+        return result.x
 
     return solve

@@ -1,27 +1,22 @@
-"""Dense linear algebra on one OpenBLAS thread, with the matrices of cases/linalg.js."""
-
 import numpy as np
 import scipy.linalg
+from lehmer import random_square
 
 
 def matrix(size, seed):
-    entries = np.empty(size * size)
-    for i in range(entries.size):
-        seed = seed * 48271 % 2147483647
-        entries[i] = seed / 2147483647 - 0.5
-    return entries.reshape(size, size)
+    return np.asfortranarray(random_square(size, seed) - 0.5)
 
 
-def product(size):
+def product(_, size):
     a, b = matrix(size, 1), matrix(size, 2)
-    return lambda: ((a @ b).diagonal(), None)
+    return lambda: (a @ b).diagonal()
 
 
-def lu(size):
-    a = np.asfortranarray(matrix(size, 1))
-    return lambda: (scipy.linalg.lu_factor(a)[0].diagonal(), None)
+def lu(_, size):
+    a = matrix(size, 1)
+    return lambda: scipy.linalg.lu_factor(a)[0].diagonal()
 
 
-def svd(size):
-    a = np.asfortranarray(matrix(size, 1))
-    return lambda: (scipy.linalg.svd(a)[1], None)
+def svd(_, size):
+    a = matrix(size, 1)
+    return lambda: scipy.linalg.svd(a)[1]

@@ -1,7 +1,9 @@
-"""SciPy's side of cases/minimize.js. Plain floats are its fastest callback for two variables."""
+"""Rosenbrock's function of two variables. Arithmetic on Python's own floats is faster than on NumPy's scalars."""
 
 import numpy as np
-from scipy.optimize import minimize
+from scipy.optimize import Bounds, minimize
+
+START = np.array([-1.2, 1.0])
 
 
 def rosenbrock(point):
@@ -14,11 +16,17 @@ def gradient(point):
     return np.array([-2 * (1 - x) - 400 * x * (y - x * x), 200 * (y - x * x)])
 
 
-def small(method, with_gradient):
-    start = np.array([-1.2, 1.0])
+def solver(f, **keywords):
+    return lambda: minimize(f, START, **keywords).x
 
-    def solve():
-        result = minimize(rosenbrock, start, method=method, jac=gradient if with_gradient else None)
-        return result.x, result.nfev
 
-    return solve
+def bfgs(counted, with_gradient):
+    return solver(counted(rosenbrock), method="BFGS", jac=counted(gradient) if with_gradient else None)
+
+
+def nelder_mead(counted):
+    return solver(counted(rosenbrock), method="Nelder-Mead", options={"xatol": 1e-6})
+
+
+def boxed(counted):
+    return solver(counted(rosenbrock), method="L-BFGS-B", bounds=Bounds([-2, -2], [2, 2]))

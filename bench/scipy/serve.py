@@ -1,7 +1,7 @@
-"""Times SciPy for the benchmark: reads one JSON request a line, and answers each with one line.
+"""One SciPy contender. See harness/measure.js for what it reads and prints.
 
-A request names a function in this folder, as [module, function, *arguments]. It sets a problem up and returns
-another, which solves it and returns (answer as a list, calls).
+Its argument names a function in this folder, as [module, function, *arguments] in JSON. That function takes `counted`,
+a decorator for the callbacks, and then the arguments. It sets a problem up and returns a function that solves it.
 """
 
 import importlib
@@ -9,18 +9,46 @@ import json
 import sys
 import time
 
-import scipy
+import numpy as np
 
-print(json.dumps({"version": scipy.__version__}), flush=True)
-prepared = None
-for line in sys.stdin:
-    request = json.loads(line)
-    if request["job"] != prepared:
-        prepared = request["job"]
-        module, function, *arguments = prepared
-        solve = getattr(importlib.import_module(module), function)(*arguments)
+module, function, *arguments = json.loads(sys.argv[1])
+prepare = getattr(importlib.import_module(module), function)
+callbacks = []
+calls = 0
+
+
+def untouched(f, weight=None):
+    callbacks.append(f)
+    return f
+
+
+def counted(f, weight=lambda *_: 1):
+    def wrapper(*values):
+        global calls
+        calls += weight(*values)
+        return f(*values)
+
+    return wrapper
+
+
+def send(**message):
+    print(json.dumps(message), flush=True)
+
+
+def run(solve, repeats):
     start = time.perf_counter()
-    for _ in range(request["repeats"]):
-        answer, calls = solve()
-    milliseconds = (time.perf_counter() - start) * 1000 / request["repeats"]
-    print(json.dumps({"milliseconds": milliseconds, "answer": [float(value) for value in answer], "calls": calls and int(calls)}), flush=True)
+    for _ in range(repeats):
+        answer = solve()
+    send(milliseconds=(time.perf_counter() - start) * 1000 / repeats)
+    return answer
+
+
+solve = prepare(untouched, *arguments)
+answer = run(solve, 1)
+for line in sys.stdin:
+    if int(line) > 0:
+        answer = run(solve, int(line))
+        continue
+    if callbacks:
+        prepare(counted, *arguments)()
+    send(answer=np.ravel(answer).tolist(), calls=calls)
