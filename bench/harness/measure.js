@@ -8,7 +8,7 @@ import { fileURLToPath } from 'node:url';
 
 /** A contender whose samples have taken more than `budgetMs` in all sits out the later rounds. */
 export const paces = {
-  full: { rounds: 7, sampleMs: 50, warmMs: 1000, budgetMs: 2000 },
+  full: { rounds: 15, sampleMs: 25, warmMs: 1000, budgetMs: 1500 },
   quick: { rounds: 1, sampleMs: 10, warmMs: 0, budgetMs: 0 },
 };
 

@@ -1,7 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { cpus, totalmem, type } from 'node:os';
 import { fileURLToPath } from 'node:url';
-import { format, resolveConfig } from 'prettier';
 import { versions } from './peers.js';
 
 const PAGE = fileURLToPath(new URL('../../docs/performance.md', import.meta.url));
@@ -77,7 +76,10 @@ function setting() {
   return `${machine}. ${software.map((pair) => pair.join(' ')).join(', ')}.`;
 }
 
-const tidy = async (markdown) => format(markdown, { ...(await resolveConfig(PAGE)), filepath: PAGE });
+async function tidy(markdown) {
+  const { format, resolveConfig } = await import('prettier');
+  return format(markdown, { ...(await resolveConfig(PAGE)), filepath: PAGE });
+}
 
 /** The whole run, as Markdown. */
 export function summary(results) {
