@@ -14,7 +14,7 @@ import {
   type CommonFlags,
 } from './flags.ts';
 import { readBytes } from './input.ts';
-import { print, Progress, withFlags, type Finish } from './output.ts';
+import { print, Progress, savePicture, withFlags, type Finish } from './output.ts';
 
 interface FitFlags extends CommonFlags {
   start?: string[];
@@ -93,6 +93,7 @@ async function fit(file: string, text: string, flags: FitFlags): Promise<boolean
   if (searched.length > 0 && start.size > 0)
     process.stderr.write(`Note: Searched for a start for ${searched.join(', ')}.\n`);
   print(flags.json ? JSON.stringify(result) : `${text.trim()}\n${withFlags(fitReport(result))}`);
+  await savePicture(flags.plot, ({ plotFit }) => plotFit(result, { title: text.trim(), yLabel: table.response }));
   return result.success;
 }
 

@@ -14,6 +14,7 @@ export interface CommonFlags {
   maxTime?: number;
   seed?: number;
   json?: boolean;
+  plot?: string;
 }
 
 export function addCommonFlags(command: Command): Command {
@@ -23,7 +24,14 @@ export function addCommonFlags(command: Command): Command {
     .addOption(numberFlag('--max-evaluations <count>', 'the most evaluations'))
     .addOption(numberFlag('--max-time <seconds>', 'the most time'))
     .addOption(numberFlag('--seed <number>', 'seeds whatever is random'))
-    .option('--json', "print the result's fields as JSON");
+    .option('--json', "print the result's fields as JSON")
+    .option('--plot <file.svg>', 'also draw a picture, and write it there', readPicturePath);
+}
+
+/** Insists on the extension, so that a slip such as `--plot data.csv` overwrites nothing. */
+function readPicturePath(path: string): string {
+  if (!/\.svg$/i.test(path)) throw new RangeError(`--plot writes SVG, so "${path}" must end in .svg.`);
+  return path;
 }
 
 /** The solver's options that the common flags stand for. The solver checks the method's name. */

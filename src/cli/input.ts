@@ -1,6 +1,6 @@
 import { createReadStream } from 'node:fs';
 
-const CAUSES: Record<string, string> = {
+export const CAUSES: Record<string, string> = {
   ENOENT: 'there is no such file',
   EISDIR: 'it is a folder',
   EACCES: 'permission is denied',

@@ -17,7 +17,7 @@ import {
   type CommonFlags,
   type Range,
 } from './flags.ts';
-import { printResult, Progress, type Finish } from './output.ts';
+import { printResult, Progress, recorder, savePicture, type Finish, type Visit } from './output.ts';
 
 interface MinimizeFlags extends CommonFlags {
   start?: string[];
@@ -67,11 +67,24 @@ export function addMinimize(program: Command, finish: Finish): void {
     .option('--global', 'search the whole of --bounds');
   addCommonFlags(command).action(async (text: string, flags: MinimizeFlags) => {
     const problem = readProblem(text, flags);
-    const answer = await Progress.during((progress) => search(problem, flags, progress));
+    const states: Visit[] = [];
+    const answer = await Progress.during((progress) => search(problem, flags, recorder(progress, flags.plot, states)));
     if (flags.maximize) negate(answer);
     const point = typeof answer.x === 'number' ? [[problem.names[0], answer.x] as const] : Object.entries(answer.x);
     const violation = problem.constraints ? [['violation', answer.violation ?? NaN] as const] : [];
     printResult(answer, [...point, ['value', answer.value], ...violation], flags.json);
+    await savePicture(flags.plot, ({ drawSearch }) =>
+      drawSearch({
+        ...problem,
+        title: `${flags.maximize ? 'Maximize' : 'Minimize'} ${text.trim()}`,
+        curve: formula(text),
+        start: flags.global && !flags.start ? undefined : problem.start,
+        states: flags.maximize ? states.map((state) => ({ ...state, value: -state.value })) : states,
+        answers: [answer.x],
+        target: flags.maximize && Number.isFinite(answer.value) ? answer.value : undefined,
+        result: answer,
+      }),
+    );
     finish(answer.success);
   });
 }
@@ -110,9 +123,9 @@ function readConstraint(text: string): Constraint<Named> & { fun: Formula } {
 function search(
   { objective, names, start, bounds, constraints }: Problem,
   flags: MinimizeFlags,
-  progress: Progress,
+  callback: (state: Visit) => void,
 ): Answer {
-  const options = { ...commonOptions(flags), callback: progress.watch };
+  const options = { ...commonOptions(flags), callback };
   if (flags.global) {
     const box = names.map((name) => {
       const [low, high] = bounds.get(name) ?? [null, null];

@@ -1,8 +1,16 @@
+import { writeFile } from 'node:fs/promises';
 import type { Result, State } from '../core/status.ts';
 import { verdict } from '../stats/fit-report.ts';
+import { CAUSES } from './input.ts';
 
 /** Tells the program whether the command's run succeeded, which sets the exit code. */
 export type Finish = (success: boolean) => void;
+
+/** Where a run was after an iteration. */
+export interface Visit extends State {
+  x: number | Record<string, number>;
+  value: number;
+}
 
 /** Progress shows only once a task has taken this long, and is redrawn no more often than that. */
 const QUIET_MS = 500;
@@ -39,6 +47,28 @@ export function printResult(
       .join('\n')
       .trimEnd(),
   );
+}
+
+/** Draws a picture if `--plot` asks for one. Only then is the code that draws loaded. */
+export async function savePicture(
+  path: string | undefined,
+  draw: (pictures: typeof import('./pictures.ts')) => string,
+): Promise<void> {
+  if (path === undefined) return;
+  await writeFile(path, draw(await import('./pictures.ts'))).catch((error: NodeJS.ErrnoException) => {
+    const cause = error.code === 'ENOENT' ? 'there is no such folder' : (CAUSES[error.code ?? ''] ?? error.message);
+    throw new Error(`Cannot write "${path}": ${cause}.`, { cause: error });
+  });
+  process.stderr.write(`Wrote the picture to ${path}\n`);
+}
+
+/** A `callback` that shows progress and, if there is to be a picture, keeps each state's point and value. */
+export function recorder(progress: Progress, path: string | undefined, states: Visit[]): (state: Visit) => void {
+  return (state) => {
+    progress.watch(state);
+    const { iteration, evaluations, method, x, value } = state;
+    if (path !== undefined) states.push({ iteration, evaluations, method, x, value });
+  };
 }
 
 /** One line on a terminal that shows how a long task is going. Elsewhere it shows nothing. */

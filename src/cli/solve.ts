@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
-import { formula, type Formula } from '../formula/formula.ts';
+import type { Result } from '../core/status.ts';
+import { formula } from '../formula/formula.ts';
 import { splitRelation } from '../formula/text.ts';
 import { findRoots, rootScalar } from '../scalar/index.ts';
 import { root } from '../systems/index.ts';
@@ -14,7 +15,7 @@ import {
   type CommonFlags,
   type Range,
 } from './flags.ts';
-import { print, printResult, Progress, showNumber, type Finish } from './output.ts';
+import { print, printResult, Progress, recorder, savePicture, showNumber, type Finish, type Visit } from './output.ts';
 
 interface SolveFlags extends CommonFlags {
   start?: string[];
@@ -46,26 +47,46 @@ async function solve(texts: readonly string[], flags: SolveFlags): Promise<boole
   if (names.length === 0) throw new RangeError('The equation has no unknown.');
   const bounds = readNamed(flags.bounds, '--bounds', readRange, names);
   const start = fillStart(names, readNamed(flags.start, '--start', readValue, names), bounds);
-  if (names.length === 1 && texts.length === 1)
-    return solveOne(formula(texts[0]), start[names[0]], bounds.get(names[0]), flags);
+  if (names.length === 1 && texts.length === 1) return solveOne(texts[0], start[names[0]], bounds.get(names[0]), flags);
   if (flags.bracket !== undefined || flags.all) {
     throw new RangeError(
       `--bracket and --all are for one equation in one unknown, but here the unknowns are ${names.join(', ')}.`,
     );
   }
 
+  const states: Visit[] = [];
   const result = await Progress.during((progress) =>
-    root(equations, start, { ...commonOptions(flags), bounds: Object.fromEntries(bounds), callback: progress.watch }),
+    root(equations, start, {
+      ...commonOptions(flags),
+      bounds: Object.fromEntries(bounds),
+      callback: recorder(progress, flags.plot, states),
+    }),
   );
   if (texts.length < names.length)
     process.stderr.write(`Note: There are more unknowns (${names.join(', ')}) than equations.\n`);
   printResult(result, [...Object.entries(result.x), ['largest residual', result.value]], flags.json);
+  await savePicture(flags.plot, ({ drawSystem }) =>
+    drawSystem(texts, { names, start, bounds, states, answers: [result.x], result }),
+  );
   return result.success;
 }
 
-function solveOne(equation: Formula, x0: number, bounds: Range | undefined, flags: SolveFlags): boolean {
+async function solveOne(text: string, x0: number, bounds: Range | undefined, flags: SolveFlags): Promise<boolean> {
+  const equation = formula(text);
   const [name] = equation.names;
   const bracket = flags.bracket === undefined ? undefined : readBracket(flags.bracket, name);
+  const states: Visit[] = [];
+  const draw = (result: Result, answers: number[]): Promise<void> =>
+    savePicture(flags.plot, ({ drawSystem }) =>
+      drawSystem([text], {
+        names: [name],
+        start: bracket || flags.all ? undefined : { [name]: x0 },
+        bounds: new Map([[name, bracket ?? bounds ?? [null, null]]]),
+        states,
+        answers,
+        result,
+      }),
+    );
   if (flags.all) {
     const [low, high] = bracket ?? bounds ?? [null, null];
     if (low === null || high === null)
@@ -76,10 +97,17 @@ function solveOne(equation: Formula, x0: number, bounds: Range | undefined, flag
     if (!flags.json && roots.length === 0) print(`No root was found from ${showNumber(low)} to ${showNumber(high)}.`);
     if (!flags.json && result.discontinuities.length > 0)
       print(`\nThe sign changes with no root at ${result.discontinuities.map(showNumber).join(', ')}.`);
+    await draw(result, result.roots);
     return result.success && roots.length > 0;
   }
   if (bracket && (flags.start ?? flags.bounds)) throw new RangeError('Give either --bracket, or --start and --bounds.');
-  const result = rootScalar(equation, { ...commonOptions(flags), ...(bracket ? { bracket } : { x0, bounds }) });
+  const result = await Progress.during((progress) =>
+    rootScalar(equation, {
+      ...commonOptions(flags),
+      ...(bracket ? { bracket } : { x0, bounds }),
+      callback: recorder(progress, flags.plot, states),
+    }),
+  );
   printResult(
     result,
     [
@@ -88,6 +116,7 @@ function solveOne(equation: Formula, x0: number, bounds: Range | undefined, flag
     ],
     flags.json,
   );
+  await draw(result, [result.x]);
   return result.success;
 }
 
