@@ -1,0 +1,139 @@
+// Compares nadir/scipy with the SciPy that Python has: names, keywords, the shapes of results, answers and exceptions.
+import { spawnSync } from 'node:child_process';
+import { fileURLToPath } from 'node:url';
+import * as scipy from 'nadir/scipy';
+import { badCalls, calls, constructions, looseCalls } from '../scipy/calls.js';
+
+export const title = 'nadir/scipy beside SciPy';
+export const standalone = true;
+
+/** The fields of SciPy's results that docs/scipy.md lists as absent. */
+const ABSENT = {
+  minimize: ['cg_niter', 'cg_stop_cond', 'tr_radius', 'constr_penalty', 'barrier_parameter', 'barrier_tolerance'],
+  differential_evolution: ['jac'],
+  linprog: ['crossover_nit'],
+};
+/** Fields that depend on the path taken, or hold one of many right values. Whole numbers in a tuple are counts. */
+const INCIDENTAL =
+  /\.(n[a-z]*ev|nit|niter|iterations|func\w*alls|constr_n\w+|execution_time|hess_inv|direc|fjac|r|ipvt|qtf|population\w*|mip_node_count|status|minimization_failures|final_simplex)\b|^fmin_(powell\[2|bfgs\[3)/;
+const ERRORS = { ValueError: 'RangeError' };
+
+function askPython(request) {
+  const script = fileURLToPath(new URL('../scipy/reference.py', import.meta.url));
+  const { status, stdout, stderr } = spawnSync('python3', [script], {
+    input: JSON.stringify(request),
+    encoding: 'utf8',
+  });
+  if (status !== 0) throw new Error(stderr);
+  return JSON.parse(stdout, (_, value) => (value?.number ? Number(value.number) : value));
+}
+
+/** Runs a call with the console silenced, and gives its result or what it threw. */
+async function attempt(run) {
+  const { log, warn } = console;
+  console.log = console.warn = () => {};
+  try {
+    return await run();
+  } catch (error) {
+    return { raises: error.name, message: error.message };
+  } finally {
+    Object.assign(console, { log, warn });
+  }
+}
+
+const kindOf = (value) => (Array.isArray(value) ? `array of ${value.length}` : value === null ? 'null' : typeof value);
+
+/** Where `ours` differs from `theirs`: in shape, or with `byValue` in a number too. */
+function differences(ours, theirs, path, byValue) {
+  if (kindOf(ours) !== kindOf(theirs)) return [`${path} is ${kindOf(ours)}, not ${kindOf(theirs)}`];
+  if (typeof theirs === 'object' && theirs !== null) {
+    const keys = Object.keys(theirs).filter((key) => !ABSENT[path]?.includes(key));
+    const place = (key) => (Array.isArray(theirs) ? `${path}[${key}]` : `${path}.${key}`);
+    return keys.flatMap((key) => differences(ours[key], theirs[key], place(key), byValue));
+  }
+  if (!byValue || typeof theirs === 'string' || INCIDENTAL.test(path)) return [];
+  const isCount = /^\w+\[\d\]$/.test(path) && [ours, theirs].every(Number.isInteger);
+  const isNear = ours === theirs || Math.abs(ours - theirs) <= 2e-3 * (1 + Math.abs(theirs));
+  return isCount || isNear ? [] : [`${path} is ${ours}, not ${theirs}`];
+}
+
+function score(label, total, faults) {
+  return {
+    label: `${label}, of ${total}`,
+    value: total - faults.length,
+    atLeast: total,
+    detail: faults.join('\n      '),
+  };
+}
+
+/** Each of SciPy's keywords must be accepted at its default. */
+async function keywordScore(keywords) {
+  const faults = [];
+  let total = 0;
+  for (const [name, defaults] of Object.entries(keywords)) {
+    const sample = [...calls, ...looseCalls, ...constructions].find((call) => call.name === name);
+    for (const [keyword, value] of Object.entries(name in scipy ? defaults : {})) {
+      total++;
+      const result = await attempt(() => sample.run({ [keyword]: value }));
+      if (result?.raises) faults.push(`${name}(${keyword}): ${result.message}`);
+    }
+  }
+  return score('keywords accepted at their defaults', total, faults);
+}
+
+async function callScore(label, some, results, compare) {
+  const faults = [];
+  for (const [k, { name, python, run }] of some.entries()) {
+    const found = compare(await attempt(run), results[k], name);
+    if (found.length > 0) faults.push(`${python}: ${found.slice(0, 4).join('; ')}`);
+  }
+  return score(label, some.length, faults);
+}
+
+export async function scores() {
+  if (spawnSync('python3', ['-c', 'import scipy']).status !== 0) return 'Python has no SciPy';
+  const sections = scipy.show_options({ disp: false }).split('\n\n');
+  const methods = sections.map((section) => section.split('\n')[0].split(': '));
+  const good = [...calls, ...looseCalls];
+  const { keywords, options, results } = askPython({
+    methods,
+    calls: [...good, ...badCalls].map(({ python }) => python),
+  });
+
+  const names = Object.keys(keywords).filter((name) => name !== 'linprog_verbose_callback');
+  const entries = options.flatMap((list, k) =>
+    list.map((name) => ({ name, section: sections[k], method: methods[k] })),
+  );
+  // show_options also lists some keywords of the function itself.
+  const unknown = entries.filter(
+    ({ name, section, method: [solver] }) =>
+      !section.includes(`  ${name} :`) && !(name in keywords[solver]) && name !== 'unknown_options',
+  );
+  const compare = (byValue) => (ours, theirs, name) =>
+    ours?.raises || theirs?.raises
+      ? [ours?.message ?? `SciPy raises ${theirs.raises}`]
+      : differences(ours, theirs, name, byValue);
+  const refusals = results.slice(good.length);
+  const sameError = (ours, { raises }) =>
+    raises && ours.raises === (ERRORS[raises] ?? raises) ? [] : [`${ours.raises}, not ${raises}`];
+  return [
+    score(
+      'public names',
+      names.length,
+      names.filter((name) => !(name in scipy)),
+    ),
+    await keywordScore(keywords),
+    score(
+      "methods' options",
+      entries.length,
+      unknown.map(({ name, method }) => `${method} ${name}`),
+    ),
+    await callScore('results of the same shape', good, results, compare(false)),
+    await callScore('results with the same numbers', calls, results, compare(true)),
+    await callScore('bad calls that throw', badCalls, refusals, (ours, theirs) =>
+      ours.raises && theirs.raises ? [] : ['no error'],
+    ),
+    // An array where a number belongs is a TypeError here, and a wrong length always a RangeError.
+    { ...(await callScore('the same kind of error', badCalls, refusals, sameError)), atLeast: badCalls.length - 3 },
+  ];
+}

@@ -1,0 +1,88 @@
+import { readBound } from '../core/bounds.ts';
+import { isList, wrongType } from '../core/replies.ts';
+import { broadcast } from './arrays.ts';
+import { own, table, translate, type Keywords } from './keywords.ts';
+
+/** One side of some bounds or constraints: a number for all, or one for each. `null` or ±Infinity leaves it open. */
+export type Side = number | null | ArrayLike<number | null>;
+
+/** `Bounds`, or a `[low, high]` pair for each variable. */
+export type BoundPairs = Bounds | readonly (readonly (number | null)[])[];
+
+/** `Bounds`, or `[lows, highs]`. */
+export type BoundSides = Bounds | readonly Side[];
+
+const boundsKeywords = /* @__PURE__ */ table(() => ({
+  lb: own<Side>('the lower bounds'),
+  ub: own<Side>('the upper bounds'),
+  keep_feasible: own<boolean | readonly boolean[]>('always holds: no call crosses a bound'),
+}));
+
+type BoundsKeywords = Keywords<typeof boundsKeywords>;
+
+/**
+ * `lb ≤ x ≤ ub`. The sides may be given in order or as keywords.
+ *
+ * @example
+ * minimize(rosen, [0.5, 0], { bounds: new Bounds([0, -0.5], [1, 2]) });
+ */
+export class Bounds {
+  lb: number[];
+  ub: number[];
+  keep_feasible: boolean | readonly boolean[];
+
+  constructor(keywords?: BoundsKeywords);
+  constructor(lb: Side, keywords?: BoundsKeywords);
+  constructor(lb: Side, ub: Side, keywords?: BoundsKeywords);
+  constructor(...values: unknown[]) {
+    const given: BoundsKeywords = gatherSides(values);
+    translate('Bounds', given, boundsKeywords);
+    [this.lb, this.ub] = readSides(given);
+    this.keep_feasible = given.keep_feasible ?? false;
+  }
+
+  /** How far `x` lies above `lb`, and how far below `ub`. */
+  residual(x: ArrayLike<number>): [number[], number[]] {
+    return slacks(x, this);
+  }
+}
+
+/** Joins the arguments `lb` and `ub`, where they are given in order, to the keywords that may follow them. */
+export function gatherSides(values: unknown[]): object {
+  const last = values.at(-1);
+  const hasKeywords = typeof last === 'object' && last !== null && !isList(last);
+  const [lb, ub, extra] = hasKeywords ? values.slice(0, -1) : values;
+  if (extra !== undefined) throw wrongType('What follows lb and ub', 'an object of keywords', extra);
+  return { lb, ub, ...(hasKeywords && last) };
+}
+
+/** Both sides at one length: by default, that of the longer. */
+export function readSides({ lb, ub }: { lb?: Side; ub?: Side }, length?: number): [number[], number[]] {
+  const size = length ?? Math.max(isList(lb) ? lb.length : 1, isList(ub) ? ub.length : 1);
+  return [broadcast(lb, size, 'lb', -Infinity), broadcast(ub, size, 'ub', Infinity)];
+}
+
+export function slacks(values: ArrayLike<number>, sides: { lb: Side; ub: Side }): [number[], number[]] {
+  const [lower, upper] = readSides(sides, values.length);
+  return [lower.map((low, i) => values[i] - low), upper.map((high, i) => high - values[i])];
+}
+
+/** Reads `BoundPairs`. Given a `size`, a lone pair serves every variable. */
+export function readPairs(bounds: unknown, size?: number, read = readBound): [number, number][] {
+  if (bounds instanceof Bounds) return pairUp(bounds, size, read);
+  if (!isList(bounds)) throw wrongType('bounds', 'Bounds or an array of [low, high] pairs', bounds);
+  const pairs = Array.from(bounds, (pair, i) => read(pair, `bounds[${i}]`));
+  return size !== undefined && pairs.length === 1 ? Array.from({ length: size }, () => pairs[0]) : pairs;
+}
+
+/** Reads `BoundSides`, as pairs. */
+export function readBoundSides(bounds: unknown, size: number, read = readBound): [number, number][] {
+  if (bounds instanceof Bounds) return pairUp(bounds, size, read);
+  if (!isList(bounds) || bounds.length !== 2) throw wrongType('bounds', 'Bounds or [lows, highs]', bounds);
+  return pairUp({ lb: bounds[0] as Side, ub: bounds[1] as Side }, size, read);
+}
+
+function pairUp(sides: { lb: Side; ub: Side }, size: number | undefined, read: typeof readBound): [number, number][] {
+  const [lower, upper] = readSides(sides, size);
+  return lower.map((low, i) => read([low, upper[i]], `bounds[${i}]`));
+}

@@ -1,0 +1,35 @@
+// Python's ValueError is a RangeError here, and its TypeError a TypeError.
+
+/** Thrown where SciPy raises `RuntimeError`: a solver that returns only its answer has none. */
+export class RuntimeError extends Error {
+  override name = 'RuntimeError';
+}
+
+/** Thrown by `broyden1` and its like when they find no root. */
+export class NoConvergence extends Error {
+  override name = 'NoConvergence';
+  /** `args[0]` is the best point, in the shape of the start. */
+  readonly args: [x: unknown];
+
+  constructor(x: unknown, message = 'No root was found.') {
+    super(message);
+    this.args = [x];
+  }
+}
+
+/** Throw this from a callback to end the run. */
+export class StopIteration extends Error {
+  override name = 'StopIteration';
+}
+
+/** What `console.warn` receives where SciPy warns. */
+export class OptimizeWarning extends Error {
+  override name = 'OptimizeWarning';
+}
+
+export function warn(message: string): void {
+  const warning = new OptimizeWarning(message);
+  // The console prints an error's stack, which would bury the sentence.
+  warning.stack = String(warning);
+  console.warn(warning);
+}

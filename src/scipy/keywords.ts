@@ -1,0 +1,137 @@
+// A table of keywords is the one source of a function's types, its checks, its translation and `show_options`.
+import { count, nonNegative, positive, positiveCount, choose, type Check } from '../core/options.ts';
+import { wrongType } from '../core/replies.ts';
+import { suggest } from '../core/suggest.ts';
+import { warn } from './errors.ts';
+
+/** Python's truth values, as SciPy's users write them. */
+export type Flag = boolean | number;
+
+/** `Yes` if the flag `F` is set, and otherwise `No`. */
+export type When<F, Yes, No> = F extends false | 0 | null | undefined ? No : Yes;
+
+/** Options in nadir's spelling. The solver that receives them checks them. */
+export type Settings = Record<string, unknown>;
+
+/** One of SciPy's keywords, which takes values of type `T`. */
+export interface Keyword<T> {
+  /** What becomes of it, as `show_options` says. */
+  readonly meaning: string;
+  /** Checks a value, and gives the settings that stand for it. */
+  readonly translate: (value: T, name: string) => Settings | undefined;
+}
+
+export type Table = Readonly<Record<string, Keyword<never>>>;
+
+/** The keywords of a table, as callers give them. `null` is Python's `None`, and means "not given". */
+export type Given<T> = { -readonly [Name in keyof T]?: T[Name] extends Keyword<infer Value> ? Value | null : never };
+
+/** Builds a table in one call, which can be marked as pure, so that a bundle holds only the tables that it uses. */
+export function table<T extends Readonly<Record<string, Table | Keyword<never>>>>(build: () => T): T {
+  return build();
+}
+
+/** Checks keywords against a table, and gives the settings that they stand for. */
+export function translate(owner: string, given: unknown, keywords: Table): Settings {
+  if (typeof given !== 'object' || given === null || Array.isArray(given)) {
+    throw wrongType(`The keywords of ${owner}`, 'one last object, such as { args: [2, 3] }', given);
+  }
+  const settings: Settings = {};
+  for (const [name, value] of Object.entries(given)) {
+    if (!Object.hasOwn(keywords, name)) {
+      throw new TypeError(`Unknown keyword "${name}" for ${owner}. ${suggest(name, Object.keys(keywords))}`);
+    }
+    if (value !== null && value !== undefined) Object.assign(settings, keywords[name].translate(value as never, name));
+  }
+  return settings;
+}
+
+/** A keyword with a translation of its own. */
+export function keyword<T>(meaning: string, translate: Keyword<T>['translate']): Keyword<T> {
+  return { meaning, translate };
+}
+
+/** A keyword that is one of nadir's options under another name. */
+export function renamed<T = number>(option: string, check?: Check): Keyword<NoInfer<T>> {
+  return keyword(`nadir's ${option}`, (value, name) => {
+    check?.(value, name);
+    return { [option]: value };
+  });
+}
+
+/** The same for a truth value. */
+export function renamedFlag(option: string): Keyword<Flag> {
+  return keyword(`nadir's ${option}`, (value, name) => {
+    checkFlag(value, name);
+    return { [option]: Boolean(value) };
+  });
+}
+
+/** The same for a choice of words, each with nadir's word. */
+export function renamedWord<Word extends string>(option: string, words: Record<Word, string>): Keyword<Word> {
+  return keyword(`nadir's ${option}`, (value, name) => ({ [option]: choose(words, value, name) }));
+}
+
+/** The same for a number of which `unset` asks for the default. */
+export function renamedUnless(unset: number, option: string, check: Check): Keyword<number> {
+  const { meaning, translate } = renamed(option, check);
+  return keyword(`${meaning}; ${unset} is the default`, (value, name) =>
+    value === unset ? undefined : translate(value, name),
+  );
+}
+
+/** A keyword that the function reads itself. */
+export function own<T>(meaning: string, check?: Check): Keyword<NoInfer<T>> {
+  return keyword(meaning, (value, name) => void check?.(value, name));
+}
+
+/** The same for a truth value. */
+export function ownFlag(meaning: string): Keyword<Flag> {
+  return own(meaning, checkFlag);
+}
+
+/** A keyword of which only the values in `allowed` can be honoured. */
+export function refused<const T = never>(advice: string, ...allowed: T[]): Keyword<NoInfer<T>> {
+  return keyword(`refused: ${advice}`, (value, name) => {
+    if (allowed.includes(value)) return undefined;
+    throw new TypeError(`${name} cannot be honoured: ${advice}.`);
+  });
+}
+
+/** A keyword that tunes how SciPy gets to an answer which nadir reaches another way. All but `usual` values warn. */
+export function moot<T = number>(reason: string, ...usual: NoInfer<T>[]): Keyword<NoInfer<T>> {
+  return keyword(`no effect, and warns: ${reason}`, (value, name) => {
+    if (!usual.includes(value)) warn(`${name} has no effect: ${reason}. Leave it out.`);
+    return undefined;
+  });
+}
+
+function checkFlag(value: unknown, name: string): void {
+  if (typeof value !== 'boolean' && typeof value !== 'number') throw wrongType(name, 'true or false', value);
+}
+
+/** Keywords that many functions share. */
+export const shared = /* @__PURE__ */ table(() => {
+  const seed = renamed('seed', (value, name) => {
+    if (!Number.isFinite(value)) throw wrongType(name, 'a number, to seed the generator with', value);
+  });
+  return {
+    args: own<unknown>('further arguments of the functions'),
+    callback: own<unknown>('called after each iteration', (value, name) => {
+      if (typeof value !== 'function') throw wrongType(name, 'a function', value);
+    }),
+    disp: ownFlag('prints how the run ended'),
+    full_output: ownFlag('returns more than the answer'),
+    maxiter: renamed('maxIterations', count),
+    maxfev: renamed('maxEvaluations', positiveCount),
+    xtol: renamed('xtol', nonNegative),
+    ftol: renamed('ftol', nonNegative),
+    gtol: renamed('gtol', nonNegative),
+    relativeStep: renamed('differenceStep', positive),
+    seed,
+    workers: refused('for calls side by side, use "nadir/async" with workerPool from "nadir/node"', 1),
+  };
+});
+
+/** The keywords `T`, with some of them typed more closely by `Closer`. */
+export type Keywords<T, Closer = unknown> = Omit<Given<T>, keyof Closer> & Closer;

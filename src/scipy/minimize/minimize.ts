@@ -1,0 +1,85 @@
+import { solve } from '../../core/drive-sync.ts';
+import { minimizeJob } from '../../minimize/front-door.ts';
+import type { MinimizeState } from '../../minimize/types.ts';
+import { readArray, type Argument, type Numbers } from '../arrays.ts';
+import type { BoundPairs } from '../bounds.ts';
+import { asksToStop, intermediate, type Extra, type Of } from '../calls.ts';
+import type { Constraints } from '../constraints.ts';
+import { translate, type Settings } from '../keywords.ts';
+import { printSummary } from '../results.ts';
+import { buildResult, Witness } from './fields.ts';
+import { minimizeKeywords, readProblem } from './problem.ts';
+import type {
+  Chosen,
+  CustomMethod,
+  MinimizeKeywords,
+  MinimizeResult,
+  OptionsOf,
+  ProblemKeywords,
+  ResultOf,
+} from './types.ts';
+
+/** What an objective returns: its value, or with `jac: true` also its gradient. */
+export type Objective<X, A extends Extra> = Of<Argument<X>, A, Numbers | readonly Numbers[]>;
+
+/**
+ * Finds a local minimum. With no `method` it runs SLSQP under constraints, L-BFGS-B within bounds, and otherwise BFGS.
+ *
+ * @example
+ * const res = minimize(rosen, [-1.2, 1], { method: 'L-BFGS-B', jac: rosen_der, options: { maxiter: 200 } });
+ * res.x; // [1, 1]
+ */
+export function minimize<
+  X extends Numbers,
+  A extends Extra = [],
+  M extends string = never,
+  Given extends keyof MinimizeKeywords = never,
+>(
+  fun: Objective<X, A>,
+  x0: X,
+  keywords?: ProblemKeywords<Argument<X>, A> & {
+    method?: M | null;
+    bounds?: BoundPairs | null;
+    constraints?: Constraints | null;
+    options?: NoInfer<OptionsOf<Chosen<M, 'bounds'> | Chosen<M, 'constraints'> | Chosen<M, never>>> | null;
+  } & { [Name in Given]?: unknown },
+): ResultOf<Chosen<M, Given>>;
+export function minimize<X extends Numbers, R, A extends Extra = []>(
+  fun: Objective<X, A>,
+  x0: X,
+  keywords: Omit<MinimizeKeywords<Argument<X>, A>, 'options'> & { method: CustomMethod<R>; options?: object },
+): R;
+export function minimize(fun: unknown, x0: unknown, keywords: object = {}): unknown {
+  const given: MinimizeKeywords = keywords;
+  if (typeof given?.method !== 'function') return runMinimize(fun, x0, given);
+  translate('minimize', given, minimizeKeywords);
+  const { method, options, ...rest } = given;
+  return method(fun as never, readArray(x0, 'x0'), { args: [], ...rest, ...options } as never);
+}
+
+/** `minimize` with one of SciPy's methods. `callLimit` is the caller's name for the limit on calls. */
+export function runMinimize(fun: unknown, x0: unknown, given: MinimizeKeywords, callLimit?: string): MinimizeResult {
+  const problem = readProblem(fun, x0, given);
+  const witness = new Witness(problem);
+  const { bounds, settings } = problem;
+  const level = verbosity(problem.options, problem.name === 'slsqp');
+  const callback = (state: MinimizeState<number[]>): boolean => {
+    witness.see(state);
+    if (level > 1) console.log(`${state.iteration}: ${state.evaluations} calls, value ${state.value}`);
+    if (!given.callback) return false;
+    const xk = intermediate(state, { constr_violation: state.violation ?? 0 });
+    return asksToStop(given.callback, ...(problem.name === 'trust-constr' ? [xk, xk] : [xk]));
+  };
+  const options = { ...settings, bounds, constraints: witness.constraints };
+  const isWatched = witness.needsStates || level > 1 || given.callback;
+  const found = solve(minimizeJob<number[]>(problem.f, problem.x0, isWatched ? { ...options, callback } : options));
+  const result = buildResult(problem, found, witness, callLimit);
+  if (level > 0) printSummary(result);
+  return result;
+}
+
+/** 1 prints how the run ended, and 2 each iteration too. */
+function verbosity({ disp, iprint, verbose }: Settings, needsDisp: boolean): number {
+  if (needsDisp) return disp ? Number(iprint ?? 1) : 0;
+  return Math.max(disp ? 1 : 0, Number(verbose ?? 0), Math.min(1, Number(iprint ?? 0)));
+}

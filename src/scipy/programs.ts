@@ -1,0 +1,238 @@
+// Linear programs, by HiGHS as in SciPy.
+import { readBound } from '../core/bounds.ts';
+import { choose, count, nonNegative } from '../core/options.ts';
+import { isList, readList } from '../core/replies.ts';
+import * as nadir from '../lp/linprog.ts';
+import type { LinprogConstraint, LinprogResult as Found, MilpResult as MilpFound, SparseMatrix } from '../lp/types.ts';
+import { atLeast2d, broadcast, readArray, type Numbers } from './arrays.ts';
+import { Bounds, readBoundSides, readPairs, type BoundPairs, type BoundSides, type Side } from './bounds.ts';
+import { LinearConstraint, type Rows } from './constraints.ts';
+import { warn } from './errors.ts';
+import {
+  keyword,
+  moot,
+  own,
+  refused,
+  renamed,
+  renamedFlag,
+  renamedWord,
+  shared,
+  table,
+  translate,
+} from './keywords.ts';
+import type { Flag, Given, Keywords, Settings } from './keywords.ts';
+import { messageOf, statusNumber } from './results.ts';
+
+type Coefficients = Rows | SparseMatrix;
+type Integrality = Flag | ArrayLike<Flag>;
+type Sides = readonly [A: Coefficients, lb?: Side, ub?: Side];
+
+/** The methods of `linprog`, each with nadir's. */
+export const LINPROG_METHODS = {
+  highs: undefined,
+  'highs-ds': 'simplex',
+  'highs-ipm': 'interior-point',
+  simplex: 'simplex',
+  'revised simplex': 'simplex',
+  'interior-point': 'interior-point',
+};
+
+const RETIRED =
+  'tol autoscale rr rr_method bland maxupdate mast pivot alpha0 beta sparse lstsq sym_pos cholesky pc ip permc_spec';
+
+export const programOptions = /* @__PURE__ */ table(() => {
+  const common = {
+    disp: keyword<Flag>("prints HiGHS's log", (on) => (on ? { log: (line: string) => console.log(line) } : undefined)),
+    presolve: renamedFlag('presolve'),
+    time_limit: keyword<number>("nadir's maxTimeMs, in seconds", (seconds) => ({ maxTimeMs: 1000 * seconds })),
+    mip_rel_gap: renamed('gap', nonNegative),
+  };
+  const retired = moot<unknown>('HiGHS stands in for the method that it tuned');
+  const pricings = { dantzig: 'dantzig', devex: 'devex', steepest: 'steepest-edge', 'steepest-devex': 'steepest-edge' };
+  return {
+    milp: { ...common, node_limit: renamed('maxNodes', count) },
+    linprog: {
+      ...(Object.fromEntries(RETIRED.split(' ').map((name) => [name, retired])) as Record<
+        'tol' | 'autoscale',
+        typeof retired
+      >),
+      ...common,
+      maxiter: shared.maxiter,
+      mip_max_nodes: renamed('maxNodes', count),
+      dual_feasibility_tolerance: shared.gtol,
+      primal_feasibility_tolerance: renamed('ctol', nonNegative),
+      ipm_optimality_tolerance: shared.ftol,
+      simplex_dual_edge_weight_strategy: renamedWord('pricing', pricings),
+    },
+  };
+});
+
+const tables = /* @__PURE__ */ table(() => {
+  const integrality = own<Integrality>('0 for continuous, 1 for integer, 2 for semi-continuous, 3 for semi-integer');
+  return {
+    linprog: {
+      A_ub: own<Coefficients>('the rows of A_ub·x ≤ b_ub'),
+      b_ub: own<Numbers>('their limits'),
+      A_eq: own<Coefficients>('the rows of A_eq·x = b_eq'),
+      b_eq: own<Numbers>('their values'),
+      bounds: own<BoundPairs | readonly (number | null)[]>('one pair for all, or one for each; by default x ≥ 0'),
+      method: own<keyof typeof LINPROG_METHODS | (string & {})>('the method'),
+      callback: refused('HiGHS shows no iterates, so follow it with options: { disp: true }'),
+      options: own<Given<typeof programOptions.linprog>>("HiGHS's options"),
+      x0: moot<Numbers>('HiGHS finds its own start'),
+      integrality,
+    },
+    milp: {
+      integrality,
+      bounds: own<BoundSides>('by default x ≥ 0'),
+      constraints: own<LinearConstraint | Sides | readonly (LinearConstraint | Sides)[]>('the constraints'),
+      options: own<Given<typeof programOptions.milp>>("HiGHS's options"),
+    },
+  };
+});
+
+/** `Fields` after a success. After a failure they are `null`, unless a limit left a feasible point. */
+type Outcome<Fields> = { status: number; message: string } & (
+  ({ success: true } & Fields) | ({ success: false } & { [Name in keyof Fields]: Fields[Name] | null })
+);
+
+interface Branching {
+  mip_node_count: number | null;
+  mip_dual_bound: number | null;
+  mip_gap: number | null;
+}
+
+/** How far each row or bound is from binding, and how the objective changes as it rises. */
+export interface Sensitivities {
+  residual: number[] | null;
+  marginals: number[] | null;
+}
+
+/** What `milp` returns. `status` is 0 on success, 1 at a limit, 2 if infeasible, 3 if unbounded, and otherwise 4. */
+export type MilpResult = Outcome<{ x: number[]; fun: number }> & Branching;
+
+/** What `linprog` returns. `status` is as for `milp`. */
+export type LinprogResult = Outcome<{ x: number[]; fun: number; slack: number[]; con: number[] }> &
+  Branching & { nit: number } & Record<'ineqlin' | 'eqlin' | 'lower' | 'upper', Sensitivities>;
+
+type Solution = Found<number[]> & Partial<MilpFound<number[]>>;
+
+/** The relative gap at which SciPy's search for whole numbers ends. */
+const USUAL_GAP = 1e-4;
+const STATUSES = { converged: 0, 'max-iterations': 1, 'max-time': 1, infeasible: 2, unbounded: 3, stalled: 4 };
+
+/** To a program, bounds that cross are not an error: they make it infeasible. */
+function readEnds(pair: unknown, what: string): [number, number] {
+  const [low, high] = Array.from(readList(pair, what, 2));
+  return [readBound([low, null], what)[0], readBound([null, high], what)[1]];
+}
+
+async function solveProgram(
+  cost: number[],
+  integrality: Integrality | null | undefined,
+  settings: Settings,
+): Promise<Solution> {
+  const given = isList(integrality) ? Array.from(integrality, Number) : Number(integrality ?? 0);
+  const kinds = broadcast(given, cost.length, 'integrality');
+  if (!kinds.every((kind) => [0, 1, 2, 3].includes(kind))) throw new RangeError('integrality must hold 0, 1, 2 or 3.');
+  const crossed = (settings.bounds as number[][]).findIndex(([low, high]) => low > high);
+  if (crossed >= 0) {
+    const message = `The problem is infeasible: the lower bound of x[${crossed}] is above its upper bound.`;
+    return { success: false, status: 'infeasible', message, iterations: 0 } as Solution;
+  }
+  // A program without whole numbers has no gap and no nodes, so their limits hold by themselves.
+  const { gap, maxNodes, ...rest } = settings;
+  if (!kinds.some(Boolean)) return nadir.linprog(cost, rest);
+  const [integer, semicontinuous] = [kinds.map((kind) => kind % 2 === 1), kinds.map((kind) => kind > 1)];
+  const { maxIterations, gtol, ftol, pricing, ...common } = rest;
+  if ([maxIterations, gtol, ftol, pricing].some((setting) => setting !== undefined)) {
+    warn('With integrality, the options of the simplex and interior-point methods have no effect.');
+  }
+  return nadir.milp(cost, { ...common, gap: gap ?? USUAL_GAP, maxNodes, integer, semicontinuous } as Settings);
+}
+
+function outcome(found: Solution): MilpResult {
+  const status = statusNumber(found, STATUSES);
+  const hasPoint = found.success || (status === 1 && found.gap !== undefined && found.gap < Infinity);
+  return {
+    x: hasPoint ? found.x : null,
+    fun: hasPoint ? found.value : null,
+    status,
+    success: found.success,
+    message: messageOf(found),
+    mip_node_count: found.nodes ?? null,
+    mip_dual_bound: found.bound ?? null,
+    mip_gap: found.gap ?? null,
+  } as MilpResult;
+}
+
+/**
+ * Minimizes c·x where A_ub·x ≤ b_ub and A_eq·x = b_eq. Variables are 0 or more unless `bounds` says otherwise.
+ *
+ * @example
+ * const res = await linprog([-1, 4], { A_ub: [[-3, 1], [1, 2]], b_ub: [6, 4], bounds: [[null, null], [-3, null]] });
+ * res.x; // [10, -3]
+ */
+export async function linprog(c: Numbers, keywords: Keywords<typeof tables.linprog> = {}): Promise<LinprogResult> {
+  translate('linprog', keywords, tables.linprog);
+  const settings = translate('linprog', keywords.options ?? {}, programOptions.linprog);
+  const method = choose(LINPROG_METHODS, keywords.method?.toLowerCase() ?? 'highs', 'method');
+  const cost = readArray(c, 'c');
+  const given = keywords.bounds ?? [];
+  const isLonePair = isList(given) && given.length === 2 && !isList(given[0]) && !isList(given[1]);
+  const pairs = isLonePair ? [given] : given instanceof Bounds || given.length > 0 ? given : [[0, null]];
+  const bounds = readPairs(pairs, cost.length, readEnds);
+  const [limits, values] = [readArray(keywords.b_ub ?? [], 'b_ub'), readArray(keywords.b_eq ?? [], 'b_eq')];
+  const constraints = [
+    ...block('A_ub', keywords.A_ub, limits, { upper: limits }),
+    ...block('A_eq', keywords.A_eq, values, { lower: values, upper: values }),
+  ];
+  const found = await solveProgram(cost, keywords.integrality, { ...settings, method, bounds, constraints });
+
+  const result = outcome(found.success ? { nodes: 0, bound: 0, gap: 0, ...found } : found);
+  const { x } = result;
+  const { activities, duals, reducedCosts } = found;
+  const slack = x && limits.map((limit, i) => limit - activities[i]);
+  const con = x && values.map((value, i) => value - activities[limits.length + i]);
+  const side = (end: number, sign: number): Sensitivities => ({
+    residual: x && x.map((entry, j) => sign * (entry - bounds[j][end]) + 0),
+    marginals: reducedCosts?.map((rate) => (sign * rate > 0 ? rate : 0)) ?? null,
+  });
+  const ineqlin = { residual: slack, marginals: duals?.slice(0, limits.length) ?? null };
+  const eqlin = { residual: con, marginals: duals?.slice(limits.length) ?? null };
+  const sensitivities = { ineqlin, eqlin, lower: side(0, 1), upper: side(1, -1) };
+  return { ...result, slack, con, nit: found.iterations, ...sensitivities } as LinprogResult;
+}
+
+function block(name: string, matrix: unknown, right: number[], sides: object): LinprogConstraint[] {
+  const isAbsent = matrix === undefined || matrix === null || (isList(matrix) && matrix.length === 0);
+  if (isAbsent && right.length > 0) throw new RangeError(`${name.replace('A', 'b')} needs ${name}.`);
+  return isAbsent ? [] : [{ matrix: atLeast2d(matrix), ...sides, name }];
+}
+
+/**
+ * Minimizes c·x under linear constraints, where `integrality` marks the whole numbers.
+ *
+ * @example
+ * const constraints = new LinearConstraint([[-1, 1], [3, 2], [2, 3]], -Infinity, [1, 12, 12]);
+ * (await milp([0, -1], { constraints, integrality: 1 })).fun; // -2
+ */
+export async function milp(c: Numbers, keywords: Keywords<typeof tables.milp> = {}): Promise<MilpResult> {
+  translate('milp', keywords, tables.milp);
+  const settings = translate('milp', keywords.options ?? {}, programOptions.milp);
+  const cost = readArray(c, 'c');
+  const bounds = readBoundSides(keywords.bounds ?? [0, null], cost.length, readEnds);
+  const constraints = listConstraints(keywords.constraints ?? []).map((each) => {
+    const [matrix, lower, upper] = each instanceof LinearConstraint ? [each.A, each.lb, each.ub] : each;
+    return { matrix: atLeast2d(matrix), lower, upper };
+  });
+  return outcome(await solveProgram(cost, keywords.integrality, { ...settings, bounds, constraints }));
+}
+
+/** `[A, lb, ub]` is one constraint. It differs from a list of three by its second entry, which holds only numbers. */
+function listConstraints(given: unknown): (LinearConstraint | Sides)[] {
+  if (!Array.isArray(given)) return [given as LinearConstraint];
+  const [, second] = given;
+  const isSide = second === null || typeof second === 'number' || (isList(second) && !(second[0] instanceof Object));
+  return isSide ? [given as unknown as Sides] : given;
+}

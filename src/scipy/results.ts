@@ -1,0 +1,60 @@
+import type { Result, Status } from '../core/status.ts';
+
+/** The fields that SciPy's results share. Each function adds its own. */
+export interface OptimizeResult<X = number[], Value = number> {
+  /** The answer; after a failure, the best point seen. */
+  x: X;
+  /** The function's value there. */
+  fun: Value;
+  /** Whether the point passed nadir's check. */
+  success: boolean;
+  /** What happened and, after a failure, what to try. */
+  message: string;
+  /** Calls of the function. */
+  nfev: number;
+}
+
+/** SciPy's number for each way in which a run ends. `stalled` also stands for those that are not listed. */
+export type StatusNumbers = Partial<Record<Status, number>> & { converged: number; stalled: number };
+
+export function statusNumber({ status }: Result, numbers: StatusNumbers): number {
+  return numbers[status] ?? numbers.stalled;
+}
+
+/** nadir's message, in the caller's terms. */
+export function messageOf({ message }: Result, evaluations = 'maxfev', iterations = 'maxiter'): string {
+  return message
+    .replace('root with no method', 'another method')
+    .replace('maxEvaluations', evaluations)
+    .replace(/maxIterations|(?<=Raise )generations/, iterations);
+}
+
+export function commonFields<X, Value>(
+  found: Result & { x: X; value: Value },
+  evaluations?: string,
+): OptimizeResult<X, Value> {
+  const { x, value: fun, success, evaluations: nfev } = found;
+  return { x, fun, success, message: messageOf(found, evaluations), nfev };
+}
+
+/** What `disp` prints at the end of a run. */
+export function printSummary(result: OptimizeResult<unknown> & { nit?: number; njev?: number; nhev?: number }): void {
+  const rows = Object.entries({
+    'Current function value': result.fun,
+    Iterations: result.nit,
+    'Function evaluations': result.nfev,
+    'Gradient evaluations': result.njev,
+    'Hessian evaluations': result.nhev,
+  }).filter(([, figure]) => figure !== undefined);
+  console.log([result.message, ...rows.map(([label, figure]) => `         ${label}: ${figure}`)].join('\n'));
+}
+
+/**
+ * Makes a result from its fields, as a method of one's own returns it. Results are plain objects.
+ *
+ * @example
+ * OptimizeResult({ x: [1, 1], fun: 0, success: true });
+ */
+export function OptimizeResult<Fields extends object>(fields: Fields): Fields {
+  return { ...fields };
+}
