@@ -1,9 +1,10 @@
 // In the worker: from a table and a model to a picture and a table of parameters.
+import { curveFit, type LossName } from 'nadir';
+import { plotFit } from 'nadir/plot';
+import { confidenceIntervals } from 'nadir/stats';
 import { brief, clamp } from '../src/core/numbers.ts';
+import { FormulaError } from '../src/formula/error.ts';
 import { listNames } from '../src/formula/text.ts';
-import { curveFit, FormulaError, type LossName } from '../src/index.ts';
-import { plotFit } from '../src/plot.ts';
-import { confidenceIntervals } from '../src/stats.ts';
 import { degreesOfFreedom, nearOne, verdict } from '../src/stats/fit-report.ts';
 import { TableError } from '../src/table/error.ts';
 import { readModelTable, type ModelTable } from '../src/table/model-table.ts';

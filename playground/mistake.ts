@@ -1,4 +1,4 @@
-import { FormulaError } from '../src/index.ts';
+import { FormulaError } from '../src/formula/error.ts';
 
 /** Something wrong in what was typed, and where. It is plain data, so that it can leave the worker. */
 export interface Mistake {

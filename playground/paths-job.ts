@@ -1,9 +1,9 @@
 // In the worker: runs several methods on one function of x and y.
+import { formula, type Formula, type MinimizeMethodName } from 'nadir';
+import { plotContour, plotConvergence } from 'nadir/plot';
+import { minimize } from 'nadir/steps';
 import { listNames } from '../src/formula/text.ts';
-import { formula, type Formula, type MinimizeMethodName } from '../src/index.ts';
-import { plotContour, plotConvergence } from '../src/plot.ts';
 import { seriesColour } from '../src/plot/palette.ts';
-import { minimize } from '../src/steps.ts';
 import { MistakeError } from './mistake.ts';
 
 export type Place = { x: number; y: number };

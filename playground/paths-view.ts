@@ -1,5 +1,5 @@
+import type { MinimizeMethodName } from 'nadir';
 import { clamp } from '../src/core/numbers.ts';
-import type { MinimizeMethodName } from '../src/index.ts';
 import { find, make, widthFor } from './dom.ts';
 import { PATH_EXAMPLES } from './examples.ts';
 import type { Mistake } from './mistake.ts';

@@ -1,4 +1,5 @@
 // Builds the playground into playground/dist, which any static host can serve, and serves it to this machine alone.
+// Solvers and pictures come from the built package; the table reader, which is not public, from src/.
 import { rmSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { build, context } from 'esbuild';

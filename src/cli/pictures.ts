@@ -3,7 +3,7 @@ import type { Result } from '../core/status.ts';
 import { formula, type Formula } from '../formula/formula.ts';
 import { splitRelation } from '../formula/text.ts';
 import type { Constraint } from '../minimize/constrained/types.ts';
-import { Axis } from '../plot/axis.ts';
+import { Axis, extent } from '../plot/axis.ts';
 import { plotContour } from '../plot/contour.ts';
 import { plotConvergence } from '../plot/convergence.ts';
 import { plotFunction } from '../plot/function.ts';
@@ -43,6 +43,8 @@ export function drawSearch(search: Search): string {
   return plotContour(curve, {
     title,
     bounds: Object.fromEntries(search.bounds),
+    // A search with no start had all of the bounds before it.
+    view: start ? undefined : Object.fromEntries(search.bounds),
     constraints,
     start,
     paths: { [result.method]: states.map(({ x }) => x as Named) },
@@ -71,7 +73,7 @@ function drawLine({ names: [name], start, bounds, states, answers, title, curve 
   const tried = [...(start ? [start] : []), ...states.map(({ x }) => x)].map(place);
   const answer = answers.map(place);
   const [low, high] = bounds.get(name) ?? [null, null];
-  const around = Axis.over([tried, answer]).padded(0.3);
+  const around = Axis.around(extent([tried, answer]));
   const { low: from, high: to } = new Axis(
     low !== null && high !== null
       ? [low, high]

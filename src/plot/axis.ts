@@ -42,6 +42,11 @@ export class Axis {
     return positives && positives[0] <= positives[1] ? new Axis(positives, true) : new Axis(extent(lists));
   }
 
+  /** An axis with room around the places that a run visited. A move that is mere rounding does not set its scale. */
+  static around([low, high]: Interval): Axis {
+    return new Axis(high - low < 1e-7 * Math.abs(high) ? [high, high] : [low, high]).padded(0.3);
+  }
+
   /** The same axis with room at each end, as a share of its length. */
   padded(room = 0.04): Axis {
     return new Axis([this.valueAt(-room), this.valueAt(1 + room)], this.isLog);

@@ -157,9 +157,15 @@ function boundsLayer({ axes, bounds }: Plane): Layer {
 }
 
 function pathLayer({ axes: [x, y] }: Plane, { name, pairs, simplex }: Path, colour: string): Layer {
-  const kept = thinPath(pairs, x, y);
+  // Renderers lose a line to a point at 1e300 pixels, so one that is far out is drawn in along its own bearing.
+  const drawIn = (pair: Pair): Pair => {
+    const [across, up] = [x.share(pair[0]), y.share(pair[1])];
+    const excess = Math.hypot(across, up) / 1000;
+    return excess > 1 ? [x.valueAt(across / excess), y.valueAt(up / excess)] : pair;
+  };
+  const kept = thinPath(pairs.map(drawIn), x, y);
   const visible = (list: Pair[]): Pair[] => list.filter((pair) => x.holds(pair[0]) && y.holds(pair[1]));
-  const corners = [...simplex, ...simplex.slice(0, 1)];
+  const corners = [...simplex, ...simplex.slice(0, 1)].map(drawIn);
   return {
     marks: [
       line(corners, { stroke: colour, strokeWidth: 1, fill: colour, fillOpacity: 0.15, className: 'simplex' }),

@@ -84,9 +84,10 @@ function chooseAxis(view: Interval, bounds: Interval, seen: Interval, name: stri
   const isClosed = bounds.every(Number.isFinite);
   if (!isClosed && !(seen[0] <= seen[1]))
     throw new RangeError(`plotContour needs to know where to look: give both ends of ${name} in view or bounds.`);
-  const around = new Axis(seen).padded(0.3);
+  const around = Axis.around(seen);
   // Bounds that are very far off would shrink the paths to a dot.
-  const showsBounds = isClosed && !(seen[0] < seen[1] && bounds[1] - bounds[0] > 100 * (around.high - around.low));
+  const size = Math.max(around.high - around.low, -around.low, around.high);
+  const showsBounds = isClosed && !(seen[0] < seen[1] && bounds[1] - bounds[0] > 200 * size);
   const { low, high } = showsBounds
     ? new Axis(bounds).padded(0.05)
     : new Axis([Math.max(around.low, bounds[0]), Math.min(around.high, bounds[1])]).padded(0.05);

@@ -1,0 +1,198 @@
+import { spawn } from 'node:child_process';
+import { fileURLToPath } from 'node:url';
+import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, test } from 'vitest';
+import { workbook } from '../support/workbook.js';
+import { launchChromium } from './browser.js';
+
+let server, address, browser, page, complaints;
+
+beforeAll(async () => {
+  const script = fileURLToPath(new URL('../../playground/serve.js', import.meta.url));
+  server = spawn(process.execPath, [script], {
+    env: { ...process.env, PORT: '0' },
+    stdio: ['ignore', 'pipe', 'inherit'],
+  });
+  address = await new Promise((resolve, reject) => {
+    server.stdout.once('data', (line) => resolve(/http\S+/.exec(line)[0]));
+    server.once('exit', () => reject(new Error('The playground did not start.')));
+  });
+  browser = await launchChromium();
+});
+
+afterAll(async () => {
+  server?.kill();
+  await browser?.close();
+});
+
+beforeEach(async () => {
+  page = await browser.newPage({ viewport: { width: 1280, height: 900 } });
+  page.setDefaultTimeout(60_000);
+  complaints = [];
+  page.on('pageerror', (error) => complaints.push(error.message));
+  page.on('console', (message) => complaints.push(message.text()));
+});
+
+afterEach(async () => {
+  await page.close();
+  expect(complaints).toEqual([]);
+});
+
+const settled = () => page.waitForSelector('.view[data-state]:not([data-state="working"]):not([hidden])');
+const textsOf = (selector) => page.locator(`.view:not([hidden]) ${selector}`).allTextContents();
+const field = (name) => page.locator(`.view:not([hidden]) [name="${name}"]`);
+const eventually = (get) => expect.poll(get, { timeout: 60_000 });
+const values = async () => (await textsOf('tbody td:nth-child(2)')).map(Number);
+
+async function open(hash = '') {
+  await page.goto(address + hash);
+  await settled();
+}
+
+async function type(fields) {
+  for (const [name, text] of Object.entries(fields)) await field(name).fill(text);
+  await settled();
+}
+
+describe('fitting', () => {
+  // By least squares, 1 + 2x.
+  const table = 'x,y\n0,2\n1,1\n2,5\n3,9\n4,8\n';
+
+  test('opens, on loopback, on a fit that finds what its data were simulated from', async () => {
+    expect(address).toMatch(/^http:\/\/127\.0\.0\.1:/);
+    await open();
+    expect(await textsOf('tbody th')).toEqual(['low', 'high', 'ec50', 'hill']);
+    expect(Math.abs((await values())[2] - 12)).toBeLessThan(1);
+    expect(await page.locator('.band path').isVisible()).toBe(true);
+  });
+
+  test('follows a model as it is typed', async () => {
+    await open();
+    await type({ table, model: '' });
+    await field('model').pressSequentially('y = a + b*x');
+    await settled();
+    expect(await values()).toEqual([1, 2]);
+    expect(await textsOf('.mistake')).toEqual([]);
+  });
+
+  test('marks a mistake at its place', async () => {
+    await open();
+    await type({ table, model: 'y = a + b*sine(x)' });
+    expect(await textsOf('.mistake mark')).toEqual(['sine']);
+    expect(await field('model').getAttribute('aria-invalid')).toBe('true');
+    await type({ model: 'height = a*x' });
+    expect(await textsOf('.mistake mark')).toEqual(['height']);
+
+    await type({ model: 'y = a*x', table: table.replace('2,5', '2,<i>five</i>') });
+    expect((await textsOf('.mistake'))[0]).toContain('<i>five</i>');
+    await page.getByRole('button', { name: 'Show line 4' }).click();
+    const selection = await field('table').evaluate((box) => box.value.slice(box.selectionStart, box.selectionEnd));
+    expect(selection).toBe('2,<i>five</i>');
+  });
+
+  test('offers the control that an ambiguous table needs', async () => {
+    await open();
+    await type({ table: 'x;y\n1;1,500\n2;3,000\n3;4,500\n', model: 'y = a*x' });
+    expect((await textsOf('.mistake'))[0]).toContain('Decimal mark');
+    await field('decimal').selectOption('comma');
+    await settled();
+    expect(await values()).toEqual([1.5]);
+  });
+
+  test('reads a dropped file and a chosen workbook', async () => {
+    await open();
+    await type({ model: 'y = a + b*x' });
+    const dataTransfer = await page.evaluateHandle((text) => {
+      const transfer = new globalThis.DataTransfer();
+      transfer.items.add(new File([text], 'line.csv'));
+      return transfer;
+    }, table);
+    await field('table').dispatchEvent('drop', { dataTransfer });
+    await eventually(values).toEqual([1, 2]);
+
+    const buffer = Buffer.from(
+      workbook({
+        Run: [
+          ['x', 'y'],
+          [0, 4],
+          [1, 7],
+          [2, 10],
+        ],
+      }),
+    );
+    await field('file').setInputFiles({ name: 'line.xlsx', mimeType: 'application/zip', buffer });
+    await eventually(values).toEqual([4, 3]);
+  });
+
+  test('stays alive through a long run, which can be stopped or replaced', async () => {
+    await open();
+    const rows = Array.from({ length: 200_000 }, (_, i) => `${i},${2 * i}`);
+    const buffer = Buffer.from(`x,y\n${rows.join('\n')}`);
+    await field('file').setInputFiles({ name: 'long.csv', mimeType: 'text/csv', buffer });
+    const waves = Array.from({ length: 150 }, (_, k) => `a${k}*tan(w${k}*x)`);
+    await field('model').fill(`y = ${waves.join(' + ')}`);
+    await page.getByRole('button', { name: 'Stop' }).click();
+    expect((await textsOf('.status'))[0]).toMatch(/^Stopped/);
+
+    await field('model').fill(`y = c + ${waves.join(' + ')}`);
+    await type({ model: 'y = a*x' });
+    expect(await values()).toEqual([2]);
+  });
+});
+
+describe('comparing methods', () => {
+  const reading = (index) => textsOf(`article dl > div:nth-child(${index}) dd`);
+
+  test('steps each method from the start to the minimum, by keyboard', async () => {
+    await open('#paths');
+    await type({ objective: '(x - 1)^2 + 4*(y - 0.5)^2' });
+    await page.getByLabel('powell').press('Space');
+    await settled();
+    expect(await textsOf('h3')).toEqual(['bfgs', 'nelder-mead', 'trust-exact', 'powell']);
+    expect(await reading(4)).toEqual(Array(4).fill('1, 0.5'));
+
+    const slider = page.getByRole('slider');
+    await slider.press('Home');
+    expect(await reading(4)).toEqual(Array(4).fill('-1.2, 1'));
+    await slider.press('ArrowRight');
+    expect(await reading(1)).toEqual(Array(4).fill('1'));
+    await page.getByRole('button', { name: 'Play' }).press('Enter');
+    await eventually(async () => Number((await reading(1))[1])).toBeGreaterThan(2);
+  });
+
+  test('starts where a map is clicked, and moves the start by arrow keys', async () => {
+    await open('#paths');
+    const start = async () => Promise.all(['x', 'y'].map(async (name) => Number(await field(name).inputValue())));
+    const frame = await page.locator('.map [aria-label="frame"]').first().boundingBox();
+    await page.mouse.click(frame.x + 0.75 * frame.width, frame.y + 0.875 * frame.height);
+    await settled();
+    const [x, y] = await start();
+    expect(Math.hypot(x - 1, y + 1)).toBeLessThan(0.06);
+    await page.keyboard.press('ArrowUp');
+    await settled();
+    await page.keyboard.press('ArrowUp');
+    expect(await start()).toEqual([x, expect.closeTo(y + 0.2)]);
+  });
+
+  test('marks a name that is neither x nor y, and says when a run fails', async () => {
+    await open('#paths');
+    await type({ objective: 'x^2 + z' });
+    expect(await textsOf('.mistake mark')).toEqual(['z']);
+    await type({ objective: 'log(x) + y' });
+    expect(await textsOf('.badge')).toEqual(Array(3).fill('not-finite'));
+  });
+});
+
+test.each(['#fit', '#paths'])('%s fits a phone, and the Tab key reaches each of its controls', async (hash) => {
+  await page.setViewportSize({ width: 340, height: 700 });
+  await open(hash);
+  for (const summary of await page.locator('summary:visible').all()) await summary.press('Enter');
+  expect(await page.locator('html').evaluate((root) => root.scrollWidth)).toBeLessThanOrEqual(340);
+
+  await page.locator('nav a').first().focus();
+  for (const control of await page
+    .locator(':is(a, button, input, select, textarea, summary, [tabindex]):visible')
+    .all()) {
+    expect(await control.evaluate((element) => element.matches(':focus') || element.outerHTML)).toBe(true);
+    await page.keyboard.press('Tab');
+  }
+});
