@@ -67,7 +67,8 @@ function fitCase(model, rows, kind, { targets, cminpack, morePeers = [] } = {}) 
     peers: [
       scipy(['fit', 'fit', model.name, rows, false], targets),
       ...(isFormula ? [scipy(['fit', 'fit', model.name, rows, true], { name: 'SciPy (given a Jacobian)' })] : []),
-      mlPeer,
+      // It takes seconds over a million rows, so it meets only the slower kind of model there.
+      ...(isFormula && rows >= 1e6 ? [] : [mlPeer]),
       isFormula
         ? native('cminpack', [model.name, rows], { ...cminpack, name: 'cminpack (given a Jacobian)' })
         : native('cminpack', [`${model.name}-differences`, rows], cminpack),

@@ -2,6 +2,9 @@ import { brentq, formula, minimizeScalar, rootBatch } from 'nadir';
 import { native, npm, scipy, WITHIN_THREE } from '../harness/peers.js';
 import { count } from '../problems.js';
 
+/** The default of SciPy's brentq, which every root finder here is given. */
+const XTOL = 2e-12;
+
 /** Each has one root in [0, 1]. */
 const otherEquations = [
   (x) => x * x * x + x - 1,
@@ -44,7 +47,7 @@ const OTHER_BATCHES = [
 ];
 
 function bisectEach({ f, rows }, { bisect }) {
-  const solveRow = (_, row) => bisect((E) => f(E, row), 0, Math.PI, { tolerance: 1e-12 });
+  const solveRow = (_, row) => bisect((E) => f(E, row), 0, Math.PI, { tolerance: XTOL });
   return () => ({ x: new Float64Array(rows).map(solveRow) });
 }
 
@@ -60,16 +63,17 @@ export function keplerCase(rows, kind) {
     nadir:
       ({ f, formula, data }) =>
       () =>
-        rootBatch(formula ?? f, { bracket: [0, Math.PI], data }),
+        rootBatch(formula ?? f, { bracket: [0, Math.PI], data, xtol: XTOL }),
     peers: [
       scipy(['scalar', 'kepler', rows], { floor: 8, aim: 20 }),
-      npm('fmin', bisectEach, { name: 'fmin (bisection)' }),
-      native('GSL', ['kepler', rows]),
+      ...(kind === 'formula'
+        ? []
+        : [npm('fmin', bisectEach, { name: 'fmin (bisection)' }), native('GSL', ['kepler', rows])]),
     ],
     // The longest Newton step from any row's answer.
     error: (x, { f, data }) =>
       data.e.reduce((most, e, row) => Math.max(most, Math.abs(f(x[row], row) / (1 - e * Math.cos(x[row])))), 0),
-    tolerance: 2e-12,
+    tolerance: XTOL,
   };
 }
 
@@ -82,19 +86,19 @@ export const cases = [
     nadir:
       ({ f }) =>
       () =>
-        brentq(f, 0, 1),
+        brentq(f, 0, 1, { xtol: XTOL }),
     peers: [
       scipy(['scalar', 'brentq'], { floor: 15, aim: 30 }),
       npm(
         'fmin',
         ({ f }, { bisect }) =>
-          () => ({ x: bisect(f, 0, 1, { tolerance: 2e-12 }) }),
+          () => ({ x: bisect(f, 0, 1, { tolerance: XTOL }) }),
         { name: 'fmin (bisection)' },
       ),
       native('GSL', ['brent'], WITHIN_THREE),
     ],
     error: ([x]) => Math.abs(x - 0.7390851332151607),
-    tolerance: 2e-12,
+    tolerance: XTOL,
   },
   {
     name: '`minimizeScalar`, a quartic within bounds',

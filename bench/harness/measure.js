@@ -1,7 +1,7 @@
 // Each contender is a process of its own, in whatever language. It builds its problem, solves it once, and prints
 // { milliseconds } as a line of JSON. It then answers each line that it reads with one more:
 //   a count  solves so many times, and prints the mean { milliseconds }
-//   0        prints the { answer, calls } of one solve
+//   0        prints the { answer, calls } of one solve. In Node, where the case is at hand, { error, calls }
 import { spawn } from 'node:child_process';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
@@ -26,10 +26,11 @@ function connect([program, ...parameters], env) {
   return { read, ask, close: () => child.stdin.end() };
 }
 
-/** Solves until `warmMs` have passed, and returns the time that a solve has come to take. */
+/** Solves until `warmMs` have passed, or once if a solve is long, and returns the time that one has come to take. */
 async function warmUp(server, milliseconds, warmMs, { sampleMs }) {
   for (const end = performance.now() + warmMs; performance.now() < end;) {
     ({ milliseconds } = await server.ask(Math.ceil(sampleMs / milliseconds)));
+    if (milliseconds > warmMs / 10) break;
   }
   return milliseconds;
 }
@@ -40,12 +41,12 @@ async function enter(entry, address, pace) {
   const skipped = missing?.();
   if (skipped) return { ...entry, skipped };
   const script = fileURLToPath(new URL('serve.js', import.meta.url));
-  const inNode = [process.execPath, ...process.execArgv, script, ...address, role, pace.warmMs / 4];
+  const inNode = [process.execPath, ...process.execArgv, '--expose-gc', script, ...address, role, pace.warmMs / 4];
   const server = connect(command?.() ?? inNode, env);
   try {
     const { milliseconds: first, megabytes } = await server.read();
     // The JIT needs thousands of small solves to settle; Python and C need only warm caches.
-    const warmMs = first > pace.budgetMs / 2 ? 0 : pace.warmMs / (command ? 10 : 1);
+    const warmMs = first > pace.budgetMs / 3 ? 0 : pace.warmMs / (command ? 10 : 1);
     const estimate = await warmUp(server, first, warmMs, pace);
     return { ...entry, server, first, megabytes, repeats: Math.ceil(pace.sampleMs / estimate), samples: [] };
   } catch (error) {
@@ -56,10 +57,15 @@ async function enter(entry, address, pace) {
 /** Counting calls changes what the JIT has seen, so it comes after the timing. */
 async function finish(contender) {
   const { job, server, samples } = contender;
-  const { answer, calls } = await server.ask(0);
+  const { answer, calls, ...report } = await server.ask(0);
   server.close();
-  // JSON has turned each NaN into null.
-  const error = answer.includes(null) ? NaN : job.error(answer, job.problem());
+  // JSON has turned whatever is not finite into null.
+  const error = answer
+    ? job.error(
+        answer.map((value) => value ?? NaN),
+        job.problem(),
+      )
+    : (report.error ?? NaN);
   const failure = error <= job.tolerance ? undefined : 'wrong answer';
   Object.assign(contender, { milliseconds: median(samples), calls, error, failure });
 }

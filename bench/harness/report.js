@@ -8,7 +8,7 @@ const MARKED = /(?<=<!-- bench:start -->)[^]*(?=<!-- bench:end -->)/;
 
 const figure = (value, digits = 3) => String(Number(value.toPrecision(digits)));
 const times = (ratio, digits) => (ratio ? `${figure(ratio, digits)}×` : '');
-const size = (megabytes) => `${megabytes.toFixed(0)} MB`;
+const size = (megabytes) => (megabytes >= 0 ? `${megabytes.toFixed(0)} MB` : '');
 const marked = (text, isMissed) => (isMissed ? `**${text} missed**` : text);
 
 function duration(ms) {

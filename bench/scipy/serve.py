@@ -51,4 +51,4 @@ for line in sys.stdin:
         continue
     if callbacks:
         prepare(counted, *arguments)()
-    send(answer=np.ravel(answer).tolist(), calls=calls)
+    send(answer=np.where(np.isfinite(answer), answer, None).ravel().tolist(), calls=calls)
