@@ -5,7 +5,7 @@ import type { Status } from '../core/status.ts';
 import { addScaled, allFinite, areEqual, copy } from '../linalg/vector.ts';
 import { Course } from './course.ts';
 import type { SquaresModel, SquaresOptions, SquaresOutcome, SquaresPoint } from './model.ts';
-import { probe } from './probe.ts';
+import { jumpsAlong, probe } from './probe.ts';
 import { Region, scaledLength, type StepRule } from './region.ts';
 import { Stationarity } from './stationarity.ts';
 import { RANK_TOLERANCE } from './subspace.ts';
@@ -34,6 +34,8 @@ export function iterate(
 ): Task<SquaresOutcome> {
   return new Iteration(model, start, options, makeRule).run();
 }
+
+const retry = (name: string): string => `Try another start, or bounds for ${name}.`;
 
 class Iteration {
   private readonly model: SquaresModel;
@@ -83,7 +85,7 @@ class Iteration {
       }
       subspace.select(local.movable, RANK_TOLERANCE[model.derivatives]);
       tests.observe();
-      if (tests.isRounding(this.norm)) break;
+      if (tests.isRounding(this.norm) && tests.steepest() === undefined) break;
       this.rescale();
 
       const reason = tests.reason();
@@ -168,6 +170,17 @@ class Iteration {
     return 0;
   }
 
+  /** A variable far below its start may be on its way to zero, or to a small value. Only zero itself can tell. */
+  private *tryZeros(): Subtask {
+    const { model, trial, tests } = this;
+    addScaled(this.region.x, 1, this.region.step, trial);
+    for (const j of tests.presumedZero) trial[j] = 0;
+    tests.forget();
+    const norm = yield model.measure(model.space.project(trial));
+    if (norm < this.norm / 1000) this.moveTo(trial, norm);
+    return 0;
+  }
+
   /** Sets the trial point, exactly on any bound that the step reaches, and makes the step the one truly taken. */
   private placeTrial(): void {
     const { region, trial } = this;
@@ -201,35 +214,35 @@ class Iteration {
     if (reason === undefined) subspace.select(local.movable);
     const isExact = tests.isNearlyExact();
     if (isExact) reason ??= 'what a step could still remove is only rounding';
+    if (tests.presumedZero.length > 0) {
+      yield this.tryZeros();
+      return undefined;
+    }
+    const steep = tests.steepest();
+    if (steep !== undefined && (yield* jumpsAlong(model, region, steep))) {
+      return this.stall(steep, (name) => `at a jump of the residuals along ${name}. Use bounds in place of a penalty.`);
+    }
     const weak = local.movable.filter((j) => tests.isWeak(j));
     const isDoubtful = reason === undefined || subspace.independence < FORWARD_INDEPENDENCE;
     if (isDoubtful && model.refine()) return undefined;
 
     const degenerate = (weak.length > 0 || subspace.rowSpace !== undefined) && !tests.hasVanished();
-    if (degenerate) {
-      const { lower, level } = yield* probe(model, region, weak, tests.costNoise());
+    const idle = reason === undefined ? [] : tests.idle();
+    if (degenerate || idle.length > 0) {
+      const { lower, level } = yield* probe(model, region, weak, idle, tests.costNoise());
       const norm = lower ? yield model.measure(lower.x) : Infinity;
       if (lower && norm < this.norm) {
         this.moveTo(lower.x, norm);
         yield this.progress;
         return undefined;
       }
-      if (level !== undefined) {
-        const name = model.space.label(level);
-        return this.end(
-          'stalled',
-          `Stalled on a plateau: ${name} has no effect here. Try another start, or bounds for ${name}.`,
-        );
-      }
+      if (level !== undefined)
+        return this.stall(level, (name) => `on a plateau: ${name} has no effect here. ${retry(name)}`);
     }
     const runaway =
       reason === undefined && subspace.independence < NEARLY_DEPENDENT ? this.course.runaway(region.x) : undefined;
     if (runaway !== undefined) {
-      const name = model.space.label(runaway);
-      return this.end(
-        'stalled',
-        `Stalled in a valley along which ${name} grows without end. Try another start, or bounds for ${name}.`,
-      );
+      return this.stall(runaway, (name) => `in a valley along which ${name} grows without end. ${retry(name)}`);
     }
     const sloping = reason === undefined ? tests.sloping().filter((j) => !weak.includes(j)) : [];
     if (sloping.length > 0) {
@@ -248,6 +261,10 @@ class Iteration {
     );
     outcome.degenerate = degenerate || (reason === undefined && subspace.independence < NEARLY_DEPENDENT);
     return outcome;
+  }
+
+  private stall(variable: number, describe: (name: string) => string): SquaresOutcome {
+    return this.end('stalled', `Stalled ${describe(this.model.space.label(variable))}`);
   }
 
   private end(status: Status, message: string): SquaresOutcome {

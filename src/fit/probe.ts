@@ -12,6 +12,7 @@ const VARIABLE_MOVES = [
   -1e-3, 1e-3, -0.1, 0.1, -0.5, -0.75, -0.9, -0.97, -0.99, -0.999, -1, -1.01, -1.1, -2, 1, 10, 1000,
 ];
 const DIRECTION_MOVES = [-0.01, 0.01, -0.3, 0.3];
+const RIDGE_MOVES = [0.003];
 /** A probe must differ by this share of the norm to count as higher or lower. */
 const SIGNIFICANT = 1e-9;
 
@@ -22,8 +23,14 @@ export interface Findings {
   level?: number;
 }
 
-/** Probes along each of the `weak` variables, and along directions that the Jacobian does not see. */
-export function* probe(model: SquaresModel, region: Region, weak: readonly number[], noise: number): Task<Findings> {
+/** Probes along the variables that are `weak` or `idle`, and along directions that the Jacobian does not see. */
+export function* probe(
+  model: SquaresModel,
+  region: Region,
+  weak: readonly number[],
+  idle: readonly number[],
+  noise: number,
+): Task<Findings> {
   const { x, local } = region;
   const margin = Math.max(SIGNIFICANT, noise) * local.norm;
   const findings: Findings = {};
@@ -53,6 +60,23 @@ export function* probe(model: SquaresModel, region: Region, weak: readonly numbe
     for (let decade = 4; decade <= decades && !findings.lower; decade++) yield* scan(direction, [10 ** -decade - 1]);
     if (changed > 0 && (level.includes(1) || level.includes(-0.5))) findings.level = j;
   }
+  // The Gauss-Newton model has no downward curvature, so it takes a ridge for a valley.
+  const reaches = x.map((_, j) =>
+    idle.includes(j) && local.columnNorms[j] > 0 ? local.norm / local.columnNorms[j] : 0,
+  );
+  for (const j of idle) {
+    if (!findings.lower)
+      yield* scan(
+        reaches.map((reach, k) => (k === j ? reach : 0)),
+        RIDGE_MOVES,
+      );
+  }
+  for (const sign of idle.length > 1 && !findings.lower ? [1, -1] : []) {
+    yield* scan(
+      reaches.map((reach, j) => (j === idle[0] ? sign * reach : reach)),
+      RIDGE_MOVES,
+    );
+  }
   const random = new Random();
   for (let round = 0; round < 2 && !findings.lower; round++) {
     // In a·b from (0, 0), neither variable has an effect alone.
@@ -61,6 +85,15 @@ export function* probe(model: SquaresModel, region: Region, weak: readonly numbe
     if (region.subspace.rowSpace) yield* scan(nullDirection(region, sizes, random), DIRECTION_MOVES);
   }
   return findings;
+}
+
+/** Whether the cost is gentle on one side of variable `j`, so that its steep slope was a difference across a jump. */
+export function* jumpsAlong(model: SquaresModel, { x, local }: Region, j: number): Task<boolean> {
+  for (const factor of [1 + 1e-6, 1 - 1e-6]) {
+    const trial = model.space.project(x.map((value, k) => (k === j ? factor * value : value)));
+    if (trial[j] === factor * x[j] && (yield model.measure(trial)) < 10 * local.norm) return true;
+  }
+  return false;
 }
 
 /** A random direction that the Jacobian maps to zero, which changes no variable by more than its size. */

@@ -22,10 +22,12 @@ export class Stationarity {
   private readonly model: SquaresModel;
   private readonly region: Region;
   private readonly options: SquaresOptions;
-  private readonly startNorm: number;
+  private startNorm: number;
   /** The largest that each variable, and each column of the Jacobian, has been. */
   readonly largestSize: Float64Array;
   readonly largestColumn: Float64Array;
+  /** The variables that the last test passed only because they are far smaller than they have been. */
+  presumedZero: number[] = [];
   /** The size of the numbers that are subtracted to make the residuals. */
   private magnitude = 0;
   private lastRemovable = Infinity;
@@ -51,6 +53,20 @@ export class Stationarity {
       this.largestColumn[j] = Math.max(this.largestColumn[j], local.columnNorms[j]);
       this.magnitude = Math.max(this.magnitude, local.columnNorms[j] * Math.abs(x[j]));
     }
+  }
+
+  /** Forgets how large the variables and the residuals have been: beside a wild start, anything looks like zero. */
+  forget(): void {
+    this.startNorm = this.region.local.norm;
+    this.largestSize.fill(0);
+    this.presumedZero = [];
+  }
+
+  /** The variable whose differenced slope alone makes residuals that have hardly fallen look like rounding. */
+  steepest(): number | undefined {
+    const { x, local } = this.region;
+    if (this.model.derivatives === 'exact' || local.norm < 1e-8 * Math.min(1, this.startNorm)) return undefined;
+    return local.movable.find((j) => local.columnNorms[j] * Math.abs(x[j]) > 1e9 * local.norm);
   }
 
   /** The share of the cost that rounding alone can change. */
@@ -120,6 +136,16 @@ export class Stationarity {
     return columnNorms[j] <= 1e-5 * this.largestColumn[j] || (size > 0 && columnNorms[j] * size <= 1e-7 * norm);
   }
 
+  /** The variables that are still at their start, where symmetry may have held them on a ridge. */
+  idle(): number[] {
+    const { x, local, space } = this.region;
+    const still = local.movable.filter(
+      (j) => Math.abs(x[j] - space.start[j]) * local.columnNorms[j] <= 1e-10 * local.norm,
+    );
+    if (still.length === 0 || this.hasVanished()) return [];
+    return still.length === x.length ? still : still.filter((j) => !this.isWeak(j));
+  }
+
   private cosine(j: number): number {
     const { gradient, columnNorms } = this.region.local;
     return Math.abs(gradient[j]) / columnNorms[j] || 0;
@@ -127,13 +153,17 @@ export class Stationarity {
 
   private isStepWithin(tolerance: number, allowZero: boolean): boolean {
     const { x, step, damped, lengths } = this.region;
+    const { norm } = this.region.local;
+    const zeros: number[] = [];
     damped.solve(lengths, Infinity, step);
     for (let j = 0; j < x.length; j++) {
+      if (Math.abs(step[j]) <= tolerance * Math.abs(x[j])) continue;
       const share = (Math.abs(x[j]) + Math.abs(step[j])) / this.largestSize[j];
       const isSinking = share <= VANISHED / 10 && Math.abs(x[j] + step[j]) <= 0.75 * Math.abs(x[j]);
-      const isZero = allowZero && (share <= 100 * EPSILON || isSinking);
-      if (!(Math.abs(step[j]) <= tolerance * Math.abs(x[j]) || isZero)) return false;
+      if (!allowZero || !(share <= 100 * EPSILON || isSinking)) return false;
+      zeros.push(j);
     }
+    if (!this.isRounding(norm / 1e4)) this.presumedZero = zeros;
     return true;
   }
 }

@@ -33,7 +33,8 @@ export class Probes {
     const { lower, upper } = this.system.space;
     for (let j = 0; j < x.length; j++) {
       const component = distance * scatter(j, direction);
-      this.x[j] = probePosition(x[j], Math.abs(component) * this.scales[j], Math.sign(component), lower[j], upper[j]);
+      const step = Math.abs(component) * this.scales[j];
+      this.x[j] = step > 0 ? probePosition(x[j], step, component > 0 ? 1 : -1, lower[j], upper[j]) : x[j];
     }
     return this.system.equations.values(this.x, this.values);
   }
@@ -49,6 +50,7 @@ export class Probes {
 
     // Near a multiple root, methods stall short of rounding. But a large variable can make any residual look small.
     const hasFallen = norm(values) <= 1e-6 * norm(origin.values);
+    const rounding = ROUNDING * Math.max(0.01, strictness(x));
     // Noise shows in the first changes on a ladder of ever longer probes; a smooth function's are minute.
     const changesSeen = new Uint8Array(values.length);
     let open = Array.from(values.keys()).filter((i) => values[i] !== 0);
@@ -60,7 +62,7 @@ export class Probes {
           const change = Math.abs(this.values[i] - values[i]);
           if (!(change > 0 && change < Infinity)) return true;
           const isNoise = changesSeen[i]++ < 4 && size <= 8 * change;
-          const canFall = hasFallen && size <= ROUNDING * sizes[i] && this.values[i] / values[i] <= 0.5;
+          const canFall = hasFallen && size <= rounding * sizes[i] && this.values[i] / values[i] <= 0.5;
           return !isNoise && !canFall;
         });
       }
@@ -69,21 +71,22 @@ export class Probes {
   }
 
   /**
-   * Whether one of the residuals in `rows`, all zero at `x`, got there by underflow, as exp(−x) does. On the way from
-   * the start, bisection then meets a value that is vanishing but not zero.
+   * Whether the residuals in `rows` are rounding, by a ladder that begins far below every variable's scale. A smooth
+   * function's changes grow evenly from nothing, while rounding makes a stair as high as the residual.
    */
-  *hasUnderflowed(x: Float64Array, rows: readonly number[]): Task<boolean> {
-    const { origin } = this.system;
-    let [outside, inside] = [0, 1];
-    for (let halving = 0; halving < 100; halving++) {
-      const share = (outside + inside) / 2;
-      for (let j = 0; j < x.length; j++) this.x[j] = origin.x[j] + share * (x[j] - origin.x[j]);
-      yield this.system.equations.values(this.x, this.values);
-      if (rows.some((i) => this.values[i] !== 0 && Math.abs(this.values[i]) < VANISHING)) return true;
-      if (rows.every((i) => this.values[i] === 0)) inside = share;
-      else outside = share;
+  *areStairs({ x, values }: Iterate, rows: number[]): Task<boolean> {
+    const highest = new Float64Array(values.length);
+    let open = rows;
+    for (let distance = 1e-60, rung = 0; Math.abs(distance) < 1e-3 && open.length > 0; distance *= -4, rung++) {
+      yield this.measure(x, distance, rung >> 1);
+      open = open.filter((i) => {
+        const change = Math.abs(this.values[i] - values[i]);
+        const isStair = change < Infinity && Math.abs(values[i]) <= 8 * change && change > 1e4 * highest[i];
+        if (change > highest[i]) highest[i] = change;
+        return !isStair || rung < 2;
+      });
     }
-    return false;
+    return open.length === 0;
   }
 
   /** Where terms have grown vast, so has their rounding. A residual that has risen must be noise by the start's terms. */
@@ -115,11 +118,16 @@ export class Probes {
   }
 }
 
+/** The share of a tolerance that holds at `x`. Beside large unknowns, a plain gap between two lines would pass it. */
+export function strictness(x: Float64Array): number {
+  return Math.min(1, 100 / maxNorm(x));
+}
+
 /** Whether a point lies far beyond another for little gain. Parallel lines meet, to rounding, if one goes far enough. */
 function ranAwayFrom(other: Iterate, candidate: Iterate, sizes: Float64Array): boolean {
   const relative = ({ values }: Iterate): number =>
     maxNorm(values.map((value, i) => (sizes[i] > 0 ? value / sizes[i] : 0)));
-  return maxNorm(candidate.x) > 100 * maxNorm(other.x) && relative(candidate) > NOISE * relative(other);
+  return maxNorm(candidate.x) > 10 * maxNorm(other.x) && relative(candidate) > NOISE * relative(other);
 }
 
 function finiteOrInfinity(change: number): number {

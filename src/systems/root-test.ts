@@ -1,10 +1,11 @@
 import { brief } from '../core/numbers.ts';
 import { callable, nonNegative, type Rules } from '../core/options.ts';
-import type { Task } from '../core/protocol.ts';
+import type { Subtask, Task } from '../core/protocol.ts';
 import { readNumber } from '../core/replies.ts';
 import type { Stop } from '../core/status.ts';
-import { allFinite, maxNorm } from '../linalg/vector.ts';
-import { Probes, VANISHING } from './probes.ts';
+import { allFinite, copy, maxNorm } from '../linalg/vector.ts';
+import { fadesAlong, travellers } from './fading.ts';
+import { Probes, strictness, VANISHING } from './probes.ts';
 import { cloneIterate, type Iterate, type System, type Verdict } from './system.ts';
 
 /** What counts as a root. With neither `ftol` nor `relativeFtol`, the test depends on no units. */
@@ -49,10 +50,11 @@ export const EXACT: Stop = { status: 'converged', message: 'Every residual is ze
 const WITHIN_TOLERANCE: Stop = { status: 'converged', message: 'The residuals are within the tolerance.' };
 const NEGLIGIBLE: Stop = { status: 'converged', message: 'Every residual is negligible beside its change nearby.' };
 const AT_FLOOR: Stop = { status: 'converged', message: 'The residuals are as small as rounding or noise allows.' };
-const UNDERFLOW: Stop = {
-  status: 'stalled',
-  message: 'A residual fades towards zero without reaching it, until it underflows. There may be no root.',
-};
+
+/** More unknowns than this are taken for a field, whose faint parts are measured against its largest. */
+const LARGEST_UNLIKE = 16;
+/** The least residual that is asked for, as a share of its terms. */
+const ROUNDING = 1e-14;
 
 /**
  * Decides whether a point is a root. A method asks `isDue` after each step and then `confirm`, and asks `conclude`
@@ -65,6 +67,8 @@ export class RootTest {
   private readonly scales: number[] = [];
   /** How large each variable has been, up to 1: the unit of one that tends to zero. Larger units only ask for more. */
   private readonly usual: number[] = [];
+  /** The estimated error of each variable, as of the last `isDue`. */
+  private readonly errors: number[] = [];
   /** The residuals that the last probes would have passed, so that no call is spent on a hopeless one. */
   private readonly allowed: number[] = [];
   private readonly system: System;
@@ -87,6 +91,7 @@ export class RootTest {
     this.accuracy = accuracy;
     for (let j = 0; j < start.x.length; j++) {
       this.scales.push(0);
+      this.errors.push(0);
       this.usual.push(Math.min(1, Math.abs(system.origin.x[j])));
     }
     this.probes = new Probes(system, this.scales);
@@ -104,7 +109,7 @@ export class RootTest {
 
   /** Whether `current`, whose error is about `share` times the `step` that led to it, is worth confirming. */
   isDue({ x, values }: Iterate, step: Float64Array, share: number): boolean {
-    const { scales, options, allowed, accuracy, usual } = this;
+    const { scales, errors, options, allowed, accuracy, usual } = this;
     for (let j = 0; j < x.length; j++) if (Math.abs(x[j]) > usual[j]) usual[j] = Math.min(1, Math.abs(x[j]));
     this.neededFall = 0;
     if (maxNorm(values) > this.ceiling) return false;
@@ -117,7 +122,8 @@ export class RootTest {
       const isDistinct = Math.abs(x[j]) > 20 * Math.abs(step[j]);
       const isSinking = share < 2 && step[j] / x[j] < 0 && step[j] / x[j] > -5;
       const unit = isDistinct ? 0 : isSinking ? accuracy.sinking * scales[j] : scales[j];
-      error = Math.max(error, (doubt * Math.abs(step[j])) / Math.max(Math.abs(x[j]), unit));
+      errors[j] = doubt * Math.abs(step[j]);
+      error = Math.max(error, errors[j] / Math.max(Math.abs(x[j]), unit));
       travelled = Math.max(travelled, Math.abs(x[j] - this.start.x[j]) / scales[j]);
     }
     if (this.ceiling < Infinity) this.neededFall = this.xtol / error;
@@ -138,36 +144,32 @@ export class RootTest {
     return true;
   }
 
-  /** Checks the residuals one by one. A jump, a pole or an equation in small units that was left behind fails here. */
+  /** Checks a point that `isDue`, and may set its vanishing variables to zero. Gives nothing if it is no root yet. */
   *confirm(current: Iterate): Task<Stop | undefined> {
     if (this.bound !== undefined) return WITHIN_TOLERANCE;
-    const { probes, allowed } = this;
-    const { x, values } = current;
-    const distance = Math.min(0.1, Math.sqrt(Math.max(this.xtol, 1e-8)));
-    // Terms may cancel along one direction, but hardly along several.
-    for (let direction = 0; direction < 4; direction++) {
-      yield probes.measure(x, direction % 2 === 0 ? distance : -distance, direction);
-      let excess = 0;
-      let isFlat = false;
-      for (let i = 0; i < values.length; i++) {
-        const change = Math.abs(probes.values[i] - values[i]);
-        const limit = change > VANISHING && change < Infinity ? distance * change : 0;
-        allowed[i] = direction === 0 ? limit : Math.max(allowed[i], limit);
-        if (values[i] !== 0) excess = Math.max(excess, Math.abs(values[i]) / allowed[i]);
-        isFlat ||= allowed[i] === 0;
-      }
-      if (excess <= 1) return isFlat ? yield* this.unlessUnderflowed(current, NEGLIGIBLE) : NEGLIGIBLE;
+    const { allowed, errors, scales, options } = this;
+    let point = current;
+    if (options.absoluteXtol === undefined) {
+      this.dropUnits(current.x);
+      // A variable with no digits yet may be on its way to zero, or to a tiny root. Only zero itself can tell.
+      const isVague = (j: number): boolean => errors[j] > 1e-3 * scales[j];
+      if (errors.some((_, j) => isVague(j))) point = yield* this.withZeros(current, isVague);
     }
+    if (yield this.isNegligibleNearby(point)) return yield* this.accept(point, current, NEGLIGIBLE);
+    this.system.deadEnd ??= cloneIterate(current);
     // Where the probes saw nothing, they say nothing of the next point.
-    for (let i = 0; i < values.length; i++) allowed[i] ||= Math.abs(values[i]) / 40;
+    for (let i = 0; i < allowed.length; i++) {
+      const size = Math.abs(current.values[i]);
+      allowed[i] = point === current ? allowed[i] || size / 40 : Math.max(allowed[i], size / 40) || Infinity;
+    }
     return undefined;
   }
 
   /** The verdict on a point that the method cannot improve. `cause` says why it cannot, as a sentence. */
   *conclude(current: Iterate, cause: string): Task<Verdict> {
     if (this.meetsBound(current.values)) return WITHIN_TOLERANCE;
-    this.resize(current.x, 1);
-    if (!allFinite(current.x) || !(yield* this.probes.isAtFloor(current))) {
+    const point = allFinite(current.x) ? yield* this.findFloor(current) : undefined;
+    if (!point) {
       this.system.deadEnd ??= cloneIterate(current);
       return { status: 'stalled', message: cause };
     }
@@ -175,17 +177,90 @@ export class RootTest {
       const message = `Rounding or noise keeps the residuals above ${brief(this.bound)}. Loosen the tolerance, or leave it out.`;
       return { status: 'stalled', message, isAtFloor: true };
     }
-    const { values } = this.probes;
-    yield this.probes.measure(current.x, 1e-4, 0);
-    values.forEach((value, i) => (this.allowed[i] = Math.abs(value) > VANISHING ? Infinity : 0));
-    return yield* this.unlessUnderflowed(current, AT_FLOOR);
+    return yield* this.accept(point, current, AT_FLOOR);
   }
 
-  private *unlessUnderflowed({ x, values }: Iterate, success: Stop): Task<Stop> {
-    const isFlatZero = (i: number): boolean =>
-      this.allowed[i] === 0 && values[i] === 0 && this.system.origin.values[i] !== 0;
-    const rows = Array.from(values.keys()).filter(isFlatZero);
-    return rows.length > 0 && (yield* this.probes.hasUnderflowed(x, rows)) ? UNDERFLOW : success;
+  /** Checks the residuals one by one. A jump, a pole or an equation in small units that was left behind fails here. */
+  private *isNegligibleNearby({ x, values }: Iterate): Subtask {
+    const { probes, allowed } = this;
+    const distance = Math.min(0.1, Math.sqrt(Math.max(this.xtol, 1e-8)));
+    const isOwn = this.options.xtol === undefined && this.options.absoluteXtol === undefined;
+    const share = isOwn ? Math.max(ROUNDING / distance, distance * strictness(x)) : distance;
+    if (maxNorm(values) === 0) return 1;
+    // Terms may cancel along one direction, but hardly along several.
+    for (let direction = 0; direction < 4; direction++) {
+      yield probes.measure(x, direction % 2 === 0 ? distance : -distance, direction);
+      let isSmall = true;
+      for (let i = 0; i < values.length; i++) {
+        const change = Math.abs(probes.values[i] - values[i]);
+        const limit = change > VANISHING && change < Infinity ? share * change : 0;
+        allowed[i] = direction === 0 ? limit : Math.max(allowed[i], limit);
+        isSmall &&= Math.abs(values[i]) <= allowed[i];
+      }
+      if (isSmall) return 1;
+    }
+    return 0;
+  }
+
+  /** The point, or the same with its far-shrunk variables at zero, if the residuals there are rounding or noise. */
+  private *findFloor(current: Iterate): Task<Iterate | undefined> {
+    const { x } = current;
+    if (yield* this.isAtFloor(current)) return current;
+    this.resize(x, 1);
+    const shares = this.scales.map((scale, j) => Math.abs(x[j]) / scale || Infinity);
+    let chosen = 0;
+    for (const least of [1e-15, 1e-9, 1e-3]) {
+      const count = shares.filter((share) => share <= least).length;
+      if (count === chosen) continue;
+      chosen = count;
+      const point = yield* this.withZeros(current, (j) => shares[j] <= least);
+      if (yield* this.isAtFloor(point)) return point;
+    }
+    return undefined;
+  }
+
+  /** A point at the floor by the variables' usual sizes may have no digit right in one that is far smaller. */
+  private *isAtFloor(point: Iterate): Task<boolean> {
+    const { x, values } = point;
+    const { probes, scales, allowed } = this;
+    this.resize(x, 1);
+    if (!allFinite(values) || !(yield* probes.isAtFloor(point))) return false;
+    const units = scales.slice();
+    this.dropUnits(x);
+    if (scales.every((scale, j) => scale > 1e-3 * units[j]) || (yield this.isNegligibleNearby(point))) return true;
+    const rows = Array.from(values.keys()).filter((i) => Math.abs(values[i]) > allowed[i]);
+    allowed.length = 0;
+    this.resize(x, 1);
+    return yield* probes.areStairs(point, rows);
+  }
+
+  /** The point with the chosen variables as near zero as the bounds allow. Probes then go by the sizes there. */
+  private *withZeros(current: Iterate, isChosen: (j: number) => boolean): Task<Iterate> {
+    const point = cloneIterate(current);
+    for (let j = 0; j < point.x.length; j++) if (isChosen(j)) point.x[j] = 0;
+    yield this.system.equations.values(this.system.space.project(point.x), point.values);
+    this.dropUnits(point.x);
+    return point;
+  }
+
+  /** Makes `point` the current one and reports `success`, unless the root lies at infinity. */
+  private *accept(point: Iterate, current: Iterate, success: Stop): Task<Stop> {
+    const { system } = this;
+    for (const j of travellers(system, point.x)) {
+      if (!(yield* fadesAlong(system, point, j))) continue;
+      const message = `The residuals only fade towards zero as ${system.space.label(j)} runs away. There may be no root.`;
+      return { status: 'stalled', message };
+    }
+    copy(point.x, current.x);
+    copy(point.values, current.values);
+    return success;
+  }
+
+  /** Measures each variable by its own size at `x`, whatever it has been. */
+  private dropUnits(x: Float64Array): void {
+    const { scales } = this;
+    const field = x.length > LARGEST_UNLIKE ? maxNorm(x) : 0;
+    for (let j = 0; j < x.length; j++) scales[j] = Math.max(Math.abs(x[j]), Math.min(scales[j], field));
   }
 
   private resize(x: Float64Array, floor: number): void {

@@ -52,7 +52,7 @@ export class System {
   readonly equations: VectorFunction;
   /** The caller's start, whichever start a method was given. Its residuals are known after the first call. */
   readonly origin: Iterate;
-  /** The first point at which a method stalled without a root. */
+  /** The first point at which a method stalled, or all but stopped, without a root. */
   deadEnd: Iterate | undefined = undefined;
   private readonly iteration: Report;
   private reported: Iterate;

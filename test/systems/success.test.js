@@ -1,6 +1,6 @@
 import { root } from 'nadir';
 import { expect, test } from 'vitest';
-import { circle, DENSE, expectRoot, SECANT } from './problems.js';
+import { ALL, circle, DENSE, expectRoot, SECANT } from './problems.js';
 
 const { exp, sin, log } = Math;
 
@@ -18,6 +18,13 @@ test.each([
   ['a wave far from the origin', ([x]) => [sin(x) + 1.1], [1e12]],
   ['a hyperbola and its asymptote', ([x, y]) => [x * y - 1, x], [1, 1]],
   ['parallel lines', ([x, y]) => [x + y - 1, x + y - 2], [10, 3]],
+  ['parallel lines from afar', ([x, y]) => [x + y - 1, x + y - 2], [1e9, 3]],
+  ['steeper parallel lines from afar', ([x, y]) => [x + 3 * y - 1, 2 * x + 6 * y - 5], [1e9, 1e9]],
+  ['parallel lines a hair apart', ([, y]) => [y + 1e-12, y], [1, 1]],
+  ['a decay behind a square', ([x, y]) => [exp(x) + y * y, y], [1, 1]],
+  ['a decay that sinks into the rounding of another term', ([x, y]) => [exp(x) + (y - 1), y - 1], [1, 3]],
+  ['a slow decay behind a square', ([x, y]) => [1 / (1 + x * x) + y * y, y], [3, 2]],
+  ['a saturation', ([x, y]) => [1 - Math.tanh(x), y - 1], [1, 0]],
   ['a constant', () => [1, 2], [1, 1]],
 ])('%s is no root', (_, f, x0) => {
   for (const method of [undefined, ...DENSE, ...SECANT, 'df-sane']) {
@@ -39,6 +46,28 @@ test.each([
   ['a root seen from a tiny start', ([x, y]) => [x + y - 3, x - y * y - 1], [1e-13, 1e-13], [2, 1], 1e-10],
 ])('%s is found', (_, f, x0, expected, tolerance) => {
   expectRoot(root(f, x0), expected, tolerance);
+});
+
+test.each([
+  ['a product', ([x, y]) => [x * y - 1e-24, x - y], [1, 2], [1e-12, 1e-12]],
+  ['two lines', ([x, y]) => [x + y - 3e-12, x - y + 1e-12], [7, -3], [1e-12, 2e-12]],
+  ['a trace beside a bulk', ([x, y]) => [x * y - 1e-12, y * y - 1], [1, 2], [1e-12, 1]],
+  ['a parabola', ([x]) => [x + x * x - 1e-20], [0.01], [1e-20]],
+])('the tiny root of %s is right to its own size, or not claimed', (_, f, x0, expected) => {
+  for (const method of ALL) {
+    const result = root(f, x0, { method });
+    if (result.success || method === undefined) expectRoot({ ...result, x: result.x.map(Math.abs) }, expected, 1e-5);
+  }
+});
+
+test.each([undefined, ...DENSE, ...SECANT])('%s finds a root that rounding or a hinge makes flat', (method) => {
+  expect(root(([x, y]) => [exp(x) - 1 + (0.1 + 0.2 - 0.3), y - x], [0.5, 1], { method }).success).toBe(true);
+  expect(root(([x, y]) => [Math.max(0, 5 - x), y - 1], [1, 3], { method }).success).toBe(true);
+});
+
+test.each([undefined, 'krylov'])('%s solves a field whose tail is far below its peak', (method) => {
+  const f = (u) => u.map((v, i) => 6 * v + v ** 3 - (u[i - 1] ?? 1) - (u[i + 1] ?? 0));
+  expect(root(f, new Float64Array(500), { method }).success).toBe(true);
 });
 
 test.each([undefined, ...DENSE])('%s gives the same root in any units', (method) => {

@@ -1,0 +1,29 @@
+import { curveFit, formula, leastSquares } from 'nadir';
+import { expect, test } from 'vitest';
+
+test('a line is found from a start beside which its parameters look like zero', () => {
+  const x = [0, 100, 200, 300];
+  const { success, params } = curveFit(formula('a*x + b'), x, [1, 1.5, 2, 2.5], { start: { a: 7e17, b: 7e17 } });
+  expect(success).toBe(true);
+  expect(params.a).toBeCloseTo(0.005, 10);
+  expect(params.b).toBeCloseTo(1, 8);
+});
+
+test('a tiny solution is not taken for zero', () => {
+  const { success, x } = leastSquares(([a, b]) => [a * a - 1e-28, b * b - 4e-28], [1, 2]);
+  expect(success).toBe(true);
+  expect(x[0] / 1e-14).toBeCloseTo(1, 6);
+});
+
+test('a difference across a penalty wall does not make the residuals look like rounding', () => {
+  const { success, value } = leastSquares(([x, y]) => (x + 2.5 * y < 1 ? [1e10, 1e10] : [x, y]), [3, 3]);
+  expect(success && value > 1 / 7.25 + 1e-4).toBe(false);
+});
+
+test.each([
+  ['a ridge', ([x, y]) => [x - 1, 2 * ((x - 1) ** 2 - 2), y - 3], [1, 3], 31 / 16],
+  ['a saddle', ([x, y]) => [x, y, 2 * (x * y - 2)], [0, 0], 15 / 4],
+  ['a saddle at a tiny start', ([x, y]) => [x * y - 2.7, x - y], [1e-12, 0], 0],
+])('a start on %s of the cost is left behind', (_, f, x0, least) => {
+  expect(leastSquares(f, x0).value).toBeCloseTo(least, 7);
+});
