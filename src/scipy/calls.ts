@@ -1,6 +1,7 @@
 // Users' functions and callbacks, as nadir's solvers call them.
 import { callable } from '../core/options.ts';
 import type { MatrixLike } from '../core/point.ts';
+import { isList } from '../core/replies.ts';
 import { atLeast1d, atLeast2d, item, numeric, ravel, reshape, transposed, withHidden } from './arrays.ts';
 import { StopIteration } from './errors.ts';
 
@@ -101,5 +102,11 @@ export function bindJacobian(
   name: string,
   byColumns?: unknown,
 ): (x: number[]) => MatrixLike {
-  return bind(f, args, name, (reply) => (byColumns ? transposed(reply, name) : atLeast2d(reply)));
+  const call = bind(f, args, name, (reply) => reply);
+  return (x) => {
+    const reply = call(x);
+    // With one variable, a flat list is its column.
+    const isColumn = x.length === 1 && isList(reply) && typeof reply[0] === 'number';
+    return byColumns || isColumn ? transposed(reply, name) : atLeast2d(reply);
+  };
 }

@@ -103,7 +103,7 @@ interface Branching {
 }
 
 /** How far each row or bound is from binding, and how the objective changes as it rises. */
-export interface Sensitivities {
+interface Sensitivities {
   residual: number[] | null;
   marginals: number[] | null;
 }

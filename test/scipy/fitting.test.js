@@ -74,6 +74,13 @@ test("leastsq's pivoted triangle and covariance belong to its Jacobian", () => {
   expectClose([first ** 2, first * corner, corner ** 2 + last ** 2], [14, 6, 4]);
 });
 
+test('with one variable, a flat Jacobian is its column', () => {
+  expectClose(
+    leastsq((x) => [x - 1, x - 2], 0, { Dfun: () => [1, 1] }),
+    [[1.5], 1],
+  );
+});
+
 describe('least_squares', () => {
   test.each(['trf', 'dogbox'])('%s marks the bound that binds', (method) => {
     const res = least_squares(valley, [2, 2], { method, bounds: [[-Infinity, 1.5], Infinity] });

@@ -95,6 +95,14 @@ describe('keywords', () => {
     expect([allvecs.length, allvecs[0], allvecs.at(-1)]).toEqual([nit + 1, x0, x]);
   });
 
+  test.each([[undefined], [true]])('a run that is cut short still has its gradient and inverse Hessian', (jac) => {
+    const f = recorded(jac ? (x) => [rosen(x), rosen_der(x)] : rosen);
+    const res = minimize(f, x0, { jac, options: { maxiter: 5 } });
+    expect(res.nfev).toBe(f.points.length);
+    expectClose(res.jac, rosen_der(res.x), 1e-3);
+    expect(minimize(rosen, res.x, { options: { hess_inv0: res.hess_inv } }).success).toBe(true);
+  });
+
   test('f_target is a success', () => {
     const res = minimize(rosen, x0, { method: 'COBYLA', options: { f_target: 1 } });
     expect([res.success, res.status, res.fun <= 1]).toEqual([true, 1, true]);

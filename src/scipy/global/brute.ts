@@ -21,7 +21,7 @@ const bruteKeywords = /* @__PURE__ */ table(() => ({
 }));
 
 /** Numbers in arrays that are nested as deep as there are variables. */
-export type Grid = number[] | Grid[];
+type Grid = number[] | Grid[];
 
 /**
  * Tries every point of a grid, and refines the best. A range is `[low, high]`, or `[start, stop, step]` for Python's

@@ -16,6 +16,9 @@ import type { MinimizeResult, TrustConstrFields } from './types.ts';
 
 type Counts = Record<'fun' | 'jacobian' | 'hessian', number>;
 
+/** How many steps a BFGS matrix is rebuilt from. */
+const REBUILT_FROM = 50;
+
 /** Gathers, during a run, what SciPy's result holds and nadir's does not. */
 export class Witness {
   readonly began = performance.now();
@@ -27,9 +30,11 @@ export class Witness {
   readonly trail: Trail | undefined;
   last: MinimizeState<number[]> | undefined = undefined;
 
-  constructor({ name, x0, options, settings, constraints }: Problem) {
+  constructor({ name, x0, options, settings, constraints }: Problem, isStoppable: boolean) {
     this.iterates = options.return_all ? [x0.slice()] : undefined;
     this.trail = name === 'l-bfgs-b' ? new Trail((settings.memory as number | undefined) ?? 10) : undefined;
+    // A BFGS run that is cut short leaves no matrix, so one is rebuilt from its last steps.
+    if (name === 'bfgs' && (isStoppable || settings.maxIterations !== undefined)) this.trail = new Trail(REBUILT_FROM);
     this.needsStates = Boolean(this.iterates ?? this.trail) || name === 'nelder-mead' || name === 'powell';
     this.constraints = name === 'trust-constr' ? constraints.map((each) => this.counted(each)) : constraints;
   }
@@ -58,6 +63,8 @@ export function buildResult(
   callLimit = methods[problem.name].callLimit,
 ): MinimizeResult {
   const { statuses } = methods[problem.name];
+  // These come first, since they may add to the counts.
+  const fields = methodFields(problem, found, witness);
   const result: MinimizeResult = {
     ...commonFields(found, callLimit),
     status: statusNumber(found, statuses),
@@ -69,7 +76,7 @@ export function buildResult(
     Object.assign(result, { success: true, status: 1 });
   }
   if (witness.iterates) result.allvecs = withLast(witness.iterates, found.x);
-  return Object.assign(result, methodFields(problem, found, witness));
+  return Object.assign(result, fields);
 }
 
 /** The check that ends a run may move the point once more. */
@@ -90,7 +97,11 @@ function methodFields(problem: Problem, found: Found<number[]>, witness: Witness
 
   const jac = found.gradient ?? gradientAt(problem, found, last);
   const sloped = { jac, njev: found.gradientEvaluations };
-  if (name === 'bfgs') return { ...sloped, hess_inv: found.inverseHessian ?? unknownMatrix(x.length) };
+  if (name === 'bfgs')
+    return {
+      ...sloped,
+      hess_inv: found.inverseHessian ?? trail?.product(x.length).todense() ?? unknownMatrix(x.length),
+    };
   if (trail) return { ...sloped, hess_inv: trail.product(x.length) };
   if (name === 'slsqp') return { ...sloped, multipliers: slsqpMultipliers(problem, found) };
   if (methods[name].order === 1) return sloped;
@@ -100,12 +111,23 @@ function methodFields(problem: Problem, found: Found<number[]>, witness: Witness
   return { ...curved, nhev: curved.nhev + 1, hess: Matrix.from(settings.hessian(x.slice()) as MatrixLike).toArray() };
 }
 
-/** The gradient after a run that was cut short, if no further call of the objective is needed for it. */
-function gradientAt({ settings }: Problem, found: Found<number[]>, last: Witness['last']): number[] {
-  if (last?.gradient && last.x.every((entry, i) => entry === found.x[i])) return last.gradient;
-  if (typeof settings.gradient !== 'function' || !Number.isFinite(found.value)) return found.x.map(() => NaN);
+/** The gradient after a run that was cut short. It is NaN where calls would be needed and a limit forbids them. */
+function gradientAt({ f, bounds, settings }: Problem, found: Found<number[]>, last: Witness['last']): number[] {
+  const { x } = found;
+  if (last?.gradient && last.x.every((entry, i) => entry === x[i])) return last.gradient;
+  const supplied = settings.gradient;
+  if (!Number.isFinite(found.value) || (!supplied && settings.maxEvaluations !== undefined)) return x.map(() => NaN);
+  if (typeof f === 'function' && typeof supplied !== 'function') {
+    const counted = (point: number[]): number => (found.evaluations++, f(point));
+    return jacobianAt(counted, x, (source) => new Jacobian(source, settings), bounds).toArray()[0];
+  }
   found.gradientEvaluations++;
-  return readArray(settings.gradient(found.x.slice()), 'The gradient');
+  if (typeof supplied === 'function') return readArray(supplied(x.slice()), 'The gradient');
+  found.evaluations++;
+  return readArray(
+    (f as Extract<typeof f, { valueAndGradient: unknown }>).valueAndGradient(x.slice())[1],
+    'The gradient',
+  );
 }
 
 /** SLSQP lists equalities first, and has a multiplier that is never negative for each finite side of an inequality. */

@@ -93,7 +93,7 @@ interface SlsqpFunctions<X, A extends Extra> extends Sloped<X, A> {
 }
 
 /** What `fmin_l_bfgs_b` says of its run. `warnflag` is 0 on success, 1 at a limit, and otherwise 2. */
-export interface LbfgsbInfo {
+interface LbfgsbInfo {
   grad: number[];
   task: string;
   funcalls: number;

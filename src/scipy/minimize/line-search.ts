@@ -30,7 +30,7 @@ const lineKeywords = /* @__PURE__ */ table(() => ({
 }));
 
 /** What `line_search` returns. `alpha`, `new_fval` and `new_slope` (a gradient) are `null` if it found no step. */
-export type LineSearchResult = [
+type LineSearchResult = [
   alpha: number | null,
   fc: number,
   gc: number,

@@ -2,7 +2,7 @@
 import type { StatusNumbers } from '../results.ts';
 import type { MethodName } from './options.ts';
 
-export interface Method {
+interface Method {
   /** The highest derivative that it uses. */
   readonly order: 0 | 1 | 2;
   /** The options that `tol` sets. */

@@ -60,7 +60,7 @@ export function minimize(fun: unknown, x0: unknown, keywords: object = {}): unkn
 /** `minimize` with one of SciPy's methods. `callLimit` is the caller's name for the limit on calls. */
 export function runMinimize(fun: unknown, x0: unknown, given: MinimizeKeywords, callLimit?: string): MinimizeResult {
   const problem = readProblem(fun, x0, given);
-  const witness = new Witness(problem);
+  const witness = new Witness(problem, Boolean(given.callback));
   const { bounds, settings } = problem;
   const level = verbosity(problem.options, problem.name === 'slsqp');
   const callback = (state: MinimizeState<number[]>): boolean => {

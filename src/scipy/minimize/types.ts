@@ -59,7 +59,7 @@ export interface TrustConstrFields extends Omit<Curved, 'jac' | 'hess'> {
 }
 
 /** The further fields of each method's result. */
-export interface MethodFields {
+interface MethodFields {
   'nelder-mead': { final_simplex: [points: number[][], values: number[]] };
   powell: { direc: number[][] };
   cg: Sloped;

@@ -18,7 +18,7 @@ type Residuals = (x: number[]) => Vector;
 type Reduction = 'restart' | 'simple' | 'svd';
 
 /** An approximate inverse of the Jacobian: a function, a matrix, or an object like SciPy's `LinearOperator`. */
-export type InnerPreconditioner =
+type InnerPreconditioner =
   | ((v: number[]) => Vector)
   | readonly Vector[]
   | {

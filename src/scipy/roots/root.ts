@@ -36,7 +36,7 @@ const tables = /* @__PURE__ */ table(() => {
 });
 
 /** The last Jacobian of `hybr`, as Q·R. */
-export interface HybrFactors {
+interface HybrFactors {
   /** The transpose of Q. */
   fjac: number[][];
   /** The upper triangle of R, row after row. */
