@@ -11,13 +11,15 @@ import { bratuCase } from './systems.js';
 
 /** The larger problem no longer fits in the caches, so it may take this much more than its arithmetic needs. */
 const ALLOWANCE = 1.5;
+/** A small solve reuses memory that building its problem has freed, which the peak does not show. */
+const UNSEEN_MEGABYTES = 5;
 
 const growth = (small, tenfold, limits) => ({
   ...small,
   peers: [],
   tenfold,
   timeLimit: () => 10 * ALLOWANCE,
-  memoryLimit: ({ megabytes }) => 10 * megabytes,
+  memoryLimit: ({ megabytes }) => 10 * (megabytes + UNSEEN_MEGABYTES),
   ...limits,
 });
 
