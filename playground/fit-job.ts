@@ -93,7 +93,7 @@ async function readTable(request: FitRequest, declared: string[]): Promise<Model
   try {
     return await readModelTable(chunksOf(request.table), request.model, { ...request, declared });
   } catch (error) {
-    if (error instanceof TableError) throw new MistakeError(locate(error.message, request.model));
+    if (error instanceof TableError) throw new MistakeError(locate(error.message, request));
     const isInSigma = error instanceof FormulaError && error.text === request.sigma;
     throw new MistakeError(mistakeOf(error, isInSigma ? 'sigma' : 'model'));
   }
@@ -104,15 +104,18 @@ async function* chunksOf(blob: Blob): AsyncGenerator<Uint8Array> {
   for (let at = 0; at < blob.size; at += size) yield new Uint8Array(await blob.slice(at, at + size).arrayBuffer());
 }
 
-/** Puts a complaint of the table reader at the line, or at the name in the model, that it speaks of. */
-function locate(complaint: string, model: string): Mistake {
+/** Puts a complaint of the table reader at the line, or at the name, that it speaks of. */
+function locate(complaint: string, request: FitRequest): Mistake {
   const message = withControls(complaint);
   const line = /\bline (\d+)/i.exec(complaint)?.[1];
   if (line) return { field: 'table', message, line: Number(line) };
   if (complaint.includes('is not a parameter')) return { field: 'start', message };
   if (!/\bmodel\b|no column "|is a column/.test(complaint)) return { field: 'table', message };
-  const missing = listNames(model).find(({ name }) => complaint.includes(`no column "${name}"`));
-  return { field: 'model', message, span: missing && [missing.position, missing.position + missing.name.length] };
+  for (const field of ['model', 'sigma'] as const) {
+    const missing = listNames(request[field] ?? '0').find(({ name }) => complaint.includes(`no column "${name}"`));
+    if (missing) return { field, message, span: [missing.position, missing.position + missing.name.length] };
+  }
+  return { field: 'model', message };
 }
 
 function withControls(message: string): string {

@@ -88,14 +88,16 @@ export abstract class View<Job extends keyof Jobs> {
     const control = this.control(field);
     const note = Object.assign(make('div', make('p', message)), { className: 'mistake', role: 'alert' });
     note.id = `${this.root.id}-mistake`;
-    if (span) note.prepend(quoteSpan(control.value, span));
+    if (span && control.value) note.prepend(quoteSpan(control.value, span));
     if (line && control.value) note.append(lineButton(control, line));
     control.setAttribute('aria-invalid', 'true');
     control.setAttribute('aria-errormessage', note.id);
     (control.closest('.row') ?? control.closest('.field'))?.after(note);
-    // A message that names a control which is folded away unfolds it.
+    // A control that is folded away is shown if it is at fault, or if the message names it.
     for (const details of this.form.querySelectorAll('details'))
-      details.open ||= [...details.querySelectorAll('label > span')].some((name) => message.includes(name.textContent));
+      details.open ||=
+        details.contains(control) ||
+        [...details.querySelectorAll('label > span')].some((name) => message.includes(name.textContent));
     this.setStatus('mistaken', 'Waiting for the marked mistake to be mended.');
   }
 }

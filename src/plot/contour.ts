@@ -1,9 +1,10 @@
 import { dot, line, rect, type Markish } from '@observablehq/plot';
 import type { Bounds } from '../core/bounds.ts';
 import { clamp } from '../core/numbers.ts';
-import type { ObjectiveFunction } from '../core/objective.ts';
+import type { ObjectiveBundle, ObjectiveFunction } from '../core/objective.ts';
 import { checkedLater, checkOptions, type Rules } from '../core/options.ts';
 import { isList, wrongType } from '../core/replies.ts';
+import type { Symbolic } from '../core/symbolic.ts';
 import type { Constraint, ConstraintSide } from '../minimize/constrained/types.ts';
 import { extent } from './axis.ts';
 import { constraintOver, objectiveOver } from './evaluate.ts';
@@ -18,13 +19,13 @@ import { thinPath, type Pair } from './thin.ts';
 /** The options of `plotContour`, for a point `P` of two variables. */
 export interface PlotContourOptions<P> extends PictureOptions {
   /** The region to show, in the form of bounds. By default the bounds, or else the neighbourhood of the paths. */
-  view?: Bounds<P>;
+  view?: NoInfer<Bounds<P>>;
   /** The problem's bounds. The function is never called outside them. */
-  bounds?: Bounds<P>;
+  bounds?: NoInfer<Bounds<P>>;
   /** The problem's constraints. What they rule out is shaded. */
   constraints?: readonly Constraint<P>[];
   /** The states of runs, or their points. */
-  paths?: Runs<P | { readonly x: P }>;
+  paths?: Runs<NoInfer<P> | { readonly x: P; readonly value: number }>;
   /** Where every path begins: a run's first state comes after its first step. */
   start?: P;
   /** A point to ring. */
@@ -59,7 +60,7 @@ const [LOWEST, HIGHEST] = ['#f8fbfe', '#8db4d9'];
  * const svg = plotContour(rosenbrock, { start, paths: [...steps.minimize(rosenbrock, start)] });
  */
 export function plotContour<P = number[]>(
-  f: ((x: P) => number) | NoInfer<ObjectiveFunction<P>>,
+  f: ((x: P) => number) | NoInfer<ObjectiveBundle<P>> | Symbolic,
   options: PlotContourOptions<P>,
 ): string;
 /** With no point to take the shape from, a record as `view` or `bounds` names the variables. */
@@ -140,7 +141,7 @@ function boundsLayer({ axes, bounds }: Plane): Layer {
   if (!axes.some(({ low, high }, j) => bounds[j][0] > low || bounds[j][1] < high)) return { marks: null, keys: [] };
   const [x, y] = axes.map((axis) => axis.padded());
   const [[x1, x2], [y1, y2]] = [x, y].map(({ low, high }, j) => bounds[j].map((end) => clamp(end, low, high)));
-  const corners = { x1: '0', x2: '1', y1: '2', y2: '3' };
+  const outline = { x: [x1, x2, x2, x1, x1], y: [y1, y1, y2, y2, y1] };
   const beyond = [
     [x.low, x1, y.low, y.high],
     [x2, x.high, y.low, y.high],
@@ -149,8 +150,15 @@ function boundsLayer({ axes, bounds }: Plane): Layer {
   ];
   return {
     marks: [
-      rect(beyond, { ...corners, fill: '#f3f4f6' }),
-      rect([[x1, x2, y1, y2]], { ...corners, stroke: INK, strokeDasharray: '5 3', className: 'bounds' }),
+      rect(beyond, { x1: '0', x2: '1', y1: '2', y2: '3', fill: '#f3f4f6' }),
+      line(outline.x, {
+        ...outline,
+        stroke: INK,
+        strokeWidth: 1.2,
+        strokeLinecap: 'butt',
+        strokeDasharray: '5 3',
+        className: 'bounds',
+      }),
     ],
     keys: [{ label: 'bounds', sample: 'dashes', colour: INK }],
   };

@@ -61,7 +61,7 @@ export function drawFigure(figure: Figure, options: PictureOptions): string {
 
   const weights = panels.reduce((sum, { weight = 1 }) => sum + weight, 0);
   const heights = panels.map(({ weight = 1 }) => Math.floor(((height - reserved) * weight) / weights));
-  const yTicks = panels.map(({ y }, index) => y.ticks(Math.max(3, heights[index] / 50)));
+  const yTicks = panels.map(({ y }, index) => verticalTicks(y, heights[index]));
   const left = Math.ceil(EDGE + LABEL_HEIGHT + widest(yTicks.flat()) + TICK_ROOM);
   const inner = width - left - EDGE - 4;
   const xTicks = horizontalTicks(figure, inner);
@@ -95,6 +95,15 @@ export function drawFigure(figure: Figure, options: PictureOptions): string {
 
 function widest(ticks: readonly Tick[]): number {
   return Math.max(0, ...ticks.map(({ label }) => widthOf(label)));
+}
+
+function verticalTicks(y: Axis, height: number): Tick[] {
+  let free = -Infinity;
+  return y.ticks(Math.max(3, height / 50)).filter(({ value }) => {
+    if (y.share(value) * height < free) return false;
+    free = y.share(value) * height + FONT_SIZE + 1;
+    return true;
+  });
 }
 
 /** As many ticks as leave room between their labels and at the picture's right edge. */
