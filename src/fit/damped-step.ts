@@ -1,6 +1,6 @@
 // The trust-region step of Moré, "The Levenberg-Marquardt algorithm: implementation and theory" (1978).
 // Key: damping is his λ, radius his Δ, and lengths are the inverses of his scales D.
-import { norm } from '../linalg/vector.ts';
+import { allocate, norm } from '../linalg/vector.ts';
 import type { Subspace } from './subspace.ts';
 
 /** A step may miss the radius by this share of it. */
@@ -13,6 +13,8 @@ export class DampedStep {
   /** The damping of the last step: 0 for a Gauss-Newton step. */
   damping = 0;
   private readonly subspace: Subspace;
+  /** [R c] in scaled variables, over `unit`; and the same with the damping folded in. */
+  private readonly unitRows: Float64Array;
   private readonly factor: Float64Array;
   private readonly row: Float64Array;
   private readonly scaled: Float64Array;
@@ -24,7 +26,8 @@ export class DampedStep {
 
   constructor(subspace: Subspace, size: number) {
     this.subspace = subspace;
-    this.factor = new Float64Array(size * (size + 1));
+    this.unitRows = allocate(size * (size + 1));
+    this.factor = allocate(size * (size + 1));
     this.row = new Float64Array(size + 1);
     this.scaled = new Float64Array(size);
     this.dual = new Float64Array(size);
@@ -36,34 +39,48 @@ export class DampedStep {
     const { variables, rank } = this.subspace;
     this.lengths = lengths;
     this.penalties = penalties;
-    const gradientNorm = this.normalize();
+    this.normalize();
     const previous = this.damping;
     this.damping = 0;
     const length = this.solveDamped(rank < variables.length ? LEAST_DAMPING : 0);
     if (!(length <= (1 + RADIUS_TOLERANCE) * radius) && radius < Infinity) {
       const low = rank === variables.length ? this.correction(length, radius) : 0;
-      this.findDamping(radius, low > 0 && low < Infinity ? low : 0, gradientNorm / radius, previous);
+      this.findDamping(radius, low > 0 && low < Infinity ? low : 0, this.gradientNorm() / radius, previous);
     }
     for (let j = 0; j < step.length; j++) step[j] = 0;
     for (let k = 0; k < variables.length; k++) step[variables[k]] = this.scaled[k] * lengths[variables[k]];
   }
 
-  /** Sets `unit`, and returns the norm of the scaled gradient. */
-  private normalize(): number {
+  /** Sets `unit` and `unitRows`. */
+  private normalize(): void {
     const { variables, rank, rows } = this.subspace;
-    const { lengths, dual } = this;
+    const { lengths, unitRows } = this;
     const count = variables.length;
+    const width = count + 1;
     let unit = 0;
-    for (let i = 0; i < rank; i++) {
-      for (let k = i; k < count; k++)
-        unit = Math.max(unit, Math.abs(rows[i * (count + 1) + k]) * lengths[variables[k]]);
+    for (let k = 0; k < count; k++) {
+      const length = lengths[variables[k]];
+      for (let i = 0; i <= k && i < rank; i++) {
+        const entry = Math.abs(rows[i * width + k]) * length;
+        if (entry > unit) unit = entry;
+      }
     }
     this.unit = unit ||= 1;
-    for (let k = 0; k < dual.length; k++) dual[k] = 0;
-    for (let i = 0; i < rank; i++) {
-      const residual = rows[i * (count + 1) + count] / unit;
-      for (let k = i; k < count; k++)
-        dual[k] += ((rows[i * (count + 1) + k] * lengths[variables[k]]) / unit) * residual;
+    for (let k = 0; k <= count; k++) {
+      const multiplier = (k < count ? lengths[variables[k]] : 1) / unit;
+      for (let i = 0; i < count; i++)
+        unitRows[i * width + k] = i < rank && i <= k ? rows[i * width + k] * multiplier : 0;
+    }
+  }
+
+  private gradientNorm(): number {
+    const { unitRows, dual } = this;
+    const count = this.subspace.variables.length;
+    for (let k = 0; k < dual.length; k++) {
+      let sum = 0;
+      for (let i = 0; i <= k && k < count; i++)
+        sum += unitRows[i * (count + 1) + k] * unitRows[i * (count + 1) + count];
+      dual[k] = sum;
     }
     return norm(dual);
   }
@@ -98,15 +115,12 @@ export class DampedStep {
 
   /** Solves for one damping, and returns the length of the scaled step. */
   private solveDamped(damping: number): number {
-    const { variables, rank, rows } = this.subspace;
-    const { factor, scaled, lengths, penalties, unit } = this;
+    const { variables } = this.subspace;
+    const { factor, unitRows, scaled, penalties, unit } = this;
     const count = variables.length;
     const width = count + 1;
-    for (let k = 0; k <= count; k++) {
-      const multiplier = (k < count ? lengths[variables[k]] : 1) / unit;
-      for (let i = 0; i < count; i++) factor[i * width + k] = i < rank && i <= k ? rows[i * width + k] * multiplier : 0;
-    }
-    for (let k = 0; k < count; k++) {
+    for (let k = 0; k < count * width; k++) factor[k] = unitRows[k];
+    for (let k = 0; k < count && (damping > 0 || penalties); k++) {
       const diagonal = Math.sqrt(damping + (penalties ? (penalties[variables[k]] / unit) ** 2 : 0));
       if (diagonal > 0) this.eliminate(k, diagonal, count);
     }
@@ -126,9 +140,10 @@ export class DampedStep {
     row[first] = diagonal;
     for (let i = first; i < count; i++) {
       const start = i * (count + 1);
-      const length = Math.sqrt(factor[start + i] ** 2 + row[i] ** 2);
+      const pivot = factor[start + i];
+      const length = Math.sqrt(pivot * pivot + row[i] * row[i]);
       if (row[i] === 0 || length === 0) continue;
-      const cosine = factor[start + i] / length;
+      const cosine = pivot / length;
       const sine = row[i] / length;
       for (let k = i; k <= count; k++) {
         const upper = factor[start + k];

@@ -5,7 +5,7 @@ import { Run, type Job } from '../core/run.ts';
 import { Space } from '../core/space.ts';
 import { VectorFunction } from '../core/vector-function.ts';
 import type { ColumnSource } from '../derivatives/jacobian.ts';
-import { readLoss } from './loss.ts';
+import { readLoss, type Loss } from './loss.ts';
 import type { SquaresMethod, SquaresOutcome } from './model.ts';
 import { fitRules, methodOptions } from './options.ts';
 import { costNorm, ResidualModel } from './residual-model.ts';
@@ -30,32 +30,39 @@ export function leastSquaresJob<P>(
     merit: (values) => costNorm(values, loss),
   });
   let model: ResidualModel | undefined;
-
-  function* solver(): Task<SquaresOutcome> {
-    const x = space.start;
-    const values = yield* source.first(x);
-    if (values.length === 0) throw new RangeError('The residuals must hold at least one number.');
-    const norm = costNorm(values, loss);
-    if (!(norm < Infinity)) {
-      const index = values.findIndex((value) => !Number.isFinite(value));
-      const cause = index < 0 ? 'The cost overflows' : `Residual ${index} is ${values[index]}`;
-      return { status: 'not-finite', message: `${cause} at the start. Start where the function is finite.`, x, norm };
-    }
+  const solveFrom = (values: Float64Array, norm: number): Task<SquaresOutcome> => {
     model = new ResidualModel(source, makeJacobian?.(source) ?? options, values, loss);
-    return yield* method.solve(model, { x, norm }, settings);
-  }
+    return method.solve(model, { x: space.start, norm }, settings);
+  };
 
   return {
     run,
-    solver: solver(),
+    solver: checkStart(source, loss, solveFrom),
     finish(stop, outcome) {
       const result = run.summary(stop) as LeastSquaresResult<P>;
       const [x, values] =
         result.success && outcome && model ? [outcome.x, model.residuals] : [source.best.x, source.bestValues];
       result.x = space.point(x) as P;
-      result.residuals = serializable(values.length > 0 ? values : new Float64Array(0));
+      result.residuals = serializable(values.slice());
       result.value = values.length > 0 ? costNorm(values, loss) ** 2 : NaN;
       return result;
     },
   };
+}
+
+function* checkStart(
+  source: VectorFunction,
+  loss: Loss | undefined,
+  solveFrom: (values: Float64Array, norm: number) => Task<SquaresOutcome>,
+): Task<SquaresOutcome> {
+  const x = source.space.start;
+  const values = yield* source.first(x);
+  if (values.length === 0) throw new RangeError('The residuals must hold at least one number.');
+  const norm = costNorm(values, loss);
+  if (!(norm < Infinity)) {
+    const index = values.findIndex((value) => !Number.isFinite(value));
+    const cause = index < 0 ? 'The cost overflows' : `Residual ${index} is ${values[index]}`;
+    return { status: 'not-finite', message: `${cause} at the start. Start where the function is finite.`, x, norm };
+  }
+  return yield* solveFrom(values, norm);
 }

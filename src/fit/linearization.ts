@@ -1,5 +1,5 @@
 import type { Space } from '../core/space.ts';
-import { norm } from '../linalg/vector.ts';
+import { allocate, norm } from '../linalg/vector.ts';
 
 /** A variable is on a bound when moving there would change the residuals by less than this share. */
 const TOUCHING = 1e-13;
@@ -16,7 +16,7 @@ export class Linearization {
   /** The square root of the cost. */
   norm = 0;
   /** The variables that no bound holds: those not on one, and those that the gradient leads off theirs. */
-  movable: number[] = [];
+  readonly movable: number[] = [];
 
   private readonly space: Space;
   private readonly column: Float64Array;
@@ -25,7 +25,7 @@ export class Linearization {
     const { size } = space;
     this.space = space;
     this.size = size;
-    this.triangle = new Float64Array((size + 1) ** 2);
+    this.triangle = allocate((size + 1) * (size + 1));
     this.columnNorms = new Float64Array(size);
     this.gradient = new Float64Array(size);
     this.column = new Float64Array(size);
@@ -36,7 +36,7 @@ export class Linearization {
     const { size, triangle, column, gradient } = this;
     const { lower, upper } = this.space;
     this.norm = residualNorm;
-    this.movable = [];
+    let count = 0;
     for (let j = 0; j < size; j++) {
       let slope = 0;
       for (let i = 0; i < size; i++) {
@@ -48,8 +48,9 @@ export class Linearization {
       if (!Number.isFinite(slope + this.columnNorms[j])) return false;
       const room = slope > 0 ? x[j] - lower[j] : upper[j] - x[j];
       const isHeld = slope !== 0 && room * this.columnNorms[j] <= TOUCHING * residualNorm;
-      if (!isHeld) this.movable.push(j);
+      if (!isHeld) this.movable[count++] = j;
     }
+    if (this.movable.length > count) this.movable.length = count;
     return true;
   }
 

@@ -1,6 +1,6 @@
-import { nested } from '../core/nested.ts';
 import { choose } from '../core/options.ts';
 import type { Task } from '../core/protocol.ts';
+import { Stage } from '../core/stage.ts';
 import { dogboxMethod } from './dogbox.ts';
 import { iterationLimit } from './iterate.ts';
 import { lmMethod } from './lm.ts';
@@ -42,7 +42,6 @@ export function chooseMethod(name: unknown): SquaresMethod {
 
 function* solveWithFallback(model: SquaresModel, start: SquaresPoint, options: SquaresOptions): Task<SquaresOutcome> {
   const { run, best, space } = model;
-  const budget = { maxIterations: iterationLimit(space.size) };
   let lowest: { outcome: SquaresOutcome; name: string } | undefined;
   let hasConverged = false;
   for (let index = 0; index < attempts.length; index++) {
@@ -53,7 +52,9 @@ function* solveWithFallback(model: SquaresModel, start: SquaresPoint, options: S
     if (norm === Infinity) continue;
     run.method = method.name;
     const solver = method.solve(model, { x, norm }, { ...options, stepBound: options.stepBound ?? stepBound });
-    const outcome = yield* nested(run, solver, budget);
+    const stage = new Stage(solver, iterationLimit(space.size));
+    yield stage.task;
+    const { outcome } = stage;
     if (!outcome || !isLevelWith(outcome.norm, best.value, model)) continue;
     const isConverged = outcome.status === 'converged';
     // Where two methods agree on a degenerate point's cost, its variables are truly redundant.

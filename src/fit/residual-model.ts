@@ -7,7 +7,7 @@ import type { VectorFunction } from '../core/vector-function.ts';
 import { Differences } from '../derivatives/differences.ts';
 import { Jacobian, type ColumnSource, type JacobianOptions } from '../derivatives/jacobian.ts';
 import { foldColumns } from '../kernels/fold.ts';
-import { allFinite, norm } from '../linalg/vector.ts';
+import { allFinite, allocate, norm } from '../linalg/vector.ts';
 import type { Loss } from './loss.ts';
 import type { SquaresModel } from './model.ts';
 
@@ -44,8 +44,8 @@ export class ResidualModel implements SquaresModel {
     checkDenseSize(Math.max(this.rows, size), size, 'Least squares', 'Fit a formula, or use minimize with l-bfgs-b.');
     this.jacobian = 'columns' in options ? options : new Jacobian(source, options);
     this.residuals = residuals;
-    this.trial = new Float64Array(this.rows);
-    this.columns = new Float64Array(this.rows * size);
+    this.trial = allocate(this.rows);
+    this.columns = allocate(this.rows * size);
   }
 
   get derivatives(): SquaresModel['derivatives'] {
@@ -58,7 +58,9 @@ export class ResidualModel implements SquaresModel {
   }
 
   keep(): void {
-    [this.residuals, this.trial] = [this.trial, this.residuals];
+    const { trial } = this;
+    this.trial = this.residuals;
+    this.residuals = trial;
   }
 
   *linearize(x: Float64Array, triangle: Float64Array, raw = false): Subtask {

@@ -36,7 +36,8 @@ export class Subspace {
   /** Restricts the model to `variables`, less those without effect. */
   select(variables: readonly number[], tolerance = this.tolerance): void {
     const { size, triangle, columnNorms } = this.local;
-    const live = variables.filter((j) => columnNorms[j] > 0);
+    const isLive = (j: number): boolean => columnNorms[j] > 0;
+    const live = variables.every(isLive) ? variables : variables.filter(isLive);
     const count = live.length;
     this.variables = live;
     this.tolerance = tolerance;

@@ -1,15 +1,46 @@
-// Operations on flat vectors. None allocates, and `out` may be one of the inputs.
+// Operations on flat vectors. Only `allocate` allocates, and `out` may be one of the inputs.
+
+const SLAB_LENGTH = 4096;
+export const LONGEST_SHARED = 512;
+let slab: ArrayBuffer | undefined;
+let slabUsed = SLAB_LENGTH;
+
+/**
+ * Zeros for inner use. V8 takes a microsecond to give more than 8 numbers a buffer of their own, so short vectors are
+ * cut from a shared one, of which no part is used twice.
+ */
+export function allocate(length: number): Float64Array {
+  if (length <= 8 || length > LONGEST_SHARED) return new Float64Array(length);
+  if (!slab || slabUsed + length > SLAB_LENGTH) [slab, slabUsed] = [new ArrayBuffer(8 * SLAB_LENGTH), 0];
+  slabUsed += length;
+  return new Float64Array(slab, 8 * (slabUsed - length), length);
+}
 
 export function dot(a: Float64Array, b: Float64Array): number {
+  if (a.length > 256) return longDot(a, b);
   let sum = 0;
   for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
+  return sum;
+}
+
+/** Four terms a turn, so that the processor need not wait on each addition. */
+function longDot(a: Float64Array, b: Float64Array): number {
+  const { length } = a;
+  let sum = 0;
+  let i = 0;
+  for (; i < length - 3; i += 4) sum += a[i] * b[i] + a[i + 1] * b[i + 1] + (a[i + 2] * b[i + 2] + a[i + 3] * b[i + 3]);
+  for (; i < length; i++) sum += a[i] * b[i];
   return sum;
 }
 
 /** The largest absolute entry; NaN if any is NaN. */
 export function maxNorm(a: Float64Array): number {
   let largest = 0;
-  for (let i = 0; i < a.length; i++) largest = Math.max(largest, Math.abs(a[i]));
+  for (let i = 0; i < a.length; i++) {
+    const size = Math.abs(a[i]);
+    if (size > largest) largest = size;
+    else if (size !== size) return NaN;
+  }
   return largest;
 }
 

@@ -1,8 +1,9 @@
 // The default of `root`: methods that fail in different ways, one after another, and then from other starts.
 import type { Task } from '../core/protocol.ts';
 import { Random } from '../core/random.ts';
+import { Stage } from '../core/stage.ts';
 import { readPattern } from '../derivatives/sparse-pattern.ts';
-import { allFinite } from '../linalg/vector.ts';
+import { allFinite, norm } from '../linalg/vector.ts';
 import { bandwidths } from './band-model.ts';
 import { dfSaneMethod } from './df-sane.ts';
 import { hybrMethod, type HybrSettings } from './hybr.ts';
@@ -10,7 +11,6 @@ import { andersonMethod, krylovMethod } from './inexact-methods.ts';
 import { lmRootMethod } from './lm.ts';
 import { newtonMethod } from './newton.ts';
 import { hasJacobian, slopeRules } from './slopes.ts';
-import { Stage } from './stage.ts';
 import {
   cloneIterate,
   isSettled,
@@ -37,26 +37,29 @@ export const defaultMethod: SystemMethod<Settings> = {
 /** Above these sizes no dense matrix is formed. A Jacobian that is given is dense already. */
 const LARGEST_DENSE = 400;
 const LARGEST_WITH_JACOBIAN = 1500;
+const SIZEABLE = 50;
 /** Up to this width, eliminating within a band is faster than iterating. */
 const WIDEST_BAND = 200;
 
 function* solveByChain(system: System, start: Iterate, options: Settings): Task<Solution> {
   const { size } = system.space;
   const isSquare = system.equations.outputs === size;
-  const isLarge = size > (hasJacobian(system.equations, options) ? LARGEST_WITH_JACOBIAN : LARGEST_DENSE);
-  const links = !isSquare ? oblongLinks() : isLarge ? largeLinks(system, options) : denseLinks(size);
+  const isMatrixFree = isLarge(system, options);
+  const links = !isSquare ? oblongLinks() : isMatrixFree ? largeLinks(system, options) : denseLinks(size);
   for (const link of links) {
     const stage = prepare(system, link, start, options);
     yield stage.task;
     if (stage.outcome && isSettled(stage.outcome)) return stage.outcome;
   }
   // The effort falls with the size, as each start costs more and is less likely to be a lucky one.
-  const restarts = isLarge ? 0 : Math.floor(Math.min(isSquare ? 60 : 12, 1200 / Math.max(size, start.values.length)));
+  const restarts = isMatrixFree
+    ? 0
+    : Math.floor(Math.min(isSquare ? 60 : 12, 1200 / Math.max(size, start.values.length, size ** 2 / 150)));
   const found = yield* tryOtherStarts(system, links.slice(0, 3), restarts, options);
   if (found) return found;
 
   // What remains may be slow, steady progress that a link's budget cut short.
-  const last = prepare(system, isLarge ? links[0] : links[links.length - 1], cloneIterate(system.best), options);
+  const last = prepare(system, isMatrixFree ? links[0] : links[links.length - 1], cloneIterate(system.best), options);
   yield last.task;
   const { outcome } = last;
   if (outcome && isSettled(outcome)) return outcome;
@@ -79,11 +82,28 @@ function* tryOtherStarts(system: System, links: Link[], count: number, options: 
   return undefined;
 }
 
-function prepare(system: System, link: Link, start: Iterate, options: Settings): Stage {
+function prepare(system: System, link: Link, start: Iterate, options: Settings): Stage<Solution> {
   const [method, maxIterations, own] = link;
   system.run.method = method.name;
   const settings = own ? { ...options, ...own } : options;
-  return new Stage(method.solve(system, start, settings as never), maxIterations);
+  return new Stage(method.solve(system, start, settings as never), maxIterations, patience(system, options));
+}
+
+/** On a sizeable dense system each Jacobian is dear, so a method gets only a few that do not cut the residuals. */
+function patience(system: System, options: Settings): (() => boolean) | undefined {
+  const { run, space } = system;
+  if (space.size < SIZEABLE || isLarge(system, options) || options.band || options.sparsity) return undefined;
+  const jacobians = (): number => run.evaluations / space.size + run.gradientEvaluations;
+  let [least, since] = [Infinity, jacobians()];
+  return () => {
+    const size = norm(system.reported.values);
+    if (size < 0.8 * least) [least, since] = [size, jacobians()];
+    return jacobians() - since > Math.max(4, 2000 / space.size);
+  };
+}
+
+function isLarge({ space, equations }: System, options: Settings): boolean {
+  return space.size > (hasJacobian(equations, options) ? LARGEST_WITH_JACOBIAN : LARGEST_DENSE);
 }
 
 function denseLinks(size: number): Link[] {

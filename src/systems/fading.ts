@@ -9,31 +9,31 @@ const MOST_SUSPECTS = 3;
 const FAINT = 1e-6;
 
 /** The unknowns that have moved by more than their first size, farthest first. */
-export function travellers({ origin }: System, x: Float64Array): number[] {
-  const reach = (j: number): number => Math.abs(x[j] - origin.x[j]) / (Math.abs(origin.x[j]) || 1e-100);
+export function travellers(origin: Float64Array, x: Float64Array): number[] {
   const found: number[] = [];
+  const reaches: number[] = [];
   for (let j = 0; j < x.length; j++) {
+    const reach = Math.abs(x[j] - origin[j]) / (Math.abs(origin[j]) || 1e-100);
     let place = found.length;
-    if (!(reach(j) > (place < MOST_SUSPECTS ? 1 : reach(found[--place])))) continue;
-    for (; place > 0 && reach(j) > reach(found[place - 1]); place--) found[place] = found[place - 1];
+    if (!(reach > (place < MOST_SUSPECTS ? 1 : reaches[--place]))) continue;
+    for (; place > 0 && reach > reaches[place - 1]; place--) {
+      found[place] = found[place - 1];
+      reaches[place] = reaches[place - 1];
+    }
     found[place] = j;
+    reaches[place] = reach;
   }
   return found;
 }
 
-/** Whether the residuals are small at `current` only because the effect of unknown `j` fades as it goes on. */
+/** Whether the residuals are small at `current` only because the effect of unknown `j`, which has none there, has faded. */
 export function* fadesAlong(system: System, current: Iterate, j: number): Task<boolean> {
-  const { origin, space, equations } = system;
+  const { origin, equations } = system;
   const probe = cloneIterate(current);
   const moveTo = (share: number): ReturnType<typeof equations.values> => {
     probe.x[j] = share === 1 ? current.x[j] : origin.x[j] + share * (current.x[j] - origin.x[j]);
     return equations.values(probe.x, probe.values);
   };
-  const beyond = moveTo(1.1);
-  if (!(probe.x[j] >= space.lower[j] && probe.x[j] <= space.upper[j] && Number.isFinite(probe.x[j]))) return false;
-  yield beyond;
-  if (!(maxNorm(probe.values) <= 4 * maxNorm(current.values))) return false;
-
   yield moveTo(0);
   const whole = probe.values.map((value, i) => value - current.values[i]);
   const effect = (): number => maxNorm(whole.map((all, i) => (all ? (probe.values[i] - current.values[i]) / all : 0)));

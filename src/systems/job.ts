@@ -4,10 +4,10 @@ import { checkedLater, checkRunOptions, type RunOptions } from '../core/options.
 import type { Task } from '../core/protocol.ts';
 import { Run, type Job } from '../core/run.ts';
 import { boundRules, Space } from '../core/space.ts';
+import { Stage } from '../core/stage.ts';
 import type { Stop } from '../core/status.ts';
 import { allFinite, maxNorm } from '../linalg/vector.ts';
 import { EXACT, FULL_ACCURACY, RootTest, rootToleranceRules, type RootTolerances } from './root-test.ts';
-import { Stage } from './stage.ts';
 import { solution, System, type Solution, type SystemMethod } from './system.ts';
 import type { RootResult } from './types.ts';
 

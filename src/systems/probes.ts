@@ -1,8 +1,8 @@
 // Evidence about a point that needs no derivative and no units: each residual is compared with its own change nearby.
 import { EPSILON } from '../core/numbers.ts';
-import type { Task } from '../core/protocol.ts';
+import type { Evaluation, Task } from '../core/protocol.ts';
 import { probePosition } from '../derivatives/step-scales.ts';
-import { maxNorm, norm } from '../linalg/vector.ts';
+import { copy, maxNorm, norm } from '../linalg/vector.ts';
 import type { Iterate, System } from './system.ts';
 
 /** How far, as a share of each variable's scale, a probe goes to learn the size of an equation's terms. */
@@ -29,7 +29,7 @@ export class Probes {
   }
 
   /** Requests the residuals at up to `distance` times each variable's scale from `x`, along a numbered direction. */
-  measure(x: Float64Array, distance: number, direction: number): ReturnType<System['equations']['values']> {
+  measure(x: Float64Array, distance: number, direction: number): Evaluation {
     const { lower, upper } = this.system.space;
     for (let j = 0; j < x.length; j++) {
       const component = distance * scatter(j, direction);
@@ -37,6 +37,15 @@ export class Probes {
       this.x[j] = step > 0 ? probePosition(x[j], step, component > 0 ? 1 : -1, lower[j], upper[j]) : x[j];
     }
     return this.system.equations.values(this.x, this.values);
+  }
+
+  /** Requests the residuals with variable `j` a little farther on its way from the start, unless a bound stops it. */
+  overshoot(x: Float64Array, j: number): Evaluation | undefined {
+    const { origin, space, equations } = this.system;
+    const position = x[j] + FAR * (x[j] - origin.x[j]);
+    if (!(position > space.lower[j] && position < space.upper[j])) return undefined;
+    copy(x, this.x)[j] = position;
+    return equations.values(this.x, this.values);
   }
 
   /** Whether every residual is as near zero as rounding, or the function's own noise, lets it be. */

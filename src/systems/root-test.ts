@@ -90,8 +90,8 @@ export class RootTest {
     this.xtol = options.xtol ?? accuracy.xtol;
     this.accuracy = accuracy;
     for (let j = 0; j < start.x.length; j++) {
-      this.scales.push(0);
-      this.errors.push(0);
+      this.scales.push(NaN);
+      this.errors.push(NaN);
       this.usual.push(Math.min(1, Math.abs(system.origin.x[j])));
     }
     this.probes = new Probes(system, this.scales);
@@ -110,7 +110,10 @@ export class RootTest {
   /** Whether `current`, whose error is about `share` times the `step` that led to it, is worth confirming. */
   isDue({ x, values }: Iterate, step: Float64Array, share: number): boolean {
     const { scales, errors, options, allowed, accuracy, usual } = this;
-    for (let j = 0; j < x.length; j++) if (Math.abs(x[j]) > usual[j]) usual[j] = Math.min(1, Math.abs(x[j]));
+    for (let j = 0; j < x.length; j++) {
+      const size = Math.abs(x[j]);
+      if (size > usual[j]) usual[j] = size < 1 ? size : 1;
+    }
     this.neededFall = 0;
     if (maxNorm(values) > this.ceiling) return false;
     this.resize(x, accuracy.floor);
@@ -152,8 +155,8 @@ export class RootTest {
     if (options.absoluteXtol === undefined) {
       this.dropUnits(current.x);
       // A variable with no digits yet may be on its way to zero, or to a tiny root. Only zero itself can tell.
-      const isVague = (j: number): boolean => errors[j] > 1e-3 * scales[j];
-      if (errors.some((_, j) => isVague(j))) point = yield* this.withZeros(current, isVague);
+      const isVague = (error: number, j: number): boolean => error > 1e-3 * scales[j];
+      if (errors.some(isVague)) point = yield* this.withZeros(current, (j) => isVague(errors[j], j));
     }
     if (yield this.isNegligibleNearby(point)) return yield* this.accept(point, current, NEGLIGIBLE);
     this.system.deadEnd ??= cloneIterate(current);
@@ -245,9 +248,12 @@ export class RootTest {
 
   /** Makes `point` the current one and reports `success`, unless the root lies at infinity. */
   private *accept(point: Iterate, current: Iterate, success: Stop): Task<Stop> {
-    const { system } = this;
-    for (const j of travellers(system, point.x)) {
-      if (!(yield* fadesAlong(system, point, j))) continue;
+    const { system, probes } = this;
+    for (const j of travellers(system.origin.x, point.x)) {
+      const request = probes.overshoot(point.x, j);
+      if (!request) continue;
+      yield request;
+      if (!(maxNorm(probes.values) <= 4 * maxNorm(point.values) && (yield* fadesAlong(system, point, j)))) continue;
       const message = `The residuals only fade towards zero as ${system.space.label(j)} runs away. There may be no root.`;
       return { status: 'stalled', message };
     }
@@ -292,8 +298,10 @@ export function errorShare(before: Float64Array, after: Float64Array, weights?: 
   let removed = 0;
   for (let i = 0; i < after.length; i++) {
     const weight = weights ? weights[i] : 1;
-    left = Math.max(left, weight * Math.abs(after[i]));
-    removed = Math.max(removed, weight * Math.abs(after[i] - before[i]));
+    const size = weight * Math.abs(after[i]);
+    const change = weight * Math.abs(after[i] - before[i]);
+    if (size > left) left = size;
+    if (change > removed) removed = change;
   }
   return left === 0 ? 0 : left / removed;
 }

@@ -54,8 +54,9 @@ export class System {
   readonly origin: Iterate;
   /** The first point at which a method stalled, or all but stopped, without a root. */
   deadEnd: Iterate | undefined = undefined;
+  /** The iterate of the last report. */
+  reported: Iterate;
   private readonly iteration: Report;
-  private reported: Iterate;
 
   constructor(run: Run, space: Space, source: unknown) {
     this.run = run;

@@ -1,6 +1,6 @@
 import { Matrix } from '../../linalg/matrix.ts';
 import { singularValueDecomposition } from '../../linalg/svd.ts';
-import { norm } from '../../linalg/vector.ts';
+import { allocate, norm } from '../../linalg/vector.ts';
 
 /** A parameter with more than this share in a direction that the data cannot see is undetermined. */
 export const NULL_SHARE = 1e-4;
@@ -20,7 +20,7 @@ export interface Sensitivity {
 
 /** The part of the triangle of [J r] that belongs to J, with its columns scaled to unit length. */
 export function unitColumns(triangle: Float64Array, size: number): { unit: Matrix; lengths: Float64Array } {
-  const unit = new Matrix(size, size);
+  const unit = new Matrix(size, size, allocate(size * size));
   const column = new Float64Array(size);
   const lengths = new Float64Array(size);
   for (let j = 0; j < size; j++) {
@@ -42,7 +42,7 @@ export function sensitivity(triangle: Float64Array, size: number, tolerance: num
   const result: Sensitivity = {
     rank,
     deviations: new Float64Array(size),
-    correlation: new Float64Array(size * size),
+    correlation: allocate(size * size),
     idle: [],
     confounded: [],
   };
@@ -72,7 +72,7 @@ interface Inverse {
 
 function invertTriangle(upper: Matrix): Inverse {
   const size = upper.rows;
-  const root = new Matrix(size, size);
+  const root = new Matrix(size, size, allocate(size * size));
   for (let j = 0; j < size; j++) {
     for (let i = j; i >= 0; i--) {
       let sum = i === j ? 1 : 0;

@@ -1,4 +1,4 @@
-import type { Shape } from '../../core/point.ts';
+import type { AnyPoint, Shape } from '../../core/point.ts';
 import { isPromise, readNumber } from '../../core/replies.ts';
 import type { RowFormula, Symbolic } from '../../core/symbolic.ts';
 import type { Roles } from './parameters.ts';
@@ -85,8 +85,8 @@ export function functionCurve(
 
   const curve: Curve = {
     over: (table) => (parameters, out) => {
-      if (table.form === 'column' && !shape.names && !mayWait())
-        return sweepColumn(model, table.columns[0], shape, parameters, out);
+      const isPlain = table.form === 'column' && !mayWait();
+      if (isPlain && sweepColumn(model, table.columns[0], shape, parameters, out)) return out;
       const values = mayWait() ? new Float64Array(table.rows) : out;
       const accept = (reply: unknown, row: number): void => {
         values[row] = readNumber(reply, "The model's value");
@@ -107,22 +107,26 @@ export function functionCurve(
   return curve;
 }
 
-/** The common case, in a tight loop. Rows share one array of parameters for as long as the model leaves it as it is. */
+/** The common case, in a tight loop whose rows share their parameters. Returns false if the model changes those. */
 function sweepColumn(
   model: RowFunction,
   x: Float64Array,
   shape: Shape,
   parameters: Float64Array,
   out: Float64Array,
-): Float64Array {
-  const size = parameters.length;
-  let params = shape.make(parameters) as number[];
-  for (let row = 0; row < x.length; row++) {
+): boolean {
+  const params = shape.make(parameters);
+  const { length } = x;
+  for (let row = 0; row < length; row++) {
     const value = model(x[row], params);
     out[row] = typeof value === 'number' ? value : readNumber(value, "The model's value");
-    let same = 0;
-    while (same < size && params[same] === parameters[same]) same++;
-    if (same < size || params.length > size) params = shape.make(parameters) as number[];
+    if ((row % 64 === 0 || row === length - 1) && !holds(params, shape, parameters)) return false;
   }
-  return out;
+  return true;
+}
+
+function holds(params: AnyPoint, { names, size }: Shape, parameters: Float64Array): boolean {
+  const entries = params as Record<string, number>;
+  for (let j = 0; j < size; j++) if ((names ? entries[names[j]] : entries[j]) !== parameters[j]) return false;
+  return names !== undefined || params.length === size;
 }

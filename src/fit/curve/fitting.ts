@@ -1,10 +1,10 @@
 import type { Task } from '../../core/protocol.ts';
 import type { Stop } from '../../core/status.ts';
-import { allFinite, copy, scale, subtract } from '../../linalg/vector.ts';
+import { allFinite, copy, LONGEST_SHARED, scale, subtract } from '../../linalg/vector.ts';
 import type { SquaresMethod, SquaresOptions, SquaresOutcome } from '../model.ts';
 import { RANK_TOLERANCE } from '../subspace.ts';
 import { FormulaModel } from './formula-model.ts';
-import { headStart } from './head-start.ts';
+import { headStart, sampleRows } from './head-start.ts';
 import { open, type CurveProblem, type Opening } from './problem.ts';
 import type { Ending } from './result.ts';
 import { StartSearch } from './start-search.ts';
@@ -37,7 +37,7 @@ export class Fitting {
     const { problem, strategy } = this;
     const { space, run } = problem;
     if (strategy.unknown.length > 0) copy(yield* this.findStart(strategy.unknown), space.start);
-    let x = strategy.maySample ? yield* headStart(problem, space.start) : space.start;
+    let x = strategy.maySample && sampleRows(problem) > 0 ? yield* headStart(problem, space.start) : space.start;
     this.opening = yield* open(problem, x);
     // The model may not be finite in a row that the samples left out.
     if (this.opening.norm === Infinity && x !== space.start) this.opening = yield* open(problem, (x = space.start));
@@ -62,11 +62,12 @@ export class Fitting {
     const isSolved = outcome?.status === 'converged';
     const x = isSolved ? outcome.x : ((model ?? this.search)?.best.x ?? space.start);
     const weighted = isSolved ? model?.residuals : source?.bestValues;
-    let residuals: Float64Array;
-    if (weighted) residuals = data.weights.undo(scale(-1, weighted, weighted));
+    // A long vector has a buffer of its own, which the result can take over.
+    const residuals = weighted && weighted.length > LONGEST_SHARED ? weighted : new Float64Array(data.y.length);
+    if (weighted) data.weights.undo(scale(-1, weighted, residuals));
     else {
-      residuals = new Float64Array(data.y.length);
-      if (curve.compile) void curve.over(data.table)(space.expand(x), residuals);
+      if (model instanceof FormulaModel) model.formula.values(x, residuals);
+      else if (curve.compile) void curve.over(data.table)(space.expand(x), residuals);
       else residuals.fill(NaN);
       subtract(data.y, residuals, residuals);
     }

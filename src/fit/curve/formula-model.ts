@@ -3,11 +3,8 @@ import { Counts, evaluation, type Evaluation, type Request, type Subtask } from 
 import type { Run } from '../../core/run.ts';
 import type { Space } from '../../core/space.ts';
 import type { RowFormula, RowTarget } from '../../core/symbolic.ts';
-import { allFinite, copy } from '../../linalg/vector.ts';
+import { allFinite, allocate, copy, norm } from '../../linalg/vector.ts';
 import type { SquaresModel } from '../model.ts';
-
-/** From this many rows on, a pass costs more than the bookkeeping that saves one. */
-const MANY_ROWS = 200;
 
 /** A formula's sum of squares over a table, run block by block on the kernels. It stores nothing the size of the data. */
 export class FormulaModel implements SquaresModel {
@@ -15,17 +12,20 @@ export class FormulaModel implements SquaresModel {
   readonly space: Space;
   readonly rows: number;
   readonly best: BestPoint;
+  readonly formula: RowFormula;
   readonly derivatives = 'exact';
   readonly residuals = undefined;
   dataNorm = 0;
 
-  private readonly formula: RowFormula;
   private readonly target: RowTarget;
   private readonly fallback: (x: Float64Array, triangle: Float64Array, raw: boolean) => Subtask;
   private readonly measuring: Evaluation;
+  private readonly recalling: Evaluation;
   private x: Float64Array;
+  private triangle: Float64Array;
+  private readonly lastColumn: Float64Array;
   /** While steps succeed, a trial point is folded at once: the triangle holds its cost, and is needed next. */
-  private readonly ahead: Float64Array | undefined;
+  private readonly ahead: Float64Array;
   private isHopeful = true;
   private isTrialFolded = false;
   private isCurrentFolded = false;
@@ -40,7 +40,9 @@ export class FormulaModel implements SquaresModel {
     this.target = target;
     this.fallback = fallback;
     this.x = space.start;
-    this.ahead = this.rows >= MANY_ROWS && !target.loss ? new Float64Array((space.size + 1) ** 2) : undefined;
+    this.lastColumn = allocate(space.size + 1);
+    this.ahead = this.triangle = allocate((space.size + 1) * (space.size + 1));
+    this.recalling = evaluation(Counts.gradient, () => copy(this.ahead, this.triangle), nothing);
     this.measuring = evaluation(
       Counts.value,
       () => this.norm(this.x),
@@ -62,14 +64,9 @@ export class FormulaModel implements SquaresModel {
     this.isHopeful = true;
   }
 
-  *linearize(x: Float64Array, triangle: Float64Array, raw = false): Subtask {
-    yield evaluation(
-      Counts.gradient,
-      () => (this.ahead && this.isCurrentFolded ? copy(this.ahead, triangle) : this.fold(x, triangle, raw)),
-      () => 0,
-    );
-    if (!allFinite(triangle)) yield this.fallback(x, triangle, raw);
-    return 0;
+  linearize(x: Float64Array, triangle: Float64Array, raw = false): Request {
+    this.triangle = triangle;
+    return this.isCurrentFolded ? this.recalling : this.foldAfresh(x, triangle, raw);
   }
 
   /** The triangle at any point, outside the run. */
@@ -82,15 +79,21 @@ export class FormulaModel implements SquaresModel {
     return false;
   }
 
+  private *foldAfresh(x: Float64Array, triangle: Float64Array, raw: boolean): Subtask {
+    yield evaluation(Counts.gradient, () => this.fold(x, triangle, raw), nothing);
+    if (!allFinite(triangle)) yield this.fallback(x, triangle, raw);
+    return 0;
+  }
+
   private norm(x: Float64Array): number {
-    const { ahead } = this;
-    this.isTrialFolded = this.isCurrentFolded = false;
-    if (ahead && this.isHopeful) {
-      this.isHopeful = false;
-      this.isTrialFolded = allFinite(this.fold(x, ahead, false));
-      const width = x.length + 1;
-      if (this.isTrialFolded) return Math.hypot(...Array.from({ length: width }, (_, i) => ahead[(i + 1) * width - 1]));
-    }
-    return Math.sqrt(this.formula.cost(x, this.target));
+    const { ahead, lastColumn } = this;
+    this.isCurrentFolded = false;
+    this.isTrialFolded = this.isHopeful && !this.target.loss && allFinite(this.fold(x, ahead, false));
+    this.isHopeful = false;
+    if (!this.isTrialFolded) return Math.sqrt(this.formula.cost(x, this.target));
+    for (let i = 0; i < lastColumn.length; i++) lastColumn[i] = ahead[(i + 1) * lastColumn.length - 1];
+    return norm(lastColumn);
   }
 }
+
+const nothing = (): number => 0;

@@ -13,14 +13,19 @@ const LEAST_SAVING = 10;
 /** Two samples are alike when their residuals and each column of their Jacobians agree in norm to this factor. */
 const LIKENESS = 1.25;
 
+/** How many rows a sample needs, or 0 where one would save nothing. */
+export function sampleRows({ data, space }: CurveProblem): number {
+  const rows = Math.max(ROWS_PER_PARAMETER * space.size, data.y.length >> 7);
+  return space.size === 0 || data.y.length < LEAST_SAVING * rows || data.weights.lower ? 0 : rows;
+}
+
 /**
  * The minimum for a sample of the rows, or else `start`. A second sample must look alike at both points: a feature
  * that is too narrow for the samples fails that test, and is then fitted on all the rows from the start.
  */
 export function* headStart(problem: CurveProblem, start: Float64Array): Task<Float64Array> {
-  const { data, space, run } = problem;
-  const rows = Math.max(ROWS_PER_PARAMETER * space.size, data.y.length >> 7);
-  if (space.size === 0 || data.y.length < LEAST_SAVING * rows || data.weights.lower) return start;
+  const { data, run } = problem;
+  const rows = sampleRows(problem);
   const random = new Random();
   const [fitted, witness] = [0, 1].map(() => ({
     ...problem,

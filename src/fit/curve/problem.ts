@@ -1,11 +1,13 @@
+import type { Sampled } from '../../core/objective.ts';
 import type { AnyPoint } from '../../core/point.ts';
-import type { Subtask, Task } from '../../core/protocol.ts';
+import { Counts, evaluation, type Subtask, type Task } from '../../core/protocol.ts';
 import type { Run } from '../../core/run.ts';
 import type { Space } from '../../core/space.ts';
 import { VectorFunction } from '../../core/vector-function.ts';
-import type { DifferenceOptions } from '../../derivatives/differences.ts';
+import { Differences, type DifferenceOptions } from '../../derivatives/differences.ts';
+import type { ColumnSource } from '../../derivatives/jacobian.ts';
 import { Matrix } from '../../linalg/matrix.ts';
-import { norm, subtract } from '../../linalg/vector.ts';
+import { allocate, norm, subtract } from '../../linalg/vector.ts';
 import type { Loss } from '../loss.ts';
 import type { SquaresModel } from '../model.ts';
 import { costNorm, ResidualModel } from '../residual-model.ts';
@@ -38,20 +40,24 @@ export function* open(problem: CurveProblem, x: Float64Array): Task<Opening> {
     data.weights.lower || loss?.isUsers ? undefined : curve.compile?.(data.table, space.free, space.shape.start);
   if (!formula) return yield* openWhole(problem, x);
   const target = { response: data.y, weights: data.weights.factors, loss };
-  const model = new FormulaModel(run, space, formula, target, function* (at, triangle, raw): Subtask {
-    const whole = yield* openWhole({ ...problem, curve: { over: curve.over } }, at);
-    return yield whole.model.linearize(at, triangle, raw);
-  });
+  const model = new FormulaModel(run, space, formula, target, (at, triangle, raw) =>
+    foldByDifferences(problem, at, triangle, raw),
+  );
   model.dataNorm = weightedNorm(data);
   const norm = yield model.measure(x);
   model.keep();
   return { model, norm };
 }
 
+function* foldByDifferences(problem: CurveProblem, x: Float64Array, triangle: Float64Array, raw: boolean): Subtask {
+  const whole = yield* openWhole({ ...problem, curve: { over: problem.curve.over } }, x);
+  return yield whole.model.linearize(x, triangle, raw);
+}
+
 /** The weighted model at each row. As residuals it is less the response, and remembers its best point. */
 export function weightedValues({ run, space, curve, data, loss }: CurveProblem, asResiduals: boolean): VectorFunction {
   const evaluate = curve.over(data.table);
-  const buffer = new Float64Array(data.y.length);
+  const buffer = allocate(data.y.length);
   const parameters = new Float64Array(space.shape.size);
   const weigh = (values: Float64Array): Float64Array =>
     data.weights.apply(asResiduals ? subtract(values, data.y, values) : values);
@@ -64,7 +70,7 @@ export function weightedValues({ run, space, curve, data, loss }: CurveProblem, 
 }
 
 function* openWhole(problem: CurveProblem, x: Float64Array): Task<Opening> {
-  const { space, curve, data, loss } = problem;
+  const { run, space, curve, data, loss } = problem;
   const source = weightedValues(problem, true);
   const columnsAt = curve.jacobianOver?.(data.table);
   const jacobian = (point: AnyPoint): Matrix | Promise<Matrix> => {
@@ -77,10 +83,33 @@ function* openWhole(problem: CurveProblem, x: Float64Array): Task<Opening> {
     });
   };
   const residuals = yield* source.first(x);
-  const model = new ResidualModel(source, { ...problem.differences, jacobian: columnsAt && jacobian }, residuals, loss);
+  const slopes =
+    columnsAt || run.overlapping
+      ? { ...problem.differences, jacobian: columnsAt && jacobian }
+      : differencesInPlace(problem);
+  const model = new ResidualModel(source, slopes, residuals, loss);
   model.dataNorm = weightedNorm(data);
   const startNorm = costNorm(residuals, loss);
   return { model, norm: startNorm < Infinity ? startNorm : Infinity, source };
+}
+
+/** Differences whose probes are written where they are read. On a large table, copies cost as much as the model. */
+function differencesInPlace({ space, curve, data, differences: options }: CurveProblem): ColumnSource {
+  const evaluate = curve.over(data.table);
+  const outputs = data.y.length;
+  const batch: Sampled['batch'] = (count, pointAt, out) => {
+    const views: Float64Array[] = [];
+    const probe = (index: number): unknown => {
+      const values = (views[index] ??= out.subarray(index * outputs, (index + 1) * outputs));
+      void evaluate(space.expand(pointAt(index)), values);
+      return data.weights.apply(subtract(values, data.y, values));
+    };
+    const request = evaluation(Counts.value, probe, () => 0);
+    request.size = count;
+    return request;
+  };
+  const differences = new Differences({ space, outputs, batch }, options);
+  return { differences, columns: differences.estimate.bind(differences), refine: () => differences.refine() };
 }
 
 function weightedNorm({ y, weights }: CurveData): number {

@@ -2,6 +2,7 @@ import { serializable, toArray, type AnyPoint } from '../../core/point.ts';
 import type { Mode } from '../../core/protocol.ts';
 import { isList } from '../../core/replies.ts';
 import type { Stop } from '../../core/status.ts';
+import { allocate } from '../../linalg/vector.ts';
 import { sensitivity, type Sensitivity } from './covariance.ts';
 import { whenReady } from './curve.ts';
 import type { CurveProblem } from './problem.ts';
@@ -48,12 +49,17 @@ export function buildResult(problem: CurveProblem, stop: Stop, ending: Ending, a
     dof <= 0 ? Infinity : loss ? loss.variance(data.weights.apply(residuals.slice()), rank) : chiSquare / dof;
   const variance = absoluteSigma ? 1 : scatter;
 
-  const stderr = new Float64Array(space.size).fill(NaN);
-  const correlation = inverse?.correlation ?? new Float64Array(space.size ** 2).fill(NaN);
-  inverse?.deviations.forEach(
-    (deviation, j) => (stderr[j] = deviation < Infinity ? deviation * Math.sqrt(variance) : Infinity),
-  );
-  const covariance = correlation.map((entry, k) => entry * stderr[Math.floor(k / space.size)] * stderr[k % space.size]);
+  const { size } = space;
+  const stderr = new Float64Array(size);
+  const correlation = inverse?.correlation ?? new Float64Array(size * size).fill(NaN);
+  const covariance = allocate(size * size);
+  for (let j = 0; j < size; j++) {
+    const deviation = inverse ? inverse.deviations[j] : NaN;
+    stderr[j] = deviation === Infinity ? Infinity : deviation * Math.sqrt(variance);
+  }
+  for (let i = 0, k = 0; i < size; i++) {
+    for (let j = 0; j < size; j++, k++) covariance[k] = correlation[k] * stderr[i] * stderr[j];
+  }
 
   const result = run.summary(stop) as AnyFit;
   result.params = space.point(x);

@@ -1,7 +1,6 @@
 // Broyden, "A class of methods for solving nonlinear simultaneous equations" (1965). Both methods keep the inverse,
 // as H = −alpha·I + Σ left[k]·right[k]ᵀ, and add one term a step so that H·change = step.
 import { checkOptions, count, oneOf, positiveCount, type Rules } from '../../core/options.ts';
-import { addCombination } from '../../linalg/iterative/orthogonalize.ts';
 import { Matrix } from '../../linalg/matrix.ts';
 import { QrFactors } from '../../linalg/qr.ts';
 import { singularValueDecomposition } from '../../linalg/svd.ts';
@@ -94,20 +93,24 @@ class LowRankInverse implements JacobianModel {
 
   /** Van de Rotten's rank reduction. With right = Q·R, the terms are (left·Rᵀ)·Qᵀ, whose first factor is thin. */
   private truncate(rank: number): void {
-    const size = this.left[0].length;
     const factors = new QrFactors(Matrix.from(this.right).transpose());
     const basis = factors.q().transpose();
     const folded = factors.r();
-    const thin = Matrix.from(
-      Array.from({ length: folded.rows }, (_, k) => addCombination(this.left, folded.row(k), new Float64Array(size))),
-    );
+    const thin = Matrix.from(Array.from({ length: folded.rows }, (_, k) => combination(this.left, folded.row(k))));
     const { u: mixing } = singularValueDecomposition(thin);
     const kept = mixing.transpose().toArray().slice(0, rank);
-    this.left = kept.map((weights) => addCombination(rowsOf(thin), weights, new Float64Array(size)));
-    this.right = kept.map((weights) => addCombination(rowsOf(basis), weights, new Float64Array(size)));
+    this.left = kept.map((weights) => combination(rowsOf(thin), weights));
+    this.right = kept.map((weights) => combination(rowsOf(basis), weights));
   }
 }
 
 function rowsOf(matrix: Matrix): Float64Array[] {
   return Array.from({ length: matrix.rows }, (_, i) => matrix.row(i));
+}
+
+function combination(vectors: readonly Float64Array[], weights: ArrayLike<number>): Float64Array {
+  return vectors.reduce(
+    (sum, vector, k) => addScaled(sum, weights[k], vector, sum),
+    new Float64Array(vectors[0].length),
+  );
 }
