@@ -101,6 +101,8 @@ export class Curve {
   value = NaN;
   /** While this is set, its point stands in for the best one. */
   interval: Interval | undefined;
+  /** The last point at which the function was −Infinity, or NaN. */
+  pit = NaN;
   /** The values from the last batch. */
   readonly values: number[] = [NaN, NaN];
   /** Ends an iteration: `yield curve.report`. */
@@ -122,6 +124,7 @@ export class Curve {
           this.x = this.points ? this.points[index] : this.trial;
           this.value = value;
         }
+        if (value === -Infinity) this.pit = this.points ? this.points[index] : this.trial;
         if (this.points) this.values[index] = value;
         return value;
       },

@@ -87,7 +87,7 @@ export function bracketMinimum(
   const run = new Run('bracket-minimum', options, { maxIterations: 1000 });
   function* solver(): Task<Stop & Partial<BracketMinimumResult>> {
     const found = yield* new BracketSearch(curve, setting).solve();
-    if ('status' in found) return found;
+    if ('status' in found) return found.status === 'converged' ? { ...found, status: 'no-bracket' } : found;
     const { low, lowValue, x, value, high, highValue } = found;
     const message = 'Found a bracket.';
     return {

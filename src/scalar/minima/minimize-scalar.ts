@@ -8,7 +8,7 @@ import { Curve, scalarJob, type ScalarResult, type ScalarState } from '../curve.
 import { ParabolicSearch } from './parabolic.ts';
 import { BracketSearch } from './search-bracket.ts';
 import { placeRules, readSetting, type MinimumPlace, type Setting } from './setting.ts';
-import { shrink, type MinimumTolerances } from './shrink.ts';
+import { settle, type MinimumTolerances } from './shrink.ts';
 
 /** The options of `brent`, `golden` and `parabolic`. */
 export interface ScalarMinimizerOptions extends MinimumPlace, MinimumTolerances, RunOptions<ScalarState> {}
@@ -56,6 +56,18 @@ function* descend(
   setting: Setting,
   tolerances: MinimumTolerances,
 ): Task<Stop> {
-  const found = yield* new BracketSearch(curve, setting).solve();
-  return 'status' in found ? found : yield* shrink(curve, new Search(found), setting, tolerances);
+  for (let isFirst = true; ; isFirst = false) {
+    const found = yield* new BracketSearch(curve, setting).solve();
+    const stop = 'status' in found ? found : yield* settle(curve, Search, found, setting, tolerances);
+    if (!isFirst) return stop;
+    const { interval, pit } = curve;
+    if (stop.status === 'converged' && interval && curve.value < interval.value) {
+      // The check has looked past a spike that passed for a wall, and found a lower point.
+      setting = { ...setting, points: [interval.x, curve.x], values: [] };
+    } else {
+      // One −Infinity may be a mishap of the function. It shows that there is no minimum only if it comes again.
+      if (stop.status !== 'unbounded' || Number.isNaN(pit) || (yield curve.at(pit)) === -Infinity) return stop;
+    }
+    curve.interval = undefined;
+  }
 }

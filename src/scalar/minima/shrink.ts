@@ -2,6 +2,7 @@ import { EPSILON, SQRT_EPSILON } from '../../core/numbers.ts';
 import type { Task } from '../../core/protocol.ts';
 import type { Stop } from '../../core/status.ts';
 import type { GoldenSection } from '../../descent/interval/golden-section.ts';
+import type { Triple } from '../../descent/interval/triple.ts';
 import type { Curve } from '../curve.ts';
 import { height, unbounded } from './search-bracket.ts';
 import type { Setting } from './setting.ts';
@@ -18,22 +19,50 @@ export interface MinimumTolerances {
 const PINCH = 1e-4;
 /** Steps that a method takes by itself before it is helped towards a bound. */
 const PATIENCE = 3;
+const FAINT_DIP = 1e4 * EPSILON;
 const TINY = 1e-300;
 
 const FOUND: Stop = { status: 'converged', message: 'Found a minimum: f is no lower on either side.' };
 
-/** Shrinks an interval around a minimum, and then checks that it is one. */
-export function* shrink(
+/** Finds the minimum that three points hold. Where that ends on a stair, it goes on from the next one down. */
+export function* settle(
   curve: Curve,
-  search: GoldenSection,
+  Search: typeof GoldenSection,
+  first: Triple,
   setting: Setting,
   tolerances: MinimumTolerances,
 ): Task<Stop> {
+  for (let triple = first; ;) {
+    const search = new Search(triple);
+    const stop = yield* shrink(curve, search, setting, tolerances);
+    const lower = stop === FOUND ? yield* stepDown(curve, search, triple) : undefined;
+    if (!lower) return stop;
+    triple = lower;
+  }
+}
+
+/** Where both ends are level with the best point, looks ever farther on each side, within `outer`, for a lower one. */
+function* stepDown(curve: Curve, inner: Triple, outer: Triple): Task<Triple | undefined> {
+  const { x, value } = inner;
+  if (inner.lowValue !== value || inner.highValue !== value) return undefined;
+  for (const end of [inner.low, inner.high]) {
+    for (let step = 2 * (end - x); step !== 0 && x + step > outer.low && x + step < outer.high; step *= 2) {
+      const trialValue = height(yield curve.at(x + step));
+      if (trialValue < value && trialValue > -Infinity) return { ...outer, x: x + step, value: trialValue };
+      if (trialValue !== value) break;
+    }
+  }
+  return undefined;
+}
+
+/** Shrinks an interval around a minimum, and then checks that it is one. */
+function* shrink(curve: Curve, search: GoldenSection, setting: Setting, tolerances: MinimumTolerances): Task<Stop> {
   const { xtol = 0, rtol = SQRT_EPSILON } = tolerances;
   const firstWidth = search.high - search.low;
   const top = search.value + riseOf(search);
   const shortcuts = new Shortcuts(firstWidth);
   let lastWall = NaN;
+  let isSheer = false;
   curve.interval = search;
   for (;;) {
     const { x, value, low, high } = search;
@@ -42,10 +71,14 @@ export function* shrink(
     const wall = wallOf(search, setting);
     if (!Number.isNaN(wall)) lastWall = wall;
     // Around a pole the ends stand far above the best point however near they are. Only full precision can tell.
-    const isSheer = riseOf(search) > 0.01 * (top - value) || !Number.isNaN(wall);
-    const tolerance = Math.max(isSheer && search.isWithin(wanted) ? finest : wanted, resolution(search));
+    const looksSheer = riseOf(search) > 0.01 * (top - value) || !Number.isNaN(wall);
+    isSheer ||= looksSheer && search.isWithin(wanted);
+    // A dip of a few roundings may be the tail of a well, of which a parabola says nothing.
+    const isFaint = top - value < FAINT_DIP * Math.abs(top);
+    const tolerance = Math.max(isSheer ? finest : wanted, isFaint ? 0 : resolution(search));
     if (search.isWithin(tolerance)) {
-      if (isSheer && (yield* isPole(curve, search, setting, finest))) return unbounded(`it falls into a pole at ${x}`);
+      if ((isSheer || looksSheer) && (yield* isPole(curve, search, setting, finest)))
+        return unbounded(`it falls into a pole at ${x}`);
       return runsInto(lastWall, search) ? atWall(x) : FOUND;
     }
 

@@ -1,3 +1,4 @@
+import { checkDenseSize } from '../../../core/dense-limit.ts';
 import { checkedLater, checkOptions, choose, count } from '../../../core/options.ts';
 import { isList, readNumber, readVector, wrongType } from '../../../core/replies.ts';
 import { bindSingle, isSymbolic, type Symbolic } from '../../../core/symbolic.ts';
@@ -42,6 +43,7 @@ export function rootBatch(f: Symbolic | RowFunction, options: RootBatchOptions):
   const size = options.rows ?? given.find(isList)?.length;
   if (size === undefined) throw new TypeError('rootBatch needs a column in data or in bracket, or the option rows.');
   const [a, b] = [0, 1].map((end) => readColumn(bracket[end], `bracket[${end}]`, size));
+  checkDenseSize(size, 1, 'rootBatch', 'Solve the rows in parts.');
   const rows = new Rows(size, a, b, new Method(options), maxIterations);
   if (typeof f === 'function') rows.solve(f, 0, size);
   else {

@@ -63,6 +63,10 @@ export function solveBetween(
 /** Starts a bracket, or says why two points are none. */
 function open(enclosure: Enclosure, a: number, aValue: number, b: number, bValue: number): Stop | undefined {
   const status = enclosure.start(a, aValue, b, bValue).verdict;
+  if (status === 'discontinuity') {
+    const message = `${a} and ${b} are neighbouring numbers, which leaves no room to tell a root from a jump. Widen the bracket.`;
+    return { status: 'stalled', message };
+  }
   if (status !== 'no-bracket' && status !== 'not-finite') return undefined;
   return { status, message: `f(${a}) = ${aValue} and f(${b}) = ${bValue}. Give ends where f has opposite signs.` };
 }
