@@ -1,7 +1,7 @@
 // A trust-region interior-point method after Byrd, Hribar and Nocedal (1999). For a falling barrier parameter μ it
 // lowers the merit f − μ·Σ ln(distance to a bound) + penalty·‖residuals‖ by composite steps.
 import type { Subtask, Task } from '../../core/protocol.ts';
-import { maxNorm, norm } from '../../linalg/vector.ts';
+import { maxNorm, norm, subtract } from '../../linalg/vector.ts';
 import { CompositeStep } from './composite-step.ts';
 import { diagonalLevel } from './curvature.ts';
 import { Interior } from './interior.ts';
@@ -20,6 +20,8 @@ export interface BarrierOptions {
   /** The first weight of the violation against the objective, likewise. Default 1. */
   initialPenalty?: number;
 }
+
+export type BarrierState = Record<'radius' | 'penalty' | 'barrier' | 'barrierError', number>;
 
 /** How far inside its bounds a variable starts, as a share of its own scale. */
 const MARGINS = [1e-2, 1e-5, 1e-8];
@@ -67,7 +69,7 @@ export class Barrier {
       if (!isFirst) hessian.learn(multipliers);
       yield hessian.evaluate(multipliers);
       const before = this.barrier;
-      if (this.lowerBarrier(model)) return 'settled';
+      if (this.lowerBarrier(model) || (!isFirst && this.isAbsolutelySettled())) return 'settled';
       if (this.barrier < before) steps = 0;
       model.setHessian(hessian.matrix);
       const left = yield this.takeStep(model);
@@ -77,6 +79,12 @@ export class Barrier {
       if (watch.isStuck(left > 0.97 && problem.relativeViolation() > 1e-6)) return 'blocked';
     }
     return 'blocked';
+  }
+
+  /** Where the method stands on its path. `barrierError` is the error at which the barrier parameter next falls. */
+  describe(): BarrierState {
+    const { radius, penalty, barrier } = this;
+    return { radius, penalty, barrier, barrierError: BARRIER_ERROR * barrier };
   }
 
   private *begin(): Subtask {
@@ -124,6 +132,19 @@ export class Barrier {
       this.penalty = Math.min(this.penalty, 2 * needed + this.barrier);
     }
     return false;
+  }
+
+  /** Whether the slope or the last step, and the barrier parameter with it, is within an absolute tolerance. */
+  private isAbsolutelySettled(): boolean {
+    const { problem, interior } = this;
+    const { absoluteGtol, absoluteXtol } = problem.absolute;
+    if ((absoluteGtol ?? absoluteXtol) === undefined || !problem.isFeasible()) return false;
+    const { current, trial: previous, size } = problem;
+    const slopes = current.lagrangianGradient(this.multipliers, new Float64Array(size));
+    const slope = norm(slopes.map((entry, j) => entry + interior.dualSlope(j)));
+    const length = norm(subtract(current.x, previous.x, slopes));
+    const barrier = problem.space.bounded || interior.size > size ? this.barrier : 0;
+    return problem.isAbsolutelySmall(Infinity, Math.max(slope, barrier), Math.max(length, barrier));
   }
 
   /** Shrinks the radius until a step is accepted. The reply is the share of the residuals that it was to leave, or −1. */

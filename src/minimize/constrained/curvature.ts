@@ -1,5 +1,5 @@
 import { clamp } from '../../core/numbers.ts';
-import { HessianUpdate } from '../../descent/hessian-update.ts';
+import { HessianUpdate, type Safeguard } from '../../descent/hessian-update.ts';
 import { factorCholesky } from '../../linalg/cholesky.ts';
 import { Matrix, times } from '../../linalg/matrix.ts';
 import { dot, scale, subtract } from '../../linalg/vector.ts';
@@ -26,9 +26,9 @@ export class Curvature {
   private readonly change: Float64Array;
   private readonly image: Float64Array;
 
-  constructor(problem: Problem, kind: 'bfgs' | 'sr1') {
+  constructor(problem: Problem, kind: 'bfgs' | 'sr1', safeguard?: Safeguard) {
     this.problem = problem;
-    this.update = new HessianUpdate(problem.size, kind);
+    this.update = new HessianUpdate(problem.size, kind, safeguard);
     this.matrix = this.update.matrix;
     this.step = new Float64Array(problem.size);
     this.image = new Float64Array(problem.size);

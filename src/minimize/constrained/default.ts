@@ -15,6 +15,8 @@ type Options = SolveOptions & { seed?: number };
 
 /** How many other starts are tried before a problem is called infeasible. */
 const OTHER_STARTS = 4;
+/** The work of `trust-constr` grows with the cube of the rows. */
+const MOST_INTERIOR_ROWS = 1000;
 /** What a stage that used up its own budget leaves. */
 const OUT_OF_STEPS = 'No method reached a point that passes the test of optimality. Try another start, or rescale.';
 
@@ -41,7 +43,10 @@ function* chain(objective: Objective, start: Candidate, options: Options): Task<
 
   const first = yield* stage(slsqpMethod, start);
   if (first && (isFinal(first) || space.size === 0)) return first;
-  const second = first?.status === 'not-finite' ? first : yield* stage(trustConstrMethod, start);
+  const constraints = new Constraints(run, space, options);
+  yield* constraints.first(start.x);
+  const skipsInterior = first?.status === 'not-finite' || constraints.count > MOST_INTERIOR_ROWS;
+  const second = skipsInterior ? first : yield* stage(trustConstrMethod, start);
   if (second && isFinal(second)) return second;
   if (first?.status === 'infeasible' || second?.status === 'infeasible') {
     // The violation may be least only locally.
@@ -56,8 +61,9 @@ function* chain(objective: Objective, start: Candidate, options: Options): Task<
   const third = yield* stage(cobylaMethod, { x: best.x.slice(), value: best.value });
   if (third && isFinal(third)) return third;
 
-  const constraints = new Constraints(run, space, options);
-  const isFeasible = constraints.isFeasible(yield* constraints.first(best.x));
+  const values = new Float64Array(constraints.count);
+  yield constraints.values(best.x, values);
+  const isFeasible = constraints.isFeasible(values);
   const explanation = [first, second].find((found) => found && (found.status !== 'infeasible' || !isFeasible));
   run.method = explanation === second && second !== first ? trustConstrMethod.name : slsqpMethod.name;
   if (explanation?.status === 'infeasible') return explanation;

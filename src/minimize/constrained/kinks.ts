@@ -1,12 +1,18 @@
+import { EPSILON } from '../../core/numbers.ts';
 import type { Task } from '../../core/protocol.ts';
-import { copy } from '../../linalg/vector.ts';
+import { Random } from '../../core/random.ts';
+import { addScaled, copy, dot, subtract } from '../../linalg/vector.ts';
 import { setLimits } from './linearization.ts';
 import type { Optimality, Verdict } from './optimality.ts';
-import type { Problem } from './problem.ts';
+import { Iterate, type Problem } from './problem.ts';
 import { QuadraticProgram } from './quadratic-program.ts';
 
 /** How far from the point gradients are sampled, in the variables' units: well beyond any step of a difference. */
 const RADIUS = 1e-4;
+/** About the reach of a central difference. */
+const STRADDLE = 1e-5;
+/** How many longer steps along a direction are tried before the one that stays among the samples. */
+const LONGER_TRIES = 5;
 /** A direction must descend by at least this share of the steepest sampled slope to count. */
 const LEAST_SLOPE = 1e-8;
 
@@ -33,26 +39,58 @@ export function* sampleGradients(problem: Problem, optimality: Optimality): Task
   const [lower, upper] = [cone.lower.slice(), cone.upper.slice()];
   const cuts: Cut[] = [];
   const direction = new Float64Array(size);
+  const random = new Random();
+  const isEstimated = problem.precision() !== 'exact';
   let steepest = 0;
+  let length = 0;
 
-  for (let round = 0, point = current; round < 4 * size + 20; round++, point = trial) {
-    cuts.push({ normal: point.gradient.slice(), lower: -Infinity, upper: -1, unit: 1 });
-    for (let j = 0; j < size; j++) steepest = Math.max(steepest, Math.abs(point.gradient[j]) * scales.variables[j]);
-    for (let i = 0; i < rows; i++) {
-      // The normals of a curved equality, taken together, would leave no direction at all.
-      if (lower[i] === upper[i] ? round > 0 : lower[i] < 0 && upper[i] > 0) continue;
-      const normal = point.jacobian.slice(i * size, (i + 1) * size);
-      cuts.push({ normal, lower: lower[i], upper: upper[i], unit: scales.rows[i] / (steepest || 1) });
+  for (let round = 0, point = current; round < 8 * size + 40; round++, point = trial) {
+    if (!isEstimated || (yield* holdsAround(problem, point))) {
+      const isFirst = cuts.length === 0;
+      cuts.push({ normal: point.gradient.slice(), lower: -Infinity, upper: -1, unit: 1 });
+      steepest = Math.max(steepest, steepness(point.gradient, problem));
+      for (let i = 0; i < rows; i++) {
+        // The normals of a curved equality, taken together, would leave no direction at all.
+        if (lower[i] === upper[i] ? !isFirst : lower[i] < 0 && upper[i] > 0) continue;
+        const normal = point.jacobian.slice(i * size, (i + 1) * size);
+        cuts.push({ normal, lower: lower[i], upper: upper[i], unit: scales.rows[i] / (steepest || 1) });
+      }
+      const found = shortestDirection(problem, cuts, lower.slice(rows), upper.slice(rows));
+      if (!found || scales.length(found) * steepest * LEAST_SLOPE > 1) return round > 0 ? 'optimal' : 'unproven';
+      length = RADIUS / scales.length(copy(found, direction));
+      if (yield optimality.descend(direction, length * 5 ** LONGER_TRIES, LONGER_TRIES + 1)) return 'moved';
     }
-    const found = shortestDirection(problem, cuts, lower.slice(rows), upper.slice(rows));
-    if (!found || scales.length(found) * steepest * LEAST_SLOPE > 1) return round > 0 ? 'optimal' : 'unproven';
-    const length = RADIUS / scales.length(copy(found, direction));
-    if (yield optimality.descend(direction, length, 1)) return 'moved';
-    if (!(yield problem.evaluate(problem.aim(length, direction)))) break;
+    problem.aim(length, direction);
+    // A direction that is left tends to run along the kink, where differences would straddle it.
+    if (isEstimated)
+      for (let j = 0; j < size; j++) trial.x[j] += RADIUS * scales.variables[j] * (2 * random.uniform() - 1);
+    problem.space.project(trial.x);
+    if (!(yield problem.evaluate(trial))) break;
     yield problem.differentiate(trial);
     if (!trial.hasFiniteDerivatives()) break;
+    // Beyond a jump, the gradient says nothing of this side.
+    if (trial.value - current.value > 100 * RADIUS * steepness(trial.gradient, problem) + problem.stake() / 100) break;
   }
   return 'unproven';
+}
+
+/** The largest change of a function, by these slopes, over the scale of one variable. */
+function steepness(slopes: Float64Array, { scales }: Problem): number {
+  return slopes.reduce((most, slope, j) => Math.max(most, Math.abs(slope) * scales.variables[j]), 0);
+}
+
+/** Whether the estimated gradient at a point predicts both sides. One from across a kink is the gradient of neither. */
+function* holdsAround(problem: Problem, point: Iterate): Task<boolean> {
+  const probe = new Iterate(problem.size, problem.rows);
+  const step = new Float64Array(problem.size);
+  for (const reach of [STRADDLE, -STRADDLE]) {
+    problem.space.project(addScaled(point.x, reach, problem.inward(), probe.x));
+    if (!(yield problem.evaluate(probe))) continue;
+    const error = probe.value - point.value - dot(point.gradient, subtract(probe.x, point.x, step));
+    const allowance = STRADDLE * (1e-3 * steepness(point.gradient, problem) + 1e-4 * problem.stake());
+    if (Math.abs(error) > allowance + 8 * EPSILON * Math.abs(point.value)) return false;
+  }
+  return true;
 }
 
 function shortestDirection(problem: Problem, cuts: Cut[], lower: number[], upper: number[]): Float64Array | undefined {

@@ -32,7 +32,7 @@ export class LagrangianHessian {
     if (this.ofObjective && this.exactBlocks.length === curved.length) return;
     // What exact parts leave over has no reason to be positive definite.
     const isPartial = this.ofObjective !== undefined || this.exactBlocks.length > 0;
-    this.rest = new Curvature(problem, isPartial || options.hessian === 'sr1' ? 'sr1' : 'bfgs');
+    this.rest = new Curvature(problem, isPartial || options.hessian === 'sr1' ? 'sr1' : 'bfgs', options.safeguard);
   }
 
   get isExact(): boolean {

@@ -2,7 +2,7 @@ import { clamp, EPSILON, SQRT_EPSILON } from '../../core/numbers.ts';
 import type { Tolerances } from '../../core/options.ts';
 import type { Subtask, Task } from '../../core/protocol.ts';
 import { symmetricEigen } from '../../linalg/eigh.ts';
-import { addScaled, dot } from '../../linalg/vector.ts';
+import { addScaled, dot, maxNorm, norm } from '../../linalg/vector.ts';
 import { FirstOrder } from './first-order.ts';
 import { pullBack } from './linearization.ts';
 import type { Problem } from './problem.ts';
@@ -35,6 +35,11 @@ const FLAT_SHARE = 1e-3;
  */
 export class Optimality {
   readonly conditions: FirstOrder;
+  /** The tangents of the last test, and those along which it found next to no curvature. */
+  tangents: Float64Array[] = [];
+  flatTangents: Float64Array[] = [];
+  /** What that test expected from a step to the minimum along every axis. */
+  gain = 0;
   private readonly problem: Problem;
   private readonly tolerances: Required<Tolerances>;
   private noise = 0;
@@ -51,17 +56,20 @@ export class Optimality {
     const { scales, current } = problem;
     const nearness = Math.max(tolerances.xtol, lenient ? 1e-6 : 1e-10);
     conditions.measure(nearness);
+    this.tangents = this.flatTangents = [];
+    this.gain = 0;
     this.noise = problem.valueNoise(conditions.multipliers);
     const guess = Math.max(scales.objective, level) || Math.abs(current.value) || 1;
     // Huge multipliers make a limit that is all but reached worth much: the solution is degenerate, and not yet at hand.
     const negligible = 10 * negligibleShare(tolerances) * problem.stake();
     if (conditions.gap > Math.min(100 * nearness * guess, negligible) + 100 * this.noise) return 'unproven';
-    const tangents = tangentsOf(problem, conditions);
+    const tangents = (this.tangents = tangentsOf(problem, conditions));
     if (tangents.length === 0) return 'optimal';
 
     const distance = clamp(100 * Math.sqrt(this.noise / guess), PROBE_DISTANCE, 0.1);
     const axes = yield* this.axesAlong(tangents, distance);
     const stiffest = Math.max(-axes[0].curvature, axes[axes.length - 1].curvature);
+    for (const { slope, curvature } of axes) this.gain += (slope * slope) / Math.abs(2 * curvature) || 0;
     const error = this.slopeError(stiffest, guess);
     const open = axes.filter((axis) => !this.isLevel(axis, stiffest, lenient ? -error : error, lenient));
     if (open.length > 0) {
@@ -100,7 +108,10 @@ export class Optimality {
   /** The axes, from the least curved to the most. */
   private *axesAlong(tangents: Float64Array[], distance: number): Task<Axis[]> {
     const { problem, conditions } = this;
-    const { values, vectors } = symmetricEigen(yield* measureCurvature(problem, conditions, tangents, distance));
+    const hessian = yield* measureCurvature(problem, conditions, tangents, distance);
+    const flat = FLAT_SHARE * Math.max(maxNorm(hessian.data), FLAT_SHARE * problem.stake());
+    this.flatTangents = tangents.filter((_, k) => hessian.get(k, k) <= flat);
+    const { values, vectors } = symmetricEigen(hessian);
     return tangents.map((_, k) => {
       const direction = new Float64Array(problem.size);
       tangents.forEach((tangent, l) => addScaled(direction, vectors.get(l, k), tangent, direction));
@@ -128,11 +139,19 @@ export class Optimality {
     if (steepness <= Math.max(gtol * forces, (lenient ? 1e-7 : 1e-13) * this.conditions.largestForce)) return true;
     const distance = steepness / Math.abs(curvature);
     const gain = steepness * distance;
+    if (this.isAbsolutelyLevel(direction, steepness, distance)) return true;
     if (lenient && (gain <= 100 * this.noise || distance <= 1e-13)) return true;
     if (gain > 10 * negligibleShare(this.tolerances) * this.problem.stake()) return false;
     if (distance <= Math.max(10 * xtol, lenient ? 1e-5 : 0)) return true;
     const share = lenient ? Math.max(ftol, 1e-12) : ftol;
     return gain <= 100 * share * Math.max(forces, stiffest) && distance <= Math.max(FARTHEST, Math.sqrt(ftol));
+  }
+
+  /** The same by the absolute tolerances, of which each axis has its share. */
+  private isAbsolutelyLevel(direction: Float64Array, steepness: number, distance: number): boolean {
+    const [axes, length] = [this.tangents.length, norm(direction)];
+    const root = Math.sqrt(axes);
+    return this.problem.isAbsolutelySmall(axes * steepness * distance, (root * steepness) / length, root * distance * length);
   }
 
   /** The step to the minimum along each of these axes, but no longer than the variables are large. */

@@ -49,6 +49,16 @@ export class Iterate {
 /** How derivatives are obtained: `exact` ones, or the coarsest differences in use. */
 export type Precision = 'exact' | 'forward' | 'central';
 
+/** Tolerances in the user's own units. Meeting any one of them is enough. */
+export interface AbsoluteTolerances {
+  /** A negligible gain of the objective. */
+  absoluteFtol?: number;
+  /** A negligible slope of the Lagrangian. */
+  absoluteGtol?: number;
+  /** A negligible distance. */
+  absoluteXtol?: number;
+}
+
 /** What the steps and the optimality test work on: users' own problem, or that of least violation. */
 export abstract class Problem {
   readonly space: Space;
@@ -64,6 +74,11 @@ export abstract class Problem {
   firstValue = 0;
   /** The measured noise of the objective, and then that of each row; empty while they are taken to be smooth. */
   noise: readonly number[] = [];
+  absolute: AbsoluteTolerances = {};
+  /** The rows that no iterate may violate. */
+  keptRows: readonly number[] = [];
+  /** What the method adds to the state of each iteration. */
+  details: (() => object) | undefined = undefined;
 
   constructor(constraints: Constraints, scales: Scales) {
     this.space = constraints.space;
@@ -116,16 +131,25 @@ export abstract class Problem {
 
   /**
    * Differentiates the trial point and makes it the current one; the old one becomes `trial`. The reply is 0, and
-   * nothing moves, if a derivative is not finite.
+   * nothing moves, if a kept row is violated or a derivative is not finite.
    */
   *commit(): Subtask {
-    const reached = this.trial;
+    const { trial: reached, constraints } = this;
+    for (const row of this.keptRows) {
+      if (constraints.excess(row, reached.values[row]) > constraints.tolerances[row]) return 0;
+    }
     yield this.differentiate(reached);
     if (!reached.hasFiniteDerivatives()) return 0;
     this.trial = this.current;
     this.current = reached;
     this.scales.visit(reached);
     return 1;
+  }
+
+  /** Whether a step of this gain and length, from a point of this slope, is within an absolute tolerance. */
+  isAbsolutelySmall(gain: number, slope: number, length: number): boolean {
+    const { absoluteFtol = 0, absoluteGtol = 0, absoluteXtol = 0 } = this.absolute;
+    return Math.abs(gain) < absoluteFtol || slope < absoluteGtol || length < absoluteXtol;
   }
 
   isFeasible(point = this.current): boolean {

@@ -17,6 +17,8 @@ export class Scales {
   readonly variables: number[] = [];
   /** For each variable, a length no shorter, for differences: long enough for the objective not to drown in rounding. */
   readonly differenceLengths: number[] = [];
+  /** For each variable, the most that those two may be, where the objective was seen to turn within less. */
+  readonly limits: number[] = [];
   /** For each row, how much it changes over those lengths. Never zero. */
   readonly rows: number[] = [];
   /** For each row, the size of the numbers that its value is made of: rounding is relative to it. */
@@ -67,7 +69,9 @@ export class Scales {
           ? size
           : Math.max(size, clamp(INFLUENCE_MARGIN * this.influenceLength(point, j), LEAST_SHARE * ceiling, ceiling));
       const slopeLength = Math.min(this.objectiveTerms / Math.abs(gradient[j]) || 0, ceiling);
-      this.differenceLengths[j] = Math.max(variables[j], slopeLength);
+      const limit = (this.limits[j] ??= Infinity);
+      variables[j] = Math.min(variables[j], limit);
+      this.differenceLengths[j] = Math.min(Math.max(variables[j], slopeLength), limit);
       this.objective = Math.max(this.objective, Math.abs(gradient[j]) * variables[j]);
     }
     for (let i = 0; i < values.length; i++) {
@@ -82,10 +86,14 @@ export class Scales {
   }
 
   /** How far variable `j` must move to change some function by the size of all its terms, to first order. */
-  influenceLength({ gradient, jacobian }: Iterate, j: number): number {
+  influenceLength({ values, gradient, jacobian }: Iterate, j: number): number {
+    const { lower, upper } = this.constraints;
     let length = this.objectiveTerms / Math.abs(gradient[j]) || Infinity;
     for (let i = 0; i < this.terms.length; i++) {
-      length = Math.min(length, this.terms[i] / Math.abs(jacobian[i * gradient.length + j]) || Infinity);
+      // A row that is near zero but far from its sides says nothing of units.
+      const slack = Math.min(values[i] - lower[i], upper[i] - values[i]);
+      const change = Math.max(this.terms[i], slack);
+      length = Math.min(length, change / Math.abs(jacobian[i * gradient.length + j]) || Infinity);
     }
     return length;
   }
@@ -95,6 +103,11 @@ export class Scales {
     const share = (change: number, terms: number): number => (terms > 0 ? Math.abs(change) / terms : 0);
     const shares = this.terms.map((terms, i) => share(point.values[i] - base.values[i], terms));
     return shares.reduce((a, b) => Math.max(a, b), share(point.value - base.value, this.objectiveTerms));
+  }
+
+  /** Whether some variable has ended so far below its first size that the least scale allowed it is still too long. */
+  isOutgrown({ x }: Iterate): boolean {
+    return this.typical.some((size, j) => LEAST_SHARE ** 2 * size > Math.max(Math.abs(x[j]), LEAST_SHARE));
   }
 
   /** The length of a step: its largest entry in the variables' units. */

@@ -18,6 +18,11 @@ export interface SolveOptions extends Tolerances, GradientOptions {
   ctol?: number;
 }
 
+/** How often a run may begin again in new units. */
+const MOST_ROUNDS = 12;
+const AT_A_JUMP =
+  'The objective jumps just beside this point, so it cannot be checked. Write a penalty as a constraint, and measure a large variable from a nearer origin.';
+
 /** What the constrained methods with derivatives share: all but the steps, which come from `makeStepper`. */
 export function* solveConstrained(
   objective: Objective,
@@ -34,23 +39,29 @@ export function* solveConstrained(
   if (space.size === 0) return { ...withAllFixed(constraints, values), ...start, violation };
   checkDenseSize(space.size + constraints.count, space.size, run.method, 'With bounds alone, use l-bfgs-b.');
 
-  const problem = new UserProblem(objective, constraints, options);
-  const { current } = problem;
-  copy(start.x, current.x);
-  copy(values, current.values);
-  current.value = problem.firstValue = start.value;
-  yield problem.differentiate(current);
-  if (!current.hasFiniteDerivatives()) {
-    const what = allFinite(current.gradient) ? "A constraint's Jacobian" : 'The gradient';
-    const message = `${what} is not finite at the start. Start where every function is smooth, or use cobyla.`;
-    return { status: 'not-finite', message, ...start, violation };
+  let from: Candidate & { values: Float64Array } = { x: start.x, value: start.value, values };
+  for (let round = 1; ; round++) {
+    const problem = new UserProblem(objective, constraints, options);
+    const { current } = problem;
+    copy(from.x, current.x);
+    copy(from.values, current.values);
+    current.value = problem.firstValue = from.value;
+    yield problem.differentiate(current);
+    if (!current.hasFiniteDerivatives()) {
+      if (round > 1) return yield* failure(problem, 'stalled');
+      const what = allFinite(current.gradient) ? "A constraint's Jacobian" : 'The gradient';
+      const message = `${what} is not finite at the start. Start where every function is smooth, or use cobyla.`;
+      return { status: 'not-finite', message, ...start, violation };
+    }
+    yield problem.learnScales();
+    const tolerances = tolerancesFor(problem, options);
+    const supervisor = new Supervisor(problem, makeStepper(problem, tolerances), tolerances);
+    const ending = yield* supervisor.run();
+    if (ending === 'optimal' || ending === 'kink')
+      return success(problem, ending, supervisor.optimality.conditions.multipliers);
+    if (ending !== 'outgrown' || round === MOST_ROUNDS) return yield* failure(problem, ending);
+    from = problem.current;
   }
-  yield problem.learnScales();
-  const tolerances = tolerancesFor(problem, options);
-  const supervisor = new Supervisor(problem, makeStepper(problem, tolerances), tolerances);
-  const ending = yield* supervisor.run();
-  if (ending !== 'optimal' && ending !== 'kink') return yield* failure(problem, ending);
-  return success(problem, ending, supervisor.optimality.conditions.multipliers);
 }
 
 function withAllFixed(constraints: Constraints, values: Float64Array): Stop {
@@ -80,6 +91,10 @@ function* failure(problem: UserProblem, ending: Ending): Task<Minimum> {
     const message = `The objective keeps falling as the point runs off: it has reached ${brief(value)}. Add bounds or constraints, or check its sign.`;
     return { status: 'unbounded', message, ...here };
   }
+  if (ending === 'fading') {
+    const message = `The objective only tends to ${brief(value)} as the point runs off, and has no minimum there. Add bounds or constraints.`;
+    return { status: 'unbounded', message, ...here };
+  }
   if (ending === 'pole') {
     const message = `The objective seems to fall without limit towards a singularity: it has reached ${brief(value)}. Keep away from this point with bounds or constraints.`;
     return { status: 'unbounded', message, ...here };
@@ -89,7 +104,7 @@ function* failure(problem: UserProblem, ending: Ending): Task<Minimum> {
   if (ending === 'infeasible' && best && !constraints.isFeasible(best)) {
     return { ...constraints.infeasible(values), ...here };
   }
-  const message = yield* explainStall(problem, best);
+  const message = ending === 'jump' ? AT_A_JUMP : yield* explainStall(problem, best);
   if (!best) return { status: 'stalled', message, ...here };
   return {
     status: 'stalled',

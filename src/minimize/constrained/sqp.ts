@@ -3,7 +3,7 @@
 import { clamp } from '../../core/numbers.ts';
 import type { Tolerances } from '../../core/options.ts';
 import type { Subtask, Task } from '../../core/protocol.ts';
-import { copy, dot } from '../../linalg/vector.ts';
+import { copy, dot, norm } from '../../linalg/vector.ts';
 import { Curvature, diagonalLevel } from './curvature.ts';
 import { applySolution, ElasticProgram, setLimits } from './linearization.ts';
 import type { Iterate, Problem } from './problem.ts';
@@ -21,6 +21,8 @@ const MOST_BLIND_STEPS = 4;
 /** Between feasible points the objective rises only by trading within the tolerance, which can go round for ever. */
 const MOST_RISES = 6;
 const LEAST_REACH = 2;
+/** With a slack for more rows than this, a step costs more than minimizing the violation alone. */
+const MOST_ELASTIC_ROWS = 1000;
 /** A step is corrected for the bend of the constraints when that costs more than this share of its promise. */
 const BEND_SHARE = 0.02;
 
@@ -47,6 +49,8 @@ export class Sqp implements Stepper {
   /** The length of the last step. */
   private taken = Infinity;
   private blindSteps = 0;
+  /** By how much the model may understate what remains. It grows with each pause that did not end the run. */
+  private caution = 3;
 
   constructor(problem: Problem, tolerances: Required<Tolerances>) {
     const { size, rows } = problem;
@@ -124,6 +128,7 @@ export class Sqp implements Stepper {
     setLimits(program, problem, current.x, current.values);
     this.isElastic = !program.solve(current.gradient, current.jacobian) || this.isNearlyInconsistent();
     if (this.isElastic) {
+      if (rows > MOST_ELASTIC_ROWS) return false;
       this.elastic ??= new ElasticProgram(problem);
       if (!this.elastic.solve(current, curvature.matrix)) return false;
       program = this.elastic.program;
@@ -160,6 +165,7 @@ export class Sqp implements Stepper {
     const { scales, current } = problem;
     const length = scales.length(this.step);
     const gain = this.promise - problem.penalty(current.values, this.weights);
+    if (curvature.age > 0 && this.isAbsolutelySettled(gain)) return true;
     if (!this.isNegligible(gain)) return false;
     // Where steps shrink only by a steady factor, as at a degenerate solution, all that are to come add up.
     const shortest = tolerances.xtol * Math.max(0.1, 1 - length / this.taken);
@@ -169,6 +175,14 @@ export class Sqp implements Stepper {
       Math.min(diagonalLevel(curvature.matrix, problem.scales), Math.abs(current.value)),
     );
     return Math.abs(gain) <= tolerances.ftol * size;
+  }
+
+  private isAbsolutelySettled(gain: number): boolean {
+    const { caution } = this;
+    const distance = norm(this.step);
+    if (!this.problem.isAbsolutelySmall(caution * gain, (caution * gain) / distance, caution * distance)) return false;
+    this.caution *= 10;
+    return true;
   }
 
   private isNegligible(gain: number): boolean {

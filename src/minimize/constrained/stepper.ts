@@ -32,7 +32,7 @@ export function negligibleShare({ xtol, ftol }: Required<Tolerances>): number {
 }
 
 /** A variable this many times its typical size has run off. */
-const DIVERGENCE = 1e20;
+export const DIVERGENCE = 1e20;
 
 export function hasDiverged({ current, scales, space }: Problem): boolean {
   for (let j = 0; j < space.size; j++) {

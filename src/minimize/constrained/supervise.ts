@@ -8,26 +8,33 @@ import { pullBack } from './linearization.ts';
 import { isPredicted } from './noise.ts';
 import { Optimality } from './optimality.ts';
 import type { Problem } from './problem.ts';
+import { CLOSE_BY, SecondLook } from './second-look.ts';
 import { Sqp } from './sqp.ts';
 import { tolerancesFor, type Stepper } from './stepper.ts';
 import { UserProblem } from './user-problem.ts';
 
-/** How a run ended. `kink` is a solution at which the functions are not smooth. */
-export type Ending = 'optimal' | 'kink' | 'sufficient' | 'infeasible' | 'diverged' | 'pole' | 'stalled';
+/**
+ * How a run ended. `kink` is a solution at which the functions are not smooth. `outgrown` calls for another run from
+ * here, as the units learnt at the start do not hold.
+ */
+export type Ending =
+  'optimal' | 'kink' | 'sufficient' | 'outgrown' | 'infeasible' | 'diverged' | 'fading' | 'pole' | 'jump' | 'stalled';
 
 const SLIGHT_VIOLATION = 1e-3;
 const MOST_RESTORATIONS = 12;
+const MOST_RESCALINGS = 3;
 /** How often the test, and not the method, may find the next point. */
 const MOST_MOVES = 50;
 const LONG_MOVE = 1e-3;
-/** A point lies at a pole if, this close by in the variables' units, that share of a steep fall is already undone. */
-const CLOSE_BY = 1e-5;
+const FAR_FALL = 1e6;
+/** A point lies at a pole if this share of a steep fall is undone close by. */
 const POLE_SHARE = 0.05;
 /** A least violation under this share of its row's size is the limit of the arithmetic, and no proof of a conflict. */
 const LEAST_CONFLICT = 1e-9;
 
 export class Supervisor {
   readonly optimality: Optimality;
+  private readonly secondLook: SecondLook;
   private readonly problem: Problem;
   private readonly stepper: Stepper;
   private readonly start: Float64Array;
@@ -35,6 +42,7 @@ export class Supervisor {
   private readonly lowValue: number;
   private isKnownFeasible: boolean;
   private restorations = 0;
+  private rescalings = 0;
   /** The objective at the last restart: another is worth trying only after progress. */
   private valueAtRestart = Infinity;
 
@@ -45,6 +53,7 @@ export class Supervisor {
     this.isKnownFeasible = problem.isFeasible();
     this.lowValue = problem.current.value - 10 * problem.scales.objective;
     this.optimality = new Optimality(problem, tolerances);
+    this.secondLook = new SecondLook(problem, this.optimality);
   }
 
   *run(): Task<Ending> {
@@ -72,11 +81,11 @@ export class Supervisor {
     const { problem, stepper, optimality } = this;
     const level = stepper.curvatureLevel();
     let verdict = yield* optimality.examine(level, false);
-    if (verdict !== 'unproven') return verdict === 'moved' ? verdict : yield* this.confirm(verdict);
+    if (verdict !== 'unproven') return verdict === 'moved' ? verdict : yield* this.confirm(verdict, false);
     if (problem.refine()) return yield* this.differentiateAgain();
     if (isBlocked && (yield* problem.adaptToNoise())) return yield* this.startAfresh();
     verdict = yield* optimality.examine(level, true);
-    if (verdict !== 'unproven') return verdict === 'moved' ? verdict : yield* this.confirm(verdict);
+    if (verdict !== 'unproven') return verdict === 'moved' ? verdict : yield* this.confirm(verdict, true);
     const { value } = problem.current;
     if (this.valueAtRestart - value > 1e-9 * problem.stake()) {
       this.valueAtRestart = value;
@@ -84,23 +93,52 @@ export class Supervisor {
       return undefined;
     }
     if (!isBlocked && (yield* problem.adaptToNoise())) return yield* this.startAfresh();
-    verdict = yield* sampleGradients(problem, optimality);
-    return verdict === 'optimal' ? yield* this.confirm('kink') : verdict === 'moved' ? verdict : 'stalled';
+    if (yield* this.rescales()) return yield* this.startAfresh();
+    const isOnFloor = problem instanceof UserProblem && (yield* this.secondLook.isLevel());
+    return isOnFloor ? yield* this.confirm('optimal', true) : yield* this.judgeKink();
   }
 
-  /** The tests take the derivatives at their word. One probe close by shows whether noise or a pole has made them up. */
-  private *confirm(ending: 'optimal' | 'kink'): Task<Ending | undefined> {
-    const { problem, stepper } = this;
+  /** The tests take the derivatives at their word. Probes close by show whether noise, a kink or a pole made them up. */
+  private *confirm(ending: 'optimal' | 'kink', wasLenient: boolean): Task<Ending | 'moved' | undefined> {
+    const { problem, stepper, secondLook } = this;
     const { current, trial } = problem;
-    if (yield problem.evaluate(problem.aim(CLOSE_BY, problem.inward()))) {
-      const fall = problem.firstValue - current.value;
-      const isSteep = current.value < this.lowValue && fall > 1e-3 * problem.stake();
-      if (isSteep && trial.value - current.value > POLE_SHARE * fall) return 'pole';
+    const isOwn = problem instanceof UserProblem;
+    const fall = problem.firstValue - current.value;
+    let isZero = Math.abs(current.value) < Math.max(20 * this.optimality.gain, 1e-12 * fall);
+    let isLevel = false;
+    for (const side of wasLenient && isOwn ? [1, -1] : [1]) {
+      if (!(yield problem.evaluate(problem.aim(side * CLOSE_BY, problem.inward())))) continue;
+      const rise = trial.value - current.value;
+      isLevel ||= rise === 0;
+      isZero ||= Math.abs(current.value) < Math.abs(rise) / 100;
+      const isSteep = current.value < this.lowValue && fall > 1e-3 * problem.stake() && side > 0;
       const isSuspect = problem.precision() !== 'exact' && !isPredicted(problem, CLOSE_BY, stepper.curvatureLevel());
-      if (isSuspect && (yield* problem.adaptToNoise())) return yield* this.startAfresh();
+      const texture = isSteep && rise > POLE_SHARE * fall ? 'pole' : isOwn ? yield* secondLook.texture(side) : 'smooth';
+      if (texture !== 'smooth' && (yield* this.rescales())) return yield* this.startAfresh();
+      if ((isSuspect || texture !== 'smooth') && (yield* problem.adaptToNoise())) return yield* this.startAfresh();
+      if (texture === 'pole' || texture === 'jump') return texture;
+      if (texture === 'kink' && ending === 'optimal') return yield* this.judgeKink();
+    }
+    if (isOwn) {
+      const found = yield* secondLook.lookFar(isLevel);
+      if (found === 'fading' || found === 'diverged') return found;
+      // Beside a fall from far above, any gain looks negligible. A value on its way to zero has no size to go by.
+      const isFarBelowStart = fall > FAR_FALL * Math.abs(current.value);
+      if (found || (isFarBelowStart && (!isZero || problem.scales.isOutgrown(current)))) return 'outgrown';
     }
     if (ending === 'optimal') yield* stepper.polish();
     return ending;
+  }
+
+  private *judgeKink(): Task<Ending | 'moved' | undefined> {
+    const verdict = yield* sampleGradients(this.problem, this.optimality);
+    return verdict === 'optimal' ? yield* this.confirm('kink', true) : verdict === 'moved' ? verdict : 'stalled';
+  }
+
+  /** Shortens the variables' scales where they hide a smooth objective. Returns true if any has changed. */
+  private *rescales(): Task<boolean> {
+    if (!(this.problem instanceof UserProblem) || ++this.rescalings > MOST_RESCALINGS) return false;
+    return yield* this.secondLook.shortenScales();
   }
 
   private *startAfresh(): Task<Ending | undefined> {

@@ -1,11 +1,14 @@
+import { checkDenseSize } from '../../core/dense-limit.ts';
 import type { Minimizer } from '../../core/minimizer.ts';
 import type { ObjectiveDerivatives } from '../../core/objective.ts';
-import { callable, oneOf, positive, type Tolerances } from '../../core/options.ts';
+import { callable, checkedLater, nonNegative, oneOf, positive, type Tolerances } from '../../core/options.ts';
 import type { Mode, Task } from '../../core/protocol.ts';
 import { hessianRules, type HessianOptions } from '../../derivatives/hessian.ts';
+import { checkSafeguard } from '../../descent/hessian-update.ts';
 import { Barrier, type BarrierOptions } from './barrier.ts';
 import { constraintRules } from './constraints.ts';
 import { LagrangianHessian } from './lagrangian-hessian.ts';
+import type { AbsoluteTolerances } from './problem.ts';
 import type { SlsqpOptions } from './slsqp.ts';
 import { solveConstrained, type SolveOptions } from './solve.ts';
 import { Sqp } from './sqp.ts';
@@ -19,7 +22,7 @@ export interface TrustConstrOptions<P, M extends Mode = 'sync'>
   hessian?: ObjectiveDerivatives<P, M>['hessian'] | 'bfgs' | 'sr1';
 }
 
-type Options = SolveOptions & HessianOptions & BarrierOptions;
+type Options = SolveOptions & HessianOptions & BarrierOptions & AbsoluteTolerances & { keptRows?: readonly number[] };
 
 /** How often the central path is taken up again after feasibility had to be restored. */
 const MOST_PATHS = 3;
@@ -37,8 +40,13 @@ class InteriorPoint extends Sqp {
 
   constructor(problem: UserProblem, tolerances: Required<Tolerances>, options: Options) {
     super(problem, tolerances);
+    const unknowns = problem.size + problem.rows;
+    checkDenseSize(unknowns, unknowns, 'trust-constr', 'With many constraints on few variables, use slsqp.');
     this.hessian = new LagrangianHessian(problem, options);
     this.barrier = new Barrier(problem, this.hessian, options);
+    problem.absolute = options;
+    problem.keptRows = options.keptRows ?? [];
+    problem.details = () => ({ path: this.barrier.describe() });
   }
 
   override *advance(): Task<Pause> {
@@ -65,6 +73,10 @@ export const trustConstrMethod: Minimizer<Options> = {
     initialBarrier: positive,
     barrierTolerance: positive,
     initialPenalty: positive,
+    absoluteGtol: nonNegative,
+    absoluteXtol: nonNegative,
+    keptRows: checkedLater,
+    safeguard: checkSafeguard,
   },
   honoursBounds: true,
   honoursConstraints: true,

@@ -62,9 +62,9 @@ export class UserProblem extends Problem {
 
   report(): Request {
     const { x, value, values } = this.current;
-    if (this.rows === 0) return this.objective.report(x, value);
+    if (this.rows === 0) return this.objective.report(x, value, this.details);
     this.constraints.offer(this.objective, x, value, values);
-    return this.objective.report(x, value, () => ({ violation: this.constraints.violation(values) }));
+    return this.objective.report(x, value, () => ({ violation: this.constraints.violation(values), ...this.details?.() }));
   }
 
   precision(): Precision {
@@ -123,10 +123,11 @@ export class UserProblem extends Problem {
     const { floors, differences, gradient } = this;
     const lengths = this.scales.differenceLengths;
     for (let k = 0; k < differences.length; k++) {
-      const { floor } = differences[k].scales;
+      const { floor, ceiling } = differences[k].scales;
       const remembers = differences[k] === gradient.differences && !differences[k].central;
       for (let j = 0; j < lengths.length; j++) {
         if (!(remembers && floor[j] > Math.max(floors[j] ?? 0, lengths[j]))) floor[j] = lengths[j];
+        if (this.scales.limits[j] < Infinity) ceiling[j] = this.scales.limits[j];
       }
     }
     for (let j = 0; j < lengths.length; j++) floors[j] = lengths[j];
