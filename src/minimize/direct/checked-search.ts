@@ -34,7 +34,9 @@ export function* checkedSearch(
     yield search(isFirst);
     const settled = x.slice();
     const stop = yield* check(site, subgradient);
-    if (stop) return { status: stop.status, message: stop.message, x, value: site.value };
+    // Scales taken from a far start are too coarse here, and so may be those that reach a wall at zero.
+    const isCoarse = (stop === CONVERGED || stop === WALLED) && site.lowerFloors(stop === WALLED ? 1e-12 : 1);
+    if (stop && !isCoarse) return { status: stop.status, message: stop.message, x, value: site.value };
     yield site.objective.report(x, site.value);
     site.resolution = Math.max(site.resolution / 10, Math.min(site.xtol, site.resolution), 1e-13);
     // The poll's steps have the right proportions, and the length of its move says how far there may be to go.

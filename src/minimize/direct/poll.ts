@@ -64,10 +64,8 @@ export class Poll {
       x.length > 1 &&
       ((yield this.testModel(lines.concat(this.edges))) || (lines.length > 1 && (yield this.testModel([sharpest]))));
     const terrain = yield* this.takeLeap();
-    // Even the shortest step climbs far out of a pole, and unlike at a jump, a longer one climbs much further.
-    const j = site.neighbours.findIndex((next) => next < 0 && next > value + abrupt);
-    if (j >= 0 && (yield site.objective.value(site.pointAt(j, 1e3 * steps[j]))) > 0.999 * site.neighbours[j])
-      return 'pole';
+    const j = site.neighbours.findIndex((next) => next < Infinity && next > value + abrupt);
+    if (j >= 0 && (yield this.findPole(j))) return 'pole';
     return this.isWalled ? 'walled' : isKinked ? 'kinked' : terrain;
   }
 
@@ -105,6 +103,16 @@ export class Poll {
     }
     addScaled(leap, reach, direction, leap);
     return 0;
+  }
+
+  /** Says whether axis `j` climbs on beyond its steep first step, unlike at a jump, but no faster, unlike at a cusp. */
+  private *findPole(j: number): Subtask {
+    const { site } = this;
+    const near = site.neighbours[j];
+    const far = yield site.objective.value(site.pointAt(j, 1e3 * site.steps[j]));
+    if (!(far - near > 1e-3 * Math.abs(near))) return 0;
+    const climb = (yield site.objective.value(site.pointAt(j, 1e6 * site.steps[j]))) - far;
+    return +(climb > 0 && climb < 1.5 * (far - near));
   }
 
   /** Says whether one side rises by a jump: far more than the other, and hardly more at twice the distance. */

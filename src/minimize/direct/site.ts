@@ -75,6 +75,19 @@ export class Site extends BestPoint {
     return Math.min(this.scale(j), Math.abs(this.steps[j]) / PROBE);
   }
 
+  /** Lowers each floor that stands far above both its variable and `least`. Returns true if there was any. */
+  lowerFloors(least: number): boolean {
+    const { x, floors } = this;
+    let isLowered = false;
+    for (let j = 0; j < x.length; j++) {
+      const size = Math.max(Math.abs(x[j]), least);
+      if (floors[j] < 1e3 * size) continue;
+      floors[j] = size;
+      isLowered = true;
+    }
+    return isLowered;
+  }
+
   /** Whether the search has reached its target, or has followed a falling objective out of all reasonable range. */
   isFinished(): boolean {
     const { x, floors } = this;
@@ -156,7 +169,9 @@ export class Site extends BestPoint {
       else break;
       // The change is taken to go as the square of the step. Beside a NaN region the other side may be open.
       const aim = Math.sqrt((change > most ? most / 10 : 10 * least) / change);
-      const factor = change === Infinity ? -0.1 : change ? clamp(aim, 1e-3, 1e3) : 1e3;
+      // A tiny start may say nothing of units.
+      const leap = Math.max(1e3, tries > 4 ? 1e-9 / Math.abs(step) : 0);
+      const factor = change === Infinity ? -0.1 : change ? clamp(aim, 1e-3, 1e3) : leap;
       const next = this.fit(
         j,
         tooShort && tooLong < Infinity ? Math.sign(step) * Math.sqrt(tooShort) * Math.sqrt(tooLong) : step * factor,
