@@ -55,10 +55,7 @@ const cmaRules = () => ({
 export const cmaEsMethod: GlobalMethod<CmaEsOptions<AnyPoint>> = {
   name: 'cma-es',
   rules: /* @__PURE__ */ cmaRules(),
-  solve(search, local, options) {
-    checkDenseSize(search.size, search.size, 'cma-es', 'Use dual-annealing.');
-    return restart(search, local, options);
-  },
+  solve: restart,
 };
 
 export function usualPopulation(size: number): number {

@@ -28,8 +28,16 @@ export interface GlobalMethod<Options = never> {
 }
 
 const commonRules: Rules = { fixed: checkedLater, polish: checkedLater, gradient: callable };
+/** Populations and samples grow with the square of the variables. */
+const MOST_VARIABLES = 4000;
 /** How many points show the sizes of the constraints. */
 const CALIBRATION_POINTS = 9;
+
+const BROKEN_DOWN: Stop = {
+  status: 'not-finite',
+  message:
+    'The objective is no longer finite even at the best point, so finding nothing lower shows nothing. Check it.',
+};
 
 /** The stop of a search that has settled. `how` is a clause. */
 export function settled(how: string): Stop {
@@ -61,6 +69,11 @@ function domainJob<P>(
   options: RunOptions<never> & LocalOptions,
 ): Job<GlobalResult<P>> {
   const { space } = domain;
+  if (space.size > MOST_VARIABLES) {
+    throw new RangeError(
+      `A global search takes at most ${MOST_VARIABLES} free variables, but has ${space.size}. Use minimize from several starts.`,
+    );
+  }
   const run = new Run(method.name, options, method.limits?.(space.size, options as never) ?? {});
   const feasibility = hasConstraints(options) ? new Feasibility(new Constraints(run, space, options)) : undefined;
   const search = new Search(new Objective(run, space, f), domain, options.seed, feasibility);
@@ -75,7 +88,7 @@ function domainJob<P>(
     }
     if (search.start) yield search.evaluateOne(search.start);
     const stop = yield* task;
-    return local.unbounded ?? verdict(search, stop);
+    return local.unbounded ?? ((yield* hasBrokenDown(search, stop)) ? BROKEN_DOWN : verdict(search, stop));
   }
 
   function finish(stop: Stop): GlobalResult<P> {
@@ -97,11 +110,22 @@ function calibrate(search: Search, feasibility: Feasibility): Task<void> {
   return feasibility.calibrate(points.length, (k) => search.round(points[k]));
 }
 
+/** A function that has stopped giving numbers lets any search settle. */
+function* hasBrokenDown(search: Search, stop: Stop): Task<boolean> {
+  const { run, best, objective } = search;
+  const hasRoom = run.evaluations < run.maxEvaluations && run.iterations < run.maxIterations;
+  if (stop.status !== 'converged' || objective.lastNonFinite === 0 || best.value === Infinity || !hasRoom) return false;
+  const again = best.clone();
+  yield search.evaluateOne(again);
+  return again.value === Infinity;
+}
+
 /** A method's stop, unless its best point is no answer. */
 function verdict({ best, bestRows, feasibility, objective }: Search, stop: Stop): Stop {
   if (best.value === Infinity) {
     const message = `The objective is not finite at any point tried: the last gave ${objective.lastNonFinite}. Give a start where it is finite, or narrow the bounds.`;
     return { status: 'not-finite', message };
   }
+  if (stop.status === 'max-evaluations') return stop;
   return best.infeasibility > 0 && feasibility && bestRows ? feasibility.constraints.infeasible(bestRows) : stop;
 }

@@ -98,6 +98,7 @@ export class LocalSearch {
     const { search } = this;
     const { objective, probe } = this.current;
     this.current = undefined;
+    if (objective.lastNonFinite !== 0) search.objective.lastNonFinite = objective.lastNonFinite;
     const rows = search.feasibility?.constraints.bestValues(objective);
     if (search.feasibility ? !rows : !(objective.best.value < probe.value)) return;
     this.lift(objective, objective.best.x, probe);

@@ -13,6 +13,7 @@ export const samplings: readonly Sampling[] = ['latin-hypercube', 'halton', 'sob
 type Axis = (index: number) => number;
 
 const BITS = 30;
+const LARGEST_TABLE = 1000;
 
 /** Returns a function that gives the next `count` probes, not yet evaluated. A sequence goes on from call to call. */
 export function sampler(search: Search, sampling: Sampling): (count: number) => Probe[] {
@@ -41,6 +42,16 @@ function strata(count: number, random: Random): Axis {
   return (index) => (order[index % count] + random.uniform()) / count;
 }
 
+/** A random permutation of the digits of a prime base: for a large one, a linear map in place of a table. */
+function scramble(base: number, random: Random): (digit: number) => number {
+  if (base < LARGEST_TABLE) {
+    const table = permutation(base, random);
+    return (digit) => table[digit];
+  }
+  const [factor, shift] = [1 + random.integer(base - 1), random.integer(base)];
+  return (digit) => (factor * digit + shift) % base;
+}
+
 /** The index's digits mirrored in the point, in a prime base for each axis, with each digit's values permuted. */
 function halton(size: number, random: Random): Axis[] {
   const primes: number[] = [];
@@ -48,11 +59,11 @@ function halton(size: number, random: Random): Axis[] {
     if (primes.every((prime) => candidate % prime !== 0)) primes.push(candidate);
   }
   return primes.map((base) => {
-    const digits = Array.from({ length: Math.ceil(BITS / Math.log2(base)) }, () => permutation(base, random));
+    const digits = Array.from({ length: Math.ceil(BITS / Math.log2(base)) }, () => scramble(base, random));
     return (index) => {
       let [sum, weight, rest] = [0, 1, index];
       for (const digit of digits) {
-        sum += digit[rest % base] * (weight /= base);
+        sum += digit(rest % base) * (weight /= base);
         rest = Math.floor(rest / base);
       }
       return sum;
