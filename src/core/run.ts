@@ -24,6 +24,8 @@ export class Run {
   evaluations = 0;
   gradientEvaluations = 0;
   hessianEvaluations = 0;
+  /** Gradients that were taken by differences. */
+  gradientEstimates = 0;
   /** Set when a limit, the signal or the callback has ended the run. */
   interruption: Stop | undefined = undefined;
   /** True when calls may overlap, so that no two can share a scratch array. */

@@ -2,6 +2,7 @@ import type { Objective, ObjectiveDerivatives } from '../core/objective.ts';
 import { callable, checkedLater, type Rules } from '../core/options.ts';
 import type { AnyPoint } from '../core/point.ts';
 import { Counts, evaluation, type Evaluation, type Mode, type Request, type Subtask } from '../core/protocol.ts';
+import type { Run } from '../core/run.ts';
 import { areEqual, copy } from '../linalg/vector.ts';
 import { differenceRules, Differences, type StepOptions } from './differences.ts';
 
@@ -33,7 +34,7 @@ export class Gradient {
       );
     } else {
       this.differences = new Differences(objective, options);
-      this.at = estimated(this.differences);
+      this.at = estimated(this.differences, run);
     }
   }
 
@@ -44,10 +45,11 @@ export class Gradient {
 }
 
 /** Made here, because V8 puts a closure that is assigned straight to a property in old space, and the whole run with it. */
-function estimated(differences: Differences): Gradient['at'] {
+function estimated(differences: Differences, run: Run): Gradient['at'] {
   const values = new Float64Array(1);
   return (x, value, out) => {
     values[0] = value;
+    run.gradientEstimates++;
     return differences.estimate(x, values, out);
   };
 }
@@ -76,18 +78,22 @@ function direct(
 
 /** The gradient that `valueAndGradient` brought with the last value, which is computed again only at another point. */
 function alongsideValue(objective: Objective): Gradient['at'] {
-  const { space } = objective;
-  const lastPoint = new Float64Array(space.size).fill(NaN);
-  const lastGradient = new Float64Array(space.size);
+  const { space, startGradient } = objective;
+  const lastPoint = startGradient ? space.start.slice() : new Float64Array(space.size).fill(NaN);
+  const lastGradient = startGradient?.slice() ?? new Float64Array(space.size);
   const listen = (x: Float64Array, gradient: unknown): void => {
     copy(x, lastPoint);
     space.read(gradient, 'The gradient', lastGradient);
   };
   objective.onGradient = listen;
-  return function* (x, _, out): Subtask {
+  return (x, _, out) => {
     objective.onGradient = listen;
-    if (!areEqual(x, lastPoint)) yield objective.value(x);
-    copy(lastGradient, out);
-    return 0;
+    return copyAfter(areEqual(x, lastPoint) ? undefined : objective.value(x), lastGradient, out);
   };
+}
+
+function* copyAfter(request: Request | undefined, source: Float64Array, out: Float64Array): Subtask {
+  if (request) yield request;
+  copy(source, out);
+  return 0;
 }

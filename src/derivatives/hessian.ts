@@ -16,6 +16,8 @@ type Derivatives = ObjectiveDerivatives<AnyPoint, Mode>;
 export interface HessianOptions extends GradientOptions, Pick<Derivatives, 'hessianProduct'> {
   /** A word names an update, which is the business of a method: here it counts as no Hessian. */
   hessian?: Derivatives['hessian'] | string;
+  /** What such an update does with a pair that it cannot trust. */
+  safeguard?: { least?: number; damps?: boolean };
 }
 
 export const hessianRules: Rules = { ...gradientRules, hessian: callable, hessianProduct: callable };
@@ -29,6 +31,8 @@ export class Hessian {
   readonly estimated: boolean;
   /** True when products are taken from a whole matrix, so that asking for the matrix costs no more calls. */
   readonly dense: boolean;
+  /** True when one call gives the exact matrix. */
+  readonly isAtHand: boolean;
 
   private readonly objective: Objective;
   private readonly suppliedMatrix: Derivatives['hessian'];
@@ -51,6 +55,7 @@ export class Hessian {
     this.dense = this.estimated
       ? gradient.differences !== undefined && space.size <= SMALL
       : !this.suppliedProduct && (this.suppliedMatrix !== undefined || space.size <= SMALL);
+    this.isAtHand = this.dense && !this.estimated;
     this.steps = new CurvatureSteps(space, gradient.differences?.scales);
     this.ofGradients = new GradientDifferences(objective, gradient, this.steps, options);
     this.ofValues = gradient.differences && new SecondDifferences(objective, this.steps, options);

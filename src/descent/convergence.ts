@@ -1,5 +1,6 @@
+import { SQRT_EPSILON } from '../core/numbers.ts';
 import type { Objective } from '../core/objective.ts';
-import { flag, type Rules, type Tolerances } from '../core/options.ts';
+import { flag, nonNegative, type Rules, type Tolerances } from '../core/options.ts';
 import type { Task } from '../core/protocol.ts';
 import type { Stop } from '../core/status.ts';
 import { compareGradient, compareSlope, type Comparison } from '../derivatives/gradient-check.ts';
@@ -7,7 +8,7 @@ import { gradientRules, type Gradient, type GradientOptions } from '../derivativ
 import { allFinite, copy, maxNorm } from '../linalg/vector.ts';
 import { Examination, type Finding } from './check/examination.ts';
 import { LargeExamination } from './check/large-examination.ts';
-import type { LocalModel } from './check/local-model.ts';
+import type { HessianSource, LocalModel } from './check/local-model.ts';
 import { irregular } from './check/misfit.ts';
 import { Prober } from './check/prober.ts';
 import { Travel } from './check/travel.ts';
@@ -18,14 +19,18 @@ import type { Iterate } from './iterate.ts';
 export interface ConvergenceOptions extends Tolerances, GradientOptions {
   /** Compares a supplied gradient with finite differences at the start, and throws if they disagree. */
   checkDerivatives?: boolean;
+  /** A gain that is negligible whatever the size of the value, in the objective's own units. */
+  absoluteFtol?: number;
 }
 
-export const convergenceRules: Rules = { ...gradientRules, checkDerivatives: flag };
+export const convergenceRules: Rules = { ...gradientRules, checkDerivatives: flag, absoluteFtol: nonNegative };
 
 const DEFAULT_XTOL = 1e-6;
 /** A step that is this short, or gains this little, calls for a check. Both are relative. */
 const SHORT_STEP = 1e-4;
 const SLIGHT_GAIN = 1e-9;
+/** From a step this short, the length of Newton's next can be foretold. */
+const CLOSING_STEP = 0.05;
 /** Up to this many variables the check measures the whole Hessian; up to the second, only where gradients mislead. */
 const SMALL = 30;
 const MEDIUM = 150;
@@ -34,6 +39,8 @@ const MOST_STALLS = 40;
 const ABYSS = -1e280;
 /** Growth by this factor calls for a check, which will find out in a few calls if it goes on for ever. */
 const RUNAWAY = 1e4;
+/** A value below this share of the start's may hide a further fall from probes on the scale of the start. */
+const DWARFED = 1e-12;
 /** A stopping rule of the user's has stopped at a minimum if no variable is further off than this share of its extent. */
 const NEAR = 1e-3;
 
@@ -58,6 +65,7 @@ export class Convergence {
   private pause = 0;
   /** The last examination of a few variables. */
   private examination: Examination | undefined = undefined;
+  private hessian: HessianSource | undefined = undefined;
 
   /** `hasRule` says that a stopping rule of the user's takes the place of the default tolerances. */
   constructor(objective: Objective, gradient: Gradient, options: ConvergenceOptions, hasRule = false) {
@@ -67,9 +75,16 @@ export class Convergence {
     this.options = options;
     this.travel = new Travel(objective.space);
     this.prober = new Prober(objective, this.travel.startSize);
-    this.shortStep = options.xtol ?? (usesDefaults ? SHORT_STEP : 0);
+    // Differences may never meet a gtol, and must not crawl after it for ever.
+    const shortest = options.gtol !== undefined && gradient.differences ? SQRT_EPSILON : 0;
+    this.shortStep = Math.max(options.xtol ?? (usesDefaults ? SHORT_STEP : 0), shortest);
     this.slightGain = options.ftol ?? (usesDefaults ? SLIGHT_GAIN : -1);
     this.farSize = RUNAWAY * this.travel.startSize;
+  }
+
+  /** Lets the check use the exact Hessian that the method follows, in place of differences of gradients. */
+  useHessian(hessian: HessianSource): void {
+    this.hessian = hessian;
   }
 
   /** Fills in the gradient at the start. Returns a stop if the run ends there. */
@@ -90,6 +105,7 @@ export class Convergence {
     const { travel, startValue } = this;
     const { value } = current;
     const gain = Math.abs(this.lastValue - value);
+    const earlierMove = travel.lastMove;
     this.lastValue = value;
     travel.visit(current.x);
     const isRunningAway = value < ABYSS || (value < startValue && travel.lastSize > this.farSize);
@@ -97,7 +113,11 @@ export class Convergence {
     if (isRunningAway || isBoundForZero || this.meetsGtol(current)) return true;
     // Where the value is mostly an added constant, the fall since the start is the better measure.
     const size = Math.min(Math.abs(value), startValue - value + 1e-5 * Math.abs(value));
-    return --this.pause < 0 && (travel.lastMove <= this.shortStep || gain <= this.slightGain * size);
+    // What remains to be gained is usually several times the last gain.
+    const isSlight = gain <= this.slightGain * size || 10 * gain < (this.options.absoluteFtol ?? 0);
+    // Newton's method converges quadratically, and the check can take its last step for it.
+    const shrinkage = this.hessian && travel.lastMove < CLOSING_STEP ? Math.min(travel.lastMove / earlierMove, 1) : 1;
+    return --this.pause < 0 && (travel.lastMove * shrinkage ** 2 <= this.shortStep || isSlight);
   }
 
   /** Returns how the run ends, or nothing if it should go on from `current`, which has then been improved in place. */
@@ -110,6 +130,7 @@ export class Convergence {
     }
     if (this.isBottomless(current)) return verdicts.bottomless;
     yield* this.tryZeros(current);
+    if (current.value !== 0 && Math.abs(current.value) < DWARFED * this.startValue) this.travel.forgetFarStart(current.x);
     const finding = yield* this.examine(current);
     if (prober.isBottomless || this.isBottomless(prober)) return verdicts.bottomless;
     // A point that cannot be judged ends the run only when the method can go no further.
@@ -143,7 +164,8 @@ export class Convergence {
 
   private *examine(current: Iterate): Task<Finding | undefined> {
     const { objective, gradient, prober, travel } = this;
-    const { xtol = DEFAULT_XTOL, ftol = 0 } = this.options;
+    const { xtol = DEFAULT_XTOL, absoluteFtol = 0 } = this.options;
+    const ftol = Math.max(this.options.ftol ?? 0, absoluteFtol / (Math.abs(current.value) || Infinity));
     prober.moveTo(current);
     prober.measuredNoise = 0;
     prober.plateau = undefined;
@@ -156,7 +178,7 @@ export class Convergence {
       prober.moveTo(current);
     }
     this.examination = new Examination(objective, prober, travel, current, { xtol, ftol });
-    return yield* this.examination.run(gradient);
+    return yield* this.examination.run(gradient, this.hessian);
   }
 
   /** Ends the run at the point that the examination left, a last small step from `current`. */

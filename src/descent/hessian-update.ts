@@ -1,4 +1,5 @@
 // Key to Nocedal and Wright, chapter 6: `step` is s, `change` (of the gradient) is y, `matrix` is B, `image` is Bs.
+import { checkOptions, flag, nonNegative, type Check } from '../core/options.ts';
 import { Matrix, times } from '../linalg/matrix.ts';
 import { addScaled, dot, norm, subtract } from '../linalg/vector.ts';
 
@@ -14,6 +15,9 @@ export interface Safeguard {
   /** Whether `bfgs` damps a pair with less curvature, or skips it. Default true. */
   damps?: boolean;
 }
+
+export const checkSafeguard: Check = (value, name) =>
+  checkOptions(value as object, name, { least: nonNegative, damps: flag });
 
 /** A dense estimate of the Hessian, learnt from how the gradient changes. */
 export class HessianUpdate {

@@ -16,6 +16,8 @@ export interface MinimizeState<P> extends State {
   simplex?: { x: P; value: number }[];
   /** The directions of `powell`. */
   directions?: P[];
+  /** Where `trust-constr` stands on its central path. The radius is a share of the variables' sizes. */
+  path?: { radius: number; penalty: number; barrier: number; barrierError: number };
 }
 
 /** What a minimizer returns. After a failure it holds the best point seen. */

@@ -3,7 +3,7 @@ import { oneOf } from '../../core/options.ts';
 import type { Request } from '../../core/protocol.ts';
 import type { Gradient } from '../../derivatives/gradient.ts';
 import { Hessian, type HessianOptions } from '../../derivatives/hessian.ts';
-import { HessianUpdate } from '../hessian-update.ts';
+import { HessianUpdate, type Safeguard } from '../hessian-update.ts';
 import type { Iterate } from '../iterate.ts';
 import { VariableScales } from './variable-scales.ts';
 
@@ -11,6 +11,8 @@ import { VariableScales } from './variable-scales.ts';
 export interface Curvature {
   /** Writes the row-major matrix at a point. If that takes calls, it returns the request that does so. */
   matrix(at: Iterate, out: Float64Array): Request | undefined;
+  /** True when one call gives the exact matrix, which the check of success then uses too. */
+  readonly isExact?: boolean;
   /** Present where products with a direction are cheaper than the matrix. */
   product?(at: Iterate, direction: Float64Array, out: Float64Array): Request;
   /** Present where the matrix is learnt from the gradients at two points. */
@@ -37,12 +39,12 @@ export const checkUpdateName = /* @__PURE__ */ oneOf(['bfgs', 'sr1']);
 export function newtonModel(): TrustRegionModel {
   return (objective, gradient, options) => {
     if (typeof options.hessian === 'string')
-      return new LearntCurvature(objective.space.size, options.hessian as HessianUpdateName);
+      return new LearntCurvature(objective.space.size, options.hessian as HessianUpdateName, options.safeguard);
     const hessian = new Hessian(objective, gradient, options);
     const matrix: Curvature['matrix'] = (at, out) => hessian.at(at.x, at.value, at.gradient, out);
     const product: Curvature['product'] = (at, direction, out) =>
       hessian.product(at.x, at.value, at.gradient, direction, out);
-    return hessian.dense ? { matrix } : { matrix, product };
+    return hessian.dense ? { matrix, isExact: hessian.isAtHand } : { matrix, product };
   };
 }
 
@@ -55,17 +57,19 @@ export function newtonModel(): TrustRegionModel {
  */
 export function quasiNewtonModel(update: HessianUpdateName = 'bfgs'): TrustRegionModel {
   checkUpdateName(update, 'update');
-  return ({ space }) => new LearntCurvature(space.size, update);
+  return ({ space }, _, options) => new LearntCurvature(space.size, update, options.safeguard);
 }
 
 /** An update starts from a multiple of the identity, so it is carried out in units guessed at its first point. */
 class LearntCurvature implements Curvature {
   private readonly kind: HessianUpdateName;
+  private readonly safeguard: Safeguard | undefined;
   private readonly step: Float64Array;
   private readonly change: Float64Array;
   private state: { update: HessianUpdate; units: Float64Array } | undefined = undefined;
 
-  constructor(size: number, kind: HessianUpdateName) {
+  constructor(size: number, kind: HessianUpdateName, safeguard: Safeguard | undefined) {
+    this.safeguard = safeguard;
     this.kind = kind;
     this.step = new Float64Array(size);
     this.change = new Float64Array(size);
@@ -97,7 +101,7 @@ class LearntCurvature implements Curvature {
   private begin(at: Iterate): { update: HessianUpdate; units: Float64Array } {
     const { units } = new VariableScales(at);
     // Until something is learnt the model is a plane, and the radius alone sets the step.
-    const update = new HessianUpdate(units.length, this.kind);
+    const update = new HessianUpdate(units.length, this.kind, this.safeguard);
     update.reset(0);
     return { update, units };
   }

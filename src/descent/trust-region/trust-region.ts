@@ -2,7 +2,7 @@ import type { Candidate, Minimizer, Minimum } from '../../core/minimizer.ts';
 import type { Objective } from '../../core/objective.ts';
 import { callable, checkOptions, type Rules } from '../../core/options.ts';
 import { toArray } from '../../core/point.ts';
-import type { Task } from '../../core/protocol.ts';
+import type { Request, Task } from '../../core/protocol.ts';
 import { wrongType } from '../../core/replies.ts';
 import type { Space } from '../../core/space.ts';
 import { Gradient } from '../../derivatives/gradient.ts';
@@ -11,6 +11,7 @@ import { Convergence, convergenceRules, type ConvergenceOptions } from '../conve
 import type { IterationRecord } from '../history.ts';
 import { copyIterate, iterateAt } from '../iterate.ts';
 import type { StoppingRule } from '../stopping.ts';
+import { checkSafeguard } from '../hessian-update.ts';
 import { checkUpdateName, newtonModel, type TrustRegionModel } from './models.ts';
 import { classicRadius, type RadiusRule, type TrustRegionTrial } from './radius.ts';
 import { Region, regionRules, type RegionSettings } from './region.ts';
@@ -79,7 +80,7 @@ export function trustRegionMethod<Own = unknown>(
   const hessian: Rules[string] = (value, what) => (typeof value === 'string' ? checkUpdateName : callable)(value, what);
   return {
     name,
-    rules: { ...convergenceRules, ...hessianRules, ...regionRules, ...rules, hessian },
+    rules: { ...convergenceRules, ...hessianRules, ...regionRules, ...rules, hessian, safeguard: checkSafeguard },
     honoursBounds: false,
     limits: (size) => ({ maxIterations: Math.max(2000, Math.min(200 * size, 15_000)) }),
     solve: (objective, start, options) => solve(objective, start, options, partsFor(options)),
@@ -96,6 +97,7 @@ function* solve(objective: Objective, start: Candidate, options: TrustRegionRunO
   if (stop) return Object.assign(current, stop);
 
   const curvature = makeCurvature(objective, gradient, options);
+  if (curvature.isExact) convergence.useHessian((out) => curvature.matrix(current, out) as Request);
   const model = new ScaledModel(curvature, current, subproblem.needsMatrix, run.method);
   const solver = subproblem.create(space.size);
   const region = new Region(

@@ -151,7 +151,11 @@ export class Optimality {
   private isAbsolutelyLevel(direction: Float64Array, steepness: number, distance: number): boolean {
     const [axes, length] = [this.tangents.length, norm(direction)];
     const root = Math.sqrt(axes);
-    return this.problem.isAbsolutelySmall(axes * steepness * distance, (root * steepness) / length, root * distance * length);
+    return this.problem.isAbsolutelySmall(
+      axes * steepness * distance,
+      (root * steepness) / length,
+      root * distance * length,
+    );
   }
 
   /** The step to the minimum along each of these axes, but no longer than the variables are large. */

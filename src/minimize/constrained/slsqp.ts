@@ -22,6 +22,7 @@ export const slsqpMethod: Minimizer<SolveOptions & AbsoluteTolerances> = {
   limits: (size) => ({ maxIterations: 500 + 20 * size }),
   solve: (objective, start, options) =>
     solveConstrained(objective, start, options, (problem, tolerances) => {
- problem.absolute = options;
- return new Sqp(problem, tolerances); }),
+      problem.absolute = options;
+      return new Sqp(problem, tolerances);
+    }),
 };

@@ -64,7 +64,10 @@ export class UserProblem extends Problem {
     const { x, value, values } = this.current;
     if (this.rows === 0) return this.objective.report(x, value, this.details);
     this.constraints.offer(this.objective, x, value, values);
-    return this.objective.report(x, value, () => ({ violation: this.constraints.violation(values), ...this.details?.() }));
+    return this.objective.report(x, value, () => ({
+      violation: this.constraints.violation(values),
+      ...this.details?.(),
+    }));
   }
 
   precision(): Precision {
