@@ -70,6 +70,28 @@ test.each(['x*x*x - c', '(x - c)*(x - c)*(x - c)', '1/(x - c)', 'sqrt(x*x - 1) -
   },
 );
 
+test('a function gets the calls of the scalar method and no more, in rows that fail too', () => {
+  const holed = (x, row) =>
+    row % 3 === 0 && x > 0.4 && x < 0.9 ? NaN : row % 5 === 0 ? 1 / (x - M[row]) : x * x - M[row];
+  const lows = M.map((_, row) => (row % 11 === 0 ? Infinity : row % 13 === 0 ? 2.5 : 0));
+  const trace = (limits) => {
+    const points = Array.from(M, () => []);
+    const f = (x, row) => points[row].push(x) && holed(x, row);
+    return { points, result: rootBatch(f, { bracket: [lows, 3], ...limits }) };
+  };
+  for (const limits of [{}, { maxIterations: 0 }, { maxIterations: 5 }]) {
+    const { points, result } = trace(limits);
+    expect(points.map((row) => row.length)).toEqual([...result.evaluations]);
+    expect(JSON.stringify({ points, result })).toBe(JSON.stringify(onPlainKernels(() => trace(limits))));
+  }
+});
+
+test('the function may itself call rootBatch', () => {
+  const squareRoot = (y) => rootBatch((x) => x * x - y, { bracket: [0, 10], rows: 2 }).x[1];
+  const { x } = rootBatch((y, row) => squareRoot(y) - (row + 2), { bracket: [1, 30], rows: 3 });
+  expect([...x]).toEqual([4, 9, 16].map((y) => expect.closeTo(y, 12)));
+});
+
 test('data may hold single numbers, and a table may be empty', () => {
   expect([...rootBatch(formula('x^p = y'), { bracket: [0, 9], data: { p: 2, y: [4, 9] } }).x]).toEqual(
     [2, 3].map((x) => expect.closeTo(x, 14)),

@@ -5,8 +5,9 @@ import { bindSingle, isSymbolic, type Symbolic } from '../../../core/symbolic.ts
 import { rootRules } from '../bracketing/enclose.ts';
 import type { RootTolerances } from '../bracketing/enclosure.ts';
 import { bracketingMethods, type BracketingMethod } from '../bracketing/table.ts';
-import { solveInLockstep, type Equations } from './lockstep.ts';
+import { solveInLockstep } from './lockstep.ts';
 import { cell, Rows, type Column, type RootBatchResult, type RowFunction } from './rows.ts';
+import { FormulaSweep, FunctionSweep, type Equations, type Lanes } from './sweeps.ts';
 
 /** One number for every row, or a column with a number for each. */
 export type RowValues = number | ArrayLike<number>;
@@ -27,7 +28,8 @@ export interface RootBatchOptions extends RootTolerances {
 
 /**
  * Solves one equation for each row of a table. `f` is a formula whose other names are in `data`, or a function of
- * `x` and the row's index. A row that fails is marked in `status` and leaves the others alone.
+ * `x` and the row's index, called for the rows in no fixed order. A row that fails is marked in `status` and leaves
+ * the others alone.
  * @example
  * const { x } = rootBatch(formula('E - e*sin(E) - M'), { bracket: [0, Math.PI], data: { e: 0.3, M: [1, 2, 3] } });
  */
@@ -45,12 +47,11 @@ export function rootBatch(f: Symbolic | RowFunction, options: RootBatchOptions):
   const [a, b] = [0, 1].map((end) => readColumn(bracket[end], `bracket[${end}]`, size));
   checkDenseSize(size, 1, 'rootBatch', 'Solve the rows in parts.');
   const rows = new Rows(size, a, b, new Method(options), maxIterations);
-  if (typeof f === 'function') rows.solve(f, 0, size);
-  else {
-    const equations = readEquations(f, data, size);
-    const atRow = rowFunction(equations);
-    if (method !== 'chandrupatla' || !solveInLockstep(equations, atRow, rows, options)) rows.solve(atRow, 0, size);
-  }
+  const equations = typeof f === 'function' ? undefined : readEquations(f, data, size);
+  const atRow = equations ? rowFunction(equations) : (f as RowFunction);
+  const sweepOver = (lanes: Lanes) =>
+    equations ? new FormulaSweep(lanes, equations, atRow, [a, b]) : new FunctionSweep(lanes, atRow);
+  if (method !== 'chandrupatla' || !solveInLockstep(rows, options, sweepOver)) rows.solve(atRow, 0, size);
   return rows.result;
 }
 
