@@ -11,14 +11,11 @@ export class Rotation {
 
   /** Becomes the rotation that maps (a, b) to (r, 0), and returns r ≥ 0. */
   eliminate(a: number, b: number): number {
-    const length = hypotenuse(a, b);
-    if (length > 0 && length < 1e-290) {
-      // Subnormal numbers have too few digits for cos² + sin² = 1.
-      this.eliminate(a * 2 ** 200, b * 2 ** 200);
-    } else {
-      this.cos = length === 0 ? 1 : a / length;
-      this.sin = length === 0 ? 0 : b / length;
-    }
+    const squares = a * a + b * b;
+    if (!(squares > 1e-280 && squares < Infinity)) return this.eliminateExtreme(a, b);
+    const length = Math.sqrt(squares);
+    this.cos = a / length;
+    this.sin = b / length;
     return length;
   }
 
@@ -31,5 +28,15 @@ export class Rotation {
       data[first + offset] = cos * x + sin * y;
       data[second + offset] = cos * y - sin * x;
     }
+  }
+
+  private eliminateExtreme(a: number, b: number): number {
+    const length = Math.hypot(a, b);
+    // Subnormal numbers have too few digits for cos² + sin² = 1.
+    const lift = length < 1e-290 ? 2 ** 200 : 1;
+    const lifted = Math.hypot(lift * a, lift * b);
+    this.cos = length === 0 ? 1 : (lift * a) / lifted;
+    this.sin = length === 0 ? 0 : (lift * b) / lifted;
+    return length;
   }
 }

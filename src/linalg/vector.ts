@@ -47,7 +47,10 @@ export function maxNorm(a: Float64Array): number {
 /** The Euclidean norm, safe where the squares would overflow or underflow. */
 export function norm(a: Float64Array): number {
   const squares = dot(a, a);
-  if (squares > 1e-280 && squares < Infinity) return Math.sqrt(squares);
+  return squares > 1e-280 && squares < Infinity ? Math.sqrt(squares) : rescaledNorm(a);
+}
+
+function rescaledNorm(a: Float64Array): number {
   const largest = maxNorm(a);
   if (!(largest > 0 && largest < Infinity)) return largest;
   let sum = 0;

@@ -11,7 +11,7 @@ const TOLERATED = 1000;
 /** Weights that bring equations in odd units into line with the rest, from a few calls. Nothing if none needs one. */
 export function* balancingWeights(system: System, { x, values }: Iterate): Task<Float64Array | undefined> {
   const unit = norm(x) / Math.sqrt(x.length) || 1;
-  const probes = new Probes(system, new Array<number>(x.length).fill(unit));
+  const probes = new Probes(system, new Float64Array(x.length).fill(unit));
   const gains = new Float64Array(values.length);
   for (let direction = 0; direction < DIRECTIONS; direction++) {
     if ((yield probes.measure(x, DISTANCE, direction)) === Infinity) continue;

@@ -27,9 +27,9 @@ export class BandModel {
   private readonly entries: Float64Array;
   private readonly exchanges: Int32Array;
 
-  constructor({ equations, space }: System, pattern: Pattern, options: DifferenceOptions) {
+  constructor({ equations, space, workspace }: System, pattern: Pattern, options: DifferenceOptions) {
     const [below, above] = bandwidths(pattern);
-    this.levelled = new LevelledEquations(equations);
+    this.levelled = new LevelledEquations(equations, workspace);
     this.differences = new SparseDifferences(this.levelled, pattern, options);
     this.below = below;
     this.above = above + below;

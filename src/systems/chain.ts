@@ -24,7 +24,11 @@ import {
 type Settings = HybrSettings & { seed?: number };
 
 /** A method, the options that it gets besides the caller's, and the most iterations that it may make. */
-type Link = readonly [method: SystemMethod, maxIterations: number, own?: object];
+interface Link {
+  method: SystemMethod;
+  maxIterations: number;
+  own?: object;
+}
 
 export const defaultMethod: SystemMethod<Settings> = {
   name: 'auto',
@@ -44,17 +48,23 @@ const WIDEST_BAND = 200;
 function* solveByChain(system: System, start: Iterate, options: Settings): Task<Solution> {
   const { size } = system.space;
   const isSquare = system.equations.outputs === size;
-  const isMatrixFree = isLarge(system, options);
-  const links = !isSquare ? oblongLinks() : isMatrixFree ? largeLinks(system, options) : denseLinks(size);
-  for (const link of links) {
-    const stage = prepare(system, link, start, options);
+  const links = !isSquare ? oblongLinks() : isLarge(system, options) ? largeLinks(system, options) : denseLinks(size);
+  for (let index = 0; index < links.length; index++) {
+    const stage = prepare(system, links[index], start, options);
     yield stage.task;
     if (stage.outcome && isSettled(stage.outcome)) return stage.outcome;
   }
+  return yield* searchFurther(system, links, options);
+}
+
+function* searchFurther(system: System, links: Link[], options: Settings): Task<Solution> {
+  const { size } = system.space;
+  const { outputs } = system.equations;
+  const isMatrixFree = isLarge(system, options);
   // The effort falls with the size, as each start costs more and is less likely to be a lucky one.
   const restarts = isMatrixFree
     ? 0
-    : Math.floor(Math.min(isSquare ? 60 : 12, 1200 / Math.max(size, start.values.length, size ** 2 / 150)));
+    : Math.floor(Math.min(outputs === size ? 60 : 12, 1200 / Math.max(size, outputs, size ** 2 / 150)));
   const found = yield* tryOtherStarts(system, links.slice(0, 3), restarts, options);
   if (found) return found;
 
@@ -74,16 +84,20 @@ function* tryOtherStarts(system: System, links: Link[], count: number, options: 
     const start = cloneIterate(system.origin);
     scatterStart(system, start.x, restart, random);
     if (!allFinite(start.x) || (yield system.equations.values(start.x, start.values)) === Infinity) continue;
-    const [method, iterations, own] = links[restart % links.length];
-    const stage = prepare(system, [method, iterations / 4, own], start, options);
+    const link = links[restart % links.length];
+    const stage = prepare(system, { ...link, maxIterations: link.maxIterations / 4 }, start, options);
     yield stage.task;
     if (stage.outcome && isSettled(stage.outcome)) return stage.outcome;
   }
   return undefined;
 }
 
-function prepare(system: System, link: Link, start: Iterate, options: Settings): Stage<Solution> {
-  const [method, maxIterations, own] = link;
+function prepare(
+  system: System,
+  { method, maxIterations, own }: Link,
+  start: Iterate,
+  options: Settings,
+): Stage<Solution> {
   system.run.method = method.name;
   const settings = own ? { ...options, ...own } : options;
   return new Stage(method.solve(system, start, settings as never), maxIterations, patience(system, options));
@@ -107,31 +121,31 @@ function isLarge({ space, equations }: System, options: Settings): boolean {
 }
 
 function denseLinks(size: number): Link[] {
-  const iterations = Math.min(200, Math.max(20, 5000 / size));
+  const maxIterations = Math.min(200, Math.max(20, 5000 / size));
   return [
-    [hybrMethod, 600],
-    [newtonMethod, iterations],
+    { method: hybrMethod, maxIterations: 600 },
+    { method: newtonMethod, maxIterations },
     // Full steps can leap the ridge around a local minimum of the residuals.
-    [newtonMethod, iterations, { lineSearch: 'none' }],
-    [lmRootMethod, iterations],
+    { method: newtonMethod, maxIterations, own: { lineSearch: 'none' } },
+    { method: lmRootMethod, maxIterations },
   ];
 }
 
 function oblongLinks(): Link[] {
-  return [[lmRootMethod, 400]];
+  return [{ method: lmRootMethod, maxIterations: 400 }];
 }
 
 function largeLinks({ space, equations }: System, options: Settings): Link[] {
   const links: Link[] = [
-    [krylovMethod, 1000, { balances: true }],
-    [andersonMethod, 1000],
-    [dfSaneMethod, 2000],
+    { method: krylovMethod, maxIterations: 1000, own: { balances: true } },
+    { method: andersonMethod, maxIterations: 1000 },
+    { method: dfSaneMethod, maxIterations: 2000 },
   ];
   const pattern = hasJacobian(equations, options) ? undefined : readPattern(options, space, space.size);
   if (!pattern) return links;
   const [below, above] = bandwidths(pattern);
   const isNarrow = 2 * below + above < WIDEST_BAND && space.size * (2 * below + above + 1) <= 2 ** 26;
-  return isNarrow ? [[newtonMethod, 200], ...links] : links;
+  return isNarrow ? [{ method: newtonMethod, maxIterations: 200 }, ...links] : links;
 }
 
 /** Moves a copy of the start at random: near, far, or towards zero, since a far start says little of the root's size. */

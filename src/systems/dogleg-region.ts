@@ -1,10 +1,9 @@
 // The trust region of Powell's hybrid method. Key: `radius` is Δ, and `projected` is Qᵀ·F, both in the model's units.
 import { clamp } from '../core/numbers.ts';
 import type { Space } from '../core/space.ts';
-import { times, transposeTimes } from '../linalg/matrix.ts';
-import { addScaled, dot, norm, scale } from '../linalg/vector.ts';
+import { addScaled, copy, dot, norm, scale } from '../linalg/vector.ts';
 import type { ScaledModel } from './scaled-model.ts';
-import { cloneIterate, type Iterate, type System } from './system.ts';
+import type { Iterate, System } from './system.ts';
 
 /** Proposes steps, learns from what they bring, and says when the Jacobian should be computed afresh. */
 export class DoglegRegion {
@@ -37,24 +36,27 @@ export class DoglegRegion {
   private slowSteps = 0;
   private slowJacobians = 0;
 
-  constructor({ space }: System, model: ScaledModel, start: Iterate, firstStepBound: number) {
+  constructor({ space, workspace }: System, model: ScaledModel, start: Iterate, firstStepBound: number) {
     this.space = space;
     this.model = model;
     this.firstStepBound = firstStepBound;
-    this.current = cloneIterate(start);
-    this.trial = cloneIterate(start);
-    this.step = new Float64Array(space.size);
-    this.projected = new Float64Array(space.size);
-    this.scaledStep = new Float64Array(space.size);
-    this.reached = new Float64Array(space.size);
-    this.miss = new Float64Array(space.size);
+    this.current = {
+      x: copy(start.x, workspace.vector(space.size)),
+      values: copy(start.values, workspace.vector(space.size)),
+    };
+    this.trial = { x: workspace.vector(space.size), values: workspace.vector(space.size) };
+    this.step = workspace.vector(space.size);
+    this.projected = workspace.vector(space.size);
+    this.scaledStep = workspace.vector(space.size);
+    this.reached = workspace.vector(space.size);
+    this.miss = workspace.vector(space.size);
   }
 
   /** Takes up a new Jacobian, and carries the radius over into its units. */
   reopen(): void {
     const { model, current } = this;
     this.size = model.project(current.values, this.projected);
-    this.radius *= model.length(this.step) / this.stepLength;
+    if (this.radius > 0) this.radius *= model.length(this.step) / this.stepLength;
     if (!(this.radius > 0)) this.radius = this.firstStepBound * Math.max(model.length(current.x), this.size);
     this.needsJacobian = this.hasMoved = this.hasSecant = false;
     this.isFresh = true;
@@ -120,17 +122,16 @@ export class DoglegRegion {
     const { projected, reached, miss, scaledStep } = this;
     const { qr, weights } = this.model;
     const { values } = this.trial;
-    const q = qr.qTransposed.data;
-    const r = qr.r.data;
+    const { data } = qr;
     const unit = 1 / this.size;
     const count = values.length;
     let gain = 1;
     let promise = 1;
-    for (let i = 0, row = 0; i < count; i++, row += count) {
+    for (let i = 0, row = 0; i < count; i++, row += 2 * count) {
       let actual = 0;
       let predicted = projected[i];
-      for (let j = 0; j < count; j++) actual += q[row + j] * (weights[j] * values[j]);
-      for (let j = i; j < count; j++) predicted += r[row + j] * scaledStep[j];
+      for (let j = 0; j < count; j++) actual += data[row + count + j] * (weights[j] * values[j]);
+      for (let j = i; j < count; j++) predicted += data[row + j] * scaledStep[j];
       reached[i] = actual;
       miss[i] = actual - predicted;
       gain -= actual * unit * (actual * unit);
@@ -167,13 +168,13 @@ export class DoglegRegion {
   private dogleg(newtonLength: number): void {
     const { radius, projected, scaledStep: newton, reached: downhill, miss: image } = this;
     const { qr } = this.model;
-    const slope = norm(transposeTimes(qr.r, projected, downhill));
+    const slope = norm(qr.transposeTimes(projected, downhill));
     if (slope === 0) {
       scale(radius / newtonLength, newton, newton);
       return;
     }
     scale(-1 / slope, downhill, downhill);
-    const cauchyLength = slope / norm(times(qr.r, downhill, image)) ** 2;
+    const cauchyLength = slope / norm(qr.times(downhill, image)) ** 2;
     if (cauchyLength >= radius || !(newtonLength < Infinity)) {
       scale(Math.min(radius, cauchyLength), downhill, newton);
       return;

@@ -41,6 +41,7 @@ export function systemJob<P>(
       result.residuals = residuals as RootResult<P>['residuals'];
       result.value = residuals.length > 0 ? value : NaN;
       if (stop.status === 'stalled' && !outcome?.isAtFloor) result.message += advice(system, method);
+      system.workspace.release();
       return result;
     },
   };

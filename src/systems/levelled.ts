@@ -3,6 +3,7 @@ import { evaluation, type Evaluation } from '../core/protocol.ts';
 import type { Space } from '../core/space.ts';
 import type { VectorFunction } from '../core/vector-function.ts';
 import { maxNorm } from '../linalg/vector.ts';
+import type { Workspace } from './workspace.ts';
 
 /** The equations, each divided by its size at one point, so that no one of them sets every difference step. */
 export class LevelledEquations implements Sampled {
@@ -11,14 +12,16 @@ export class LevelledEquations implements Sampled {
   readonly sizes: Float64Array;
   /** The levelled residuals at that point. */
   readonly values: Float64Array;
+  private readonly raw: Float64Array;
   private readonly equations: VectorFunction;
 
-  constructor(equations: VectorFunction) {
+  constructor(equations: VectorFunction, workspace: Workspace) {
     this.equations = equations;
     this.space = equations.space;
     this.outputs = equations.outputs;
-    this.sizes = new Float64Array(this.outputs);
-    this.values = new Float64Array(this.outputs);
+    this.sizes = workspace.vector(this.outputs);
+    this.raw = workspace.vector(this.outputs);
+    this.values = workspace.vector(this.outputs);
   }
 
   levelAt(values: Float64Array): void {
@@ -30,8 +33,7 @@ export class LevelledEquations implements Sampled {
   }
 
   batch(count: number, pointAt: PointAt, out: Float64Array): Evaluation {
-    const { equations, outputs, sizes } = this;
-    const values = new Float64Array(outputs);
+    const { equations, outputs, sizes, raw: values } = this;
     const request = evaluation(
       equations.counts,
       (index) => equations.values(pointAt(index), values).call(0),

@@ -92,7 +92,7 @@ class WeightedSquares implements SquaresModel {
     const { run, space, equations } = (this.system = system);
     [this.run, this.space, this.rows, this.best] = [run, space, equations.outputs, equations.best];
     checkDenseSize(Math.max(this.rows, space.size), space.size, 'lm', 'For a square system, use method "krylov".');
-    this.slopes = new Slopes(equations, options);
+    this.slopes = new Slopes(system, options);
     this.current = cloneIterate(start);
     this.trial = cloneIterate(start);
     this.step = new Float64Array(space.size);

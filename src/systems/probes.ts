@@ -11,21 +11,21 @@ const FAR = 0.1;
 const NOISE = 1e-4;
 const ROUNDING = 1e-11;
 /** Numbers below this are on their way to underflow. */
-export const VANISHING = 1e-290;
+const VANISHING = 1e-290;
 
 /** Measures how the residuals change around a point, along directions that look random but always repeat. */
 export class Probes {
   /** After `measure`: the residuals at the probe. */
   readonly values: Float64Array;
   private readonly system: System;
-  private readonly scales: readonly number[];
+  private readonly scales: Float64Array;
   private readonly x: Float64Array;
 
-  constructor(system: System, scales: readonly number[]) {
+  constructor(system: System, scales: Float64Array) {
     this.system = system;
     this.scales = scales;
-    this.x = new Float64Array(system.space.size);
-    this.values = new Float64Array(system.equations.outputs);
+    this.x = system.workspace.vector(system.space.size);
+    this.values = system.workspace.vector(system.equations.outputs);
   }
 
   /** Requests the residuals at up to `distance` times each variable's scale from `x`, along a numbered direction. */
@@ -37,6 +37,18 @@ export class Probes {
       this.x[j] = step > 0 ? probePosition(x[j], step, component > 0 ? 1 : -1, lower[j], upper[j]) : x[j];
     }
     return this.system.equations.values(this.x, this.values);
+  }
+
+  /** Raises `allowed` to a share of each residual's change at the last probe. Returns whether all are within that. */
+  allow(values: Float64Array, share: number, allowed: Float64Array, isFirst: boolean): boolean {
+    let isSmall = true;
+    for (let i = 0; i < values.length; i++) {
+      const change = Math.abs(this.values[i] - values[i]);
+      const limit = change > VANISHING && change < Infinity ? share * change : 0;
+      if (isFirst || limit > allowed[i]) allowed[i] = limit;
+      isSmall &&= Math.abs(values[i]) <= allowed[i];
+    }
+    return isSmall;
   }
 
   /** Requests the residuals with variable `j` a little farther on its way from the start, unless a bound stops it. */
@@ -106,7 +118,7 @@ export class Probes {
     if (norm(values) <= highest) return false;
     const sizes = yield* new Probes(
       system,
-      Array.from(origin.x, (position) => Math.abs(position) || 1),
+      origin.x.map((position) => Math.abs(position) || 1),
     ).termSizes(origin);
     return values.some((value, i) => Math.abs(value) > Math.max(highest, NOISE * sizes[i]));
   }

@@ -5,7 +5,7 @@ import { readNumber } from '../core/replies.ts';
 import type { Stop } from '../core/status.ts';
 import { allFinite, copy, maxNorm } from '../linalg/vector.ts';
 import { fadesAlong, travellers } from './fading.ts';
-import { Probes, strictness, VANISHING } from './probes.ts';
+import { Probes, strictness } from './probes.ts';
 import { cloneIterate, type Iterate, type System, type Verdict } from './system.ts';
 
 /** What counts as a root. With neither `ftol` nor `relativeFtol`, the test depends on no units. */
@@ -53,6 +53,8 @@ const AT_FLOOR: Stop = { status: 'converged', message: 'The residuals are as sma
 
 /** More unknowns than this are taken for a field, whose faint parts are measured against its largest. */
 const LARGEST_UNLIKE = 16;
+/** A variable whose error is above this share of it has no digits to speak of. */
+const VAGUE = 1e-3;
 /** The least residual that is asked for, as a share of its terms. */
 const ROUNDING = 1e-14;
 
@@ -64,13 +66,13 @@ export class RootTest {
   /** After `isDue`: by what factor the error has yet to fall, or 0 where that is unknown. */
   neededFall = 0;
   /** The size of each variable, as of the last `isDue`. */
-  private readonly scales: number[] = [];
+  private readonly scales: Float64Array;
   /** How large each variable has been, up to 1: the unit of one that tends to zero. Larger units only ask for more. */
-  private readonly usual: number[] = [];
+  private readonly usual: Float64Array;
   /** The estimated error of each variable, as of the last `isDue`. */
-  private readonly errors: number[] = [];
-  /** The residuals that the last probes would have passed, so that no call is spent on a hopeless one. */
-  private readonly allowed: number[] = [];
+  private readonly errors: Float64Array;
+  /** The residuals that the last probes would have passed, so that no call is spent on a hopeless one; or 0. */
+  private readonly allowed: Float64Array;
   private readonly system: System;
   private readonly start: Iterate;
   private readonly options: RootTolerances;
@@ -89,11 +91,12 @@ export class RootTest {
     this.options = options;
     this.xtol = options.xtol ?? accuracy.xtol;
     this.accuracy = accuracy;
-    for (let j = 0; j < start.x.length; j++) {
-      this.scales.push(NaN);
-      this.errors.push(NaN);
-      this.usual.push(Math.min(1, Math.abs(system.origin.x[j])));
-    }
+    const size = start.x.length;
+    this.scales = system.workspace.vector(size);
+    this.errors = system.workspace.vector(size);
+    this.usual = system.workspace.vector(size);
+    this.allowed = system.workspace.vector(start.values.length);
+    for (let j = 0; j < size; j++) this.usual[j] = Math.min(1, Math.abs(system.origin.x[j]));
     this.probes = new Probes(system, this.scales);
     if (relativeFtol !== undefined)
       this.bound = Math.min(ftol ?? Infinity, relativeFtol * this.measure(system.origin.values));
@@ -136,7 +139,7 @@ export class RootTest {
       return false;
     // A large variable may matter only in its last digits, so the error must be small beside the way made too.
     if (error > Math.max(LEAST_FALL, this.xtol) * travelled && this.ceiling < Infinity) return false;
-    for (let i = 0; i < allowed.length; i++) if (Math.abs(values[i]) > 4 * allowed[i]) return false;
+    for (let i = 0; i < allowed.length; i++) if (allowed[i] > 0 && Math.abs(values[i]) > 4 * allowed[i]) return false;
     return true;
   }
 
@@ -155,15 +158,16 @@ export class RootTest {
     if (options.absoluteXtol === undefined) {
       this.dropUnits(current.x);
       // A variable with no digits yet may be on its way to zero, or to a tiny root. Only zero itself can tell.
-      const isVague = (error: number, j: number): boolean => error > 1e-3 * scales[j];
-      if (errors.some(isVague)) point = yield* this.withZeros(current, (j) => isVague(errors[j], j));
+      let isVague = false;
+      for (let j = 0; j < errors.length; j++) isVague ||= errors[j] > VAGUE * scales[j];
+      if (isVague) point = yield* this.withZeros(current, (j) => errors[j] > VAGUE * scales[j]);
     }
     if (yield this.isNegligibleNearby(point)) return yield* this.accept(point, current, NEGLIGIBLE);
     this.system.deadEnd ??= cloneIterate(current);
     // Where the probes saw nothing, they say nothing of the next point.
     for (let i = 0; i < allowed.length; i++) {
       const size = Math.abs(current.values[i]);
-      allowed[i] = point === current ? allowed[i] || size / 40 : Math.max(allowed[i], size / 40) || Infinity;
+      allowed[i] = point === current ? allowed[i] || size / 40 : Math.max(allowed[i], size / 40);
     }
     return undefined;
   }
@@ -185,22 +189,14 @@ export class RootTest {
 
   /** Checks the residuals one by one. A jump, a pole or an equation in small units that was left behind fails here. */
   private *isNegligibleNearby({ x, values }: Iterate): Subtask {
-    const { probes, allowed } = this;
     const distance = Math.min(0.1, Math.sqrt(Math.max(this.xtol, 1e-8)));
     const isOwn = this.options.xtol === undefined && this.options.absoluteXtol === undefined;
     const share = isOwn ? Math.max(ROUNDING / distance, distance * strictness(x)) : distance;
     if (maxNorm(values) === 0) return 1;
     // Terms may cancel along one direction, but hardly along several.
     for (let direction = 0; direction < 4; direction++) {
-      yield probes.measure(x, direction % 2 === 0 ? distance : -distance, direction);
-      let isSmall = true;
-      for (let i = 0; i < values.length; i++) {
-        const change = Math.abs(probes.values[i] - values[i]);
-        const limit = change > VANISHING && change < Infinity ? share * change : 0;
-        allowed[i] = direction === 0 ? limit : Math.max(allowed[i], limit);
-        isSmall &&= Math.abs(values[i]) <= allowed[i];
-      }
-      if (isSmall) return 1;
+      yield this.probes.measure(x, direction % 2 === 0 ? distance : -distance, direction);
+      if (this.probes.allow(values, share, this.allowed, direction === 0)) return 1;
     }
     return 0;
   }
@@ -232,7 +228,7 @@ export class RootTest {
     this.dropUnits(x);
     if (scales.every((scale, j) => scale > 1e-3 * units[j]) || (yield this.isNegligibleNearby(point))) return true;
     const rows = Array.from(values.keys()).filter((i) => Math.abs(values[i]) > allowed[i]);
-    allowed.length = 0;
+    allowed.fill(0);
     this.resize(x, 1);
     return yield* probes.areStairs(point, rows);
   }
@@ -249,7 +245,9 @@ export class RootTest {
   /** Makes `point` the current one and reports `success`, unless the root lies at infinity. */
   private *accept(point: Iterate, current: Iterate, success: Stop): Task<Stop> {
     const { system, probes } = this;
-    for (const j of travellers(system.origin.x, point.x)) {
+    const suspects = travellers(system.origin.x, point.x);
+    while (suspects.length > 0) {
+      const j = suspects.pop() as number;
       const request = probes.overshoot(point.x, j);
       if (!request) continue;
       yield request;

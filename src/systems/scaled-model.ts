@@ -13,45 +13,50 @@ export class ScaledModel {
   readonly qr: UpdatedQr;
   readonly weights: Float64Array;
   readonly scales: Float64Array;
-  private readonly sizes: number[] = [];
-  private readonly usual: number[] = [];
+  private readonly usual: Float64Array;
   private readonly weighted: Float64Array;
   private readonly typical: Float64Array | undefined;
 
   /** `typical` is the caller's size for each unknown. Without it, the columns of the Jacobian give the scales. */
-  constructor({ equations, space, run }: System, options: SlopeOptions, typical?: Float64Array) {
+  constructor(system: System, options: SlopeOptions, typical?: Float64Array) {
+    const { space, run, workspace } = system;
     const { size } = space;
     checkDenseSize(size, size, run.method, 'Use method "krylov", which needs no matrix.');
-    this.slopes = new Slopes(equations, options);
-    this.qr = new UpdatedQr(size);
-    this.weights = new Float64Array(size);
-    this.scales = new Float64Array(size);
-    this.weighted = new Float64Array(size);
+    this.slopes = new Slopes(system, options);
+    this.qr = new UpdatedQr(size, workspace.vector(2 * size * size));
+    this.weights = workspace.vector(size);
+    this.scales = workspace.vector(size);
+    this.usual = workspace.vector(size);
+    this.weighted = workspace.vector(size);
     this.typical = typical;
   }
 
   /** Computes the Jacobian afresh, and the units with it. */
   *at(current: Iterate): Subtask {
-    const { weights, scales, sizes, usual, typical } = this;
+    yield this.slopes.at(current);
+    this.factor(current);
+    return 0;
+  }
+
+  private factor(current: Iterate): void {
+    const { weights, scales, weighted: sizes, usual, typical } = this;
     const { x } = current;
     const size = x.length;
-    yield this.slopes.at(current);
     for (let j = 0; j < size; j++) {
-      usual[j] = Math.max(Math.abs(x[j]), (usual[j] ?? 0) / 2);
+      usual[j] = Math.max(Math.abs(x[j]), usual[j] / 2);
       sizes[j] = typical ? typical[j] : usual[j] || 1;
     }
     this.slopes.weigh(current.values, sizes, weights);
 
     const { columns } = this.slopes;
-    const { data } = this.qr.r;
+    const { data } = this.qr;
     for (let j = 0; j < size; j++) {
       let length = 0;
       for (let i = 0; i < size; i++) length = hypotenuse(length, weights[i] * columns[j * size + i]);
       scales[j] = typical || !(length > 1e-300) ? 1 / sizes[j] : length;
-      for (let i = 0; i < size; i++) data[i * size + j] = (weights[i] * columns[j * size + i]) / scales[j];
+      for (let i = 0; i < size; i++) data[2 * size * i + j] = (weights[i] * columns[j * size + i]) / scales[j];
     }
     this.qr.factor();
-    return 0;
   }
 
   /** out = Qᵀ·W·values. Returns its norm. */
@@ -75,18 +80,18 @@ export class ScaledModel {
 
   /** The model in the caller's units. */
   factorize(values: Float64Array): Factorization {
-    const { qTransposed, r } = this.qr;
+    const { qTransposed, r } = this.qr.factors();
     const size = values.length;
     const plain = new UpdatedQr(size);
     for (let i = 0; i < size; i++) {
       for (let j = 0; j < size; j++) {
         let sum = 0;
-        for (let k = 0; k <= j; k++) sum += qTransposed.get(k, i) * r.get(k, j);
-        plain.r.set(i, j, (sum * this.scales[j]) / this.weights[i]);
+        for (let k = 0; k <= j; k++) sum += qTransposed[k * size + i] * r[k * size + j];
+        plain.data[2 * size * i + j] = (sum * this.scales[j]) / this.weights[i];
       }
     }
     plain.factor();
     const projected = plain.project(values, new Float64Array(size));
-    return { qTransposed: plain.qTransposed.data, r: plain.r.data, projected };
+    return { ...plain.factors(), projected };
   }
 }

@@ -6,7 +6,7 @@ import { Jacobian, jacobianRules, type JacobianOptions } from '../derivatives/ja
 import { SparseDifferences } from '../derivatives/sparse-differences.ts';
 import { readPattern, sparsityRules, type SparsityOptions } from '../derivatives/sparse-pattern.ts';
 import { LevelledEquations } from './levelled.ts';
-import type { Iterate } from './system.ts';
+import type { Iterate, System } from './system.ts';
 
 export interface SlopeOptions extends JacobianOptions, SparsityOptions {}
 
@@ -26,13 +26,15 @@ export class Slopes {
   private readonly levelled: LevelledEquations;
   private readonly source: Jacobian | Differences | SparseDifferences;
   /** The largest that each variable has been. */
-  private readonly largest: number[] = [];
+  private readonly largest: Float64Array;
+  private isFirst = true;
 
-  constructor(equations: VectorFunction, options: SlopeOptions) {
+  constructor({ equations, workspace }: System, options: SlopeOptions) {
     const { space, outputs } = equations;
     const pattern = readPattern(options, space, outputs);
-    this.columns = new Float64Array(space.size * outputs);
-    this.levelled = new LevelledEquations(equations);
+    this.columns = workspace.vector(space.size * outputs);
+    this.largest = workspace.vector(space.size);
+    this.levelled = new LevelledEquations(equations, workspace);
     if (hasJacobian(equations, options)) this.source = new Jacobian(equations, options);
     else if (pattern) this.source = new SparseDifferences(this.levelled, pattern, options);
     else this.source = new Differences(this.levelled, options);
@@ -50,26 +52,18 @@ export class Slopes {
   /** Fills `columns`. */
   *at({ x, values }: Iterate): Subtask {
     const { source, columns, levelled } = this;
-    const { outputs, sizes } = levelled;
     levelled.levelAt(values);
-    const floors = source instanceof Jacobian ? [] : source.scales.floor;
-    const raised = this.raiseFloors(x, values, floors);
-    if (source instanceof Differences) yield source.estimate(x, levelled.values, columns);
-    else if (source instanceof Jacobian) {
-      sizes.fill(1);
+    if (source instanceof Jacobian) {
+      levelled.sizes.fill(1);
       yield source.columns(x, values, columns);
     } else {
-      yield source.estimate(x, levelled.values);
-      columns.fill(0);
-      source.pattern.forEach((rows, j) => rows.forEach((i, k) => (columns[j * outputs + i] = source.slopes[j][k])));
+      const raised = this.raiseFloors(x, values, source.scales.floor);
+      yield source instanceof Differences
+        ? source.estimate(x, levelled.values, columns)
+        : this.estimateInGroups(source, x);
+      if (raised) lowerFloors(raised, source.scales.floor);
     }
-    for (const { j, from, to } of raised) if (floors[j] <= to) floors[j] = Math.min(floors[j], from);
-    for (let j = 0, k = 0; j < x.length; j++) {
-      for (let i = 0; i < outputs; i++, k++) {
-        const slope = columns[k] * sizes[i];
-        columns[k] = Number.isFinite(slope) ? slope : 0;
-      }
-    }
+    this.unlevel();
     return 0;
   }
 
@@ -79,7 +73,7 @@ export class Slopes {
   }
 
   /** Gives each equation the weight that makes its terms of size 1, for variables of the given sizes. */
-  weigh(values: Float64Array, sizes: ArrayLike<number>, weights: Float64Array): void {
+  weigh(values: Float64Array, sizes: Float64Array, weights: Float64Array): void {
     const { columns } = this;
     const outputs = values.length;
     for (let i = 0; i < outputs; i++) {
@@ -89,16 +83,37 @@ export class Slopes {
     }
   }
 
+  private *estimateInGroups(source: SparseDifferences, x: Float64Array): Subtask {
+    const { columns, levelled } = this;
+    yield source.estimate(x, levelled.values);
+    columns.fill(0);
+    source.pattern.forEach((rows, j) =>
+      rows.forEach((i, k) => (columns[j * levelled.outputs + i] = source.slopes[j][k])),
+    );
+    return 0;
+  }
+
+  private unlevel(): void {
+    const { columns } = this;
+    const { sizes } = this.levelled;
+    for (let k = 0; k < columns.length;) {
+      for (let i = 0; i < sizes.length; i++, k++) {
+        const slope = columns[k] * sizes[i];
+        columns[k] = Number.isFinite(slope) ? slope : 0;
+      }
+    }
+  }
+
   /**
    * Near a root, residuals are small differences of large terms, in whose rounding the step of a variable near zero
    * would drown. The last Jacobian shows how far each variable must move to matter beside those terms.
    */
-  private raiseFloors(x: Float64Array, values: Float64Array, floors: number[]): RaisedFloor[] {
-    const { columns, largest } = this;
-    const isFirst = largest.length === 0;
-    for (let j = 0; j < x.length; j++) largest[j] = Math.max(Math.abs(x[j]), isFirst ? 0 : largest[j]);
+  private raiseFloors(x: Float64Array, values: Float64Array, floors: number[]): RaisedFloor[] | undefined {
+    const { columns, largest, isFirst } = this;
+    this.isFirst = false;
+    for (let j = 0; j < x.length; j++) largest[j] = Math.max(Math.abs(x[j]), largest[j]);
+    if (isFirst) return undefined;
     const raised: RaisedFloor[] = [];
-    if (isFirst || floors.length === 0) return raised;
     const weights = new Float64Array(values.length);
     this.weigh(values, x, weights);
     for (let j = 0, k = 0; j < x.length; j++) {
@@ -109,6 +124,10 @@ export class Slopes {
     }
     return raised;
   }
+}
+
+function lowerFloors(raised: readonly RaisedFloor[], floors: number[]): void {
+  for (const { j, from, to } of raised) if (floors[j] <= to) floors[j] = Math.min(floors[j], from);
 }
 
 export function hasJacobian({ bundle, formula }: VectorFunction, options: JacobianOptions): boolean {

@@ -6,6 +6,7 @@ import type { Space } from '../core/space.ts';
 import type { Stop } from '../core/status.ts';
 import { VectorFunction } from '../core/vector-function.ts';
 import { copy, maxNorm, norm } from '../linalg/vector.ts';
+import { Workspace } from './workspace.ts';
 
 /** A point over the free variables, with the residuals there. */
 export interface Iterate {
@@ -52,6 +53,7 @@ export class System {
   readonly equations: VectorFunction;
   /** The caller's start, whichever start a method was given. Its residuals are known after the first call. */
   readonly origin: Iterate;
+  readonly workspace = new Workspace();
   /** The first point at which a method stalled, or all but stopped, without a root. */
   deadEnd: Iterate | undefined = undefined;
   /** The iterate of the last report. */
