@@ -1,5 +1,6 @@
 // Passes over four vectors at once. Each gives the same bits as four calls of its namesake in ../dense/runs.ts.
 export { addScaled, dot } from '../dense/runs';
+export { addSquares, divide, keepWhere, multiply, subtract } from './entries';
 
 /** The address from which the caller may lay out its vectors. */
 export function firstFree(): usize {

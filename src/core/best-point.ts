@@ -5,6 +5,8 @@ export class BestPoint {
   value = Infinity;
   /** How far the point is from feasible. A smaller violation beats a smaller value. */
   violation = Infinity;
+  /** The constraints' values there, so that every stage of a constrained run can rank against it. */
+  constraintValues?: Float64Array;
 
   constructor(start: Float64Array) {
     this.x = start.slice();

@@ -29,11 +29,24 @@ export function readBound(bound: unknown, what: string): [low: number, high: num
   return [low, high];
 }
 
+function isPlain(bound: unknown): bound is number[] {
+  return (
+    isList(bound) &&
+    bound.length === 2 &&
+    typeof bound[0] === 'number' &&
+    typeof bound[1] === 'number' &&
+    bound[0] < bound[1]
+  );
+}
+
 /** Writes the option `bounds` into two vectors, leaving alone the variables that it does not mention. */
 export function readBounds(bounds: unknown, shape: Shape, lower: Float64Array, upper: Float64Array): void {
   const set = (index: number, bound: unknown): void => {
     if (bound === null || bound === undefined) return;
-    [lower[index], upper[index]] = readBound(bound, shape.label(index, 'bounds'));
+    // Naming a bound costs far more than reading it, so a plain one goes unnamed.
+    const pair = isPlain(bound) ? bound : readBound(bound, shape.label(index, 'bounds'));
+    lower[index] = pair[0];
+    upper[index] = pair[1];
   };
   if (isList(bounds)) {
     if (bounds.length !== shape.size) {

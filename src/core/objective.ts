@@ -60,6 +60,8 @@ export class Objective implements Sampled {
   lastNonFinite = 0;
   /** Receives the gradient that `valueAndGradient` brings with each value. */
   onGradient: ((x: Float64Array, gradient: unknown) => void) | undefined = undefined;
+  /** The one that came with the start's value, before anybody listened. */
+  startGradient?: Float64Array;
 
   private readonly single: Evaluation;
   private readonly iteration: Report;
@@ -142,7 +144,8 @@ export class Objective implements Sampled {
     if (gradient === undefined) {
       throw wrongType('The reply of valueAndGradient', '[value, gradient] or { value, gradient }', reply);
     }
-    this.onGradient?.(x, gradient);
+    if (this.onGradient) this.onGradient(x, gradient);
+    else if (x === this.space.start) this.startGradient = this.space.read(gradient, 'The gradient');
     return parts.value ?? parts[0];
   }
 }

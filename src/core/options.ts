@@ -84,6 +84,10 @@ export const toleranceRules: Rules = { xtol: nonNegative, ftol: nonNegative, gto
 
 /** Checks each option against the first set of rules that knows it. An option set to `undefined` is not given. */
 export function checkOptions(options: unknown, owner: string, ...ruleSets: Rules[]): void {
+  checkAgainst(ruleSets, options, owner);
+}
+
+function checkAgainst(ruleSets: readonly Rules[], options: unknown, owner: string): void {
   if (typeof options !== 'object' || options === null || Array.isArray(options)) {
     throw wrongType(`The options of ${owner}`, 'an object', options);
   }
@@ -102,7 +106,8 @@ export function checkOptions(options: unknown, owner: string, ...ruleSets: Rules
 
 /** Checks a solver's options: its own, and those of `RunOptions`. */
 export function checkRunOptions(options: unknown, owner: string, ...ruleSets: Rules[]): void {
-  checkOptions(options, owner, ...ruleSets, runRules);
+  ruleSets.push(runRules);
+  checkAgainst(ruleSets, options, owner);
 }
 
 /** Looks a method, a loss or the like up by name. */

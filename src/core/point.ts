@@ -83,6 +83,9 @@ export class Shape {
 
 /** A plain array of the same numbers; several times faster than `Array.from`. */
 export function toArray(values: Float64Array): number[] {
+  // A literal is allocated in one piece, which counts when the function is cheap.
+  if (values.length === 2) return [values[0], values[1]];
+  if (values.length === 3) return [values[0], values[1], values[2]];
   const array = new Array<number>(values.length);
   for (let i = 0; i < values.length; i++) array[i] = values[i];
   return array;

@@ -45,7 +45,7 @@ export function readList(value: unknown, what: string, length?: number): ArrayLi
 /** Copies exactly `length` numbers into `out`, from `offset` on. */
 export function copyNumbers(value: unknown, what: string, length: number, out: Float64Array, offset = 0): void {
   const list = readList(value, what, length);
-  if (list instanceof Float64Array && length > 16) {
+  if (length > 16 && list instanceof Float64Array) {
     out.set(list, offset);
     return;
   }

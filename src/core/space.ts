@@ -32,20 +32,21 @@ export class Space {
     if (options.bounds !== undefined) readBounds(options.bounds, shape, lower, upper);
     if (options.fixed !== undefined) fix(options.fixed, shape, lower, upper);
 
-    const free: number[] = [];
+    const free = new Array<number>(shape.size);
+    let size = 0;
     for (let i = 0; i < shape.size; i++) {
       whole[i] = clamp(whole[i], lower[i], upper[i]);
       if (lower[i] === upper[i]) continue;
-      free.push(i);
+      free[size++] = i;
       if (lower[i] > -Infinity || upper[i] < Infinity) this.bounded = true;
     }
     this.shape = shape;
-    this.free = free;
-    this.size = free.length;
+    this.free = size < shape.size ? free.slice(0, size) : free;
+    this.size = size;
     this.start = this.restrict(whole);
     this.lower = this.restrict(lower);
     this.upper = this.restrict(upper);
-    this.whole = whole.slice();
+    this.whole = this.bounded || size < shape.size ? whole.slice() : whole;
   }
 
   /** How a message names free variable `index`. */
@@ -55,14 +56,13 @@ export class Space {
 
   /** Moves `x` onto the box, in place. */
   project(x: Float64Array): Float64Array {
-    if (this.bounded) for (let i = 0; i < this.size; i++) x[i] = clamp(x[i], this.lower[i], this.upper[i]);
-    return x;
+    return this.bounded ? this.confine(x, x) : x;
   }
 
   /** All the variables at `x`, to be read before the next call. Rounding that crossed a bound is undone here. */
   expand(x: Float64Array): Float64Array {
     const { whole, free, lower, upper } = this;
-    if (!this.bounded && this.size === whole.length) return x;
+    if (this.size === whole.length) return this.bounded ? this.confine(x, whole) : x;
     for (let i = 0; i < this.size; i++) whole[free[i]] = clamp(x[i], lower[i], upper[i]);
     return whole;
   }
@@ -85,6 +85,7 @@ export class Space {
     if (!this.shape.isTyped || overlapping) return this.shape.make(this.expand(x));
     // Users' code may have transferred the last scratch array to another thread, which empties it.
     if (!this.scratch?.length) this.scratch = new Float64Array(this.shape.size);
+    if (this.bounded && this.size === this.shape.size) return this.confine(x, this.scratch);
     this.scratch.set(this.expand(x));
     return this.scratch;
   }
@@ -116,6 +117,12 @@ export class Space {
       this.shape.read(value, what, values);
       out.set(this.restrict(values), offset);
     }
+    return out;
+  }
+
+  private confine(x: Float64Array, out: Float64Array): Float64Array {
+    const { lower, upper } = this;
+    for (let i = 0; i < lower.length; i++) out[i] = clamp(x[i], lower[i], upper[i]);
     return out;
   }
 

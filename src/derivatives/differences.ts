@@ -162,16 +162,10 @@ export class Differences {
       ? (2 * ((samples[farStart] - values[0]) / far - (samples[nearStart] - values[0]) / near)) / (far - near)
       : NaN;
 
-    let change = 0;
+    const change = parabolic
+      ? slopesOfParabolas(samples, nearStart, values, near, far)
+      : slopesOfChords(samples, nearStart, values, reach);
     let shift = 0;
-    const nearWeight = parabolic ? far / (far - near) / near : 1 / reach;
-    const farWeight = parabolic ? near / (near - far) / far : 0;
-    for (let i = 0; i < outputs; i++) {
-      const nearChange = samples[nearStart + i] - values[i];
-      const farChange = parabolic ? samples[farStart + i] - values[i] : 0;
-      change = Math.max(change, Math.abs(nearChange), Math.abs(farChange));
-      samples[nearStart + i] = nearWeight * nearChange + farWeight * farChange;
-    }
     if (search.hasEstimate) {
       for (let i = 0; i < outputs; i++) {
         const slope = samples[nearStart + i];
@@ -193,6 +187,39 @@ export class Differences {
     else if (search.keptChange > 10 * relativeStep(central) * size && size > 0) scales.floor[j] /= 4;
     return true;
   }
+}
+
+/** Turns the outputs of one probe, from `start` on, into slopes. Returns the largest change, or NaN if any is NaN. */
+function slopesOfChords(samples: Float64Array, start: number, values: Float64Array, step: number): number {
+  const weight = 1 / step;
+  let largest = 0;
+  for (let i = 0; i < values.length; i++) {
+    const change = samples[start + i] - values[i];
+    // The comparison spares most calls of Math.max, which is slow.
+    if (!(Math.abs(change) <= largest)) largest = Math.max(largest, Math.abs(change));
+    samples[start + i] = weight * change;
+  }
+  return largest;
+}
+
+/** The same for two probes, whose outputs follow one another. */
+function slopesOfParabolas(
+  samples: Float64Array,
+  start: number,
+  values: Float64Array,
+  near: number,
+  far: number,
+): number {
+  const nearWeight = far / (far - near) / near;
+  const farWeight = near / (near - far) / far;
+  let largest = 0;
+  for (let i = 0; i < values.length; i++) {
+    const nearChange = samples[start + i] - values[i];
+    const farChange = samples[start + values.length + i] - values[i];
+    largest = Math.max(largest, Math.abs(nearChange), Math.abs(farChange));
+    samples[start + i] = nearWeight * nearChange + farWeight * farChange;
+  }
+  return largest;
 }
 
 function readSteps(given: number | ArrayLike<number>, space: Space): Float64Array {

@@ -80,7 +80,8 @@ function direct(
 function alongsideValue(objective: Objective): Gradient['at'] {
   const { space, startGradient } = objective;
   const lastPoint = startGradient ? space.start.slice() : new Float64Array(space.size).fill(NaN);
-  const lastGradient = startGradient?.slice() ?? new Float64Array(space.size);
+  const lastGradient = startGradient ?? new Float64Array(space.size);
+  objective.startGradient = undefined;
   const listen = (x: Float64Array, gradient: unknown): void => {
     copy(x, lastPoint);
     space.read(gradient, 'The gradient', lastGradient);

@@ -5,7 +5,7 @@ import type { Task } from '../core/protocol.ts';
 import type { Stop } from '../core/status.ts';
 import { compareGradient, compareSlope, type Comparison } from '../derivatives/gradient-check.ts';
 import { gradientRules, type Gradient, type GradientOptions } from '../derivatives/gradient.ts';
-import { allFinite, copy, maxNorm } from '../linalg/vector.ts';
+import { allFinite, areEqual, copy, maxNorm } from '../linalg/vector.ts';
 import { Examination, type Finding } from './check/examination.ts';
 import { LargeExamination } from './check/large-examination.ts';
 import type { HessianSource, LocalModel } from './check/local-model.ts';
@@ -34,11 +34,17 @@ const CLOSING_STEP = 0.05;
 /** Up to this many variables the check measures the whole Hessian; up to the second, only where gradients mislead. */
 const SMALL = 30;
 const MEDIUM = 150;
+/** From this many variables on, following them costs a good part of an iteration, so it is done at every fourth. */
+const LONG = 10_000;
 const MOST_STALLS = 40;
 /** Below this, the next step may overflow. */
 const ABYSS = -1e280;
 /** Growth by this factor calls for a check, which will find out in a few calls if it goes on for ever. */
 const RUNAWAY = 1e4;
+/** A run is creeping if it takes this many steps to get far away, or if this many checks gain only this share. */
+const CREEPING_STEPS = 500;
+const CREEPING_CHECKS = 10;
+const CREEPING_GAIN = 1e-6;
 /** A value below this share of the start's may hide a further fall from probes on the scale of the start. */
 const DWARFED = 1e-12;
 /** A stopping rule of the user's has stopped at a minimum if no variable is further off than this share of its extent. */
@@ -58,7 +64,10 @@ export class Convergence {
   private readonly slightGain: number;
   private startValue = NaN;
   private lastValue = NaN;
+  /** The value some checks ago. */
+  private milestone = Infinity;
   private farSize: number;
+  private steps = 0;
   private stalls = 0;
   private failures = 0;
   /** Iterations to go before a short step counts again. */
@@ -107,7 +116,8 @@ export class Convergence {
     const gain = Math.abs(this.lastValue - value);
     const earlierMove = travel.lastMove;
     this.lastValue = value;
-    travel.visit(current.x);
+    if (++this.steps % 4 === 0 || current.x.length < LONG) travel.visit(current.x);
+    else travel.lastMove = Infinity;
     const isRunningAway = value < ABYSS || (value < startValue && travel.lastSize > this.farSize);
     const isBoundForZero = travel.isNearOrigin && this.failures === 0 && this.shortStep > 0;
     if (isRunningAway || isBoundForZero || this.meetsGtol(current)) return true;
@@ -129,8 +139,10 @@ export class Convergence {
       if (!isStalled) return undefined;
     }
     if (this.isBottomless(current)) return verdicts.bottomless;
+    if (current.x.length >= LONG) this.travel.visit(current.x);
     yield* this.tryZeros(current);
-    if (current.value !== 0 && Math.abs(current.value) < DWARFED * this.startValue) this.travel.forgetFarStart(current.x);
+    if (current.value !== 0 && Math.abs(current.value) < DWARFED * this.startValue)
+      this.travel.forgetFarStart(current.x);
     const finding = yield* this.examine(current);
     if (prober.isBottomless || this.isBottomless(prober)) return verdicts.bottomless;
     // A point that cannot be judged ends the run only when the method can go no further.
@@ -142,6 +154,7 @@ export class Convergence {
     yield* this.moveToProber(current);
     this.pause = Math.min(2 ** this.failures++, 10 + current.x.length) - 1;
     this.farSize = Math.max(this.farSize, 10 * maxNorm(current.x));
+    if (this.isCreeping(current)) return verdicts.valley;
     return isStalled && ++this.stalls >= MOST_STALLS ? verdicts.stuck : undefined;
   }
 
@@ -189,11 +202,22 @@ export class Convergence {
       examination.model.gradientAt(current.x, prober.x, current.gradient);
       copy(prober.x, current.x);
       current.value = prober.value;
-    } else yield* this.moveToProber(current);
+    } else if (!areEqual(prober.x, current.x)) yield* this.moveToProber(current);
     // Far enough out, rounding makes a floor for a valley that has none.
     const hasRunAway =
       maxNorm(current.x) > 1e12 * this.travel.startSize && current.value < -1e6 * Math.abs(this.startValue);
-    return hasRunAway && !examination?.isFirm ? verdicts.bottomless : this.verdictOn(finding);
+    if (examination?.isFirm) return this.verdictOn(finding);
+    if (hasRunAway) return verdicts.bottomless;
+    const hasCreptAway = this.steps > CREEPING_STEPS && maxNorm(current.x) > RUNAWAY * this.travel.startSize;
+    return hasCreptAway && examination && finding === 'smooth' ? verdicts.valley : this.verdictOn(finding);
+  }
+
+  /** Whether Newton's method, which should need no second check, has had many and gained next to nothing by them. */
+  private isCreeping({ value }: Iterate): boolean {
+    if (!this.hessian || this.failures % CREEPING_CHECKS !== 1) return false;
+    const gain = this.milestone - value;
+    this.milestone = value;
+    return gain < CREEPING_GAIN * Math.min(Math.abs(value), this.startValue - value);
   }
 
   private verdictOn(finding: Exclude<Finding, 'lower'> | undefined): Stop {

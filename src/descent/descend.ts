@@ -84,7 +84,8 @@ class Walker {
     makeHessian?: HessianMaker,
   ) {
     const gradient = new Gradient(objective, options);
-    const guide = parts.direction(terrainOf(objective.space, current, gradient, makeHessian));
+    this.convergence = new Convergence(objective, gradient, options, parts.stop !== undefined);
+    const guide = parts.direction(terrainOf(objective.space, current, this.convergence, () => makeHessian?.(gradient)));
     if (typeof guide?.next !== 'function') throw wrongType('What a direction makes', 'an object with next', guide);
     // A function assigned straight to a property is allocated in V8's old space, and keeps the whole run alive.
     const details = (): object => ({ gradient: objective.space.vector(current.gradient) });
@@ -96,7 +97,6 @@ class Walker {
     this.lineSearch =
       parts.lineSearch ?? (gradient.differences ? searchByValues : wolfeSearch(1e-4, guide.curvature ?? 0.9));
     this.searcher = new LineSearcher(objective, gradient);
-    this.convergence = new Convergence(objective, gradient, options, parts.stop !== undefined);
     this.way = new Float64Array(current.x.length);
   }
 
@@ -155,12 +155,16 @@ function firstStep({ x, value, gradient }: Iterate, way: Float64Array, lastFall:
   return bySize < byFall ? Math.max(bySize, 1e-8 * byFall) : Math.max(byFall, 1e-6 * bySize);
 }
 
-function terrainOf(space: Space, current: Iterate, gradient: Gradient, make?: HessianMaker): Terrain {
+function terrainOf(space: Space, current: Iterate, convergence: Convergence, make: () => Hessian | undefined): Terrain {
   let hessian: Hessian | undefined;
-  const source = (): Hessian => (hessian ??= make?.(gradient) as Hessian);
+  const matrix = (out: Float64Array): Request => source().at(current.x, current.value, current.gradient, out);
+  const source = (): Hessian => {
+    if (!hessian && (hessian = make())?.isAtHand) convergence.useHessian(matrix);
+    return hessian as Hessian;
+  };
   return {
     size: space.size,
-    hessian: (out) => source().at(current.x, current.value, current.gradient, out),
+    hessian: matrix,
     hessianProduct: (vector, out) => source().product(current.x, current.value, current.gradient, vector, out),
   };
 }

@@ -1,4 +1,3 @@
-import { allocate } from '../linalg/vector.ts';
 import { plainKernels } from './dense-plain.ts';
 import { lazyModule } from './load.ts';
 import { binary } from './vectors.generated.ts';
@@ -9,6 +8,11 @@ interface VectorModule {
   firstFree(): number;
   dot(x: number, y: number, length: number): number;
   addScaled(factor: number, x: number, y: number, length: number): void;
+  subtract(a: number, b: number, out: number, length: number): void;
+  multiply(factor: number, a: number, b: number, out: number, length: number): void;
+  divide(factor: number, a: number, b: number, out: number, length: number): void;
+  addSquares(a: number, target: number, length: number): void;
+  keepWhere(a: number, mask: number, out: number, length: number): void;
   dotFour(a: number, b: number, c: number, d: number, y: number, length: number, out: number): void;
   addFour(a: number, b: number, c: number, d: number, y: number, length: number, factors: number): void;
 }
@@ -35,7 +39,7 @@ export class VectorStore {
 
   /** A new vector of zeros. The operations take no others. */
   create(): Float64Array {
-    return allocate(this.size);
+    return new Float64Array(this.size);
   }
 
   dot(a: Float64Array, b: Float64Array): number {
@@ -45,6 +49,31 @@ export class VectorStore {
   /** target += factor·vector */
   add(factor: number, vector: Float64Array, target: Float64Array): void {
     plainKernels.addScaled(factor, vector, 0, target, 0, this.size);
+  }
+
+  /** out = a − b */
+  subtract(a: Float64Array, b: Float64Array, out: Float64Array): void {
+    for (let i = 0; i < out.length; i++) out[i] = a[i] - b[i];
+  }
+
+  /** out = factor·a·b, entry by entry. */
+  multiply(factor: number, a: Float64Array, b: Float64Array, out: Float64Array): void {
+    for (let i = 0; i < out.length; i++) out[i] = factor * a[i] * b[i];
+  }
+
+  /** out = factor·a ÷ b, entry by entry. */
+  divide(factor: number, a: Float64Array, b: Float64Array, out: Float64Array): void {
+    for (let i = 0; i < out.length; i++) out[i] = (factor * a[i]) / b[i];
+  }
+
+  /** target += a², entry by entry. */
+  addSquares(a: Float64Array, target: Float64Array): void {
+    for (let i = 0; i < target.length; i++) target[i] += a[i] * a[i];
+  }
+
+  /** out = a, with zeros where `mask` has them. */
+  keepWhere(a: Float64Array, mask: Float64Array, out: Float64Array): void {
+    for (let i = 0; i < out.length; i++) out[i] = mask[i] === 0 ? 0 : a[i];
   }
 
   /** out[k] = vectors[k]·other, for each k below `count`. */
@@ -95,6 +124,26 @@ class SimdStore extends VectorStore {
 
   override add(factor: number, vector: Float64Array, target: Float64Array): void {
     this.module.addScaled(factor, vector.byteOffset, target.byteOffset, this.size);
+  }
+
+  override subtract(a: Float64Array, b: Float64Array, out: Float64Array): void {
+    this.module.subtract(a.byteOffset, b.byteOffset, out.byteOffset, this.size);
+  }
+
+  override multiply(factor: number, a: Float64Array, b: Float64Array, out: Float64Array): void {
+    this.module.multiply(factor, a.byteOffset, b.byteOffset, out.byteOffset, this.size);
+  }
+
+  override divide(factor: number, a: Float64Array, b: Float64Array, out: Float64Array): void {
+    this.module.divide(factor, a.byteOffset, b.byteOffset, out.byteOffset, this.size);
+  }
+
+  override addSquares(a: Float64Array, target: Float64Array): void {
+    this.module.addSquares(a.byteOffset, target.byteOffset, this.size);
+  }
+
+  override keepWhere(a: Float64Array, mask: Float64Array, out: Float64Array): void {
+    this.module.keepWhere(a.byteOffset, mask.byteOffset, out.byteOffset, this.size);
   }
 
   protected override fusedDots(...[vectors, count, other, out]: Parameters<VectorStore['dots']>): number {

@@ -5,8 +5,8 @@ import type { Subtask, Task } from '../../core/protocol.ts';
 import type { Gradient } from '../../derivatives/gradient.ts';
 import { subtract } from '../../linalg/vector.ts';
 import type { Iterate } from '../iterate.ts';
-import { searchAlongKinks } from './kink-search.ts';
-import { LocalModel, type Axis } from './local-model.ts';
+import { classifyKink, searchAlongKinks } from './kink-search.ts';
+import { LocalModel, type Axis, type HessianSource } from './local-model.ts';
 import { measureNoise, misfitOf } from './misfit.ts';
 import { ModelSearch, PLATEAU_STEPS } from './model-search.ts';
 import type { Prober } from './prober.ts';
@@ -17,7 +17,7 @@ import { followValley } from './valley.ts';
  * What an examination found: a point that is lower by more than the tolerances (`lower`), or else the kind of place
  * that it could not improve on.
  */
-export type Finding = 'lower' | 'smooth' | 'level' | 'kink' | 'noisy' | 'wall' | 'pole';
+export type Finding = 'lower' | 'smooth' | 'level' | 'kink' | 'noisy' | 'wall' | 'jump' | 'pole';
 
 /** How many times its noise a second difference should be: rounding leaves room for more than real noise does. */
 const CLEAR_OF_ROUNDING = 1e4;
@@ -26,6 +26,8 @@ const CLEAR_OF_NOISE = 100;
 const CLOSER = [1e-2, 1e-4];
 /** No step longer than this, relative to the variables, is trusted to be the last. */
 const LONGEST_LAST_STEP = 1e-4;
+/** A last step that is this share of the tolerance is not worth a value and a gradient. */
+const NEEDLESS = 1e-2;
 /** A kink that bends hides a gentle slope along it from all but short probes. */
 const KINK_RADII = [1, 0.03];
 
@@ -61,11 +63,11 @@ export class Examination {
     this.offset = new Float64Array(point.x.length);
   }
 
-  *run(gradient: Gradient): Task<Finding> {
+  *run(gradient: Gradient, hessian?: HessianSource): Task<Finding> {
     const { model, prober, point } = this;
     if (
       !gradient.differences &&
-      (yield* model.fitToGradients(point, gradient)) &&
+      (yield* hessian ? model.fitToHessian(point, hessian) : model.fitToGradients(point, gradient)) &&
       (yield misfitOf(model, prober, this.offset)) === 0
     ) {
       const finding = yield* this.followModel();
@@ -99,7 +101,7 @@ export class Examination {
       yield searchAlongKinks(this.objective, prober, axes, share);
       if (value - prober.value > this.leastGain()) return 'lower';
     }
-    return this.unlessWalled(isRough ? 'kink' : 'smooth');
+    return this.unlessWalled(isRough ? yield* classifyKink(prober, axes) : 'smooth');
   }
 
   /** Fits the model, over longer steps if noise turns out to spoil it. Gives its misfit. */
@@ -123,12 +125,15 @@ export class Examination {
     const search = new ModelSearch(model, prober, travel, this.objective.space, softness);
     this.isFirm = search.isFirm;
     let isSettled = search.promised <= this.leastGain() || this.isSmall(search.newton, xtol);
-    if (search.promised > 0) yield prober.descend(search.newton, isSettled ? 0 : search.promised);
+    const isNeedless = model.isExact && model.held.length === 0 && this.isSmall(search.newton, NEEDLESS * xtol);
+    if (search.promised > 0 && !isNeedless) yield prober.descend(search.newton, search.promised, isSettled);
     // A step that gains just what was promised leaves only a small part of itself to go.
     const isAsPromised =
       Math.abs(point.value - prober.value - search.promised) <= 0.03 * search.promised + prober.noise;
     isSettled ||= isAsPromised && this.isSmall(search.newton, Math.min(100 * xtol, LONGEST_LAST_STEP));
     if (!isSettled && this.hasAdvanced(point, xtol) && search.isFirm) return 'lower';
+    // An exact model may promise a gain that is lost in the rounding of the objective's terms.
+    isSettled ||= model.isExact && search.promised <= CLEAR_OF_ROUNDING * prober.noise;
     if (search.isFirm) return isSettled ? 'smooth' : undefined;
 
     const settled = { x: prober.x.slice(), value: prober.value };

@@ -1,5 +1,5 @@
 import type { Objective } from '../../core/objective.ts';
-import type { Subtask } from '../../core/protocol.ts';
+import type { Subtask, Task } from '../../core/protocol.ts';
 import { Matrix, times, transposeTimes } from '../../linalg/matrix.ts';
 import { allFinite, copy, maxNorm, norm, scale, subtract } from '../../linalg/vector.ts';
 import type { Axis } from './local-model.ts';
@@ -10,6 +10,10 @@ import type { Prober } from './prober.ts';
 const CONTRACTION = 0.1;
 /** The step of a slope, as a share of the distance at which it is taken. */
 const SLOPE_STEP = 1e-3;
+/** Two distances, in steps. From one to the other, even the rise of a fourth root grows by more than `SUDDEN`. */
+const NEAR = 0.1;
+const FAR = 100;
+const SUDDEN = 3;
 
 /**
  * Looks for a way down where the objective has kinks, so that no one gradient tells of it. Each probe that fails gives
@@ -56,6 +60,30 @@ export function* searchAlongKinks(
     scale(-1, times(metric, transposeTimes(metric, slopes, reduced), move), move);
   }
   return 0;
+}
+
+/**
+ * Tells a kink or a cusp, from which the objective rises the more the further one goes, from a place where it rises
+ * all at once: on one side at a jump, and on both at a pole.
+ */
+export function* classifyKink(prober: Prober, axes: readonly Axis[]): Task<'kink' | 'jump' | 'pole'> {
+  const direction = new Float64Array(prober.x.length);
+  const least = Math.max(1e6 * prober.noise, ...axes.map((axis) => 1e-3 * Math.abs(axis.change)));
+  for (const { variable, step } of axes) {
+    direction.fill(0)[variable] = step;
+    let suddenSides = 0;
+    let isStillRising = true;
+    for (const sign of [1, -1]) {
+      const near = (yield prober.at(direction, sign * NEAR)) - prober.value;
+      if (!(near > least)) continue;
+      const far = (yield prober.at(direction, sign * FAR)) - prober.value;
+      if (!(far < SUDDEN * near)) continue;
+      suddenSides++;
+      isStillRising &&= far > 1.001 * near || prober.value < -0.5 * far;
+    }
+    if (suddenSides > 0) return suddenSides === 2 && isStillRising ? 'pole' : 'jump';
+  }
+  return 'kink';
 }
 
 function contract(metric: Matrix, jump: Float64Array, scratch: Float64Array): void {

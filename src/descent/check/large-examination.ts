@@ -64,7 +64,7 @@ export class LargeExamination {
       yield this.conjugateGradients(size, MOST_PRODUCTS);
       const promised = -dot(point.gradient, move) / 2;
       const isSettled = promised <= leastGain || this.isSmall(addScaled(point.x, 1, move, residual), point.x, xtol);
-      if (promised > 0) yield prober.descend(move, isSettled ? 0 : promised);
+      if (promised > 0) yield prober.descend(move, promised, isSettled);
       if (hasAdvanced()) return 'lower';
     }
     for (let i = 0; i < units.length; i++) residual[i] = units[i] > 0 ? irregular(i) : 0;

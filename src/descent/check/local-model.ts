@@ -1,6 +1,6 @@
 import { EPSILON } from '../../core/numbers.ts';
 import type { Objective } from '../../core/objective.ts';
-import type { Subtask, Task } from '../../core/protocol.ts';
+import type { Request, Subtask, Task } from '../../core/protocol.ts';
 import type { Gradient } from '../../derivatives/gradient.ts';
 import { probePosition } from '../../derivatives/step-scales.ts';
 import { copy } from '../../linalg/vector.ts';
@@ -10,6 +10,9 @@ import type { Travel } from './travel.ts';
 /** The first step of a second difference, relative to its variable's length. */
 const STEP = 2e-5;
 const MOST_ROUNDS = 8;
+
+/** Requests the exact, row-major Hessian at the current point. */
+export type HessianSource = (out: Float64Array) => Request;
 
 /** What is known of the objective along one variable. Slopes and curvatures are per step, so they cannot overflow. */
 export interface Axis {
@@ -35,6 +38,8 @@ export class LocalModel {
   /** The second derivatives over `axes`, row-major, per step. */
   curvatures: number[] = [];
   isFromGradients = false;
+  /** Whether the curvatures are free of the errors of differences. */
+  isExact = false;
   private readonly objective: Objective;
   private readonly travel: Travel;
   private readonly probe: Float64Array;
@@ -45,14 +50,26 @@ export class LocalModel {
     this.probe = new Float64Array(objective.space.size);
   }
 
+  /** Fits to a supplied gradient and Hessian. Returns false if the objective curves down along an axis. */
+  *fitToHessian({ x, gradient }: Iterate, source: HessianSource): Task<boolean> {
+    const hessian = new Float64Array(x.length * x.length);
+    yield source(hessian);
+    const axes = this.takeSlopes(x, gradient);
+    this.isExact = true;
+    this.curvatures = [];
+    for (const axis of axes) {
+      const row = axis.variable * x.length;
+      for (const { variable, step } of axes) this.curvatures.push(hessian[row + variable] * axis.step * step);
+      axis.curvature = hessian[row + axis.variable] * axis.step * axis.step;
+      axis.isLevel = axis.slope === 0 && axes.every(({ variable }) => hessian[row + variable] === 0);
+    }
+    return axes.every((axis) => axis.curvature > 0 || axis.isLevel) && this.curvatures.every(Number.isFinite);
+  }
+
   /** Fits by n differences of a supplied gradient. Returns false unless the objective curves up along every axis. */
   *fitToGradients({ x, value, gradient }: Iterate, source: Gradient): Task<boolean> {
     const { probe } = this;
-    this.isFromGradients = true;
-    const all = this.freshAxes(x, 1);
-    for (const axis of all) axis.slope = axis.change = gradient[axis.variable] * axis.step;
-    this.held = all.filter((axis) => axis.obstacle && axis.slope > 0);
-    const axes = (this.axes = all.filter((axis) => !(axis.obstacle && axis.slope > 0)));
+    const axes = this.takeSlopes(x, gradient);
     const count = axes.length;
     const curvatures = (this.curvatures = new Array<number>(count * count).fill(0));
     const moved = new Float64Array(x.length);
@@ -72,7 +89,7 @@ export class LocalModel {
 
   /** Fits to about n(n + 3)/2 values, with steps of `share` times the usual, grown until they make a `wanted` change. */
   *fitToValues({ x, value }: Iterate, share: number, noise: number, wanted: number): Subtask {
-    this.isFromGradients = false;
+    this.isFromGradients = this.isExact = false;
     const all = this.freshAxes(x, share);
     for (let open = all, round = 0; open.length > 0 && round < MOST_ROUNDS; round++) {
       const steps = open.map((axis) => (axis.isLevel ? this.longerStep(axis, x, wanted) : axis.step));
@@ -142,6 +159,18 @@ export class LocalModel {
       if (Math.abs(cross) > noise && cross < Infinity) curvatures[i * count + j] = curvatures[j * count + i] = cross;
     });
     return 0;
+  }
+
+  /** Starts a model from a supplied gradient, and returns its free axes. */
+  private takeSlopes(x: Float64Array, gradient: Float64Array): Axis[] {
+    this.isFromGradients = true;
+    this.axes = [];
+    this.held = [];
+    for (const axis of this.freshAxes(x, 1)) {
+      axis.slope = axis.change = gradient[axis.variable] * axis.step;
+      (axis.obstacle && axis.slope > 0 ? this.held : this.axes).push(axis);
+    }
+    return this.axes;
   }
 
   private freshAxes(x: Float64Array, share: number): Axis[] {

@@ -10,7 +10,8 @@ const DISTANCES = [-0.05, 0.3];
 
 /** Entry `i` of a fixed vector that no symmetry of a problem is likely to share. Its size is between 0.5 and 1. */
 export function irregular(i: number): number {
-  const share = ((i + 1) * 0.6180339887498949) % 1;
+  const turns = (i + 1) * 0.6180339887498949;
+  const share = turns - Math.floor(turns);
   return share < 0.5 ? share - 1 : share;
 }
 
@@ -22,20 +23,35 @@ export function* misfitOf(model: LocalModel, prober: Prober, offset: Float64Arra
   const { noise, value, x } = prober;
   let worst = 0;
   offset.fill(0);
-  for (let k = 0; k < DISTANCES.length && model.axes.length > 0; k++) {
+  // An exact model was fitted to no values, so one is test enough.
+  for (let k = model.isExact ? 1 : 0; k < DISTANCES.length && model.axes.length > 0; k++) {
     let expected = 0;
-    const move = model.axes.map((axis, i) => {
+    const move: number[] = [];
+    for (let i = 0; i < model.axes.length; i++) {
+      const axis = model.axes[i];
       const { variable, step, curvature, slope, obstacle } = axis;
       const signed = distanceOn(axis, DISTANCES[k], noise, model.isFromGradients) * irregular((k + 1) * i + 2 * k);
       const steps = obstacle ? Math.abs(signed) : signed;
       offset[variable] = x[variable] + steps * step - x[variable];
       expected += (Math.abs(curvature) * steps ** 2) / 2 + 1e-3 * Math.abs(slope * steps);
-      return offset[variable] / step;
-    });
+      move.push(offset[variable] / step);
+    }
     const misfit = Math.abs((yield prober.at(offset, 1)) - value - model.predict(move));
     if (!(misfit <= FIT * expected + 4 * noise)) worst = Math.max(worst, misfit || Infinity);
   }
-  return worst;
+  return worst === 0 && model.held.length > 1 ? yield cornerMisfit(model.held, prober, offset) : worst;
+}
+
+/** In a corner, a kink may hide a way down between the edges. The slopes along them then fail to add up. */
+function* cornerMisfit(held: readonly Axis[], prober: Prober, offset: Float64Array): Subtask {
+  let expected = 0;
+  offset.fill(0);
+  for (const { variable, step, slope } of held) {
+    offset[variable] = Math.abs(irregular(variable)) * step;
+    expected += Math.abs(irregular(variable)) * slope;
+  }
+  const shortfall = expected - ((yield prober.at(offset, 1)) - prober.value);
+  return shortfall > FIT * expected + 4 * prober.noise ? shortfall : 0;
 }
 
 /** A test must reach far enough for values to resolve the curvature, which gradients may have measured in far less. */

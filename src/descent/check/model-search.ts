@@ -8,6 +8,8 @@ import type { Travel } from './travel.ts';
 
 /** With the Hessian scaled to a unit diagonal, differences cannot be trusted for an eigenvalue below this. */
 const SOFT = 1e-3;
+/** The same for an exact Hessian, which has only rounding errors. */
+const SOFT_IF_EXACT = 1e-13;
 /** How many of the model's steps the first probe of a doubtful direction goes. */
 const FIRST_REACH = 30;
 /** A gain is no more than an accident of rounding if moving the variables by this share of themselves costs as much. */
@@ -48,7 +50,7 @@ export class ModelSearch {
     // A variable that the step would take out through its bound stays there, and the others are solved for again.
     for (let count = Infinity; members.length < count; members = members.filter((i) => !leaves(axes[i]))) {
       count = members.length;
-      this.solve(members, Math.max(SOFT, softness));
+      this.solve(members, Math.max(model.isExact ? SOFT_IF_EXACT : SOFT, softness));
     }
     for (const { variable: i, obstacle, step, slope } of held) {
       if (obstacle !== 'bound') continue;
@@ -74,6 +76,8 @@ export class ModelSearch {
       this.stepAlong(mode, 1, direction).forEach(
         (move, i) => (longest = Math.min(longest, (travel.extent(i) || 1) / Math.abs(move))),
       );
+      // A variable that starts on a hilltop has been nowhere, and must go as far as the model's steps to see it fall.
+      if (mode.curvature < -0.5) longest = Math.max(longest, FIRST_REACH);
       const { plateau } = prober;
       yield prober.explore(direction, [Math.min(FIRST_REACH, longest / 10), longest], Math.max(least, prober.noise));
       // These steps are too short to tell an asymptote from a long valley.
@@ -83,6 +87,11 @@ export class ModelSearch {
       if (!isLevel) continue;
       direction.fill(0)[variable] = -prober.x[variable] || travel.length(variable, 0);
       yield prober.explore(direction, PLATEAU_STEPS, prober.noise);
+      // No multiple of so small a size may have reached the variable's true scale.
+      if (prober.x[variable] !== 0 && Math.abs(prober.x[variable]) < 1e-20) {
+        direction[variable] = 1;
+        yield prober.explore(direction, PLATEAU_STEPS, prober.noise);
+      }
     }
     return 0;
   }

@@ -2,7 +2,7 @@ import type { Candidate } from '../../core/minimizer.ts';
 import { clamp, EPSILON } from '../../core/numbers.ts';
 import type { Objective } from '../../core/objective.ts';
 import type { Request, Subtask, Task } from '../../core/protocol.ts';
-import { areEqual, copy, dot, maxNorm } from '../../linalg/vector.ts';
+import { allFinite, areEqual, copy, dot, maxNorm } from '../../linalg/vector.ts';
 import { stepToVertex } from '../interval/triple.ts';
 
 /** The rounding error of a value is taken to be this share of it, unless it is measured to be more. */
@@ -65,8 +65,9 @@ export class Prober implements Candidate {
     this.value = value;
   }
 
-  /** Tries a step, and shorter ones while it fails and they promise a gain. Gives the share of the step taken. */
-  *descend(direction: Float64Array, promised: number): Subtask {
+  /** Tries a step and, unless it `isLast`, shorter ones while they promise a gain. Gives the share of it taken. */
+  *descend(direction: Float64Array, promised: number, isLast = false): Subtask {
+    if (!allFinite(direction)) return 0;
     for (let step = 1, k = 0; k < MOST_RETREATS; step /= 2 + 2 * ++k) {
       const value = yield this.at(direction, step);
       const gain = this.value - value;
@@ -76,7 +77,7 @@ export class Prober implements Candidate {
         this.take(direction, step, value);
         return step;
       }
-      if (step * promised <= this.noise) break;
+      if (isLast || step * promised <= this.noise) break;
     }
     return 0;
   }
@@ -203,7 +204,8 @@ export class Prober implements Candidate {
   private place(direction: Float64Array, step: number, out: Float64Array): Float64Array {
     const { x } = this;
     const { lower, upper } = this.objective.space;
-    for (let i = 0; i < x.length; i++) out[i] = clamp(x[i] + step * direction[i], lower[i], upper[i]);
+    // A model that has overflowed gives moves that are NaN, and those go nowhere.
+    for (let i = 0; i < x.length; i++) out[i] = clamp(x[i] + (step * direction[i] || 0), lower[i], upper[i]);
     return out;
   }
 }

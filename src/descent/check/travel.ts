@@ -5,6 +5,8 @@ import { copy, maxNorm } from '../../linalg/vector.ts';
 const VANISHING = 1e-3;
 /** A variable that has hardly moved is taken to vary over at least this share of its size. */
 const LEAST_RANGE = 1e-3;
+/** A journey this many times a variable's size began very far away. */
+const FAR = 1e6;
 
 /** Where each variable has been. All that the check of success knows of units comes from here. */
 export class Travel {
@@ -24,7 +26,7 @@ export class Travel {
   private readonly recent: Float64Array;
 
   constructor({ start, size }: Space) {
-    this.start = start;
+    this.start = copy(start, new Float64Array(size));
     this.startSize = Math.max(maxNorm(start), 1);
     this.previous = copy(start, new Float64Array(size));
     this.range = new Float64Array(size);
@@ -56,6 +58,16 @@ export class Travel {
     this.lastMove = largestMove;
     this.lastSize = largest;
     this.isNearOrigin = isNearOrigin;
+  }
+
+  /** A variable that has come in from very far away starts afresh: its journey says nothing of the scale here. */
+  forgetFarStart(x: Float64Array): void {
+    for (let i = 0; i < x.length; i++) {
+      const size = Math.max(Math.abs(x[i]), 1);
+      if (this.range[i] < FAR * size) continue;
+      this.start[i] = x[i];
+      this.range[i] = this.recent[i] = size;
+    }
   }
 
   /** What a tolerance on variable `i` is relative to: its size, or how far it has come where that is less. */

@@ -23,12 +23,19 @@ export const verdicts = {
   wall: /* @__PURE__ */ stalled(
     'The objective falls towards a region where it is not finite. Give bounds or constraints that keep clear of it.',
   ),
+  jump: /* @__PURE__ */ stalled(
+    'The objective jumps right beside this point, so a minimum cannot be confirmed. If the jump is a penalty, give ' +
+      'bounds or constraints instead.',
+  ),
   rough: /* @__PURE__ */ stalled(
     'No step lowers the objective, but it is too rough here to confirm a minimum. If it has kinks, try ralg.',
   ),
   stuck: /* @__PURE__ */ stalled(
     'The method keeps stalling, though there are lower points nearby. If the objective has kinks or noise, try ' +
       'nelder-mead or ralg; otherwise rescale the variables or give an exact gradient.',
+  ),
+  valley: /* @__PURE__ */ stalled(
+    'The method is creeping along a valley that may have no end. Give bounds, or try another start.',
   ),
   plateau: /* @__PURE__ */ stalled(
     'The point is on a plateau, where some variable has no effect. Try another start, or give bounds.',

@@ -1,7 +1,8 @@
 import type { Objective } from '../../core/objective.ts';
 import type { Request, Subtask } from '../../core/protocol.ts';
 import type { Gradient } from '../../derivatives/gradient.ts';
-import { addScaled, dot } from '../../linalg/vector.ts';
+import type { VectorStore } from '../../kernels/vector-store.ts';
+import { addScaled, copy, dot } from '../../linalg/vector.ts';
 import { HORIZON } from '../interval/downhill.ts';
 import { iterateAt, type Iterate } from '../iterate.ts';
 
@@ -78,6 +79,7 @@ export class LineSearcher implements Line {
 
   private readonly objective: Objective;
   private readonly gradient: Gradient;
+  private readonly store: VectorStore | undefined;
   private origin: Float64Array;
   private direction: Float64Array;
   private lineSearch: LineSearch | undefined = undefined;
@@ -89,11 +91,15 @@ export class LineSearcher implements Line {
   private hasSlope = false;
   private readonly asking: { done: false; value: Request };
 
-  constructor(objective: Objective, gradient: Gradient) {
+  /** With a `store`, it takes two vectors from there, and every point and direction must come from there too. */
+  constructor(objective: Objective, gradient: Gradient, store?: VectorStore) {
+    this.store = store;
     this.objective = objective;
     this.gradient = gradient;
     this.origin = this.direction = objective.space.start;
-    this.reached = iterateAt({ x: this.origin, value: NaN });
+    this.reached = store
+      ? { x: store.create(), value: NaN, gradient: store.create() }
+      : iterateAt({ x: this.origin, value: NaN });
     this.asking = { done: false, value: objective.value(this.origin) };
   }
 
@@ -102,10 +108,11 @@ export class LineSearcher implements Line {
    * direction is not downhill or no step moves the point. Trial points are projected onto the bounds.
    */
   search(lineSearch: LineSearch, from: Iterate, direction: Float64Array, firstStep = 1, maxStep = Infinity): Subtask {
+    const { gradient } = from;
     let slope = 0;
     let length = 1;
     for (let i = 0; i < direction.length; i++) {
-      slope += from.gradient[i] * direction[i];
+      slope += gradient[i] * direction[i];
       length += Math.abs(direction[i]);
     }
     this.origin = from.x;
@@ -184,11 +191,13 @@ export class LineSearcher implements Line {
   }
 
   private moveTo(step: number): Request {
-    const { objective, reached } = this;
+    const { objective, reached, store, origin, direction } = this;
     this.step = step;
     this.stepSlope = NaN;
     this.hasSlope = false;
-    return objective.value(objective.space.project(addScaled(this.origin, step, this.direction, reached.x)));
+    if (store) store.add(step, direction, copy(origin, reached.x));
+    else addScaled(origin, step, direction, reached.x);
+    return objective.value(objective.space.project(reached.x));
   }
 
   private noteValue(value: number): number {
@@ -198,6 +207,7 @@ export class LineSearcher implements Line {
 
   private noteSlope(): number {
     this.hasSlope = true;
-    return (this.stepSlope = dot(this.reached.gradient, this.direction));
+    const { store, reached, direction } = this;
+    return (this.stepSlope = store ? store.dot(reached.gradient, direction) : dot(reached.gradient, direction));
   }
 }

@@ -1,4 +1,5 @@
 import { clamp } from '../../core/numbers.ts';
+import { VectorStore } from '../../kernels/vector-store.ts';
 import { copy } from '../../linalg/vector.ts';
 import type { Iterate } from '../iterate.ts';
 
@@ -23,18 +24,21 @@ export class VariableScales {
   readonly units: Float64Array;
   /** After a revision, the factor by which each unit has grown. */
   readonly growth: Float64Array;
+  private readonly store: VectorStore;
   private readonly proposal: Float64Array;
   private readonly stepSquares: Float64Array;
   private readonly changeSquares: Float64Array;
   private observations = 0;
 
-  constructor({ x, gradient }: Iterate) {
+  /** It takes three vectors from `store`, which must also hold those that it observes. */
+  constructor({ x, gradient }: Iterate, store = new VectorStore(x.length)) {
     const size = x.length;
-    this.units = new Float64Array(size);
+    this.store = store;
+    this.units = store.create();
     this.growth = new Float64Array(size);
     this.proposal = new Float64Array(size);
-    this.stepSquares = new Float64Array(size);
-    this.changeSquares = new Float64Array(size);
+    this.stepSquares = store.create();
+    this.changeSquares = store.create();
     const typicalSize = geometricMean(x);
     const typicalSlope = geometricMean(gradient);
     for (let i = 0; i < size; i++) {
@@ -44,12 +48,9 @@ export class VariableScales {
 
   /** Takes a scaled step and change, divided by √|sᵀy|. Returns true when it has revised the units. */
   observe(step: Float64Array, change: Float64Array): boolean {
-    const { stepSquares, changeSquares } = this;
     if (step.length === 1) return false;
-    for (let i = 0; i < step.length; i++) {
-      stepSquares[i] += step[i] * step[i];
-      changeSquares[i] += change[i] * change[i];
-    }
+    this.store.addSquares(step, this.stepSquares);
+    this.store.addSquares(change, this.changeSquares);
     if (++this.observations % REVIEW_PERIOD !== 0) return false;
     const isRevised = this.observations > REVIEW_PERIOD && this.gainOfProposal() > LEAST_GAIN;
     if (isRevised) this.adoptProposal();

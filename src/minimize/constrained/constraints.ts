@@ -1,4 +1,3 @@
-import type { BestPoint } from '../../core/best-point.ts';
 import { brief, clamp } from '../../core/numbers.ts';
 import type { Objective, PointAt } from '../../core/objective.ts';
 import { checkedLater, nonNegative, type Rules } from '../../core/options.ts';
@@ -16,9 +15,6 @@ const TOLERANCE = 1e-8;
 /** No violation under this share of a row's size can be told from rounding. */
 const ROUNDING = 1e-13;
 const NOISE_MARGIN = 4;
-
-/** The best point carries the constraints' values there, so that every stage of a run can rank against it. */
-type ConstrainedBest = BestPoint & { constraintValues?: Float64Array };
 
 /**
  * All the constraints as solvers see them: `lower[i] ≤ values[i] ≤ upper[i]` for `count` rows, in the order given.
@@ -156,7 +152,7 @@ export class Constraints {
    * which rank by violation. The first offer takes the ranking over from the objective, and forgets its best point.
    */
   offer(objective: Objective, x: Float64Array, value: number, values: Float64Array): boolean {
-    const best: ConstrainedBest = objective.best;
+    const { best } = objective;
     const violation = this.violation(values);
     const incumbent = best.constraintValues;
     objective.tracksBest = false;
@@ -174,7 +170,7 @@ export class Constraints {
 
   /** The constraints' values at `objective.best`, once a point has been offered. */
   bestValues({ best }: Objective): Float64Array | undefined {
-    return (best as ConstrainedBest).constraintValues;
+    return best.constraintValues;
   }
 
   /** One request for all blocks at all points, so that they run in parallel. */

@@ -40,6 +40,8 @@ export class CompactForm {
   private readonly pairs: CorrectionPairs;
   private readonly isFree: Uint8Array;
   private readonly entries: Float64Array;
+  /** The columns of W, without their weights. */
+  private readonly columns: Float64Array[] = [];
   private measured = 0;
   private added = 0;
   private revision = 0;
@@ -64,6 +66,8 @@ export class CompactForm {
     const count = pairs.steps.length;
     const kept = this.revision === pairs.revision ? Math.max(0, count - (pairs.added - this.added)) : 0;
     if (kept > 0) for (const part of [this.free, this.active]) part.dropOldest(this.measured - kept);
+    this.columns.length = 0;
+    for (let k = 0; k < count; k++) this.columns.push(pairs.changes[k], pairs.steps[k]);
     this.measureFrom(kept);
     this.measured = count;
     this.added = pairs.added;
@@ -72,14 +76,13 @@ export class CompactForm {
 
   /** Makes `isFree` the new division of the variables. */
   divide(isFree: Uint8Array): void {
-    const { free, active, entries, width } = this;
+    const { free, active, columns, entries, width } = this;
     const moved: number[] = [];
     const wasFree = this.isFree;
     for (let i = 0; i < isFree.length; i++) if (isFree[i] !== wasFree[i]) moved.push(i);
     if (moved.length === 0) return;
     wasFree.set(isFree);
     if (moved.length > 1 + isFree.length / 12) return this.measureFrom(0);
-    const columns = Array.from({ length: width }, (_, a) => this.column(a));
     const before = columns.map((_, a) => free.products.get(a, a));
     for (const i of moved) {
       for (let a = 0; a < width; a++) entries[a] = columns[a][i];
@@ -93,22 +96,21 @@ export class CompactForm {
 
   /** Writes row `i` of W. */
   row(i: number, out: Float64Array): void {
-    for (let a = 0; a < this.width; a++) out[a] = this.weight(a) * this.column(a)[i];
+    for (let a = 0; a < this.width; a++) out[a] = this.weight(a) * this.columns[a][i];
   }
 
   /** out = Wᵀ·vector */
   project(vector: Float64Array, out: Float64Array): void {
-    const { kernels, work } = this.pairs;
-    copy(vector, work);
-    for (let a = 0; a < this.width; a++) out[a] = this.weight(a) * kernels.dot(this.column(a), 0, work, 0, work.length);
+    const { store, work } = this.pairs;
+    store.dots(this.columns, this.width, copy(vector, work), out);
+    for (let a = 0; a < this.width; a++) out[a] *= this.weight(a);
   }
 
   /** Returns vector + W·short, in the pairs' scratch. */
   addCombination(vector: Float64Array, short: Float64Array): Float64Array {
-    const { kernels, work } = this.pairs;
-    copy(vector, work);
-    for (let a = 0; a < this.width; a++)
-      kernels.addScaled(this.weight(a) * short[a], this.column(a), 0, work, 0, work.length);
+    const { store, work } = this.pairs;
+    for (let a = 0; a < this.width; a++) this.entries[a] = this.weight(a) * short[a];
+    store.combine(this.columns, this.width, this.entries, copy(vector, work));
     return work;
   }
 
@@ -133,10 +135,6 @@ export class CompactForm {
     return new LuFactors(matrix);
   }
 
-  private column(a: number): Float64Array {
-    return (a & 1 ? this.pairs.steps : this.pairs.changes)[a >> 1];
-  }
-
   private weight(a: number): number {
     return a & 1 ? Math.sqrt(this.pairs.stiffness) : 1 / Math.sqrt(this.pairs.stiffness);
   }
@@ -151,9 +149,11 @@ export class CompactForm {
   }
 
   private measure(a: number, { products }: Part, side: number): void {
-    const { kernels, work } = this.pairs;
-    const isEmpty = !keepSide(this.column(a), this.isFree, side, work);
-    for (let b = 0; b <= a; b++) products.set(a, b, isEmpty ? 0 : kernels.dot(work, 0, this.column(b), 0, work.length));
+    const { columns, entries } = this;
+    const { store, work } = this.pairs;
+    if (keepSide(columns[a], this.isFree, side, work)) store.dots(columns, a + 1, work, entries);
+    else entries.fill(0);
+    for (let b = 0; b <= a; b++) products.set(a, b, entries[b]);
   }
 }
 

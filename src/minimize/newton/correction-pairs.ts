@@ -3,8 +3,11 @@ import { EPSILON } from '../../core/numbers.ts';
 import type { Space } from '../../core/space.ts';
 import type { Iterate } from '../../descent/iterate.ts';
 import { firstStepLength, VariableScales } from '../../descent/trust-region/variable-scales.ts';
-import { plainKernels } from '../../kernels/dense-plain.ts';
+import { vectorStore, type VectorStore } from '../../kernels/vector-store.ts';
 import { copy, norm } from '../../linalg/vector.ts';
+
+/** Beside the pairs, the store holds two of scratch, three of the scales, two iterates and a step. */
+const OTHER_VECTORS = 10;
 
 /**
  * The memory of a limited-memory BFGS matrix, in scaled variables: the latest steps and changes of gradient, oldest
@@ -14,8 +17,8 @@ export class CorrectionPairs {
   readonly steps: Float64Array[] = [];
   readonly changes: Float64Array[] = [];
   readonly capacity: number;
-  /** The operations on the pairs and on `work`, which they allocate. */
-  readonly kernels = plainKernels;
+  /** Holds the pairs and `work`, and must hold the iterates too. */
+  readonly store: VectorStore;
   /** Scratch, which keeps nothing from one operation to the next. */
   readonly work: Float64Array;
   /** A scaled variable is the variable divided by its unit. */
@@ -28,27 +31,32 @@ export class CorrectionPairs {
   revision = 0;
 
   private readonly scales: VariableScales;
+  /** Scratch for a change of gradient. */
+  private readonly turn: Float64Array;
   /** The vectors of forgotten pairs. */
   private readonly spare: Float64Array[] = [];
   private readonly weights: number[] = [];
 
   constructor(start: Iterate, capacity: number) {
     this.capacity = capacity;
-    this.work = this.kernels.allocate(start.x.length);
-    this.scales = new VariableScales(start);
+    this.store = vectorStore(start.x.length, 2 * capacity + OTHER_VECTORS);
+    this.work = this.store.create();
+    this.turn = this.store.create();
+    this.scales = new VariableScales(start, this.store);
     this.units = this.scales.units;
   }
 
   /** Writes the scaled gradient, with zeros where bounds hold variables, and counts those. Makes sure of a stiffness. */
   prepare(current: Iterate, { lower, upper, bounded }: Space, out: Float64Array): number {
     const { x, gradient } = current;
-    const { units } = this;
+    const { units, store, work } = this;
     let held = 0;
-    for (let i = 0; i < x.length; i++) {
-      const slope = gradient[i];
-      const isHeld = bounded && ((x[i] === lower[i] && slope >= 0) || (x[i] === upper[i] && slope <= 0));
-      if (isHeld) held++;
-      out[i] = isHeld ? 0 : slope * units[i];
+    store.multiply(1, gradient, units, work);
+    if (out !== work) copy(work, out);
+    for (let i = 0; bounded && i < x.length; i++) {
+      if (!((x[i] === lower[i] && gradient[i] >= 0) || (x[i] === upper[i] && gradient[i] <= 0))) continue;
+      held++;
+      out[i] = 0;
     }
     if (this.stiffness > 0 && this.stiffness < Infinity) return held;
     const slope = norm(out);
@@ -58,30 +66,27 @@ export class CorrectionPairs {
 
   /** Learns from the move between two points, which was `multiple` times the one proposed. */
   add(from: Iterate, to: Iterate, multiple: number): void {
-    const { steps, changes, units } = this;
-    const size = units.length;
-    const { x: start, gradient: startSlope } = from;
-    const { x: end, gradient: endSlope } = to;
-    let curvature = 0;
-    for (let i = 0; i < size; i++) {
-      curvature += (end[i] - start[i]) * (endSlope[i] - startSlope[i]);
-    }
+    const { steps, changes, store, work, turn } = this;
+    store.subtract(to.x, from.x, work);
+    store.subtract(to.gradient, from.gradient, turn);
+    const curvature = store.dot(work, turn);
     if (!(curvature > EPSILON * Math.abs(from.value - to.value) && curvature < Infinity)) {
       // The function is straight or concave here, so the next step may be longer.
       this.stiffness /= 4 * multiple;
       return;
     }
     const isFull = steps.length === this.capacity;
-    const step = (isFull && steps.shift()) || this.spare.pop() || this.kernels.allocate(size);
-    const change = (isFull && changes.shift()) || this.spare.pop() || this.kernels.allocate(size);
+    const step = (isFull && steps.shift()) || this.spare.pop() || this.store.create();
+    const change = (isFull && changes.shift()) || this.spare.pop() || this.store.create();
     const factor = 1 / Math.sqrt(curvature);
-    this.stiffness = writePair(from, to, factor, units, step, change);
+    this.writePair(factor, step, change);
     steps.push(step);
     changes.push(change);
     this.added++;
     if (!this.scales.observe(step, change)) return;
     this.rescale();
-    this.stiffness = writePair(from, to, factor, units, step, change);
+    store.subtract(to.x, from.x, work);
+    this.writePair(factor, step, change);
   }
 
   /** Forgets all curvature. Returns false if there was none to forget. */
@@ -95,7 +100,16 @@ export class CorrectionPairs {
 
   /** Returns θ times the matrix's inverse times a vector, in `work`. */
   solve(vector: Float64Array): Float64Array {
-    return applyPairs(this, copy(vector, this.work), this.weights);
+    return applyPairs(this, vector === this.work ? vector : copy(vector, this.work), this.weights);
+  }
+
+  /** Scales the move in `work` and the change in `turn`. θ is yᵀy over the variables that moved: only they show curvature. */
+  private writePair(factor: number, step: Float64Array, change: Float64Array): void {
+    const { store, work, units } = this;
+    store.divide(factor, work, units, step);
+    store.multiply(factor, this.turn, units, change);
+    store.keepWhere(change, work, work);
+    this.stiffness = store.dot(work, work);
   }
 
   private rescale(): void {
@@ -113,38 +127,17 @@ export class CorrectionPairs {
 
 /** Nocedal's two-loop recursion, in place, for pairs with sᵀy = 1. `weights` is scratch. */
 export function applyPairs(
-  { steps, changes, stiffness, kernels }: Pick<CorrectionPairs, 'steps' | 'changes' | 'stiffness' | 'kernels'>,
+  { steps, changes, stiffness, store }: Pick<CorrectionPairs, 'steps' | 'changes' | 'stiffness' | 'store'>,
   work: Float64Array,
   weights: number[] = [],
 ): Float64Array {
   for (let k = steps.length - 1; k >= 0; k--) {
-    weights[k] = kernels.dot(steps[k], 0, work, 0, work.length);
-    kernels.addScaled(-weights[k], changes[k], 0, work, 0, work.length);
+    weights[k] = store.dot(steps[k], work);
+    store.add(-weights[k], changes[k], work);
   }
   for (let k = 0; k < steps.length; k++) {
-    const factor = weights[k] * stiffness - kernels.dot(changes[k], 0, work, 0, work.length);
-    kernels.addScaled(factor, steps[k], 0, work, 0, work.length);
+    const factor = weights[k] * stiffness - store.dot(changes[k], work);
+    store.add(factor, steps[k], work);
   }
   return work;
-}
-
-/** Writes a scaled pair, times `factor`, and returns yᵀy over the variables that moved: only they show curvature. */
-function writePair(
-  { x: start, gradient: startSlope }: Iterate,
-  { x: end, gradient: endSlope }: Iterate,
-  factor: number,
-  units: Float64Array,
-  step: Float64Array,
-  change: Float64Array,
-): number {
-  let squares = 0;
-  for (let i = 0; i < units.length; i++) {
-    const move = end[i] - start[i];
-    const unit = units[i];
-    const turn = factor * (endSlope[i] - startSlope[i]) * unit;
-    step[i] = (factor * move) / unit;
-    change[i] = turn;
-    if (move !== 0) squares += turn * turn;
-  }
-  return squares;
 }

@@ -43,10 +43,8 @@ export const lbfgsbMethod: Minimizer<ConvergenceOptions & LbfgsbSettings> = {
 
 /** Writes the model's minimum with no regard to bounds. If that lies within them, it is the minimum over the box too. */
 function findFreeStep(space: Space, pairs: CorrectionPairs, current: Iterate, step: Float64Array): boolean {
-  const { units } = pairs;
-  if (pairs.prepare(current, space, step) > 0) return false;
-  const solved = pairs.solve(step);
-  const factor = -1 / pairs.stiffness;
-  for (let i = 0; i < step.length; i++) step[i] = factor * solved[i] * units[i];
+  const { units, work } = pairs;
+  if (pairs.prepare(current, space, work) > 0) return false;
+  pairs.store.multiply(-1 / pairs.stiffness, pairs.solve(work), units, step);
   return !(longestMultiple(space, current.x, step) < 1);
 }

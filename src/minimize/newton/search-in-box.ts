@@ -3,9 +3,9 @@ import type { Objective } from '../../core/objective.ts';
 import type { Subtask, Task } from '../../core/protocol.ts';
 import type { Gradient } from '../../derivatives/gradient.ts';
 import { Convergence, type ConvergenceOptions } from '../../descent/convergence.ts';
-import { copyIterate, type Iterate } from '../../descent/iterate.ts';
+import { swapIterates, type Iterate } from '../../descent/iterate.ts';
 import { LineSearcher, type LineSearch } from '../../descent/line-search/line.ts';
-import { norm } from '../../linalg/vector.ts';
+import { copy, norm } from '../../linalg/vector.ts';
 import { longestMultiple } from './box.ts';
 import type { CorrectionPairs } from './correction-pairs.ts';
 
@@ -34,8 +34,11 @@ export function* searchInBox(
   if (stop) return Object.assign(current, stop);
 
   const { pairs, lineSearch, maxStep, propose } = makeStrategy();
-  const searcher = new LineSearcher(objective, gradient);
-  const step = new Float64Array(space.size);
+  const { store } = pairs;
+  const searcher = new LineSearcher(objective, gradient, store);
+  const step = store.create();
+  current.x = copy(current.x, store.create());
+  current.gradient = copy(current.gradient, store.create());
   const details = () => ({ gradient: space.vector(current.gradient) });
   while (!stop) {
     const proposal = propose(step);
@@ -45,7 +48,7 @@ export function* searchInBox(
     const multiple = yield searcher.search(lineSearch, current, step, 1, longest);
     if (multiple > 0) {
       pairs.add(current, searcher.reached, multiple);
-      copyIterate(searcher.reached, current);
+      swapIterates(searcher.reached, current);
       yield objective.report(current.x, current.value, details);
       if (convergence.isDue(current)) stop = yield* convergence.check(current, false);
     } else if (!pairs.clear()) stop = yield* convergence.check(current, true);

@@ -1,6 +1,6 @@
 import { toArray, type MatrixLike } from '../../core/point.ts';
 import { readVector } from '../../core/replies.ts';
-import { plainKernels } from '../../kernels/dense-plain.ts';
+import { VectorStore } from '../../kernels/vector-store.ts';
 import { Matrix } from '../../linalg/matrix.ts';
 import { dot, scale, subtract } from '../../linalg/vector.ts';
 import { applyPairs } from '../../minimize/newton/correction-pairs.ts';
@@ -37,7 +37,7 @@ export class LbfgsInvHessProduct {
 
   /** The estimate times `x`. */
   matvec(x: ArrayLike<number>): number[] {
-    const pairs = { steps: this.steps, changes: this.changes, stiffness: 1, kernels: plainKernels };
+    const pairs = { steps: this.steps, changes: this.changes, stiffness: 1, store: new VectorStore(this.shape[0]) };
     return toArray(applyPairs(pairs, readVector(x, 'x', this.shape[0])));
   }
 
