@@ -83,7 +83,7 @@ export const calls = [
   ...words('Newton-CG dogleg trust-ncg trust-krylov trust-exact').map((method) =>
     call('minimize', rosenbrock, { method, jac: '$rosen_der', hess: '$rosen_hess', tol: 1e-8 }),
   ),
-  ...words('SLSQP COBYLA trust-constr').flatMap((method) => [
+  ...words('SLSQP COBYLA COBYQA trust-constr').flatMap((method) => [
     call('minimize', ['$bowl', '$x0'], { method, constraints: ['$disc', '$line'], bounds: '$box' }),
     call('minimize', ['$bowl', '$x0'], { method, constraints: slab }),
   ]),
@@ -106,6 +106,13 @@ export const calls = [
   ...words('bisect ridder brentq brenth toms748').map((name) => call(name, ['$cubic', 2, 3], full)),
   call('newton', ['$cubic', 2], full),
   call('newton', ['$cubic', [2, 3]], full),
+  call('newton', [
+    '$cubic',
+    [
+      [2, 3],
+      [4, 5],
+    ],
+  ]),
   call('root_scalar', ['$cubic'], { bracket: [2, 3] }),
   call('root_scalar', ['$cubic'], { x0: 2, x1: 3 }),
   call('fixed_point', ['$np.cos', 1]),
@@ -140,6 +147,7 @@ export const calls = [
   call('linprog', [[-1, -2]], program),
   call('linprog', [[1, -2]], { A_ub: '$A', b_ub: [4, 5, 7], bounds: [0.5, 2], method: 'highs-ipm' }),
   call('linprog', [[-1, 1]]),
+  call('linprog', [[[-1, -3]]], { A_ub: '$A', b_ub: [[4], [5], [7]] }),
   call('milp', [[1, 1.5]], { constraints: slab, integrality: 1 }),
   call('linear_sum_assignment', ['$A'], { maximize: true }),
   call('quadratic_assignment', [flows, distances], { options: { partial_match: [[0, 0]] } }),
@@ -189,6 +197,16 @@ export const badCalls = [
   call('curve_fit', ['$decay', [1, 2], [1, 2]]),
   call('curve_fit', fit, { maxfev: 5 }),
   call('curve_fit', fit, { sigma: [1, 2] }),
+  call('curve_fit', fit, { p0: [1, 1] }),
+  call('least_squares', ['$misfit', [1, 1, 0]], {
+    bounds: [
+      [0, 1, 0],
+      [5, 1, 5],
+    ],
+  }),
+  call('least_squares', ['$misfit', [1, 1, 0]], { ftol: null, xtol: null, gtol: null }),
+  call('least_squares', ['$misfit', [1, 1, 0]], { verbose: 3 }),
+  call('toms748', ['$cubic', 3, 2]),
   call('nnls', ['$A', [1, 2]]),
   call('differential_evolution', ['$bowl', '$box'], { x0: [3, 3] }),
   call('differential_evolution', ['$bowl', '$box'], { strategy: 'best' }),

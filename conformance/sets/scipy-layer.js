@@ -9,13 +9,12 @@ export const standalone = true;
 
 /** The fields of SciPy's results that docs/scipy.md lists as absent. */
 const ABSENT = {
-  minimize: ['cg_niter', 'cg_stop_cond', 'tr_radius', 'constr_penalty', 'barrier_parameter', 'barrier_tolerance'],
   differential_evolution: ['jac'],
   linprog: ['crossover_nit'],
 };
 /** Fields that depend on the path taken, or hold one of many right values. Whole numbers in a tuple are counts. */
 const INCIDENTAL =
-  /\.(n[a-z]*ev|nit|niter|iterations|func\w*alls|constr_n\w+|execution_time|hess_inv|direc|fjac|r|ipvt|qtf|population\w*|mip_node_count|status|minimization_failures|final_simplex)\b|^fmin_(powell\[2|bfgs\[3)/;
+  /\.(n[a-z]*ev|nit|niter|iterations|func\w*alls|constr_n\w+|execution_time|hess_inv|direc|fjac|r|ipvt|qtf|population\w*|mip_node_count|status|minimization_failures|final_simplex|cg_\w+|tr_radius|constr_penalty|barrier_\w+)\b|^fmin_(powell\[2|bfgs\[3)/;
 const ERRORS = { ValueError: 'RangeError' };
 
 function askPython(request) {
@@ -133,7 +132,6 @@ export async function scores() {
     await callScore('bad calls that throw', badCalls, refusals, (ours, theirs) =>
       ours.raises && theirs.raises ? [] : ['no error'],
     ),
-    // An array where a number belongs is a TypeError here, and a wrong length always a RangeError.
-    { ...(await callScore('the same kind of error', badCalls, refusals, sameError)), atLeast: badCalls.length - 3 },
+    await callScore('the same kind of error', badCalls, refusals, sameError),
   ];
 }

@@ -31,6 +31,20 @@ export function item(value: unknown): number {
   return (isList(value) && value.length === 1 ? item(value[0]) : value) as number;
 }
 
+/** The value of an objective. As in SciPy, several values are a wrong value, and not a wrong type. */
+export function objectiveValue(reply: unknown): number {
+  if (typeof reply === 'number' || !isList(reply) || reply.length === 1) return item(reply);
+  throw new RangeError(
+    `The objective must return one number, but returns ${reply.length}. For residuals, use least_squares.`,
+  );
+}
+
+/** A matrix of one row or one column as a vector. Anything else is left for the solver to check. */
+export function squeeze(value: unknown): unknown {
+  if (!Array.isArray(value)) return value;
+  return value.length === 1 && isList(value[0]) ? value[0] : value.map(item);
+}
+
 /** A checked copy of a number or a list, as an array. */
 export function readArray(value: unknown, what: string, length?: number): number[] {
   return toArray(readVector(atLeast1d(value), what, length));

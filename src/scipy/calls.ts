@@ -20,6 +20,9 @@ export type Of<X, A extends Extra, Reply> = (x: X, ...args: A) => Reply;
 /** What a callback receives: the point, which also has the fields of SciPy's `intermediate_result`. */
 export type Intermediate<More = unknown> = number[] & { x: number[]; fun: number; nit: number; nfev: number } & More;
 
+/** Python's `map`, as the keyword `workers` takes it. */
+export type MapLike = <X, Reply>(f: (x: X) => Reply, points: X[]) => Iterable<Reply>;
+
 type Loose = (...values: unknown[]) => unknown;
 
 /** `args` as a list: as in SciPy, anything else is the one argument. */
@@ -49,6 +52,12 @@ export function bind<Reply>(
 /** A function from a point to a vector, with its `args`. */
 export function bindVector(f: unknown, args: unknown, name: string): (x: number[]) => number[] {
   return bind(f, args, name, atLeast1d) as (x: number[]) => number[];
+}
+
+/** Sends each call of `f` through `workers`, if that is a function. */
+export function throughMap<X, Reply>(f: (x: X) => Reply, workers: unknown): (x: X) => Reply {
+  if (typeof workers !== 'function') return f;
+  return (x) => Array.from((workers as MapLike)(f, [x]))[0];
 }
 
 /** Splits a function that returns `[value, derivative]` in two, which share a call at the same point. */

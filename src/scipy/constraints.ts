@@ -4,11 +4,11 @@ import { wrongType } from '../core/replies.ts';
 import { multiply } from '../linalg/multiply.ts';
 import { Matrix } from '../linalg/matrix.ts';
 import type { Constraint } from '../minimize/constrained/types.ts';
-import { atLeast2d, numeric, readArray, type Numbers } from './arrays.ts';
+import { atLeast2d, broadcast, numeric, readArray, type Numbers } from './arrays.ts';
 import { Bounds, gatherSides, readSides, slacks, type Side } from './bounds.ts';
 import { bind, bindVector } from './calls.ts';
-import { checkScheme, type Scheme } from './derivatives.ts';
-import { moot, own, refused, shared, table, translate, type Keywords } from './keywords.ts';
+import { checkScheme, schemeSettings, type Scheme } from './derivatives.ts';
+import { moot, own, shared, table, translate, type Flag, type Keywords, type Settings } from './keywords.ts';
 import type { HessianUpdateStrategy } from './minimize/hessian-update.ts';
 
 /** A matrix, or for a single row just that row. */
@@ -18,7 +18,7 @@ const tables = /* @__PURE__ */ table(() => {
   const sides = {
     lb: own<Side>('the least values'),
     ub: own<Side>('the greatest values'),
-    keep_feasible: refused('only bounds are never crossed, so say where the function is defined with bounds', false),
+    keep_feasible: own<Flag | readonly Flag[]>('for trust-constr: the inequalities that every iterate satisfies'),
   };
   return {
     linear: sides,
@@ -26,7 +26,7 @@ const tables = /* @__PURE__ */ table(() => {
       ...sides,
       jac: own<NonNullable<ConstraintDictionary['jac']> | Scheme>('the Jacobian', checkScheme),
       hess: own<((x: number[], v: number[]) => Rows) | Scheme | HessianUpdateStrategy>('the weighted Hessians'),
-      finite_diff_rel_step: moot<Numbers>('the steps adapt, unless the option of that name sets them for all'),
+      finite_diff_rel_step: shared.relativeStep,
       finite_diff_jac_sparsity: moot<MatrixLike>('the Jacobians of constraints are dense'),
     },
     dictionary: {
@@ -51,6 +51,7 @@ export class LinearConstraint {
   A: number[][];
   lb: number[];
   ub: number[];
+  keep_feasible: Flag | readonly Flag[];
 
   constructor(A: Rows, keywords?: LinearKeywords);
   constructor(A: Rows, lb: Side, keywords?: LinearKeywords);
@@ -60,6 +61,7 @@ export class LinearConstraint {
     translate('LinearConstraint', given, tables.linear);
     this.A = Matrix.from(atLeast2d(A), 'A').toArray();
     [this.lb, this.ub] = readSides(given, this.A.length);
+    this.keep_feasible = given.keep_feasible ?? false;
   }
 
   /** How far A·x lies above `lb`, and how far below `ub`. */
@@ -80,6 +82,8 @@ export class NonlinearConstraint {
   ub: Side;
   jac: NonNullable<NonlinearKeywords['jac']>;
   hess: NonlinearKeywords['hess'];
+  keep_feasible: Flag | readonly Flag[];
+  finite_diff_rel_step: NonlinearKeywords['finite_diff_rel_step'];
 
   constructor(fun: NonlinearConstraint['fun'], keywords: NonlinearKeywords);
   constructor(fun: NonlinearConstraint['fun'], lb: Side, ub: Side, keywords?: NonlinearKeywords);
@@ -93,6 +97,8 @@ export class NonlinearConstraint {
     this.ub = given.ub;
     this.jac = given.jac ?? '2-point';
     this.hess = given.hess;
+    this.keep_feasible = given.keep_feasible ?? false;
+    this.finite_diff_rel_step = given.finite_diff_rel_step;
   }
 }
 
@@ -119,9 +125,47 @@ export type ReadConstraint = Constraint<number[]> & {
   upper: Side;
 };
 
-export function readConstraints(given: unknown): ReadConstraint[] {
-  if (given === undefined || given === null) return [];
-  return (Array.isArray(given) ? given : [given]).map(readConstraint);
+function listed(given: unknown): unknown[] {
+  return Array.isArray(given) ? given : given === undefined || given === null ? [] : [given];
+}
+
+/** The constraints for a method, which may be one that `canKeepFeasible`. */
+export function readConstraints(given: unknown, canKeepFeasible = false): ReadConstraint[] {
+  const constraints = listed(given).map(readConstraint);
+  if (canKeepFeasible || !listed(given).some((each) => keptFlags(each).some(Boolean))) return constraints;
+  throw new TypeError('keep_feasible on a constraint is honoured only by minimize with the method "trust-constr".');
+}
+
+function keptFlags(constraint: unknown): number[] {
+  return [(constraint as Partial<Bounds>).keep_feasible ?? false].flat().map(Number);
+}
+
+/** Among the rows of all the constraints, the inequalities with `keep_feasible`. The start must satisfy them. */
+export function keptRows(given: unknown, x0: number[]): number[] {
+  if (!listed(given).some((each) => keptFlags(each).some(Boolean))) return [];
+  const isKept = listed(given).flatMap((each) => {
+    const constraint = readConstraint(each);
+    const values = rowsAt(constraint, x0);
+    const [lower, upper] = readSides({ lb: constraint.lower, ub: constraint.upper }, values.length);
+    return broadcast(keptFlags(each), values.length, 'keep_feasible').map((flag, i) => {
+      if (!flag || lower[i] === upper[i]) return false;
+      if (values[i] >= lower[i] && values[i] <= upper[i]) return true;
+      throw new RangeError(
+        `x0 violates a constraint with keep_feasible: ${values[i]} is not in [${lower[i]}, ${upper[i]}].`,
+      );
+    });
+  });
+  return isKept.flatMap((flag, row) => (flag ? row : []));
+}
+
+/** How the constraints ask to be differenced. A run has one scheme and one step for all its functions. */
+export function differenceSettings(given: unknown): Settings {
+  const nonlinear = listed(given).filter((each) => each instanceof NonlinearConstraint);
+  const settings = nonlinear.map(({ jac, finite_diff_rel_step }) => ({
+    ...schemeSettings(jac),
+    ...translate('NonlinearConstraint', { finite_diff_rel_step }, tables.nonlinear),
+  }));
+  return Object.assign({}, ...settings);
 }
 
 /** The values of a constraint's rows at `x`. */

@@ -91,6 +91,7 @@ function forwardDifferences(f: (x: number[]) => number[], x: number[], { absolut
  * rosen([1, 1, 1]); // 0
  */
 export function rosen(x: ArrayLike<number>): number {
+  if (typeof x?.[0] === 'object') throw new TypeError('rosen takes one point. For a grid, call it at each point.');
   return rosenbrock.value(x);
 }
 

@@ -2,6 +2,8 @@
 import { count, nonNegative, positive, positiveCount, choose, type Check } from '../core/options.ts';
 import { wrongType } from '../core/replies.ts';
 import { suggest } from '../core/suggest.ts';
+import { readArray, type Numbers } from './arrays.ts';
+import type { MapLike } from './calls.ts';
 import { warn } from './errors.ts';
 
 /** Python's truth values, as SciPy's users write them. */
@@ -90,10 +92,9 @@ export function ownFlag(meaning: string): Keyword<Flag> {
   return own(meaning, checkFlag);
 }
 
-/** A keyword of which only the values in `allowed` can be honoured. */
-export function refused<const T = never>(advice: string, ...allowed: T[]): Keyword<NoInfer<T>> {
-  return keyword(`refused: ${advice}`, (value, name) => {
-    if (allowed.includes(value)) return undefined;
+/** A keyword that cannot be honoured. */
+export function refused(advice: string): Keyword<never> {
+  return keyword(`refused: ${advice}`, (_, name) => {
     throw new TypeError(`${name} cannot be honoured: ${advice}.`);
   });
 }
@@ -101,7 +102,8 @@ export function refused<const T = never>(advice: string, ...allowed: T[]): Keywo
 /** A keyword that tunes how SciPy gets to an answer which nadir reaches another way. All but `usual` values warn. */
 export function moot<T = number>(reason: string, ...usual: NoInfer<T>[]): Keyword<NoInfer<T>> {
   return keyword(`no effect, and warns: ${reason}`, (value, name) => {
-    if (!usual.includes(value)) warn(`${name} has no effect: ${reason}. Leave it out.`);
+    const isEmpty = typeof value === 'object' && Object.keys(value as object).length === 0;
+    if (!isEmpty && !usual.includes(value)) warn(`${name} has no effect: ${reason}. Leave it out.`);
     return undefined;
   });
 }
@@ -127,9 +129,18 @@ export const shared = /* @__PURE__ */ table(() => {
     xtol: renamed('xtol', nonNegative),
     ftol: renamed('ftol', nonNegative),
     gtol: renamed('gtol', nonNegative),
-    relativeStep: renamed('differenceStep', positive),
+    relativeStep: keyword<Numbers>("nadir's differenceStep", (value, name) => {
+      const steps = readArray(value, name);
+      if (steps.every((step) => step === steps[0])) return (positive(steps[0], name), { differenceStep: steps[0] });
+      throw new TypeError(`${name} cannot differ by variable. Give one number, or leave it out for steps that adapt.`);
+    }),
     seed,
-    workers: refused('for calls side by side, use "nadir/async" with workerPool from "nadir/node"', 1),
+    workers: own<1 | MapLike>('1, or a function like map, through which each call goes', (value, name) => {
+      if (value === 1 || typeof value === 'function') return;
+      throw new TypeError(
+        `${name} cannot be honoured, since a closure cannot move to another thread. Use "nadir/async" with workerPool from "nadir/node".`,
+      );
+    }),
   };
 });
 

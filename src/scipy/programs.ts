@@ -4,7 +4,7 @@ import { choose, count, nonNegative } from '../core/options.ts';
 import { isList, readList } from '../core/replies.ts';
 import * as nadir from '../lp/linprog.ts';
 import type { LinprogConstraint, LinprogResult as Found, MilpResult as MilpFound, SparseMatrix } from '../lp/types.ts';
-import { atLeast2d, broadcast, readArray, type Numbers } from './arrays.ts';
+import { atLeast2d, broadcast, readArray, squeeze, type Numbers } from './arrays.ts';
 import { Bounds, readBoundSides, readPairs, type BoundPairs, type BoundSides, type Side } from './bounds.ts';
 import { LinearConstraint, type Rows } from './constraints.ts';
 import { warn } from './errors.ts';
@@ -37,8 +37,10 @@ export const LINPROG_METHODS = {
   'interior-point': 'interior-point',
 };
 
+const LEAST_TOLERANCE = 1e-10;
+/** The options that tune the pivots and the linear algebra of the old methods. */
 const RETIRED =
-  'tol autoscale rr rr_method bland maxupdate mast pivot alpha0 beta sparse lstsq sym_pos cholesky pc ip permc_spec';
+  'autoscale rr rr_method bland maxupdate mast pivot alpha0 beta sparse lstsq sym_pos cholesky pc ip permc_spec';
 
 export const programOptions = /* @__PURE__ */ table(() => {
   const common = {
@@ -52,11 +54,12 @@ export const programOptions = /* @__PURE__ */ table(() => {
   return {
     milp: { ...common, node_limit: renamed('maxNodes', count) },
     linprog: {
-      ...(Object.fromEntries(RETIRED.split(' ').map((name) => [name, retired])) as Record<
-        'tol' | 'autoscale',
-        typeof retired
-      >),
+      ...(Object.fromEntries(RETIRED.split(' ').map((name) => [name, retired])) as Record<'autoscale', typeof retired>),
       ...common,
+      tol: keyword<number>("nadir's ctol and gtol, down to HiGHS's least", (value, name) => {
+        nonNegative(value, name);
+        return { ctol: Math.max(value, LEAST_TOLERANCE), gtol: Math.max(value, LEAST_TOLERANCE) };
+      }),
       maxiter: shared.maxiter,
       mip_max_nodes: renamed('maxNodes', count),
       dual_feasibility_tolerance: shared.gtol,
@@ -145,7 +148,9 @@ async function solveProgram(
   if (!kinds.some(Boolean)) return nadir.linprog(cost, rest);
   const [integer, semicontinuous] = [kinds.map((kind) => kind % 2 === 1), kinds.map((kind) => kind > 1)];
   const { maxIterations, gtol, ftol, pricing, ...common } = rest;
-  if ([maxIterations, gtol, ftol, pricing].some((setting) => setting !== undefined)) {
+  if (maxIterations !== undefined)
+    throw new TypeError('With integrality, maxiter cannot be honoured. Use mip_max_nodes or time_limit.');
+  if ([gtol, ftol, pricing].some((setting) => setting !== undefined)) {
     warn('With integrality, the options of the simplex and interior-point methods have no effect.');
   }
   return nadir.milp(cost, { ...common, gap: gap ?? USUAL_GAP, maxNodes, integer, semicontinuous } as Settings);
@@ -177,12 +182,15 @@ export async function linprog(c: Numbers, keywords: Keywords<typeof tables.linpr
   translate('linprog', keywords, tables.linprog);
   const settings = translate('linprog', keywords.options ?? {}, programOptions.linprog);
   const method = choose(LINPROG_METHODS, keywords.method?.toLowerCase() ?? 'highs', 'method');
-  const cost = readArray(c, 'c');
+  const cost = readArray(squeeze(c), 'c');
   const given = keywords.bounds ?? [];
   const isLonePair = isList(given) && given.length === 2 && !isList(given[0]) && !isList(given[1]);
   const pairs = isLonePair ? [given] : given instanceof Bounds || given.length > 0 ? given : [[0, null]];
   const bounds = readPairs(pairs, cost.length, readEnds);
-  const [limits, values] = [readArray(keywords.b_ub ?? [], 'b_ub'), readArray(keywords.b_eq ?? [], 'b_eq')];
+  const [limits, values] = [
+    readArray(squeeze(keywords.b_ub ?? []), 'b_ub'),
+    readArray(squeeze(keywords.b_eq ?? []), 'b_eq'),
+  ];
   const constraints = [
     ...block('A_ub', keywords.A_ub, limits, { upper: limits }),
     ...block('A_eq', keywords.A_eq, values, { lower: values, upper: values }),

@@ -1,4 +1,6 @@
-import type { Result, Status } from '../core/status.ts';
+import { solve } from '../core/drive-sync.ts';
+import type { Job } from '../core/run.ts';
+import type { Result, Stop, Status } from '../core/status.ts';
 
 /** The fields that SciPy's results share. Each function adds its own. */
 export interface OptimizeResult<X = number[], Value = number> {
@@ -16,6 +18,13 @@ export interface OptimizeResult<X = number[], Value = number> {
 
 /** SciPy's number for each way in which a run ends. `stalled` also stands for those that are not listed. */
 export type StatusNumbers = Partial<Record<Status, number>> & { converged: number; stalled: number };
+
+/** Runs a job, and counts its gradients as SciPy does: those by differences too. */
+export function solveCounting<R extends Result, Outcome extends Stop>(job: Job<R, Outcome>): R {
+  const found = solve(job);
+  found.gradientEvaluations += job.run.gradientEstimates;
+  return found;
+}
 
 export function statusNumber({ status }: Result, numbers: StatusNumbers): number {
   return numbers[status] ?? numbers.stalled;

@@ -22,6 +22,8 @@ describe('one variable', () => {
       expectClose(optimize.brentq(slope, low, high), x, 1e-8);
     }
     expectClose(minimize_scalar(q).fun, 2.80498764);
+    const bends = [-2.67298165, -0.79663579, 0.46961743].map((x) => optimize.approx_fprime(x, slope)[0]);
+    expectClose(bends, [23.5864111, -9.503716, 15.9173048], 2e-6);
   });
 
   test('the best can is found from a bracket, and without one', () => {
@@ -71,6 +73,7 @@ describe('one variable', () => {
         return report;
       };
       expect(run(0.5, 1, 20)).toMatchObject({ error_num: 0, root: expect.closeTo(0.7, 2) });
+      if (name === 'brentq') expect(run(0.5, 1, 10)).toMatchObject({ funcalls: 6, root: expect.closeTo(0.69999, 4) });
       expect(run(0.8, 1, 10)).toMatchObject({ error_num: -1, funcalls: 2 });
       expect(run(0.5, 1, 1, 1e-12)).toMatchObject({ error_num: -2, iterations: 1 });
       expect(run(0.5, 1, 10, -1).error_num).toBe(-3);
@@ -94,6 +97,9 @@ describe('several variables', () => {
       optimize.fmin_ncg(f, [0, 0], fprime, { fhess, ...quiet }),
     ];
     for (const x of answers) expectClose(x, [1.88292613, 1.37658523], 1e-5);
+    const { fun, hess } = minimize(f, [0, 0], { method: 'trust-exact', jac: fprime, hess: fhess });
+    const [mean, gap] = [(hess[0][0] + hess[1][1]) / 2, Math.hypot((hess[0][0] - hess[1][1]) / 2, hess[0][1])];
+    expectClose([fun, mean - gap, mean + gap], [-3.867223, 7.65149292, 11.70320968], 1e-5);
   });
 
   test.each([['Nelder-Mead'], ['BFGS', rosen_der], ['L-BFGS-B', rosen_der], ['Newton-CG', rosen_der]])(
@@ -180,7 +186,14 @@ describe('several variables', () => {
   test('approx_fprime takes exactly the steps that it is given', () => {
     const f = ([x, y], c0, c1) => c0 * x * x + c1 * y * y;
     const epsilon = [2 ** -26, Math.sqrt(200) * 2 ** -26];
-    expectClose(optimize.approx_fprime([1, 1], f, { epsilon, args: [1, 200] }), [2, 400.00004198], 2e-7);
+    const slopes = optimize.approx_fprime([1, 1], f, { epsilon, args: [1, 200] });
+    // SciPy 1.17 divides by the step as it is after rounding. Its manual's figure was divided by the step as given.
+    expectClose(slopes, [2, 400.00004208], 5e-9);
+    expectClose(
+      slopes.map((slope, i) => (slope * (1 + epsilon[i] - 1)) / epsilon[i]),
+      [2, 400.00004198],
+      2e-8,
+    );
     expectClose(
       optimize.approx_fprime([1, 1], ([x, y]) => [x * x, x * y], 0.5),
       [

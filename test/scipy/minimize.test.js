@@ -122,7 +122,9 @@ describe('keywords', () => {
     expect(() => minimize(rosen, x0, { method: 'BFGS', bounds: [[0, 1]] })).toThrow(/l-bfgs-b/);
     expect(() => minimize(rosen, x0, { method: 'dogleg', jac: rosen_der })).toThrow(/needs hess/);
     expect(() => minimize(rosen, x0, [2, 3])).toThrow(/args/);
-    expect(() => new LinearConstraint([1], 0, 1, { keep_feasible: true })).toThrow(/bounds/);
+    const constraints = new LinearConstraint([1, 1, 1], 0, 9, { keep_feasible: true });
+    expect(() => minimize(rosen, x0, { constraints })).toThrow(/trust-constr/);
+    expect(() => minimize(rosen, x0, { options: { finite_diff_rel_step: [1e-6, 1e-7, 1e-7] } })).toThrow(/one number/);
   });
 
   test('what has no effect warns', () => {

@@ -181,7 +181,8 @@ export class Optimality {
       tangents.forEach((tangent, k) => addScaled(mixture, 1 / Math.sqrt(k + 2), tangent, mixture));
       directions.push(mixture);
     }
-    const leastGain = 1e-12 * Math.max(stiffest, this.problem.scales.objective);
+    const { scales, absolute } = this.problem;
+    const leastGain = Math.max(1e-12 * Math.max(stiffest, scales.objective), absolute.absoluteFtol ?? 0);
     // The edge of a plateau may be far, and the way off a saddle short.
     const first = doubtful.length > 0 ? Math.max(FAR_LOOK, distance) : distance;
     const tries = isSaddle ? 5 : doubtful.length > 0 ? 3 : 1;

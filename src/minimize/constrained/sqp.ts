@@ -21,6 +21,8 @@ const MOST_BLIND_STEPS = 4;
 /** Between feasible points the objective rises only by trading within the tolerance, which can go round for ever. */
 const MOST_RISES = 6;
 const LEAST_REACH = 2;
+const FIRST_CAUTION = 3;
+const LATER_CAUTION = 30;
 /** With a slack for more rows than this, a step costs more than minimizing the violation alone. */
 const MOST_ELASTIC_ROWS = 1000;
 /** A step is corrected for the bend of the constraints when that costs more than this share of its promise. */
@@ -49,8 +51,8 @@ export class Sqp implements Stepper {
   /** The length of the last step. */
   private taken = Infinity;
   private blindSteps = 0;
-  /** By how much the model may understate what remains. It grows with each pause that did not end the run. */
-  private caution = 3;
+  /** By how much the model may understate what remains. It grows once a pause has not ended the run. */
+  private caution = FIRST_CAUTION;
 
   constructor(problem: Problem, tolerances: Required<Tolerances>) {
     const { size, rows } = problem;
@@ -181,7 +183,7 @@ export class Sqp implements Stepper {
     const { caution } = this;
     const distance = norm(this.step);
     if (!this.problem.isAbsolutelySmall(caution * gain, (caution * gain) / distance, caution * distance)) return false;
-    this.caution *= 10;
+    this.caution = LATER_CAUTION;
     return true;
   }
 

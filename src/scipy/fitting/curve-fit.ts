@@ -7,6 +7,7 @@ import { contextOf, type FitContext } from '../../fit/curve/result.ts';
 import type { Column, CurveFitResult } from '../../fit/curve/types.ts';
 import { atLeast1d, item, ravel, readArray, type Numbers } from '../arrays.ts';
 import { readBoundSides } from '../bounds.ts';
+import { throughMap } from '../calls.ts';
 import type { Scheme } from '../derivatives.ts';
 import { RuntimeError, warn } from '../errors.ts';
 import { moot, own, ownFlag, renamed, renamedFlag, shared, table, translate } from '../keywords.ts';
@@ -19,7 +20,8 @@ import type { FitInfo } from './leastsq.ts';
 const curveKeywords = /* @__PURE__ */ table(() => ({
   ...fitKeywords.minpack,
   ...fitKeywords.squares,
-  col_deriv: moot<Flag>('jac is called for one point at a time', false, 0),
+  col_deriv: ownFlag('either will do, since jac gives the slopes at one point'),
+  jac_sparsity: moot<MatrixLike>('every parameter is differenced by itself'),
   p0: own<Numbers>('the start'),
   sigma: renamed<Numbers | MatrixLike>('sigma'),
   absolute_sigma: renamedFlag('absoluteSigma'),
@@ -53,15 +55,21 @@ export function curve_fit<X extends Column | readonly Column[], F extends Flag =
   callable(f, 'f');
   if (keywords.nan_policy !== 'omit') checkFinite({ xdata, ydata });
   const start = readStart(f, keywords);
+  if (start.length < f.length - 1)
+    throw new TypeError(`f takes ${f.length - 1} parameters, but p0 has ${start.length}.`);
   const { bounds, scale = settings.scale } = placeSettings(start, keywords);
-  const { jac, max_nfev, method, verbose } = keywords;
+  const { jac, max_nfev, method, verbose, workers } = keywords;
   if ((method ?? (bounds ? 'trf' : 'lm')) === 'lm' && ydata?.length > 0) checkEnoughRows(ydata.length, start.length);
   // SciPy's max_nfev leaves out the calls for differences.
   if (max_nfev) settings.maxEvaluations = max_nfev * (typeof jac === 'function' ? 1 : start.length + 1);
   if (typeof jac === 'function') settings.jacobian = (x: never, params: number[]) => atLeast1d(jac(x, ...params));
   if (verbose === 2) settings.callback = printIteration;
 
-  const model = (x: never, params: number[]): number => item(f(x, ...params));
+  const call = (x: never, params: number[]): number => item(f(x, ...params));
+  const model =
+    typeof workers === 'function'
+      ? (x: never, params: number[]) => throughMap((each: number[]) => call(x, each), workers)(params)
+      : call;
   const options = { ...settings, start, bounds, scale };
   const fit = solve(curveFitJob<CurveFitResult<number[]>>(model, byPoint(xdata, ydata), ydata, options));
   if (verbose) console.log(fit.message);

@@ -1,5 +1,5 @@
 // The keywords of `leastsq` and `least_squares`, which `curve_fit` also takes.
-import { choose, count, nonNegative, oneOf, positive, positiveCount } from '../../core/options.ts';
+import { choose, nonNegative, numberThat, oneOf, positive, positiveCount } from '../../core/options.ts';
 import type { LossFunction } from '../../fit/loss.ts';
 import { broadcast, item, type Numbers } from '../arrays.ts';
 import { readBoundSides, type BoundSides } from '../bounds.ts';
@@ -11,6 +11,8 @@ const LOSSES = { linear: 'linear', soft_l1: 'soft-l1', huber: 'huber', cauchy: '
 
 /** A loss by name, or a function from squared residuals to three rows: ρ, ρ′ and ρ″. */
 export type Loss = keyof typeof LOSSES | ((z: number[]) => readonly ArrayLike<number>[]);
+
+export const checkVerbose = /* @__PURE__ */ numberThat((level) => [0, 1, 2].includes(level), '0, 1 or 2');
 
 export const fitKeywords = /* @__PURE__ */ table(() => {
   const { ftol, xtol } = shared;
@@ -33,7 +35,7 @@ export const fitKeywords = /* @__PURE__ */ table(() => {
       tr_solver: moot<'exact' | 'lsmr'>(denseSteps, 'exact'),
       tr_options: moot<object>(denseSteps),
       max_nfev: own<number>('the most calls, other than those for differences', positiveCount),
-      verbose: own<number>('1 prints how the run ended, and 2 each iteration too', count),
+      verbose: own<number>('1 prints how the run ended, and 2 each iteration too', checkVerbose),
       workers: shared.workers,
     },
   };
@@ -47,6 +49,10 @@ function oneAtATime(loss: Exclude<Loss, string>): LossFunction {
 export function placeSettings(x0: number[], given: Omit<Given<typeof fitKeywords.squares>, 'jac'>): Settings {
   const bounds = given.bounds ? readBoundSides(given.bounds, x0.length) : undefined;
   bounds?.forEach(([low, high], i) => {
+    if (low === high)
+      throw new RangeError(
+        `Each lower bound must be below its upper bound, but both of entry ${i} are ${low}. To fix a variable, use leastSquares from "nadir".`,
+      );
     if (x0[i] < low || x0[i] > high) {
       throw new RangeError(`The start is outside the bounds: entry ${i} is ${x0[i]}, not in [${low}, ${high}].`);
     }
@@ -57,6 +63,8 @@ export function placeSettings(x0: number[], given: Omit<Given<typeof fitKeywords
   if (given.method === 'lm' && (given.loss ?? 'linear') !== 'linear') {
     throw new RangeError('The method "lm" takes no loss. Use "trf" or "dogbox".');
   }
+  if (given.ftol === null && given.xtol === null && given.gtol === null)
+    throw new RangeError('At least one of ftol, xtol and gtol must not be null.');
   const scale = given.x_scale ?? 'jac';
   return { bounds, scale: scale === 'jac' ? undefined : broadcast(scale, x0.length, 'x_scale') };
 }

@@ -10,7 +10,7 @@ import type { LeastSquaresResult as Found, LeastSquaresState } from '../../fit/t
 import { Matrix } from '../../linalg/matrix.ts';
 import { scale } from '../../linalg/vector.ts';
 import { readArray, type Argument, type Numbers } from '../arrays.ts';
-import { asksToStop, bindJacobian, bindVector, intermediate, readArgs } from '../calls.ts';
+import { asksToStop, bindJacobian, bindVector, intermediate, readArgs, throughMap } from '../calls.ts';
 import type { Extra, Intermediate, Of, WithArgs } from '../calls.ts';
 import type { Rows } from '../constraints.ts';
 import type { Scheme } from '../derivatives.ts';
@@ -72,7 +72,7 @@ export function least_squares<X extends Numbers, A extends Extra = []>(
   const { jac, kwargs, callback, verbose, method, max_nfev } = keywords;
   const args = [...readArgs(keywords.args), ...(kwargs ? [kwargs] : [])];
   if (typeof jac === 'function') settings.jacobian = bindJacobian(jac, args, 'jac');
-  const f = bindVector(fun, args, 'fun');
+  const f = throughMap(bindVector(fun, args, 'fun'), keywords.workers);
   const makeJacobian = jacobianMaker(settings, keywords.jac_sparsity, method === 'lm');
   const loss = readLoss(settings);
   // Only MINPACK's gtol is a cosine, as nadir's is.

@@ -1,14 +1,15 @@
-import { count, nonNegative, oneOf } from '../../core/options.ts';
+import { nonNegative, oneOf } from '../../core/options.ts';
 import { toArray, type MatrixLike } from '../../core/point.ts';
 import * as nadir from '../../fit/linear/index.ts';
 import { largeSvd } from '../../linalg/large.ts';
 import { lstsq } from '../../linalg/least-squares.ts';
 import { Matrix } from '../../linalg/matrix.ts';
-import { readArray } from '../arrays.ts';
+import { readArray, squeeze } from '../arrays.ts';
 import { readBoundSides, type BoundSides } from '../bounds.ts';
 import { RuntimeError } from '../errors.ts';
 import { moot, own, renamed, renamedFlag, shared, table, translate, type Keywords } from '../keywords.ts';
 import { messageOf, statusNumber, type OptimizeResult } from '../results.ts';
+import { checkVerbose } from './keywords.ts';
 import { optimalityOf } from './tally.ts';
 
 const tables = /* @__PURE__ */ table(() => {
@@ -23,7 +24,7 @@ const tables = /* @__PURE__ */ table(() => {
       lsmr_tol: moot<number | 'auto'>(isExact, 'auto'),
       lsmr_maxiter: moot(isExact),
       max_iter: shared.maxiter,
-      verbose: own<number>('prints how the run ended', count),
+      verbose: own<number>('prints how the run ended', checkVerbose),
     },
     isotonic: { weights: renamed<ArrayLike<number>>('weights'), increasing: renamedFlag('increasing') },
   };
@@ -40,7 +41,7 @@ export function nnls(
   b: ArrayLike<number>,
   keywords: Keywords<typeof tables.nnls> = {},
 ): [x: number[], rnorm: number] {
-  const found = nadir.nnls(A, b, translate('nnls', keywords, tables.nnls));
+  const found = nadir.nnls(A, readArray(squeeze(b), 'b'), translate('nnls', keywords, tables.nnls));
   if (!found.success) throw new RuntimeError(messageOf(found));
   return [found.x, Math.sqrt(found.value)];
 }

@@ -1,10 +1,11 @@
 import { callable, count, finite, positive } from '../../core/options.ts';
 import type { GlobalState } from '../../global/types.ts';
-import { item, type Numbers } from '../arrays.ts';
+import { objectiveValue, type Numbers } from '../arrays.ts';
 import { readPairs, type BoundPairs } from '../bounds.ts';
 import { asksToStop, bind, type Extra, type Of, type WithArgs } from '../calls.ts';
 import { own, ownFlag, renamed, shared, table, translate, type Keywords } from '../keywords.ts';
-import { globalFields, globalKeywords, readLocalInBox, search, type GlobalResult } from './search.ts';
+import { readLocalInBox } from './local.ts';
+import { globalFields, globalKeywords, search, type GlobalResult } from './search.ts';
 
 const annealingKeywords = /* @__PURE__ */ table(() => ({
   ...globalKeywords,
@@ -43,11 +44,13 @@ export function dual_annealing<A extends Extra = []>(
   const { args, callback, minimizer_kwargs: kwargs } = keywords;
   const box = readPairs(bounds);
   const local = kwargs ? readLocalInBox(func, box, { args, ...kwargs }) : undefined;
+  if (local?.settings.constraints)
+    throw new TypeError('dual_annealing cannot honour constraints. Use differential_evolution, shgo or basinhopping.');
   Object.assign(settings, local?.settings, keywords.no_local_search ? { polish: false } : {});
   let lowest = Infinity;
   const watch = ({ x, value }: GlobalState<number[]>): boolean =>
     value < lowest && asksToStop(callback, x, (lowest = value), 0);
-  const f = local?.problem.f ?? bind(func, args, 'func', item);
+  const f = local?.problem.f ?? bind(func, args, 'func', objectiveValue);
   const found = search('dual-annealing', f, box, { ...settings, callback: callback ? watch : undefined });
   if (found.status === 'not-finite') throw new RangeError(found.message);
   const fields = globalFields(found);

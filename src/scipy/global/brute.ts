@@ -2,7 +2,7 @@ import { positiveCount } from '../../core/options.ts';
 import { toArray } from '../../core/point.ts';
 import { isList, wrongType } from '../../core/replies.ts';
 import { item, readArray, reshape, type Numbers } from '../arrays.ts';
-import { bind, readArgs, type Extra, type Of, type WithArgs } from '../calls.ts';
+import { bind, readArgs, throughMap, type Extra, type Of, type WithArgs } from '../calls.ts';
 import { RuntimeError } from '../errors.ts';
 import { own, shared, table, translate, type Flag, type Keywords, type When } from '../keywords.ts';
 import { fmin_slsqp, fmin_tnc } from '../minimize/fmin-constrained.ts';
@@ -38,7 +38,7 @@ export function brute<const R extends readonly ArrayLike<number>[], A extends Ex
   translate('brute', keywords, bruteKeywords);
   if (!isList(ranges)) throw wrongType('ranges', 'an array with a range for each variable', ranges);
   const axes = Array.from(ranges, (range, i) => readRange(range, `ranges[${i}]`, keywords.Ns ?? 20));
-  const f = bind(func, keywords.args, 'func', item);
+  const f = throughMap(bind(func, keywords.args, 'func', item), keywords.workers);
   const settings = { points: axes.map(({ points }) => points), polish: false, keepGrid: Boolean(keywords.full_output) };
   const found = search(
     'brute',

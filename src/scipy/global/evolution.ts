@@ -4,7 +4,16 @@ import type { StrategyName } from '../../global/breeding.ts';
 import type { GlobalResult as Found, GlobalState } from '../../global/types.ts';
 import { broadcast, item, ravel, readArray, type Numbers } from '../arrays.ts';
 import { readPairs, slacks, type BoundPairs } from '../bounds.ts';
-import { asksToStop, bind, intermediate, type Extra, type Intermediate, type Of, type WithArgs } from '../calls.ts';
+import {
+  asksToStop,
+  bind,
+  intermediate,
+  throughMap,
+  type Extra,
+  type Intermediate,
+  type Of,
+  type WithArgs,
+} from '../calls.ts';
 import { readConstraints, rowsAt, type Constraints, type ReadConstraint } from '../constraints.ts';
 import { keyword, own, ownFlag, renamed, renamedWord, shared, table, translate } from '../keywords.ts';
 import type { Flag, Given, Keywords, Settings } from '../keywords.ts';
@@ -78,12 +87,12 @@ export function differential_evolution<A extends Extra = [], V extends Flag = fa
   bounds: BoundPairs,
   keywords: Keywords<typeof evolutionKeywords, WithArgs<A> & Watching & { vectorized?: V }> = {},
 ): EvolutionResult {
-  const updating = keywords?.vectorized ? 'deferred' : 'immediate';
+  const updating = keywords?.vectorized || typeof keywords?.workers === 'function' ? 'deferred' : 'immediate';
   const given = translate('differential_evolution', keywords, evolutionKeywords);
   const settings: Settings = { ftol: 0.01, generations: 1000, updating, ...given };
   const box = readPairs(bounds);
   const { callback, disp, polish, vectorized } = keywords;
-  const f = inColumns(bind(func, keywords.args, 'func', item), vectorized);
+  const f = throughMap(inColumns(bind(func, keywords.args, 'func', item), vectorized), keywords.workers);
   const constraints = readConstraints(keywords.constraints).map((each) => {
     const { fun } = each;
     return fun && vectorized ? { ...each, fun: inColumns((x) => ravel(fun(x)), true) } : each;

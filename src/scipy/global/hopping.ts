@@ -2,16 +2,19 @@ import type { Minimum } from '../../core/minimizer.ts';
 import { callable, count, nonNegative, positive, positiveCount } from '../../core/options.ts';
 import type { Task } from '../../core/protocol.ts';
 import type { Random } from '../../core/random.ts';
-import { basinHopping } from '../../global/index.ts';
+import { hoppingMethod } from '../../global/hopping.ts';
+import { startJob } from '../../global/job.ts';
 import type { GlobalState, SampledPoint } from '../../global/types.ts';
 import type { AnyMinimizer } from '../../minimize/job.ts';
 import { readMethod } from '../../minimize/methods.ts';
-import { atLeast1d, numeric, type Numbers } from '../arrays.ts';
+import { atLeast1d, numeric, readArray, type Numbers } from '../arrays.ts';
 import { asksToStop } from '../calls.ts';
 import { own, ownFlag, renamed, table, translate, type Given, type Keywords, type Settings } from '../keywords.ts';
-import { runMinimize, type Objective } from '../minimize/minimize.ts';
-import type { MinimizeKeywords, MinimizeResult } from '../minimize/types.ts';
-import { globalKeywords, readLocal, type GlobalResult } from './search.ts';
+import { minimize, type Objective } from '../minimize/minimize.ts';
+import type { MinimizeResult } from '../minimize/types.ts';
+import { solveCounting } from '../results.ts';
+import { readLocal } from './local.ts';
+import { globalKeywords, type GlobalResult } from './search.ts';
 
 type Step = ((x: number[]) => Numbers) & { stepsize?: number };
 type Test = (hop: { f_new: number; x_new: number[]; f_old: number; x_old: number[] }) => boolean | 'force accept';
@@ -59,18 +62,24 @@ export function basinhopping<X extends Numbers>(
   const { problem, settings: local } = readLocal(func, x0, kwargs);
   const walk = new Walk(keywords, local.polish as Settings);
   const options = { ...settings, ...local, ...walk.settings(), bounds: problem.bounds };
-  const found = basinHopping(problem.f, problem.x0, options as Settings);
+  const found = solveCounting(startJob<number[]>(hoppingMethod, problem.f, problem.x0, options));
 
-  const lowest = runMinimize(func, (keywords.accept_test && walk.lowest?.x) || found.x, kwargs as MinimizeKeywords);
+  const lowest = minimize(
+    func as never,
+    (keywords.accept_test && walk.lowest?.x) || found.x,
+    kwargs as never,
+  ) as MinimizeResult;
+  // A method of the caller's own need return no more than x and fun.
+  const { success = true, nfev = 0, njev = 0 }: Partial<MinimizeResult & { njev: number }> = lowest;
   const hasSettled = found.success || found.status === 'stopped';
   return {
-    x: lowest.x.slice(),
+    x: readArray(lowest.x, 'x'),
     fun: lowest.fun,
-    success: hasSettled && lowest.success,
-    message: hasSettled && !lowest.success ? [found.message, lowest.message] : [found.message],
+    success: hasSettled && success,
+    message: hasSettled && !success ? [found.message, lowest.message] : [found.message],
     nit: found.iterations,
-    nfev: found.evaluations + lowest.nfev,
-    njev: found.gradientEvaluations + ('njev' in lowest ? Number(lowest.njev) : 0),
+    nfev: found.evaluations + nfev,
+    njev: found.gradientEvaluations + njev,
     minimization_failures: walk.failures,
     lowest_optimization_result: lowest,
   };

@@ -3,12 +3,13 @@ import { callable, count, finite, nonNegative, positiveCount } from '../../core/
 import type { GlobalState } from '../../global/types.ts';
 import type { Numbers } from '../arrays.ts';
 import { readPairs, type BoundPairs } from '../bounds.ts';
-import { asksToStop, type Extra, type Of, type WithArgs } from '../calls.ts';
+import { asksToStop, throughMap, type Extra, type Of, type WithArgs } from '../calls.ts';
 import type { Constraints } from '../constraints.ts';
 import { keyword, moot, own, renamed, renamedWord, shared, table, translate } from '../keywords.ts';
 import type { Flag, Given, Keywords } from '../keywords.ts';
 import { printSummary } from '../results.ts';
-import { globalFields, globalKeywords, readLocalInBox, search, targetNear } from './search.ts';
+import { readLocalInBox } from './local.ts';
+import { globalFields, globalKeywords, search, targetNear } from './search.ts';
 import type { GlobalResult, MinimizerKwargs } from './search.ts';
 
 const shgoOptions = /* @__PURE__ */ table(() => ({
@@ -81,7 +82,11 @@ export function shgo<A extends Extra = []>(
   const target = targetNear(options.f_min, options.f_tol);
   const samples = keywords.n ?? 100;
   const rounds = options.maxiter ?? keywords.iters ?? (target === undefined && !options.minhgrd ? 1 : MOST_ROUNDS);
-  const found = search('shgo', local.problem.f, box, {
+  const { f } = local.problem;
+  const { workers } = keywords;
+  const mapped =
+    typeof f === 'function' ? throughMap(f, workers) : { valueAndGradient: throughMap(f.valueAndGradient, workers) };
+  const found = search('shgo', mapped, box, {
     ...settings,
     ...local.settings,
     ...(!kwargs && !hess && !hessp && { polish: true }),

@@ -12,7 +12,7 @@ import { commonFields, statusNumber } from '../results.ts';
 import { Trail } from './inverse-product.ts';
 import { methods } from './methods.ts';
 import type { Problem } from './problem.ts';
-import type { MinimizeResult, TrustConstrFields } from './types.ts';
+import type { MinimizeResult, PathFields, TrustConstrFields } from './types.ts';
 
 type Counts = Record<'fun' | 'jacobian' | 'hessian', number>;
 
@@ -35,7 +35,7 @@ export class Witness {
     this.trail = name === 'l-bfgs-b' ? new Trail((settings.memory as number | undefined) ?? 10) : undefined;
     // A BFGS run that is cut short leaves no matrix, so one is rebuilt from its last steps.
     if (name === 'bfgs' && (isStoppable || settings.maxIterations !== undefined)) this.trail = new Trail(REBUILT_FROM);
-    this.needsStates = Boolean(this.iterates ?? this.trail) || name === 'nelder-mead' || name === 'powell';
+    this.needsStates = Boolean(this.iterates ?? this.trail) || ['nelder-mead', 'powell', 'trust-constr'].includes(name);
     this.constraints = name === 'trust-constr' ? constraints.map((each) => this.counted(each)) : constraints;
   }
 
@@ -117,11 +117,11 @@ function gradientAt({ f, bounds, settings }: Problem, found: Found<number[]>, la
   if (last?.gradient && last.x.every((entry, i) => entry === x[i])) return last.gradient;
   const supplied = settings.gradient;
   if (!Number.isFinite(found.value) || (!supplied && settings.maxEvaluations !== undefined)) return x.map(() => NaN);
+  found.gradientEvaluations++;
   if (typeof f === 'function' && typeof supplied !== 'function') {
     const counted = (point: number[]): number => (found.evaluations++, f(point));
     return jacobianAt(counted, x, (source) => new Jacobian(source, settings), bounds).toArray()[0];
   }
-  found.gradientEvaluations++;
   if (typeof supplied === 'function') return readArray(supplied(x.slice()), 'The gradient');
   found.evaluations++;
   return readArray(
@@ -143,6 +143,19 @@ function slsqpMultipliers({ constraints }: Problem, { x, multipliers }: Found<nu
     inequalities.push(...side(lower, 1), ...side(upper, -1));
   }
   return equalities.concat(inequalities);
+}
+
+/** The steps come from a dense factorization, so no conjugate gradients run. Before the first step, the rest is NaN. */
+export function pathFields({ iteration, path }: Pick<MinimizeState<number[]>, 'iteration' | 'path'>): PathFields {
+  return {
+    niter: iteration,
+    tr_radius: path?.radius ?? NaN,
+    constr_penalty: path?.penalty ?? NaN,
+    barrier_parameter: path?.barrier ?? NaN,
+    barrier_tolerance: path?.barrierError ?? NaN,
+    cg_niter: 0,
+    cg_stop_cond: 0,
+  };
 }
 
 function trustConstrFields(
@@ -174,6 +187,7 @@ function trustConstrFields(
     v.push(held);
     counts.push({ fun: 0, jacobian: 0, hessian: 0 });
   }
+  const hasBarrier = bounds || constraints.some(({ lower, upper }) => String(lower) !== String(upper));
   return {
     grad,
     lagrangian_grad: Array.from(slope),
@@ -185,8 +199,8 @@ function trustConstrFields(
     constr_nfev: counts.map(({ fun }) => fun),
     constr_njev: counts.map(({ jacobian }) => jacobian),
     constr_nhev: counts.map(({ hessian }) => hessian),
-    niter: iterations,
-    method: 'tr_interior_point',
+    ...pathFields({ iteration: iterations, path: witness.last?.path }),
+    method: hasBarrier ? 'tr_interior_point' : 'equality_constrained_sqp',
     execution_time: (performance.now() - witness.began) / 1000,
   };
 }

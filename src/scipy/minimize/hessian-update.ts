@@ -28,14 +28,14 @@ const tables = /* @__PURE__ */ table(() => {
 export abstract class HessianUpdateStrategy {
   /** nadir's name for the update. */
   abstract readonly kind: 'bfgs' | 'sr1';
-  /** Whether any keyword was given. */
+  /** Whether a keyword has set the safeguard. Otherwise `minimize` keeps its own. */
   readonly isTuned: boolean;
-  private readonly initialScale: InitialScale;
-  private readonly safeguard: { least: number; damps: boolean };
+  readonly initialScale: InitialScale;
+  readonly safeguard: { least: number; damps: boolean };
   private state: { update: HessianUpdate; isInverse: boolean } | undefined = undefined;
 
   protected constructor(keywords: { init_scale?: InitialScale | null }, least: number, damps: boolean) {
-    this.isTuned = Object.keys(keywords).length > 0;
+    this.isTuned = Object.keys(keywords).some((name) => name !== 'init_scale');
     this.initialScale = keywords.init_scale ?? 'auto';
     this.safeguard = { least, damps };
   }

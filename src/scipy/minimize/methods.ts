@@ -43,7 +43,7 @@ export const methods: Record<MethodName, Method> = {
   cobyqa: {
     order: 0,
     tolerances: ['final_tr_radius'],
-    statuses: { converged: 0, stopped: 3, 'max-evaluations': 5, 'max-iterations': 6, stalled: -2 },
+    statuses: { converged: 0, stopped: 3, 'max-evaluations': 5, 'max-iterations': 6, infeasible: -1, stalled: -2 },
   },
   slsqp: {
     order: 1,
@@ -56,7 +56,7 @@ export const methods: Record<MethodName, Method> = {
   'trust-exact': trust,
   'trust-constr': {
     order: 2,
-    tolerances: ['xtol', 'gtol', 'barrier_tol'],
+    tolerances: ['xtol', 'gtol'],
     statuses: { 'max-iterations': 0, converged: 1, stopped: 3, stalled: 4 },
   },
 };

@@ -1,4 +1,3 @@
-import { solve } from '../../core/drive-sync.ts';
 import { minimizeJob } from '../../minimize/front-door.ts';
 import type { MinimizeState } from '../../minimize/types.ts';
 import { readArray, type Argument, type Numbers } from '../arrays.ts';
@@ -6,8 +5,8 @@ import type { BoundPairs } from '../bounds.ts';
 import { asksToStop, intermediate, type Extra, type Of } from '../calls.ts';
 import type { Constraints } from '../constraints.ts';
 import { translate, type Settings } from '../keywords.ts';
-import { printSummary } from '../results.ts';
-import { buildResult, Witness } from './fields.ts';
+import { printSummary, solveCounting } from '../results.ts';
+import { buildResult, pathFields, Witness } from './fields.ts';
 import { minimizeKeywords, readProblem } from './problem.ts';
 import type {
   Chosen,
@@ -67,19 +66,21 @@ export function runMinimize(fun: unknown, x0: unknown, given: MinimizeKeywords, 
     witness.see(state);
     if (level > 1) console.log(`${state.iteration}: ${state.evaluations} calls, value ${state.value}`);
     if (!given.callback) return false;
-    const xk = intermediate(state, { constr_violation: state.violation ?? 0 });
+    const xk = intermediate(state, { constr_violation: state.violation ?? 0, ...(state.path && pathFields(state)) });
     return asksToStop(given.callback, ...(problem.name === 'trust-constr' ? [xk, xk] : [xk]));
   };
   const options = { ...settings, bounds, constraints: witness.constraints };
   const isWatched = witness.needsStates || level > 1 || given.callback;
-  const found = solve(minimizeJob<number[]>(problem.f, problem.x0, isWatched ? { ...options, callback } : options));
+  const found = solveCounting(
+    minimizeJob<number[]>(problem.f, problem.x0, isWatched ? { ...options, callback } : options),
+  );
   const result = buildResult(problem, found, witness, callLimit);
   if (level > 0) printSummary(result);
   return result;
 }
 
 /** 1 prints how the run ended, and 2 each iteration too. */
-function verbosity({ disp, iprint, verbose }: Settings, needsDisp: boolean): number {
+function verbosity({ disp, iprint, mesg_num, verbose }: Settings, needsDisp: boolean): number {
   if (needsDisp) return disp ? Number(iprint ?? 1) : 0;
-  return Math.max(disp ? 1 : 0, Number(verbose ?? 0), Math.min(1, Number(iprint ?? 0)));
+  return Math.max(disp ? 1 : 0, Number(verbose ?? 0), Math.min(1, Number(iprint ?? mesg_num ?? 0)));
 }

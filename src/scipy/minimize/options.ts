@@ -36,6 +36,10 @@ export const minimizeOptions = /* @__PURE__ */ table(() => {
     return_all,
     workers,
   };
+  const flooredFtol = keyword<number>("nadir's ftol and absoluteFtol", (value, name) => {
+    nonNegative(value, name);
+    return { ftol: value, absoluteFtol: value };
+  });
   const target = renamedUnless(-Infinity, 'target', finite);
   const selfScaling = "nadir's method finds the scales itself";
   const denseAlgebra = "nadir's method has one dense factorization";
@@ -60,7 +64,7 @@ export const minimizeOptions = /* @__PURE__ */ table(() => {
     'l-bfgs-b': {
       ...differenced,
       maxcor: renamed('memory', positiveCount),
-      ftol,
+      ftol: flooredFtol,
       gtol,
       maxfun: maxfev,
       maxls: renamed('maxTrials', positiveCount),
@@ -75,10 +79,11 @@ export const minimizeOptions = /* @__PURE__ */ table(() => {
       accuracy: keyword<number>("its square root is nadir's differenceStep", (value, name) =>
         readNumber(value, name) > 0 ? { differenceStep: Math.sqrt(value) } : undefined,
       ),
-      ftol: renamedUnless(-1, 'ftol', nonNegative),
+      ftol: renamedUnless(-1, 'absoluteFtol', nonNegative),
       xtol: renamedUnless(-1, 'xtol', nonNegative),
       gtol: renamedUnless(-1, 'gtol', nonNegative),
-      scale: moot<ArrayLike<number>>(selfScaling),
+      mesg_num: own<number>('above 0, prints how the run ended', count),
+      scale: own<ArrayLike<number>>('the units of the variables, in which gtol is measured'),
       offset: moot<ArrayLike<number>>(selfScaling),
       minfev: moot(selfScaling, 0),
       rescale: moot(selfScaling, -1),
@@ -95,20 +100,24 @@ export const minimizeOptions = /* @__PURE__ */ table(() => {
       ...common,
       maxfev,
       f_target: target,
-      feasibility_tol: moot('bounds are never crossed', 1e-8),
+      feasibility_tol: own<number>("with constraints, nadir's ctol; bounds are never crossed", nonNegative),
       initial_tr_radius: renamed('initialRadius', positive),
       final_tr_radius: renamed('finalRadius', positive),
       scale: moot<Flag>(selfScaling, false),
     },
-    slsqp: { ...differenced, ftol, iprint: own<number>('0 silences disp, and 2 also prints each iteration', finite) },
+    slsqp: {
+      ...differenced,
+      ftol: renamed('absoluteFtol', nonNegative),
+      iprint: own<number>('0 silences disp, and 2 also prints each iteration', finite),
+    },
     dogleg: trust,
     'trust-ncg': trust,
     'trust-krylov': { ...trust, inexact: renamedFlag('inexact') },
     'trust-exact': { ...trust, subproblem_maxiter: renamed('maxInnerIterations', positiveCount) },
     'trust-constr': {
       ...common,
-      gtol,
-      xtol,
+      gtol: renamed('absoluteGtol', nonNegative),
+      xtol: renamed('absoluteXtol', nonNegative),
       barrier_tol: renamed('barrierTolerance', positive),
       initial_tr_radius: renamed('initialRadius', positive),
       initial_constr_penalty: renamed('initialPenalty', positive),

@@ -1,12 +1,12 @@
 // From the keywords of `minimize` to the function and options of nadir's.
-import { SQRT_EPSILON } from '../../core/numbers.ts';
-import { choose, nonNegative } from '../../core/options.ts';
-import { wrongType } from '../../core/replies.ts';
+import { clamp, SQRT_EPSILON } from '../../core/numbers.ts';
+import { choose, nonNegative, positive } from '../../core/options.ts';
+import { isList, wrongType } from '../../core/replies.ts';
 import { maxNorm } from '../../linalg/vector.ts';
-import { atLeast1d, atLeast2d, item, numeric, readArray } from '../arrays.ts';
+import { atLeast1d, atLeast2d, numeric, objectiveValue, readArray } from '../arrays.ts';
 import { readPairs } from '../bounds.ts';
-import { bind, bindVector, readArgs } from '../calls.ts';
-import { readConstraints, type ReadConstraint } from '../constraints.ts';
+import { bind, bindVector, readArgs, throughMap } from '../calls.ts';
+import { differenceSettings, keptRows, readConstraints, type ReadConstraint } from '../constraints.ts';
 import { checkScheme, schemeSettings } from '../derivatives.ts';
 import { warn } from '../errors.ts';
 import { own, shared, table, translate, type Settings } from '../keywords.ts';
@@ -46,23 +46,40 @@ const SIMPLEX_TOLERANCE = 1e-4;
 /** The relative accuracy to which nadir checks a point by default. */
 const CHECKED_ACCURACY = 1e-6;
 
+/** The curvature that is allowed for where a bound on the gradient becomes one on the step. */
+const STIFFNESS = 1e3;
+
 export function readProblem(fun: unknown, start: unknown, given: MinimizeKeywords): Problem {
   translate('minimize', given, minimizeKeywords);
+  if (isList(start) && isList(start[0])) throw new RangeError('x0 must have one dimension. Use x0.flat().');
   const x0 = readArray(start, 'x0');
-  const constraints = readConstraints(given.constraints);
+  const constraints = readConstraints(given.constraints, String(given.method).toLowerCase() === 'trust-constr');
   const pairs = given.bounds ? readPairs(given.bounds, x0.length) : [];
   const bounds = pairs.length > 0 ? pairs : undefined;
   const name = readName(given.method ?? (constraints.length > 0 ? 'slsqp' : bounds ? 'l-bfgs-b' : 'bfgs'));
-  if (name === 'cobyqa' && constraints.length > 0) {
-    throw new TypeError('COBYQA is here only for bounds, as BOBYQA. With constraints, use the method "COBYLA".');
-  }
   checkDerivatives(name, given);
   const options = withTolerances(name, given);
-  const settings = translate(`the method ${name}`, options, minimizeOptions[name]);
+  const settings = {
+    ...(methods[name].order > 0 && differenceSettings(given.constraints)),
+    ...translate(`the method ${name}`, options, minimizeOptions[name]),
+  };
   convertTolerances(name, options, settings, x0);
+  if (name === 'tnc') convertTnc(given, settings, x0.length);
   Object.assign(settings, gradientSettings(name, given), hessianSettings(name, given));
-  if (!given.jac || typeof given.jac === 'string') allowForDifferences(name, settings);
-  settings.method = name === 'cobyqa' ? 'bobyqa' : name;
+  const isDifferenced = !given.jac || typeof given.jac === 'string';
+  if (name === 'slsqp' || name === 'trust-constr') tighten(settings, isDifferenced);
+  if (isDifferenced) allowForDifferences(name, settings);
+  settings.method = name;
+  if (name === 'cobyqa')
+    Object.assign(
+      settings,
+      constraints.length > 0 ? { method: 'cobyla', ctol: options.feasibility_tol ?? undefined } : { method: 'bobyqa' },
+    );
+  if (name === 'trust-constr')
+    settings.keptRows = keptRows(
+      given.constraints,
+      x0.map((entry, i) => (bounds?.[i] ? clamp(entry, ...bounds[i]) : entry)),
+    );
   return { name, x0, f: readObjective(fun, given, methods[name].order > 0), bounds, constraints, options, settings };
 }
 
@@ -92,10 +109,11 @@ function convertTolerances(name: MethodName, options: Settings, settings: Settin
   const { gtol, absoluteXtol, absoluteFtol, finalRadius } = settings as Record<string, number | undefined>;
   if (gtol !== undefined) {
     // nadir bounds the largest component. This bound on it keeps the p-norm within gtol.
-    const isEuclidean = methods[name].order === 2 && name !== 'trust-constr';
+    const isEuclidean = methods[name].order === 2;
     const power = (options.norm as number | undefined) ?? (isEuclidean ? 2 : Infinity);
     if (power > 0) settings.gtol = gtol / x0.length ** (1 / power);
   }
+  if (methods[name].order > 0) return;
   if ((absoluteXtol ?? absoluteFtol) !== undefined) {
     settings.absoluteFtol ??= SIMPLEX_TOLERANCE;
     settings.absoluteXtol ??= SIMPLEX_TOLERANCE;
@@ -106,20 +124,40 @@ function convertTolerances(name: MethodName, options: Settings, settings: Settin
   if (share > CHECKED_ACCURACY) settings.xtol = share;
 }
 
+/** A constrained run ends at the first tolerance that it meets, so nadir's own give way to one that asks for more. */
+function tighten(settings: Settings, isDifferenced: boolean): void {
+  const { absoluteFtol = 1, absoluteGtol = 1, absoluteXtol = 1 } = settings as Record<string, number | undefined>;
+  const accuracy = Math.min(Math.sqrt(absoluteFtol), absoluteGtol / STIFFNESS, absoluteXtol);
+  if (accuracy >= (isDifferenced ? CHECKED_ACCURACY : SQRT_EPSILON)) return;
+  Object.assign(settings, { xtol: accuracy, gtol: Math.min(accuracy, SQRT_EPSILON), ftol: accuracy ** 2 });
+}
+
+/** TNC measures the gradient in the units of `scale`, and to its `maxfun` a value with its gradient is one call. */
+function convertTnc({ jac, options }: MinimizeKeywords, settings: Settings, size: number): void {
+  const { scale } = (options ?? {}) as Settings;
+  const units = scale ? readArray(scale, 'scale', size) : [1];
+  for (const unit of units) positive(unit, 'Each entry of scale');
+  if (typeof settings.gtol === 'number') settings.gtol /= maxNorm(Float64Array.from(units));
+  if (typeof settings.maxEvaluations === 'number' && (!jac || typeof jac === 'string'))
+    settings.maxEvaluations *= size + 1;
+}
+
 /** Differences may never resolve a tolerance, so a step shorter than their own always calls for the check. */
 function allowForDifferences(name: MethodName, settings: Settings): void {
-  if (methods[name].order === 0 || name === 'trust-constr' || (settings.gtol ?? settings.xtol) === undefined) return;
+  if (methods[name].order === 0 || (settings.gtol ?? settings.xtol) === undefined) return;
   settings.xtol = Math.max((settings.xtol as number | undefined) ?? 0, SQRT_EPSILON);
 }
 
-function readObjective(fun: unknown, { args, jac }: MinimizeKeywords, usesGradient: boolean): Problem['f'] {
-  if (jac !== true) return bind(fun, args, 'fun', item);
-  const valueAndGradient = bind(fun, args, 'fun', (reply): [number, number[]] => {
+function readObjective(fun: unknown, { args, jac, options }: MinimizeKeywords, usesGradient: boolean): Problem['f'] {
+  const { workers } = (options ?? {}) as Settings;
+  if (jac !== true) return throughMap(bind(fun, args, 'fun', objectiveValue), workers);
+  const both = bind(fun, args, 'fun', (reply): [number, number[]] => {
     if (!Array.isArray(reply) || reply.length !== 2) {
       throw wrongType('With jac: true, the reply of fun', '[value, gradient]', reply);
     }
-    return [item(reply[0]), atLeast1d(reply[1]) as number[]];
+    return [objectiveValue(reply[0]), atLeast1d(reply[1]) as number[]];
   });
+  const valueAndGradient = throughMap(both, workers);
   return usesGradient ? { valueAndGradient } : (x) => valueAndGradient(x)[0];
 }
 
@@ -134,8 +172,9 @@ function hessianSettings(name: MethodName, { hess, hessp, args }: MinimizeKeywor
   if (typeof hess === 'function') return { hessian: bind(hess, args, 'hess', atLeast2d) };
   if (hess instanceof HessianUpdateStrategy) {
     if (name === 'newton-cg') warn('newton-cg takes differences of the gradient in place of an update. Use trust-ncg.');
-    else if (hess.isTuned) warn(`Within minimize, ${hess.kind} keeps nadir's own safeguards and first matrix.`);
-    return name === 'newton-cg' ? {} : { hessian: hess.kind };
+    else if (hess.initialScale !== 'auto')
+      warn('init_scale has no effect: minimize fits the first matrix to the problem.');
+    return name === 'newton-cg' ? {} : { hessian: hess.kind, safeguard: hess.isTuned ? hess.safeguard : undefined };
   }
   if (!hessp) return {};
   if (typeof hessp !== 'function') throw wrongType('hessp', 'a function', hessp);

@@ -22,7 +22,7 @@ export interface MinimizeResult extends OptimizeResult {
 interface Sloped {
   /** The gradient at `x`. */
   jac: number[];
-  /** Calls of the supplied gradient. */
+  /** Gradients taken, by differences too. */
   njev: number;
 }
 
@@ -38,8 +38,21 @@ interface Violated {
   maxcv: number;
 }
 
+/** Where `trust-constr` stands, in its result and in the state that its callback receives. */
+export interface PathFields {
+  niter: number;
+  /** A share of the variables' sizes. */
+  tr_radius: number;
+  constr_penalty: number;
+  barrier_parameter: number;
+  barrier_tolerance: number;
+  /** Always 0, like `cg_stop_cond`. */
+  cg_niter: number;
+  cg_stop_cond: number;
+}
+
 /** What `trust-constr` adds. Its lists have an entry for each constraint, and then one for the bounds. */
-export interface TrustConstrFields extends Omit<Curved, 'jac' | 'hess'> {
+export interface TrustConstrFields extends Omit<Curved, 'jac' | 'hess'>, PathFields {
   grad: number[];
   lagrangian_grad: number[];
   /** The largest entry of `lagrangian_grad`. */
@@ -52,8 +65,7 @@ export interface TrustConstrFields extends Omit<Curved, 'jac' | 'hess'> {
   constr_nfev: number[];
   constr_njev: number[];
   constr_nhev: number[];
-  niter: number;
-  method: 'tr_interior_point';
+  method: 'tr_interior_point' | 'equality_constrained_sqp';
   /** In seconds. */
   execution_time: number;
 }
@@ -103,7 +115,7 @@ export interface ProblemKeywords<X, A extends Extra> extends WithArgs<A> {
   /** The default of the method's main tolerances. */
   tol?: number | null;
   /** Sees each iterate. Throw `StopIteration` or return `true` to stop. */
-  callback?: ((xk: Intermediate, state: Intermediate<{ constr_violation: number }>) => unknown) | null;
+  callback?: ((xk: Intermediate, state: Intermediate<{ constr_violation: number } & PathFields>) => unknown) | null;
 }
 
 /** The keywords of `minimize`, with any method. */

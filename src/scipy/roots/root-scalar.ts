@@ -1,7 +1,7 @@
 import { callable, choose } from '../../core/options.ts';
 import { isList } from '../../core/replies.ts';
 import * as nadir from '../../scalar/index.ts';
-import { broadcast, item, readArray, type Numbers } from '../arrays.ts';
+import { broadcast, item, ravel, readArray, reshape, type Numbers } from '../arrays.ts';
 import { bindScalar, readArgs, type Extra, type WithArgs } from '../calls.ts';
 import { RuntimeError, warn } from '../errors.ts';
 import { translate, type Flag, type Keywords, type Settings, type When } from '../keywords.ts';
@@ -54,10 +54,13 @@ export function newton(func: unknown, x0: unknown, keywords: object = {}): unkno
   warnOfUnused(method, given);
   if (!isList(x0)) return deliver(searchFrom(method, func, x0, given, settings), given);
 
-  const starts = readArray(x0, 'x0');
-  const seconds = given.x1 === undefined || given.x1 === null ? [] : broadcast(given.x1, starts.length, 'x1');
-  const argsAt = (i: number): unknown[] =>
-    readArgs(given.args).map((arg) => (isList(arg) && arg.length === starts.length ? arg[i] : arg));
+  const starts = readArray(ravel(x0), 'x0');
+  const seconds = given.x1 === undefined || given.x1 === null ? [] : broadcast(ravel(given.x1), starts.length, 'x1');
+  const extra = readArgs(given.args);
+  const columns = extra.map((arg) =>
+    isList(arg) && arg.length === x0.length ? ((isList(x0[0]) ? ravel(arg) : arg) as ArrayLike<unknown>) : undefined,
+  );
+  const argsAt = (i: number): unknown[] => extra.map((arg, k) => columns[k]?.[i] ?? arg);
   const runs = starts.map((x, i) =>
     searchFrom(method, func, x, { ...given, args: argsAt(i), x1: seconds[i] }, settings),
   );
@@ -67,7 +70,10 @@ export function newton(func: unknown, x0: unknown, keywords: object = {}): unkno
     if (failures.length === runs.length && (given.disp ?? true)) throw new RuntimeError(message);
     warn(message);
   }
-  const roots = runs.map(({ x }) => x);
+  const roots = reshape(
+    runs.map(({ x }) => x),
+    x0,
+  );
   if (!given.full_output) return roots;
   const isLevel = ({ success, x }: nadir.ScalarResult, i: number): boolean =>
     !success && method !== 'secant' && bindScalar(given.fprime, argsAt(i), 'fprime')(x) === 0;

@@ -1,7 +1,7 @@
 import { solve } from '../../core/drive-sync.ts';
 import { choose, nonNegative } from '../../core/options.ts';
 import { toArray } from '../../core/point.ts';
-import { readVector } from '../../core/replies.ts';
+import { isList, readVector } from '../../core/replies.ts';
 import { Matrix } from '../../linalg/matrix.ts';
 import { norm } from '../../linalg/vector.ts';
 import { rootJob } from '../../systems/root.ts';
@@ -71,8 +71,15 @@ function rootFields(found: Found<number[]>, status: number, method: string, hasJ
   return hasJacobian ? { ...result, njev: found.gradientEvaluations } : result;
 }
 
-function hybrid(f: unknown, x0: number[], settings: Settings): RootResult & HybrFactors {
-  const job = rootJob<number[]>(f, x0, { xtol: 1.49012e-8, ...settings, method: 'hybr' } as Settings);
+function hybrid(f: (x: number[]) => unknown, x0: number[], settings: Settings): RootResult & HybrFactors {
+  const square = (x: number[]): unknown => {
+    const residuals = f(x);
+    if (!isList(residuals) || residuals.length === x.length) return residuals;
+    throw new TypeError(
+      `The function must return as many residuals as its ${x.length} unknowns, but returns ${residuals.length}. Use least_squares.`,
+    );
+  };
+  const job = rootJob<number[]>(square, x0, { xtol: 1.49012e-8, ...settings, method: 'hybr' } as Settings);
   return solve({
     ...job,
     finish(stop, outcome) {

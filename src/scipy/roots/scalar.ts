@@ -97,6 +97,8 @@ function bracketing<T>(name: string, method: Between): BracketingFunction<T> {
   return (f, a, b, keywords = {} as never) => {
     const given = keywords as Settings;
     const settings = translate(name, given, scalarRootKeywords[name === 'toms748' ? name : 'between']);
+    if (name === 'toms748' && item(a) >= item(b))
+      throw new RangeError(`a must be below b, but they are ${a} and ${b}.`);
     const found = method(bindScalar(f, given.args, 'f'), item(a), item(b), { ...BETWEEN_DEFAULTS, ...settings });
     checkSigns(found);
     if (found.status === 'not-finite') throw new RangeError(found.message);
