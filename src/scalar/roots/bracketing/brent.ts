@@ -9,6 +9,10 @@ export class BrentQuadratic extends Enclosure {
   private earlierStep = NaN;
   private lastBest = NaN;
 
+  protected override forget(): void {
+    this.lastBest = NaN;
+  }
+
   protected override propose(): number {
     const { x, value, dropped, droppedValue } = this;
     const width = this.far - x;

@@ -32,6 +32,9 @@ export function* encloseBetween(curve: Curve, enclosure: Enclosure, a: number, b
   return open(enclosure, a, curve.values[0], b, curve.values[1]) ?? (yield* enclose(curve, enclosure));
 }
 
+/** The enclosure of the last direct solve, while none uses it. A new one would cost a tenth of a solve. */
+let spare: Enclosure | undefined;
+
 /** The same for a method's own function. It calls `f` directly, since requests would more than double its time. */
 export function solveBetween(
   name: string,
@@ -47,7 +50,8 @@ export function solveBetween(
   readFinite(b, 'b');
   const f = plainFunction(source);
   const run = new Run(name, options, {});
-  const enclosure = new Method(options);
+  const enclosure = spare?.constructor === Method ? spare.configure(options) : new Method(options);
+  spare = undefined;
   const aValue = run.admit(Counts.value) ? readValue(f(a)) : NaN;
   if (!run.admit(Counts.value)) return addPoint(run.summary(run.interruption as Stop), { x: a, value: aValue });
   const refusal = open(enclosure, a, aValue, b, readValue(f(b)));
@@ -57,6 +61,7 @@ export function solveBetween(
     enclosure.tell(readValue(f(enclosure.trial)));
     run.record(progress);
   }
+  spare = enclosure;
   return addPoint(run.summary(run.interruption ?? explain(enclosure)), enclosure, enclosure);
 }
 

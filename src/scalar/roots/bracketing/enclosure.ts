@@ -41,9 +41,9 @@ export class Enclosure {
   protected droppedValue = NaN;
   /** Trials since the start, not counting those that gave NaN. */
   protected steps = 0;
-  private readonly xtol: number;
-  private readonly rtol: number;
-  private readonly ftol: number;
+  private xtol = NaN;
+  private rtol = NaN;
+  private ftol = NaN;
   /** Whether |f| is seen to fall as the bracket closes, as at a root but not at a pole or a jump. */
   private vanishes = false;
   /** The largest |f| away from the sign change. Only a pole exceeds it. */
@@ -57,10 +57,16 @@ export class Enclosure {
   private holeHigh = NaN;
   private detours = 0;
 
-  constructor({ xtol = 0, rtol = DEFAULT_RTOL, ftol = 0 }: RootTolerances) {
+  constructor(options: RootTolerances) {
+    this.configure(options);
+  }
+
+  /** Sets the options for the searches to come. */
+  configure({ xtol = 0, rtol = DEFAULT_RTOL, ftol = 0 }: RootTolerances): this {
     this.xtol = xtol;
     this.rtol = rtol;
     this.ftol = ftol;
+    return this;
   }
 
   get low(): number {
@@ -81,6 +87,7 @@ export class Enclosure {
     this.plunge = 0.25;
     this.holeLow = this.holeHigh = this.dropped = this.droppedValue = NaN;
     this.verdict = undefined;
+    this.forget?.();
     if (Math.abs(this.value) <= this.ftol) this.verdict = 'converged';
     else if (Number.isNaN(aValue) || Number.isNaN(bValue)) this.verdict = 'not-finite';
     else if (aValue < 0 === bValue < 0) this.verdict = 'no-bracket';
@@ -94,6 +101,9 @@ export class Enclosure {
     else this.replaceEnd(value);
     this.advance();
   }
+
+  /** Clears what the method remembers from an earlier search. */
+  protected forget?(): void;
 
   /** The method's next step from `x`. One that is NaN or leaves the bracket gives way to bisection. */
   protected propose(): number {

@@ -5,6 +5,10 @@ import { Enclosure } from './enclosure.ts';
 export class Ridder extends Enclosure {
   private middle = NaN;
 
+  protected override forget(): void {
+    this.middle = NaN;
+  }
+
   protected override propose(): number {
     const { x, value, far, farValue, middle } = this;
     if (this.steps === 0 || this.trial !== middle) {

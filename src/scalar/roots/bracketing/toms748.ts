@@ -11,7 +11,7 @@ export interface Toms748Tuning {
 
 /** Works in rounds: interpolations, a secant step of double length, and a bisection unless the bracket has halved. */
 export class Toms748 extends Enclosure {
-  private readonly interpolations: number;
+  private interpolations = 1;
   private phase = 0;
   private roundWidth = NaN;
   private older = NaN;
@@ -19,7 +19,12 @@ export class Toms748 extends Enclosure {
 
   constructor(options: RootTolerances & Toms748Tuning) {
     super(options);
+    this.configure(options);
+  }
+
+  override configure(options: RootTolerances & Toms748Tuning): this {
     this.interpolations = options.interpolations ?? 1;
+    return super.configure(options);
   }
 
   override tell(value: number): void {
@@ -30,13 +35,15 @@ export class Toms748 extends Enclosure {
     super.tell(value);
   }
 
+  protected override forget(): void {
+    this.phase = 0;
+    this.roundWidth = this.older = this.olderValue = NaN;
+  }
+
   protected override propose(): number {
     const width = this.far - this.x;
     const secant = secantStep(this.value, width, this.farValue);
-    if (this.steps === 0) {
-      this.phase = 0;
-      return secant;
-    }
+    if (this.steps === 0) return secant;
     if (this.phase > this.interpolations) {
       this.phase = 0;
       if (Math.abs(width) > this.roundWidth / 2) return NaN;
