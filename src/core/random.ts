@@ -1,15 +1,21 @@
 /** Seeded random numbers: Blackman and Vigna's xoshiro128**, the same on every platform. */
 export class Random {
-  private readonly state = new Int32Array(4);
+  // The four words of state.
+  private first: number;
+  private second: number;
+  private third: number;
+  private fourth: number;
 
   /** Any finite number is a seed. The default makes a run without one repeatable too. */
   constructor(seed = 0) {
     const bits = new DataView(new ArrayBuffer(8));
     bits.setFloat64(0, seed + 0);
     // Neighbouring seeds must give unrelated streams, so each word of state is a hash of the seed's bits.
-    for (let i = 0; i < 4; i++) {
-      this.state[i] = mix(mix(bits.getInt32(0) + Math.imul(i + 1, 0x9e3779b9)) ^ bits.getInt32(4));
-    }
+    const hash = (index: number) => mix(mix(bits.getInt32(0) + Math.imul(index, 0x9e3779b9)) ^ bits.getInt32(4));
+    this.first = hash(1);
+    this.second = hash(2);
+    this.third = hash(3);
+    this.fourth = hash(4);
   }
 
   /** Uniform on [0, 1), with all 53 bits random. */
@@ -40,16 +46,14 @@ export class Random {
   }
 
   private word(): number {
-    const { state } = this;
-    const word = Math.imul(rotate(Math.imul(state[1], 5), 7), 9);
-    const shifted = state[1] << 9;
-    state[2] ^= state[0];
-    state[3] ^= state[1];
-    state[1] ^= state[2];
-    state[0] ^= state[3];
-    state[2] ^= shifted;
-    state[3] = rotate(state[3], 11);
-    return word;
+    const { first, second } = this;
+    const third = this.third ^ first;
+    const fourth = this.fourth ^ second;
+    this.first = first ^ fourth;
+    this.second = second ^ third;
+    this.third = third ^ (second << 9);
+    this.fourth = rotate(fourth, 11);
+    return Math.imul(rotate(Math.imul(second, 5), 7), 9);
   }
 }
 

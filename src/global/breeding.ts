@@ -32,7 +32,7 @@ export function strategyNames(): string[] {
 export type Breed = (members: readonly Probe[], target: number, best: Probe, weight: number, trial: Probe) => void;
 
 export function breeder(search: Search, strategy: StrategyName, recombination: number): Breed {
-  const { random, size } = search;
+  const { random, size, lower, upper } = search;
   const { base, isDrawn, differences } = mutations[strategy.slice(0, -3) as Mutation];
   const isBinomial = strategy.endsWith('bin');
   const picks = new Int32Array(2 * differences + (base === 'random' ? 1 : 0));
@@ -47,12 +47,13 @@ export function breeder(search: Search, strategy: StrategyName, recombination: n
     let i = random.integer(size);
     let taken = 1;
     let bits = 0;
-    for (let k = 0; k < size; k++, i = i + 1 === size ? 0 : i + 1) {
+    for (let k = 0; k < size; k++, i = nextAround(i, size)) {
       let move = plus[i] - minus[i];
       if (differences === 2) move += members[picks[2]].x[i] - members[picks[3]].x[i];
       if (isDrawn) move += best.x[i] - origin[i];
       // Arithmetic makes the choice, since a branch on chance is mispredicted and costs more than all the rest.
-      x[i] = keepInside(search, i, taken * (origin[i] + weight * move) + (1 - taken) * current[i]);
+      const position = (x[i] = taken * (origin[i] + weight * move) + (1 - taken) * current[i]);
+      if (!(position >= lower[i] && position <= upper[i])) x[i] = keepInside(search, i, position);
       if (k === size - 1) break;
       // One random number has bits enough for four choices.
       bits = (k % 4 === 0 ? random.uniform() : bits - (bits | 0)) * CHANCES;
@@ -60,6 +61,9 @@ export function breeder(search: Search, strategy: StrategyName, recombination: n
     }
   };
 }
+
+/** (index + 1) mod size, with neither a division nor a branch. */
+const nextAround = (index: number, size: number): number => (index + 1) & ((index + 1 - size) >> 31);
 
 /** A position that has left the box is drawn afresh, which keeps the population from piling up on a wall. */
 export function keepInside(search: Search, i: number, position: number): number {
