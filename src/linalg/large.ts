@@ -1,4 +1,5 @@
 // The factorizations for matrices of any size, on the SIMD kernels where size pays. Inputs are not checked.
+import { copyRange, strideFor } from '../kernels/block-kernels.ts';
 import type { DenseKernels } from '../kernels/dense-plain.ts';
 import { withKernels } from '../kernels/dense.ts';
 import { bidiagonalSvd } from './bidiagonal-svd.ts';
@@ -13,6 +14,7 @@ import { exchangeRuns } from './vector.ts';
 
 /** Up to this many columns, Jacobi's method is worth its cost for its accuracy. */
 const MOST_JACOBI_COLUMNS = 32;
+const FEWEST_PADDED_COLUMNS = 128;
 
 function copyIn(kernels: DenseKernels, { rows, columns, data }: Matrix): Matrix {
   const copy = kernels.allocate(data.length);
@@ -32,11 +34,15 @@ export function largeProduct(a: Matrix, b: Matrix): Matrix {
 
 /** The same factors as `new LuFactors(a)`. */
 export function largeLu(a: Matrix): LuFactors {
-  return new LuFactors(a, (packed, from, to, exchanges) =>
-    withKernels(packed.data.length, (kernels) => {
-      const matrix = copyIn(kernels, packed);
+  const { rows, columns } = a;
+  // Elimination walks down columns, whose entries would evict each other from the cache at a stride such as 512.
+  const stride = columns < FEWEST_PADDED_COLUMNS ? columns : strideFor(columns);
+  return new LuFactors(a, ({ data }, from, to, exchanges) =>
+    withKernels(rows * stride, (kernels) => {
+      const matrix = new Matrix(rows, stride, kernels.allocate(rows * stride));
+      for (let i = 0; i < rows; i++) copyRange(data, i * columns, columns, matrix.data, i * stride);
       eliminateByHalves(kernels, { matrix, from, to }, exchanges);
-      packed.data.set(matrix.data);
+      for (let i = 0; i < rows; i++) copyRange(matrix.data, i * stride, columns, data, i * columns);
     }),
   );
 }

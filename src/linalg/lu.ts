@@ -48,6 +48,12 @@ export function eliminateColumns(matrix: Matrix, from: number, to: number, excha
 
 function pivotRow({ rows, columns, data }: Matrix, k: number): number {
   let best = k;
-  for (let i = k + 1; i < rows; i++) if (Math.abs(data[i * columns + k]) > Math.abs(data[best * columns + k])) best = i;
+  let largest = Math.abs(data[k * columns + k]);
+  for (let i = k + 1; i < rows; i++) {
+    const size = Math.abs(data[i * columns + k]);
+    if (!(size > largest)) continue;
+    best = i;
+    largest = size;
+  }
   return best;
 }
