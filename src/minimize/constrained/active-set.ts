@@ -1,6 +1,7 @@
 // Key to Goldfarb and Idnani (1983): `basis` is Jᵀ, `triangle` is R, `image` is d, `primal` is z and `dual` is r.
 import { Rotation } from '../../linalg/givens.ts';
 import type { Matrix } from '../../linalg/matrix.ts';
+import { allocate } from '../../linalg/vector.ts';
 
 /** A normal is dependent on the active ones when less than this share of it lies outside their span. */
 const DEPENDENT = 1e-13;
@@ -19,8 +20,8 @@ export class ActiveSet {
 
   constructor(size: number) {
     this.size = size;
-    this.basis = new Float64Array(size * size);
-    this.triangle = new Float64Array(size * size);
+    this.basis = allocate(size * size);
+    this.triangle = allocate(size * size);
     this.image = new Float64Array(size);
     this.primal = new Float64Array(size);
     this.dual = new Float64Array(size);

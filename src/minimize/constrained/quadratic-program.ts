@@ -1,5 +1,6 @@
 import { factorCholesky } from '../../linalg/cholesky.ts';
 import { Matrix } from '../../linalg/matrix.ts';
+import { allocate } from '../../linalg/vector.ts';
 import { ActiveSet } from './active-set.ts';
 
 /** An equality within this many times the normals' error of a sum of others is taken to be that sum. */
@@ -37,7 +38,7 @@ export class QuadraticProgram {
   constructor(size: number, rows: number) {
     this.size = size;
     this.rows = rows;
-    this.factor = new Matrix(size, size);
+    this.factor = new Matrix(size, size, allocate(size * size));
     this.set = new ActiveSet(size);
     this.solution = new Float64Array(size);
     this.normals = this.work = new Float64Array(size);
@@ -154,9 +155,8 @@ export class QuadraticProgram {
   private enforce(limit: number): boolean {
     const { set, active, sides, multipliers, solution, size, work: normal } = this;
     const side = this.product(limit) < this.lower[limit] ? 1 : -1;
-    for (let j = 0; j < size; j++) {
-      normal[j] = limit < this.rows ? side * this.normals[limit * size + j] : j === limit - this.rows ? side : 0;
-    }
+    if (limit < this.rows) for (let j = 0; j < size; j++) normal[j] = side * this.normals[limit * size + j];
+    else for (let j = 0; j < size; j++) normal[j] = j === limit - this.rows ? side : 0;
     for (;;) {
       const rate = set.consider(normal);
       const full = rate > 0 ? Math.max(this.shortfall(limit, side), 0) / rate : Infinity;
@@ -183,7 +183,10 @@ export class QuadraticProgram {
     let first = -1;
     for (let k = 0; k < set.count; k++) {
       if (!(set.dual[k] > 0) || this.lower[active[k]] === this.upper[active[k]]) continue;
-      if (this.lengthToVanish(k) < (first < 0 ? length : this.lengthToVanish(first))) first = k;
+      const own = this.lengthToVanish(k);
+      if (!(own < length)) continue;
+      first = k;
+      length = own;
     }
     return first;
   }
