@@ -7,7 +7,7 @@ import { Course } from './course.ts';
 import type { SquaresModel, SquaresOptions, SquaresOutcome, SquaresPoint } from './model.ts';
 import { jumpsAlong, probe } from './probe.ts';
 import { Region, scaledLength, type StepRule } from './region.ts';
-import { Stationarity } from './stationarity.ts';
+import { Stationarity, WITHIN_FTOL } from './stationarity.ts';
 import { RANK_TOLERANCE } from './subspace.ts';
 
 /** Steps are accepted, and the radius shrinks or grows, at these ratios of the actual to the predicted fall. */
@@ -51,6 +51,8 @@ class Iteration {
   private radius = NaN;
   /** Set when the last step was both poor and tiny. */
   private isCrawling = false;
+  /** Set when the last step was so small, and so well foretold, that a next one would gain less than `ftol`. */
+  private isPolished = false;
 
   constructor(
     model: SquaresModel,
@@ -88,12 +90,14 @@ class Iteration {
       if (tests.isRounding(this.norm) && tests.steepest() === undefined) break;
       this.rescale();
 
-      const reason = tests.reason();
+      let reason = tests.reason();
       if (reason === undefined && !this.isCrawling && (yield this.advance()) === MOVED) {
         yield this.progress;
         if (tests.isSettled(this.norm))
           return { ...this.end('converged', 'Converged: the residuals are all but zero.'), triangle: undefined };
-        continue;
+        if (!this.isPolished) continue;
+        local.norm = this.norm;
+        reason = WITHIN_FTOL;
       }
       const outcome = yield* this.judge(reason);
       if (outcome) return outcome;
@@ -149,6 +153,7 @@ class Iteration {
       this.resize(ratio, length, actual);
       this.isCrawling = ratio < GOOD && Math.abs(actual) <= negligible && predicted <= negligible;
       if (ratio >= ACCEPTABLE) {
+        this.isPolished = tests.isLastStep(predicted, ratio);
         this.course.record(x, norm / this.norm);
         this.moveTo(trial, norm);
         if (this.course.isHalving) yield this.extrapolate();

@@ -10,6 +10,8 @@ function defaultFtol({ derivatives, rows }: SquaresModel): number {
   return derivatives === 'exact' ? clamp(1e-24 * rows * rows, 1e-20, 1e-16) : 2e-10 / Math.min(rows, 1000);
 }
 
+export const WITHIN_FTOL = 'no step can lower the sum of squares by more than ftol of itself';
+
 /** At a stall, residuals this close to a right angle with each column are at a stationary point. */
 const STALLED_COSINE = 1e-4;
 /** A variable or a residual that has fallen to this share of its largest size has reached zero. */
@@ -89,6 +91,17 @@ export class Stationarity {
     );
   }
 
+  /**
+   * Whether a step ends the run with no new Jacobian, which on many rows is dear to difference. The step was to remove
+   * all that is removable, `predicted`; Gauss-Newton leaves (1 − ratio)² of that, and we allow for 100 times more.
+   */
+  isLastStep(predicted: number, ratio: number): boolean {
+    const { local, subspace } = this.region;
+    if (this.model.derivatives === 'exact' || this.model.rows < 1e4 || subspace.independence < 1e-3) return false;
+    const share = (subspace.removable() / local.norm) ** 2;
+    return share <= 1e-7 && predicted >= 0.999 * share && 100 * (1 - ratio) ** 2 * share <= this.ftol;
+  }
+
   /** Why the point is a solution, if it is. Every test looks at the undamped step, never at the one taken. */
   reason(): string | undefined {
     const { local, subspace } = this.region;
@@ -97,7 +110,7 @@ export class Stationarity {
     const share = (removable / local.norm) ** 2;
     const hasStoppedFalling = share <= this.costNoise() && removable > 0.9 * this.lastRemovable;
     this.lastRemovable = removable;
-    if (share <= this.ftol) return 'no step can lower the sum of squares by more than ftol of itself';
+    if (share <= this.ftol) return WITHIN_FTOL;
     if (this.isRounding(removable) || hasStoppedFalling) return 'what a step could still remove is only rounding';
     if (gtol !== undefined && subspace.variables.every((j) => this.cosine(j) <= gtol)) {
       return 'the residuals are orthogonal to the Jacobian within gtol';

@@ -52,7 +52,12 @@ function* solveLm(system: System, start: Iterate, options: HybrSettings): Task<S
 /** Runs Levenberg-Marquardt until it ends, or one of its iterates passes as a root. */
 function* descend(system: System, model: WeightedSquares, test: RootTest, options: HybrSettings): Task<Stop> {
   const { current, step } = model;
-  const settings = { scale: readTypicalSizes(options.scale, system.space), stepBound: options.firstStepBound };
+  // The test of a root says when to stop, so the method goes on to the last digits.
+  const settings = {
+    scale: readTypicalSizes(options.scale, system.space),
+    stepBound: options.firstStepBound,
+    xtol: 1e-15,
+  };
   const cursor = new Cursor(lmMethod.solve(model, { x: current.x, norm: norm(model.residuals) }, settings));
   let reply = 0;
   for (let request = cursor.next(reply); request; request = cursor.next(reply)) {

@@ -27,3 +27,29 @@ test.each([
 ])('a start on %s of the cost is left behind', (_, f, x0, least) => {
   expect(leastSquares(f, x0).value).toBeCloseTo(least, 7);
 });
+
+test('a long table is fitted by differences as closely as by exact derivatives', () => {
+  const x = new Float64Array(40000).map((_, i) => i / 10000);
+  const y = x.map((t, i) => 2.5 * Math.exp(-1.3 * t) + 0.5 + Math.sin(i * i) / 100);
+  const exact = curveFit(formula('a*exp(-b*x) + c'), x, y, { start: { a: 1, b: 1, c: 0 } });
+  const { params, stderr } = curveFit((t, { a, b, c }) => a * Math.exp(-b * t) + c, x, y, {
+    start: { a: 1, b: 1, c: 0 },
+  });
+  for (const name of ['a', 'b', 'c']) {
+    expect(Math.abs(params[name] - exact.params[name])).toBeLessThan(1e-3 * stderr[name]);
+    expect(stderr[name] / exact.stderr[name]).toBeCloseTo(1, 3);
+  }
+});
+
+test('a model may change its parameters in only some rows', () => {
+  const x = Array.from({ length: 100 }, (_, i) => i);
+  const model = (t, p) => (t === 70 ? (p[0] *= 2) * 35 : p[0] * t);
+  expect(
+    curveFit(
+      model,
+      x,
+      x.map((t) => 3 * t),
+      { start: [1] },
+    ).params[0],
+  ).toBeCloseTo(3, 8);
+});

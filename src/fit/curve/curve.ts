@@ -116,13 +116,26 @@ function sweepColumn(
   out: Float64Array,
 ): boolean {
   const params = shape.make(parameters);
-  const { length } = x;
-  for (let row = 0; row < length; row++) {
-    const value = model(x[row], params);
-    out[row] = typeof value === 'number' ? value : readNumber(value, "The model's value");
-    if ((row % 64 === 0 || row === length - 1) && !holds(params, shape, parameters)) return false;
+  // The first block is one row, which shows most such models at once.
+  for (let from = 0, to = 1; from < x.length; from = to, to += 64) {
+    sweepBlock(model, x, params, from, Math.min(to, x.length), out);
+    if (!holds(params, shape, parameters)) return false;
   }
   return true;
+}
+
+function sweepBlock(
+  model: RowFunction,
+  x: Float64Array,
+  params: AnyPoint,
+  from: number,
+  to: number,
+  out: Float64Array,
+): void {
+  for (let row = from; row < to; row++) {
+    const value = model(x[row], params);
+    out[row] = typeof value === 'number' ? value : readNumber(value, "The model's value");
+  }
 }
 
 function holds(params: AnyPoint, { names, size }: Shape, parameters: Float64Array): boolean {
