@@ -21,7 +21,7 @@ const POLE_GROWTH = 2.5;
 const GROWTH = 30;
 const LEVEL_PROBES = 8;
 const MOST_PROBES = 40;
-/** A variable that has no effect, and yet has grown this many times, was following a fall that rounding now hides. */
+/** Growth by these factors marks a variable that has run off, and one that has come a long way. */
 const RUNAWAY = 1e8;
 const LONG_WAY = 1e3;
 
@@ -125,6 +125,16 @@ export class SecondLook {
     return length > 0 && length < Infinity ? yield this.optimality.descend(travel, length, 3) : 0;
   }
 
+  /** Whether what is left of the objective is in proportion to a variable that has all but vanished, as on a hyperbola. */
+  private hangsOnVanishing(): boolean {
+    const { current, space } = this.problem;
+    return current.x.some(
+      (position, j) =>
+        RUNAWAY * Math.abs(position) < Math.abs(space.start[j]) &&
+        Math.abs(current.gradient[j] * position) > Math.abs(current.value) / 100,
+    );
+  }
+
   private hasGrown(factor: number): boolean {
     const { current, space } = this.problem;
     return current.x.some((position, j) => Math.abs(position) > factor * Math.max(Math.abs(space.start[j]), 1));
@@ -153,7 +163,7 @@ export class SecondLook {
     const j = shares.indexOf(maxNorm(shares));
     const back = (space.start[j] - current.x[j]) / direction[j];
     if (!(back < 0)) return false;
-    if (Math.abs(current.x[j]) > RUNAWAY * Math.max(Math.abs(space.start[j]), 1)) return true;
+    if (this.hasGrown(RUNAWAY) && this.hangsOnVanishing()) return true;
     const riseAt = (length: number): Subtask => this.riseAt(length, direction);
     const height = yield riseAt(back);
     if (!(height > 100 * margin)) return false;
