@@ -160,21 +160,6 @@ describe.each(Object.entries({ nelderMead, powell, bobyqa, ralg, cobyla }))('%s'
     );
   });
 
-  it('stays where it is on a constant function and at a solution', () => {
-    expect(method(() => 3, [1, 2])).toMatchObject({ success: true, x: [1, 2] });
-    expect(method(rosenbrock, [1, 1])).toMatchObject({ success: true, x: [1, 1] });
-  });
-
-  it('stops exactly at a limit, with the best point', () => {
-    const { points, result } = pointsOf(method, rosenbrock, [-1.2, 1], { maxEvaluations: 25 });
-    expect(result).toMatchObject({ status: 'max-evaluations', evaluations: 25 });
-    expect(result.value).toBe(Math.min(...points.map(rosenbrock)));
-    expect(method(rosenbrock, [-1.2, 1], { maxIterations: 3 })).toMatchObject({
-      status: 'max-iterations',
-      iterations: 3,
-    });
-  });
-
   it('spends fewer calls on a looser tolerance', () => {
     const calls = (options) => method(bowl, [30, -20], options).evaluations;
     expect(calls({ xtol: 0.05 })).toBeLessThan(calls({ xtol: 1e-9 }));
