@@ -188,3 +188,13 @@ test.each([
   ['equal bounds of a fit', () => optimize.least_squares((x) => x, 1, { bounds: [1, 1] }), RangeError],
   ['a reversed interval of toms748', () => optimize.toms748(Math.sin, 1, -1), RangeError],
 ])("%s throws SciPy's kind of error", (_, call, kind) => expect(call).toThrow(kind));
+
+test('a loose ftol also saves calls where a curved constraint binds', () => {
+  const constraints = new NonlinearConstraint(squares, -Infinity, 1);
+  const calls = (tol) =>
+    [0.1, 0.3, -0.2, -0.6].reduce(
+      (sum, x) => sum + minimize(([u, v]) => (u - 2) ** 2 + 5 * (v - 1) ** 2, [x, 0], { constraints, tol }).nfev,
+      0,
+    );
+  expect(calls(1e-2)).toBeLessThanOrEqual(calls(1e-12));
+});

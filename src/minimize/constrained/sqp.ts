@@ -183,8 +183,21 @@ export class Sqp implements Stepper {
     const { caution } = this;
     const distance = norm(this.step);
     if (!this.problem.isAbsolutelySmall(caution * gain, (caution * gain) / distance, caution * distance)) return false;
+    if (!this.isOnItsLimits()) return false;
     this.caution = LATER_CAUTION;
     return true;
+  }
+
+  /** Whether the limits that bind at the end of the step bind already, without which the point cannot pass its test. */
+  private isOnItsLimits(): boolean {
+    const { problem, multipliers, predicted, target } = this;
+    const { current, scales, space } = problem;
+    const isReached = (row: number): boolean =>
+      multipliers[row] === 0 ||
+      Math.abs(predicted[row] - current.values[row]) <= this.tolerances.xtol * scales.rows[row];
+    const isHeld = (j: number): boolean =>
+      target[j] === current.x[j] || (target[j] > space.lower[j] && target[j] < space.upper[j]);
+    return multipliers.every((_, row) => isReached(row)) && target.every((_, j) => isHeld(j));
   }
 
   private isNegligible(gain: number): boolean {
