@@ -114,3 +114,17 @@ test.each([{ lineSearch: 'cheng' }, { memory: 1 }, { firstSpectral: -0.5, slack:
     expectRoot(root(gentle, [0, 0], { method: 'df-sane', ...options }), [1, 2]);
   },
 );
+
+test('a sizeable dense system with no root is given up after few Jacobians', () => {
+  const size = 150;
+  const start = new Float64Array(size).map((_, i) => 1 + i / size);
+  const { status, evaluations } = root((x) => x.map((v, i) => v * v + 1 + x[(i + 1) % size] / 10), start);
+  expect(status).toBe('stalled');
+  expect(evaluations / size).toBeLessThan(300);
+});
+
+test('solves that are under way at once share no vectors', () => {
+  const inner = (a) => root(([x, y]) => [x * x - a, y - x], [1, 1]).x[0];
+  inner(2);
+  expect(root(([a, b]) => [inner(a) - 3, b - a], [4, 1]).x[1]).toBeCloseTo(9, 6);
+});
