@@ -17,5 +17,7 @@ export function solve<R, Outcome extends Stop>(job: Job<R, Outcome>): R {
 
 /** Builds the result of a job whose solver has returned or has been cut short. */
 export function conclude<R, Outcome extends Stop>(job: Job<R, Outcome>, { outcome }: Cursor<Outcome>): R {
-  return job.finish((outcome ?? job.run.interruption) as Stop, outcome);
+  const result = job.finish((outcome ?? job.run.interruption) as Stop, outcome);
+  job.run.isOver = true;
+  return result;
 }

@@ -32,6 +32,8 @@ export class Run {
   overlapping = false;
   /** Lifts the iteration limit, for closing work such as a fit's covariance. */
   closing = false;
+  /** Set once the result is built. The memory that the run worked in may then be used again. */
+  isOver = false;
   readonly maxIterations: number;
   readonly maxEvaluations: number;
   readonly signal: AbortSignal | undefined;

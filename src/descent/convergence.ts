@@ -1,4 +1,4 @@
-import { SQRT_EPSILON } from '../core/numbers.ts';
+import { EPSILON, SQRT_EPSILON } from '../core/numbers.ts';
 import type { Objective } from '../core/objective.ts';
 import { flag, nonNegative, type Rules, type Tolerances } from '../core/options.ts';
 import type { Task } from '../core/protocol.ts';
@@ -30,7 +30,7 @@ const DEFAULT_XTOL = 1e-6;
 const SHORT_STEP = 1e-4;
 const SLIGHT_GAIN = 1e-9;
 /** From a step this short, the length of Newton's next can be foretold. */
-const CLOSING_STEP = 0.05;
+const CLOSING_STEP = 0.1;
 /** Up to this many variables the check measures the whole Hessian; up to the second, only where gradients mislead. */
 const SMALL = 30;
 const MEDIUM = 150;
@@ -100,6 +100,7 @@ export class Convergence {
   *begin(current: Iterate): Task<Stop | undefined> {
     yield this.gradient.at(current.x, current.value, current.gradient);
     this.startValue = this.lastValue = current.value;
+    this.prober.termRounding = 16 * EPSILON * Math.min(Math.abs(current.value), 1);
     this.travel.visit(current.x);
     if (this.options.checkDerivatives && !this.gradient.differences) {
       const { ok, message } = yield* this.compare(current);

@@ -20,13 +20,30 @@ interface VectorModule {
 /** Below this length, starting WebAssembly costs more than it saves. */
 const SHORTEST = 2000;
 const MOST_BYTES = 2 ** 31;
+const MOST_KEPT_BYTES = 2 ** 25;
+
+/** Whoever uses a store. */
+export interface Owner {
+  /** Once this is true, the store's vectors are never touched again. */
+  readonly isOver: boolean;
+}
+
+/** The last instance is kept for the next run. Touching fresh memory can cost as much as dozens of iterations. */
+let last: { owner: Owner; module: VectorModule; bytes: number } | undefined;
 
 /** A store for up to `capacity` vectors, on SIMD if they are long. Both kinds agree to the last bit. */
-export function vectorStore(size: number, capacity: number): VectorStore {
+export function vectorStore(size: number, capacity: number, owner?: Owner): VectorStore {
   const bytes = strideOf(size) * capacity + 128;
-  // The vectors outlive calls into users' code, so they get an instance of their own.
-  const module = size >= SHORTEST && bytes < MOST_BYTES ? lazyModule<VectorModule>(binary)(bytes) : undefined;
+  const module = size >= SHORTEST && bytes < MOST_BYTES ? lease(bytes, owner) : undefined;
   return module ? new SimdStore(size, module) : new VectorStore(size);
+}
+
+/** The vectors outlive calls into users' code, so no two runs share an instance. */
+function lease(bytes: number, owner: Owner | undefined): VectorModule | undefined {
+  const vacant = last?.owner.isOver && last.bytes === bytes ? last.module : undefined;
+  const module = vacant ?? lazyModule<VectorModule>(binary)(bytes);
+  last = module && owner && bytes <= MOST_KEPT_BYTES ? { owner, module, bytes } : undefined;
+  return module;
 }
 
 /** Vectors of one length, and the passes over them on which a limited-memory method spends its time. */
@@ -115,7 +132,7 @@ class SimdStore extends VectorStore {
   override create(): Float64Array {
     const vector = new Float64Array(this.module.memory.buffer, this.free, this.size);
     this.free += strideOf(this.size);
-    return vector;
+    return vector.fill(0);
   }
 
   override dot(a: Float64Array, b: Float64Array): number {

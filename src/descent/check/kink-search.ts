@@ -1,3 +1,4 @@
+import { clamp } from '../../core/numbers.ts';
 import type { Objective } from '../../core/objective.ts';
 import type { Subtask, Task } from '../../core/protocol.ts';
 import { Matrix, times, transposeTimes } from '../../linalg/matrix.ts';
@@ -31,7 +32,7 @@ export function* searchAlongKinks(
   const [slopes, earlier, reduced, move] = [0, 1, 2, 3].map(() => new Float64Array(count));
   const direction = new Float64Array(prober.x.length);
   // Steps are evened out so that each axis changes the objective alike.
-  const changes = axes.map((axis) => Math.max(Math.abs(axis.slope) + Math.abs(axis.curvature), prober.noise));
+  const changes = axes.map((axis) => clamp(Math.abs(axis.slope) + Math.abs(axis.curvature) || 0, prober.noise, 1e300));
   const typical = Math.exp(changes.reduce((sum, change) => sum + Math.log(change), 0) / count);
   const units = axes.map((axis, i) => radius * axis.step * Math.min(typical / changes[i], 100));
   axes.forEach((_, i) => (move[i] = irregular(i)));

@@ -216,6 +216,9 @@ function review(axis: Axis, trial: Axis, first: number, second: number, wanted: 
   const largest = Math.max(Math.abs(first), Math.abs(second));
   // A change out of all proportion to the longer step is a cliff at a distance, and says nothing of this point.
   if (axis.isLevel && largest > 1e6 * wanted) return true;
+  // So is a change on one side alone.
+  if (axis.isLevel && largest > 100 * wanted && Math.min(Math.abs(first), Math.abs(second)) < 1e-4 * wanted)
+    return true;
   if (largest === Infinity) {
     if (first === Infinity) axis.step = -axis.step;
     if (trial.obstacle || first === second) axis.step /= 30;

@@ -33,6 +33,8 @@ export class Prober implements Candidate {
   isBottomless = false;
   /** Set by `explore` when the objective sinks to a level for ever: a level that the run came down to, or not. */
   plateau: 'approached' | 'found' | undefined = undefined;
+  /** The rounding of terms that may have cancelled on the way down, and left a value near zero. */
+  termRounding = 0;
   readonly horizon: number;
   private readonly objective: Objective;
   private readonly trial: Float64Array;
@@ -188,7 +190,7 @@ export class Prober implements Candidate {
   }
 
   private faintRise(least: number): number {
-    return Math.max(FAINT * least, 1e-200);
+    return Math.max(FAINT * least, this.termRounding, 1e-200);
   }
 
   /** Whether the bounds leave two steps at the same point. */

@@ -33,11 +33,15 @@ export interface RegionParts {
   model: ScaledModel;
   solver: SubproblemSolver;
   rule: RadiusRule;
+  /** Whether the model has the exact Hessian. */
+  isExact?: boolean;
   /** Whether a recorder wants the trial points. */
   keepsPoints: boolean;
 }
 
 const MOST_TRIALS = 100;
+/** An exact model earns a wider first region: a step too long costs one call, and one too short an iteration. */
+const BOLDNESS = 2;
 
 /** The region of one run: it tries steps from the current point, with a changing radius, until one is good enough. */
 export class Region {
@@ -121,7 +125,9 @@ export class Region {
     if (this.reach > 0) {
       for (let i = 0; i < step.length; i++) scaledStep[i] = step[i] / units[i];
       this.radius = this.reach * norm(scaledStep);
-    } else if (!(this.radius > 0)) this.radius = firstStepLength(this.current, units, norm(gradient));
+    } else if (!(this.radius > 0)) {
+      this.radius = (this.parts.isExact ? BOLDNESS : 1) * firstStepLength(this.current, units, norm(gradient));
+    }
   }
 
   /** Returns false when the step is too short to move the point. */

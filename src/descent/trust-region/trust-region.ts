@@ -101,7 +101,7 @@ function* solve(objective: Objective, start: Candidate, options: TrustRegionRunO
   const model = new ScaledModel(curvature, current, subproblem.needsMatrix, run.method);
   const solver = subproblem.create(space.size);
   const region = new Region(
-    { objective, gradient, model, solver, rule, keepsPoints: record !== undefined },
+    { objective, gradient, model, solver, rule, isExact: curvature.isExact, keepsPoints: record !== undefined },
     current,
     options,
   );

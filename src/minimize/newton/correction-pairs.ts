@@ -3,7 +3,7 @@ import { EPSILON } from '../../core/numbers.ts';
 import type { Space } from '../../core/space.ts';
 import type { Iterate } from '../../descent/iterate.ts';
 import { firstStepLength, VariableScales } from '../../descent/trust-region/variable-scales.ts';
-import { vectorStore, type VectorStore } from '../../kernels/vector-store.ts';
+import { vectorStore, type Owner, type VectorStore } from '../../kernels/vector-store.ts';
 import { copy, norm } from '../../linalg/vector.ts';
 
 /** Beside the pairs, the store holds two of scratch, three of the scales, two iterates and a step. */
@@ -37,9 +37,9 @@ export class CorrectionPairs {
   private readonly spare: Float64Array[] = [];
   private readonly weights: number[] = [];
 
-  constructor(start: Iterate, capacity: number) {
+  constructor(start: Iterate, capacity: number, owner: Owner) {
     this.capacity = capacity;
-    this.store = vectorStore(start.x.length, 2 * capacity + OTHER_VECTORS);
+    this.store = vectorStore(start.x.length, 2 * capacity + OTHER_VECTORS, owner);
     this.work = this.store.create();
     this.turn = this.store.create();
     this.scales = new VariableScales(start, this.store);

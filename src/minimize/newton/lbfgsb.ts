@@ -30,7 +30,7 @@ export const lbfgsbMethod: Minimizer<ConvergenceOptions & LbfgsbSettings> = {
     const current = iterateAt(start);
     const gradient = new Gradient(objective, options);
     return searchInBox(objective, gradient, current, options, () => {
-      const pairs = new CorrectionPairs(current, options.memory ?? 10);
+      const pairs = new CorrectionPairs(current, options.memory ?? 10, objective.run);
       let boxStep: BoxStep | undefined;
       const propose = (step: Float64Array): undefined => {
         if (!findFreeStep(space, pairs, current, step)) (boxStep ??= new BoxStep(space, pairs)).find(current, step);
