@@ -1,19 +1,29 @@
 // Chandrupatla's method on a block of rows, two at a time and without branches. It takes the very steps of
 // src/scalar/roots/bracketing/, which gives the reasons, and defers to that code any row that does not simply converge.
-import { FAR, FAR_VALUE, ITERATIONS, LANES, PLACE, REPLY, ROOT, TRIAL, VALUE, X } from '../../src/kernels/root-lanes';
+import {
+  DONE,
+  FAR,
+  FAR_VALUE,
+  ITERATIONS,
+  LANES,
+  PLACE,
+  REPLY,
+  ROOT,
+  TRIAL,
+  VALUE,
+  X,
+} from '../../src/kernels/root-lanes';
 import { add, both, multiply, subtract, WORKSPACE } from '../tape/lanes';
 
-const CEILING = 9;
-const GRAIN = 10;
-const PLUNGE = 11;
-const VANISHES = 12;
-const DROPPED = 13;
-const DROPPED_VALUE = 14;
-const STEP = 15;
+const CEILING = 10;
+const GRAIN = 11;
+const PLUNGE = 12;
+const VANISHES = 13;
+const DROPPED = 14;
+const DROPPED_VALUE = 15;
+const STEP = 16;
 /** For a lane that is done, its root or NaN. */
-const ANSWER = 16;
-/** A list of the lanes that are done, in rising order. */
-const DONE = 17;
+const ANSWER = 17;
 /** Columns are padded, so that they do not compete for the same lines of the cache. */
 const STRIDE = 8 * LANES + 64;
 
@@ -219,6 +229,7 @@ function advance(count: i32): i32 {
     const isNew = v128.and(f64x2.ne(trial, x), f64x2.ne(trial, far));
     set(TRIAL, lane, pick(v128.and(v128.andnot(isFinite, isNarrow), v128.and(isInside, isNew)), trial, middle));
   }
+  store<i32>(integerAddressOf(DONE, done), LANES);
   return done;
 }
 

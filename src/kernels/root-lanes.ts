@@ -11,9 +11,11 @@ export const TRIAL = 4;
 export const REPLY = 5;
 /** Lanes move as others finish. This column, of 32-bit integers, holds the place in the block of each lane's row. */
 export const PLACE = 6;
+/** The lanes that finished in the last pass, as rising 32-bit integers, and then `LANES`. */
+export const DONE = 7;
 
 // The results are in the order of the rows.
 /** NaN for a row that did not simply converge. */
-export const ROOT = 7;
+export const ROOT = 8;
 /** Of 32-bit integers. */
-export const ITERATIONS = 8;
+export const ITERATIONS = 9;

@@ -1,6 +1,18 @@
 // Solves a block of rows at a time: each iteration is one sweep of the function and one pass of the method's kernel.
 import { lazyModule } from '../../../kernels/load.ts';
-import { FAR, FAR_VALUE, ITERATIONS, LANES, PLACE, REPLY, ROOT, TRIAL, VALUE, X } from '../../../kernels/root-lanes.ts';
+import {
+  DONE,
+  FAR,
+  FAR_VALUE,
+  ITERATIONS,
+  LANES,
+  PLACE,
+  REPLY,
+  ROOT,
+  TRIAL,
+  VALUE,
+  X,
+} from '../../../kernels/root-lanes.ts';
 import { binary } from '../../../kernels/roots.generated.ts';
 import { DEFAULT_RTOL, type RootTolerances } from '../bracketing/enclosure.ts';
 import type { Column, Rows } from './rows.ts';
@@ -53,6 +65,7 @@ class Block {
     this.rows = rows;
     this.lanes = {
       places: integers(PLACE),
+      gaps: integers(DONE),
       a: numbers(X),
       aValues: numbers(VALUE),
       b: numbers(FAR),

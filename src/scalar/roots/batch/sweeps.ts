@@ -6,6 +6,8 @@ import type { Column, RowFunction } from './rows.ts';
 /** The kernel's columns that pass points and values. Lane k works on row `first + places[k]` of the table. */
 export interface Lanes {
   readonly places: Int32Array;
+  /** The lanes that have just finished, in rising order. Those among the active ones now hold other rows. */
+  readonly gaps: Int32Array;
   readonly a: Float64Array;
   readonly aValues: Float64Array;
   readonly b: Float64Array;
@@ -40,7 +42,6 @@ export class FormulaSweep implements Sweep {
   /** With the unknown as a parameter, so that at an end which all rows share, its terms are computed once. */
   private readonly atNumber: RowFormula;
   private readonly parameter = new Float64Array(1);
-  private gathered = 0;
 
   constructor(lanes: Lanes, { formula, unknown, data }: Equations, atRow: RowFunction, bracket: readonly Column[]) {
     this.lanes = lanes;
@@ -65,19 +66,14 @@ export class FormulaSweep implements Sweep {
   atEnds(first: number, count: number): void {
     const { lanes, bracket } = this;
     for (const { source, copy } of this.data) copy.set(source.subarray(first, first + count));
-    this.gathered = count;
     this.atEnd(bracket[0], lanes.a, lanes.aValues, count);
     this.atEnd(bracket[1], lanes.b, lanes.bValues, count);
   }
 
   atTrials(first: number, count: number): void {
-    const { places, replies } = this.lanes;
-    // Lanes move only when some finish.
-    if (count < this.gathered) {
-      for (const { source, copy } of this.data) {
-        for (let lane = 0; lane < count; lane++) copy[lane] = source[first + places[lane]];
-      }
-      this.gathered = count;
+    const { places, gaps, replies } = this.lanes;
+    for (const { source, copy } of this.data) {
+      for (let k = 0; gaps[k] < count; k++) copy[gaps[k]] = source[first + places[gaps[k]]];
     }
     this.atColumn.values(this.parameter, replies, count);
   }
