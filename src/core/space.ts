@@ -22,6 +22,7 @@ export class Space {
   /** For each free variable, its position among all. */
   readonly free: readonly number[];
   private readonly whole: Float64Array;
+  private inside?: Float64Array;
   private scratch: Float64Array | undefined = undefined;
 
   constructor(start: unknown, options: { bounds?: unknown; fixed?: unknown }, what = 'x0') {
@@ -61,9 +62,10 @@ export class Space {
 
   /** All the variables at `x`, to be read before the next call. Rounding that crossed a bound is undone here. */
   expand(x: Float64Array): Float64Array {
-    const { whole, free, lower, upper } = this;
+    const { whole, free } = this;
     if (this.size === whole.length) return this.bounded ? this.confine(x, whole) : x;
-    for (let i = 0; i < this.size; i++) whole[free[i]] = clamp(x[i], lower[i], upper[i]);
+    const inside = this.bounded ? this.confine(x, (this.inside ??= x.slice())) : x;
+    for (let i = 0; i < this.size; i++) whole[free[i]] = inside[i];
     return whole;
   }
 
@@ -121,8 +123,9 @@ export class Space {
   }
 
   private confine(x: Float64Array, out: Float64Array): Float64Array {
-    const { lower, upper } = this;
-    for (let i = 0; i < lower.length; i++) out[i] = clamp(x[i], lower[i], upper[i]);
+    const { lower, upper, start } = this;
+    // A step that has overflowed may be NaN, which lies in no box.
+    for (let i = 0; i < lower.length; i++) out[i] = Number.isNaN(x[i]) ? start[i] : clamp(x[i], lower[i], upper[i]);
     return out;
   }
 

@@ -26,6 +26,8 @@ export const differenceRules: Rules = {
   differenceStep: positive,
 };
 
+const MANY_OUTPUTS = 1000;
+
 /**
  * Finite differences that stay within bounds and adapt their steps. Each round of probes is one batch, and a
  * variable is probed again only when its `StepSearch` distrusts the step.
@@ -49,6 +51,7 @@ export class Differences {
   private readonly probed: number[] = [];
   private readonly positions: number[] = [];
   private samples: Float64Array | undefined = undefined;
+  private buffer: Float64Array | undefined = undefined;
   private request: Evaluation | undefined = undefined;
   private x: Float64Array;
   private moved = 0;
@@ -98,7 +101,8 @@ export class Differences {
     this.careful = false;
 
     for (let open = searches; open.length > 0;) {
-      yield this.stencil(open);
+      // The first probes of many outputs land where their slopes belong, which saves fresh memory and a copy.
+      yield this.stencil(open, open === searches && !central && values.length > MANY_OUTPUTS ? slopes : undefined);
       const unsettled: StepSearch[] = [];
       for (let k = 0; k < open.length; k++) {
         if (!this.review(open[k], central ? 2 * k : k, values, size, slopes)) unsettled.push(open[k]);
@@ -109,7 +113,7 @@ export class Differences {
   }
 
   /** The request for one round of probes. */
-  private stencil(open: readonly StepSearch[]): Evaluation {
+  private stencil(open: readonly StepSearch[], landing?: Float64Array): Evaluation {
     const { source, probed, positions, central } = this;
     const { lower, upper, size } = source.space;
     let count = 0;
@@ -129,9 +133,11 @@ export class Differences {
       positions[count++] = far;
     }
     const length = (central ? 2 : 1) * size * source.outputs;
-    if (!this.request || this.samples?.length !== length) {
-      this.samples = new Float64Array(length);
-      this.request = source.batch(count, (index) => this.pointAt(index), this.samples);
+    if (!landing && this.buffer?.length !== length) this.buffer = new Float64Array(length);
+    const samples = landing ?? (this.buffer as Float64Array);
+    if (!this.request || this.samples !== samples) {
+      this.samples = samples;
+      this.request = source.batch(count, (index) => this.pointAt(index), samples);
     }
     this.request.size = count;
     return this.request;
@@ -175,8 +181,8 @@ export class Differences {
 
     const settled = search.judge(change, shift, size, outputs === 1);
     if (search.accepted) {
-      if (outputs > 16) slopes.set(samples.subarray(nearStart, farStart), j * outputs);
-      else for (let i = 0; i < outputs; i++) slopes[j * outputs + i] = samples[nearStart + i];
+      if (outputs <= 16) for (let i = 0; i < outputs; i++) slopes[j * outputs + i] = samples[nearStart + i];
+      else if (samples !== slopes) slopes.set(samples.subarray(nearStart, farStart), j * outputs);
       this.error[j] = (EPSILON * size) / Math.abs(reach);
       this.curvature[j] = curvature;
     }

@@ -25,3 +25,12 @@ test('differences do not crawl after a gtol that they cannot reach', () => {
   expect(value).toBeLessThan(1e-12);
   expect(evaluations).toBeLessThan(2000);
 });
+
+test.each(['l-bfgs-b', 'tnc'])('%s stays within bounds when values near overflow come and go', (method) => {
+  for (let period = 2; period < 9; period++) {
+    const seen = [];
+    const f = ([x]) => (seen.push(x) % period === 0 ? 1.7e308 : Math.sin(9 * x));
+    minimize(f, [0.4], { method, bounds: [[0, 1]] });
+    expect(seen.filter((x) => !(x >= 0 && x <= 1))).toEqual([]);
+  }
+});
