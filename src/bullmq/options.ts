@@ -20,7 +20,7 @@ export interface Address {
 }
 
 /** Timers take a 32-bit delay. */
-export const duration: Check = /* @__PURE__ */ numberThat(
+export const duration: Check = numberThat(
   (value) => value >= 1 && value < 2 ** 31,
   'from 1 to 2147483647 milliseconds',
 );

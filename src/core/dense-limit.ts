@@ -1,5 +1,5 @@
 /** The most entries that a solver puts in one dense matrix: 2 GiB of numbers. */
-export const MAX_DENSE_ENTRIES = 2 ** 28;
+const MAX_DENSE_ENTRIES = 2 ** 28;
 
 /** Refuses a dense matrix that is too large, before any work is done. `advice` names what scales. */
 export function checkDenseSize(rows: number, columns: number, owner: string, advice: string): void {

@@ -22,15 +22,16 @@ export interface Minimum extends Stop, Candidate {
 /** A local minimization method: what `minimize` takes as `method`, and what global methods polish with. */
 export interface Minimizer<Options extends Tolerances = Tolerances> {
   readonly name: string;
-  /** The options that it takes besides the common ones. */
+  /** @internal The options that it takes besides the common ones. */
   readonly rules: Rules;
   readonly honoursBounds: boolean;
   readonly honoursConstraints?: boolean;
-  /** Its default limits for `size` free variables. */
+  /** @internal Its default limits for `size` free variables. */
   limits(size: number): Limits;
   /**
    * Minimizes from a start that lies within the bounds and has a finite value, which is not computed again.
    * It leaves `start.x` as it is, and says `converged` only of a point that it has checked.
+   * @internal
    */
   solve(objective: Objective, start: Candidate, options: Options): Task<Minimum>;
 }

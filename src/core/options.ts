@@ -51,14 +51,11 @@ export function oneOf(words: readonly string[]): Check {
 /** For an option that is checked where it is read, such as one in the shape of the start. */
 export const checkedLater: Check = () => undefined;
 export const finite: Check = readFinite;
-export const nonNegative = /* @__PURE__ */ numberThat((value) => value >= 0, 'zero or more');
-export const positive = /* @__PURE__ */ numberThat((value) => value > 0 && value < Infinity, 'positive and finite');
-export const fraction = /* @__PURE__ */ numberThat((value) => value >= 0 && value <= 1, 'between 0 and 1');
-export const count = /* @__PURE__ */ numberThat(
-  (value) => value >= 0 && Math.floor(value) === value,
-  'a whole number, zero or more',
-);
-export const positiveCount = /* @__PURE__ */ numberThat(
+export const nonNegative = numberThat((value) => value >= 0, 'zero or more');
+export const positive = numberThat((value) => value > 0 && value < Infinity, 'positive and finite');
+export const fraction = numberThat((value) => value >= 0 && value <= 1, 'between 0 and 1');
+export const count = numberThat((value) => value >= 0 && Math.floor(value) === value, 'a whole number, zero or more');
+export const positiveCount = numberThat(
   (value) => value >= 1 && Math.floor(value) === value,
   'a whole number, 1 or more',
 );

@@ -22,7 +22,7 @@ export interface VectorBundle<P, M extends Mode = 'sync'> {
 export type ResidualFunction<P, M extends Mode = 'sync'> = VectorBundle<P, M>['value'] | VectorBundle<P, M> | Symbolic;
 
 /** Shared, as V8 is slow to make an empty typed array. */
-const NO_VALUES = /* @__PURE__ */ new Float64Array(0);
+const NO_VALUES = new Float64Array(0);
 
 export interface VectorFunctionSettings {
   /** How messages name the function's outputs. */

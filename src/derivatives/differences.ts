@@ -22,7 +22,7 @@ export interface StepOptions extends DifferenceOptions {
 }
 
 export const differenceRules: Rules = {
-  differences: /* @__PURE__ */ oneOf(['forward', 'central']),
+  differences: oneOf(['forward', 'central']),
   differenceStep: positive,
 };
 

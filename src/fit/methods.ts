@@ -7,10 +7,10 @@ import { lmMethod } from './lm.ts';
 import type { SquaresMethod, SquaresModel, SquaresOptions, SquaresOutcome, SquaresPoint } from './model.ts';
 import { trfMethod } from './trf.ts';
 
-const methods = { lm: lmMethod, trf: trfMethod, dogbox: dogboxMethod };
+const methods: Record<LeastSquaresMethod, SquaresMethod> = { lm: lmMethod, trf: trfMethod, dogbox: dogboxMethod };
 
 /** The least-squares methods. Each honours bounds. */
-export type LeastSquaresMethod = keyof typeof methods;
+export type LeastSquaresMethod = 'lm' | 'trf' | 'dogbox';
 
 /** One attempt of the default: a method, its first radius, and the factor by which the start is scaled. */
 type Attempt = readonly [method: SquaresMethod, stepBound: number, startFactor: number];

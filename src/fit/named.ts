@@ -29,7 +29,7 @@ function named(method: SquaresMethod): NamedMethod {
  * @example
  * levenbergMarquardt(([x, y]) => [10 * (y - x * x), 1 - x], [-1.2, 1]).x; // [1, 1]
  */
-export const levenbergMarquardt = /* @__PURE__ */ named(lmMethod);
+export const levenbergMarquardt = named(lmMethod);
 
 /**
  * Least squares by the trust-region reflective method, which approaches bounds from inside.
@@ -37,7 +37,7 @@ export const levenbergMarquardt = /* @__PURE__ */ named(lmMethod);
  * @example
  * trf(([x, y]) => [10 * (y - x * x), 1 - x], [2, 2], { bounds: [null, [1.5, null]] }).x; // [1.224, 1.5]
  */
-export const trf = /* @__PURE__ */ named(trfMethod);
+export const trf = named(trfMethod);
 
 /**
  * Least squares by dogleg steps in a box-shaped trust region, for small problems with bounds.
@@ -45,4 +45,4 @@ export const trf = /* @__PURE__ */ named(trfMethod);
  * @example
  * dogbox(([x, y]) => [10 * (y - x * x), 1 - x], [2, 2], { bounds: [null, [1.5, null]] }).x; // [1.224, 1.5]
  */
-export const dogbox = /* @__PURE__ */ named(dogboxMethod);
+export const dogbox = named(dogboxMethod);

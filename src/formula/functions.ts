@@ -4,7 +4,7 @@ import { libraryFunctions } from '../kernels/operations.ts';
 
 export type LibraryName = keyof typeof libraryFunctions;
 
-export const libraryNames = /* @__PURE__ */ Object.keys(libraryFunctions) as LibraryName[];
+export const libraryNames = Object.keys(libraryFunctions) as LibraryName[];
 
 export function libraryCode(name: LibraryName): number {
   return LIBRARY + libraryNames.indexOf(name);
@@ -30,4 +30,4 @@ function listFunctions(): ReadonlyMap<string, FormulaFunction> {
   return all;
 }
 
-export const functions = /* @__PURE__ */ listFunctions();
+export const functions = listFunctions();

@@ -42,7 +42,7 @@ const annealingRules = () => ({
 
 export const annealingMethod: GlobalMethod<DualAnnealingOptions> = {
   name: 'dual-annealing',
-  rules: /* @__PURE__ */ annealingRules(),
+  rules: annealingRules(),
   limits: (_, { coolingSteps = 20 * COOLING_STEPS }) => ({ maxIterations: coolingSteps + 1 }),
   solve: anneal,
 };

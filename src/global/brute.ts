@@ -35,7 +35,7 @@ const BATCH = 1024;
 
 export const bruteMethod: GlobalMethod<BruteOptions<AnyPoint>> = {
   name: 'brute',
-  rules: /* @__PURE__ */ (() => ({ ...constraintRules, points: checkedLater, step: checkedLater, keepGrid: flag }))(),
+  rules: (() => ({ ...constraintRules, points: checkedLater, step: checkedLater, keepGrid: flag }))(),
   solve(search, local, options) {
     const axes = readAxes(search.space, options);
     const total = axes.reduce((product, { count }) => product * count, 1);

@@ -54,7 +54,7 @@ const cmaRules = () => ({
 
 export const cmaEsMethod: GlobalMethod<CmaEsOptions<AnyPoint>> = {
   name: 'cma-es',
-  rules: /* @__PURE__ */ cmaRules(),
+  rules: cmaRules(),
   solve: restart,
 };
 

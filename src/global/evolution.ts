@@ -73,7 +73,7 @@ const evolutionRules = () => ({
 
 export const evolutionMethod: GlobalMethod<Options> = {
   name: 'differential-evolution',
-  rules: /* @__PURE__ */ evolutionRules(),
+  rules: evolutionRules(),
   *solve(search, local, options) {
     const members = firstGeneration(search, options);
     search.addToResult(() => ({ population: members.toSorted(byRank).map((member) => search.publish(member)) }));

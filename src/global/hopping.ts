@@ -61,7 +61,7 @@ const hoppingRules = () => ({
 
 export const hoppingMethod: GlobalMethod<Options> = {
   name: 'basinhopping',
-  rules: /* @__PURE__ */ hoppingRules(),
+  rules: hoppingRules(),
   mayBeOpen: true,
   limits: (_, { hops = 100 * HOPS }) => ({ maxIterations: hops + 1 }),
   solve: (search, local, options) => hop(search, local, new Walk(search, options), options),

@@ -47,7 +47,7 @@ const shgoRules = () => ({
 
 export const shgoMethod: GlobalMethod<ShgoOptions<AnyPoint>> = {
   name: 'shgo',
-  rules: /* @__PURE__ */ shgoRules(),
+  rules: shgoRules(),
   solve(search, local, options) {
     const minima = new Minima(search, SEPARATION);
     const drawn = { samples: 0 };

@@ -19,7 +19,7 @@ const FEWEST_ENTRIES = 1024;
 /** Memory never shrinks, so work on more numbers than this gets an instance of its own, which is then collected. */
 const MOST_KEPT_ENTRIES = 2 ** 22;
 
-const sharedModule = /* @__PURE__ */ lazyModule<DenseModule>(binary);
+const sharedModule = lazyModule<DenseModule>(binary);
 
 /**
  * Runs `work` on the fastest kernels at hand, with room to allocate `entries` numbers in at most 16 arrays.

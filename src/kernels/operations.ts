@@ -12,7 +12,7 @@ export const libraryFunctions = {
   erf, erfc, heaviside, sigmoid, softplus,
 };
 
-const library = /* @__PURE__ */ Object.values(libraryFunctions);
+const library = Object.values(libraryFunctions);
 
 function chain(a: number, b: number): number {
   return a === 0 || b === 0 ? 0 : a * b;

@@ -1,7 +1,7 @@
 // The block kernels in plain TypeScript. assembly/tape/householder.ts explains the reflections.
 import type { BlockKernels } from './block-kernels.ts';
 
-let scratch = /* @__PURE__ */ new Float64Array(0);
+let scratch = new Float64Array(0);
 
 export const plainKernels: BlockKernels = {
   reserve(size) {

@@ -9,7 +9,7 @@ interface TapeModule extends Omit<BlockKernels, 'reserve' | 'load'> {
   WORKSPACE: WebAssembly.Global;
 }
 
-const tapeModule = /* @__PURE__ */ lazyModule<TapeModule>(binary);
+const tapeModule = lazyModule<TapeModule>(binary);
 
 let simdKernels: BlockKernels | undefined;
 

@@ -6,7 +6,7 @@ export const TWO_OVER_ROOT_PI = 1.1283791670955126;
 const SERIES_LIMIT = 0.75;
 
 /** e^(−n²/4) for n = 1…13: the weights of the trapezoid rule in `erfc`. */
-const WEIGHTS = /* @__PURE__ */ Array.from({ length: 13 }, (_, i) => Math.exp(-((i + 1) ** 2) / 4));
+const WEIGHTS = Array.from({ length: 13 }, (_, i) => Math.exp(-((i + 1) ** 2) / 4));
 
 export function erf(x: number): number {
   if (Math.abs(x) >= SERIES_LIMIT) return Math.sign(x) * (1 - erfc(Math.abs(x)));

@@ -27,7 +27,7 @@ const defaultRules = () => ({ ...convergenceRules, ...hessianRules });
 /** What `minimize` runs when it is given neither a method nor constraints. */
 export const defaultMethod: Minimizer<Options> = {
   name: 'minimize',
-  rules: /* @__PURE__ */ defaultRules(),
+  rules: defaultRules(),
   honoursBounds: true,
   limits: () => ({}),
   solve,

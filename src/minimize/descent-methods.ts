@@ -48,18 +48,20 @@ function recipe<Options extends ConvergenceOptions>(
   return { name, rules, honoursBounds: false, limits: descentLimits, solve };
 }
 
-export const bfgsMethod = /* @__PURE__ */ recipe<
-  ConvergenceOptions & WolfeOptions & { initialInverseHessian?: MatrixLike }
->('bfgs', [{ initialInverseHessian: checkedLater }], (objective, start, options) => {
-  const { initialInverseHessian: given } = options;
-  const initial = given === undefined ? undefined : readInverse(given, objective.space);
-  return descend(objective, start, options, {
-    direction: ({ size }) => new InverseUpdate(size, 'bfgs', initial),
-    lineSearch: wolfe(options, 0.5),
-  });
-});
+export const bfgsMethod = recipe<ConvergenceOptions & WolfeOptions & { initialInverseHessian?: MatrixLike }>(
+  'bfgs',
+  [{ initialInverseHessian: checkedLater }],
+  (objective, start, options) => {
+    const { initialInverseHessian: given } = options;
+    const initial = given === undefined ? undefined : readInverse(given, objective.space);
+    return descend(objective, start, options, {
+      direction: ({ size }) => new InverseUpdate(size, 'bfgs', initial),
+      lineSearch: wolfe(options, 0.5),
+    });
+  },
+);
 
-export const cgMethod = /* @__PURE__ */ recipe<ConvergenceOptions & WolfeOptions & ConjugateGradientOptions>(
+export const cgMethod = recipe<ConvergenceOptions & WolfeOptions & ConjugateGradientOptions>(
   'cg',
   [conjugateGradientRules],
   (objective, start, options) =>
@@ -69,7 +71,7 @@ export const cgMethod = /* @__PURE__ */ recipe<ConvergenceOptions & WolfeOptions
     }),
 );
 
-export const newtonCgMethod = /* @__PURE__ */ recipe<DescentRunOptions & WolfeOptions>(
+export const newtonCgMethod = recipe<DescentRunOptions & WolfeOptions>(
   'newton-cg',
   [hessianRules],
   (objective, start, options) =>

@@ -54,7 +54,7 @@ const allMethods = (): Record<MinimizeMethodName, AnyMinimizer> => ({
   ...constrainedMethods,
 });
 
-const methods = /* @__PURE__ */ allMethods();
+const methods = allMethods();
 
 /** The method that users gave: a name, or one built from parts. */
 export function readMethod(method: unknown): AnyMinimizer {

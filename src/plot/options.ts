@@ -33,7 +33,7 @@ export type Run<Entry> = readonly Entry[] | { readonly entries: readonly Entry[]
 const text: Check = (value, name) => {
   if (typeof value !== 'string') throw wrongType(name, 'a string', value);
 };
-const pixels = /* @__PURE__ */ numberThat((value) => value >= 240 && value <= 4000, 'from 240 to 4000 pixels');
+const pixels = numberThat((value) => value >= 240 && value <= 4000, 'from 240 to 4000 pixels');
 
 export const pictureRules: Rules = { title: text, xLabel: text, yLabel: text, width: pixels, height: pixels };
 

@@ -5,7 +5,7 @@ import type { Pairs } from '../lp/pairs.ts';
 import { quadraticAssignment } from '../lp/quadratic-assignment.ts';
 import { own, renamed, renamedFlag, shared, table, translate, type Given, type Keywords } from './keywords.ts';
 
-export const assignmentOptions = /* @__PURE__ */ table(() => {
+export const assignmentOptions = table(() => {
   const common = { maximize: renamedFlag('maximize'), partial_match: renamed<Pairs>('partialMatch'), rng: shared.seed };
   return {
     faq: {
@@ -19,7 +19,7 @@ export const assignmentOptions = /* @__PURE__ */ table(() => {
   };
 });
 
-const tables = /* @__PURE__ */ table(() => ({
+const tables = table(() => ({
   linear: { maximize: assignmentOptions.faq.maximize },
   quadratic: {
     method: own<'faq' | '2opt'>('the method'),

@@ -12,7 +12,7 @@ export type BoundPairs = Bounds | readonly (readonly (number | null)[])[];
 /** `Bounds`, or `[lows, highs]`. */
 export type BoundSides = Bounds | readonly Side[];
 
-const boundsKeywords = /* @__PURE__ */ table(() => ({
+const boundsKeywords = table(() => ({
   lb: own<Side>('the lower bounds'),
   ub: own<Side>('the upper bounds'),
   keep_feasible: own<boolean | readonly boolean[]>('always holds: no call crosses a bound'),

@@ -14,7 +14,7 @@ import type { HessianUpdateStrategy } from './minimize/hessian-update.ts';
 /** A matrix, or for a single row just that row. */
 export type Rows = MatrixLike | Numbers;
 
-const tables = /* @__PURE__ */ table(() => {
+const tables = table(() => {
   const sides = {
     lb: own<Side>('the least values'),
     ub: own<Side>('the greatest values'),

@@ -27,7 +27,7 @@ export function schemeSettings(scheme: unknown): Settings {
   return scheme === '3-point' ? { differences: 'central' } : {};
 }
 
-const tables = /* @__PURE__ */ table(() => {
+const tables = table(() => {
   const estimate = { epsilon: renamed<Numbers>('absoluteStep'), args: shared.args };
   const direction = own<'all' | 'random'>('compares every component, or one slope', oneOf(['all', 'random']));
   return { estimate, check: { ...estimate, direction, rng: shared.seed, seed: shared.seed } };

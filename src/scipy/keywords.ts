@@ -113,7 +113,7 @@ function checkFlag(value: unknown, name: string): void {
 }
 
 /** Keywords that many functions share. */
-export const shared = /* @__PURE__ */ table(() => {
+export const shared = table(() => {
   const seed = renamed('seed', (value, name) => {
     if (!Number.isFinite(value)) throw wrongType(name, 'a number, to seed the generator with', value);
   });

@@ -42,7 +42,7 @@ const LEAST_TOLERANCE = 1e-10;
 const RETIRED =
   'autoscale rr rr_method bland maxupdate mast pivot alpha0 beta sparse lstsq sym_pos cholesky pc ip permc_spec';
 
-export const programOptions = /* @__PURE__ */ table(() => {
+export const programOptions = table(() => {
   const common = {
     disp: keyword<Flag>("prints HiGHS's log", (on) => (on ? { log: (line: string) => console.log(line) } : undefined)),
     presolve: renamedFlag('presolve'),
@@ -70,7 +70,7 @@ export const programOptions = /* @__PURE__ */ table(() => {
   };
 });
 
-const tables = /* @__PURE__ */ table(() => {
+const tables = table(() => {
   const integrality = own<Integrality>('0 for continuous, 1 for integer, 2 for semi-continuous, 3 for semi-integer');
   return {
     linprog: {

@@ -18,7 +18,7 @@ import { rootOptions } from './roots/options.ts';
 import { NEEDS } from './roots/root-scalar.ts';
 import { scalarRootKeywords } from './roots/scalar.ts';
 
-const showKeywords = /* @__PURE__ */ table(() => ({
+const showKeywords = table(() => ({
   solver: own<string>('the function, such as minimize'),
   method: own<string>('one of its methods'),
   disp: ownFlag('prints the text, which is the default, and otherwise returns it'),

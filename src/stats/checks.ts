@@ -1,12 +1,6 @@
 // Checks that refuse Infinity too, where those of core/options.ts take it to mean no limit.
 import { numberThat } from '../core/options.ts';
 
-export const whole = /* @__PURE__ */ numberThat(Number.isInteger, 'a whole number');
-export const finiteCount = /* @__PURE__ */ numberThat(
-  (value) => Number.isInteger(value) && value >= 0,
-  'a whole number, zero or more',
-);
-export const finiteNonNegative = /* @__PURE__ */ numberThat(
-  (value) => value >= 0 && value < Infinity,
-  'finite, and zero or more',
-);
+export const whole = numberThat(Number.isInteger, 'a whole number');
+export const finiteCount = numberThat((value) => Number.isInteger(value) && value >= 0, 'a whole number, zero or more');
+export const finiteNonNegative = numberThat((value) => value >= 0 && value < Infinity, 'finite, and zero or more');

@@ -26,7 +26,7 @@ function moments(data: Float64Array): { mean: number; sd: number } {
  * @example
  * normal(100, 15).sf(130); // 0.02275…
  */
-export const normal = /* @__PURE__ */ family((mean: number = 0, sd: number = 1) => ({ mean, sd }), {
+export const normal = family((mean: number = 0, sd: number = 1) => ({ mean, sd }), {
   name: 'normal',
   rules: { mean: finite, sd: positive },
   make: ({ mean, sd }) => continuous(normalLaw, mean, sd),
@@ -38,22 +38,19 @@ export const normal = /* @__PURE__ */ family((mean: number = 0, sd: number = 1) 
  * @example
  * studentT(5).interval(0.95); // [-2.5705…, 2.5705…]
  */
-export const studentT = /* @__PURE__ */ family(
-  (df: number, location: number = 0, scale: number = 1) => ({ df, location, scale }),
-  {
-    name: 'studentT',
-    rules: { df: positive, location: finite, scale: positive },
-    make: ({ df, location, scale }) => continuous(studentLaw(df), location, scale),
-    estimate: (sample) => climbCentred(sample, { df: 3 }),
-  },
-);
+export const studentT = family((df: number, location: number = 0, scale: number = 1) => ({ df, location, scale }), {
+  name: 'studentT',
+  rules: { df: positive, location: finite, scale: positive },
+  make: ({ df, location, scale }) => continuous(studentLaw(df), location, scale),
+  estimate: (sample) => climbCentred(sample, { df: 3 }),
+});
 
 /**
  * The Cauchy distribution, whose `scale` is its half width at half height.
  * @example
  * cauchy(0, 2).cdf(2); // 0.75
  */
-export const cauchy = /* @__PURE__ */ family((location: number = 0, scale: number = 1) => ({ location, scale }), {
+export const cauchy = family((location: number = 0, scale: number = 1) => ({ location, scale }), {
   name: 'cauchy',
   rules: { location: finite, scale: positive },
   make: ({ location, scale }) => continuous(cauchyLaw, location, scale),
@@ -65,7 +62,7 @@ export const cauchy = /* @__PURE__ */ family((location: number = 0, scale: numbe
  * @example
  * chiSquare(3).sf(2); // 0.5724…
  */
-export const chiSquare = /* @__PURE__ */ family((df: number, location: number = 0) => ({ df, location }), {
+export const chiSquare = family((df: number, location: number = 0) => ({ df, location }), {
   name: 'chiSquare',
   rules: { df: positive, location: finite },
   make: ({ df, location }) => continuous(gammaLaw(df / 2), location, 2),
@@ -77,20 +74,17 @@ export const chiSquare = /* @__PURE__ */ family((df: number, location: number = 
  * @example
  * fisherF(3, 12).isf(0.05); // 3.4902…
  */
-export const fisherF = /* @__PURE__ */ family(
-  (df1: number, df2: number, location: number = 0) => ({ df1, df2, location }),
-  {
-    name: 'fisherF',
-    rules: { df1: positive, df2: positive, location: finite },
-    make: ({ df1, df2, location }) => continuous(fisherLaw(df1, df2), location),
-    estimate: (sample) =>
-      climbShifted(sample, (data) => {
-        // The variance of ln F is about 2/df1 + 2/df2.
-        const df = 4 / moments(data.map(Math.log)).sd ** 2;
-        return { df1: df, df2: df };
-      }),
-  },
-);
+export const fisherF = family((df1: number, df2: number, location: number = 0) => ({ df1, df2, location }), {
+  name: 'fisherF',
+  rules: { df1: positive, df2: positive, location: finite },
+  make: ({ df1, df2, location }) => continuous(fisherLaw(df1, df2), location),
+  estimate: (sample) =>
+    climbShifted(sample, (data) => {
+      // The variance of ln F is about 2/df1 + 2/df2.
+      const df = 4 / moments(data.map(Math.log)).sd ** 2;
+      return { df1: df, df2: df };
+    }),
+});
 
 /**
  * The gamma distribution, with mean location + shape·scale.
@@ -98,28 +92,25 @@ export const fisherF = /* @__PURE__ */ family(
  * gamma(2, 1.5).sf(5); // 0.1546…
  * gamma.fit([1.2, 3.4, 2.2, 5.1, 0.9], { location: 0 }).params.shape;
  */
-export const gamma = /* @__PURE__ */ family(
-  (shape: number, scale: number = 1, location: number = 0) => ({ shape, scale, location }),
-  {
-    name: 'gamma',
-    rules: { shape: positive, scale: positive, location: finite },
-    make: ({ shape, scale, location }) => continuous(gammaLaw(shape), location, scale),
-    estimate: (sample) =>
-      climbShifted(sample, (data) => {
-        const { shape: heldShape, scale } = sample.held;
-        const mean = meanOf(data);
-        const shape = heldShape ?? (scale ? 0.5 + mean / scale : (mean / moments(data).sd) ** 2);
-        return { shape, scale: mean / shape };
-      }),
-  },
-);
+export const gamma = family((shape: number, scale: number = 1, location: number = 0) => ({ shape, scale, location }), {
+  name: 'gamma',
+  rules: { shape: positive, scale: positive, location: finite },
+  make: ({ shape, scale, location }) => continuous(gammaLaw(shape), location, scale),
+  estimate: (sample) =>
+    climbShifted(sample, (data) => {
+      const { shape: heldShape, scale } = sample.held;
+      const mean = meanOf(data);
+      const shape = heldShape ?? (scale ? 0.5 + mean / scale : (mean / moments(data).sd) ** 2);
+      return { shape, scale: mean / shape };
+    }),
+});
 
 /**
  * The beta distribution, from `location` to one above it. A fit holds the location at 0 unless it is `null`.
  * @example
  * beta(2, 5).cdf(0.5); // 0.890625
  */
-export const beta = /* @__PURE__ */ family((a: number, b: number, location: number = 0) => ({ a, b, location }), {
+export const beta = family((a: number, b: number, location: number = 0) => ({ a, b, location }), {
   name: 'beta',
   rules: { a: positive, b: positive, location: finite },
   usuallyHeld: { location: 0 },
@@ -140,7 +131,7 @@ export const beta = /* @__PURE__ */ family((a: number, b: number, location: numb
  * @example
  * exponential(2).ppf(0.5); // 1.3862…
  */
-export const exponential = /* @__PURE__ */ family((scale: number = 1, location: number = 0) => ({ scale, location }), {
+export const exponential = family((scale: number = 1, location: number = 0) => ({ scale, location }), {
   name: 'exponential',
   rules: { scale: positive, location: finite },
   make: ({ scale, location }) => continuous(weibullLaw(1), location, scale),
@@ -152,7 +143,7 @@ export const exponential = /* @__PURE__ */ family((scale: number = 1, location: 
  * @example
  * logNormal(0, 0.5).mean; // 1.1331…
  */
-export const logNormal = /* @__PURE__ */ family(
+export const logNormal = family(
   (meanLog: number = 0, sdLog: number = 1, location: number = 0) => ({ meanLog, sdLog, location }),
   {
     name: 'logNormal',
@@ -174,7 +165,7 @@ export const logNormal = /* @__PURE__ */ family(
  * @example
  * weibull(1.5, 1000).cdf(500); // 0.2978…
  */
-export const weibull = /* @__PURE__ */ family(
+export const weibull = family(
   (shape: number, scale: number = 1, location: number = 0) => ({ shape, scale, location }),
   {
     name: 'weibull',
@@ -195,7 +186,7 @@ export const weibull = /* @__PURE__ */ family(
  * @example
  * uniform(2, 6).cdf(3); // 0.25
  */
-export const uniform = /* @__PURE__ */ family((low: number = 0, high: number = 1) => ({ low, high }), {
+export const uniform = family((low: number = 0, high: number = 1) => ({ low, high }), {
   name: 'uniform',
   rules: { low: finite, high: finite },
   make({ low, high }) {
@@ -210,7 +201,7 @@ export const uniform = /* @__PURE__ */ family((low: number = 0, high: number = 1
  * @example
  * poisson(5).sf(2); // 0.8753…
  */
-export const poisson = /* @__PURE__ */ family((rate: number, location: number = 0) => ({ rate, location }), {
+export const poisson = family((rate: number, location: number = 0) => ({ rate, location }), {
   name: 'poisson',
   rules: { rate: finiteNonNegative, location: whole },
   usuallyHeld: { location: 0 },
@@ -224,7 +215,7 @@ export const poisson = /* @__PURE__ */ family((rate: number, location: number = 
  * binomial(10, 0.5).pmf(5); // 0.24609375
  * binomial.fit([3, 5, 4, 6], { trials: 10 }).params.probability; // 0.45
  */
-export const binomial = /* @__PURE__ */ family(
+export const binomial = family(
   (trials: number, probability: number, location: number = 0) => ({ trials, probability, location }),
   {
     name: 'binomial',

@@ -9,7 +9,7 @@ export interface LevelOptions {
 }
 
 export const levelRules: Rules = {
-  level: /* @__PURE__ */ numberThat((value) => value > 0 && value < 1, 'between 0 and 1, such as 0.95'),
+  level: numberThat((value) => value > 0 && value < 1, 'between 0 and 1, such as 0.95'),
 };
 
 /** How many standard errors an interval reaches to each side. `dof` is Infinity where the errors' size is known. */

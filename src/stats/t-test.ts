@@ -37,7 +37,7 @@ type Estimate = Pick<TTestResult, 'estimate' | 'stderr' | 'df'>;
 const rules: Rules = {
   equalVariance: flag,
   paired: flag,
-  alternative: /* @__PURE__ */ oneOf(['two-sided', 'less', 'greater']),
+  alternative: oneOf(['two-sided', 'less', 'greater']),
 };
 
 /**

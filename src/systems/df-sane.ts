@@ -26,12 +26,12 @@ export interface DfSaneOptions {
 export const dfSaneMethod: SystemMethod<DfSaneOptions & RootTolerances> = {
   name: 'df-sane',
   rules: {
-    lineSearch: /* @__PURE__ */ oneOf(['cruz', 'cheng']),
+    lineSearch: oneOf(['cruz', 'cheng']),
     memory: positiveCount,
     firstSpectral: (value, name) => {
       if (finite(value, name) === 0) throw new RangeError(`${name} must not be zero.`);
     },
-    spectralLimit: /* @__PURE__ */ numberThat((value) => value > 0 && value <= 1, 'above 0 and at most 1'),
+    spectralLimit: numberThat((value) => value > 0 && value <= 1, 'above 0 and at most 1'),
     slack: callable,
   },
   limits: (size) => ({ maxEvaluations: Math.min(2000 + 200 * size, 50000) }),

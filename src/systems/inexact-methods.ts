@@ -6,10 +6,10 @@ import { diagbroyden, excitingmixing, excitingMixingRules, linearmixing } from '
 import { krylov, krylovRules } from './approximations/krylov.ts';
 import { inexactNewtonMethod as over } from './inexact-newton.ts';
 
-export const krylovMethod = /* @__PURE__ */ over('krylov', krylovRules, krylov);
-export const broyden1Method = /* @__PURE__ */ over('broyden1', broydenRules, broyden1);
-export const broyden2Method = /* @__PURE__ */ over('broyden2', broydenRules, broyden2);
-export const andersonMethod = /* @__PURE__ */ over('anderson', andersonRules, anderson);
-export const diagBroydenMethod = /* @__PURE__ */ over('diagbroyden', alphaRules, diagbroyden);
-export const linearMixingMethod = /* @__PURE__ */ over('linearmixing', alphaRules, linearmixing);
-export const excitingMixingMethod = /* @__PURE__ */ over('excitingmixing', excitingMixingRules, excitingmixing);
+export const krylovMethod = over('krylov', krylovRules, krylov);
+export const broyden1Method = over('broyden1', broydenRules, broyden1);
+export const broyden2Method = over('broyden2', broydenRules, broyden2);
+export const andersonMethod = over('anderson', andersonRules, anderson);
+export const diagBroydenMethod = over('diagbroyden', alphaRules, diagbroyden);
+export const linearMixingMethod = over('linearmixing', alphaRules, linearmixing);
+export const excitingMixingMethod = over('excitingmixing', excitingMixingRules, excitingmixing);

@@ -26,7 +26,7 @@ interface Settings extends InexactNewtonOptions, RootTolerances {
   balances?: boolean;
 }
 
-const loopRules: Rules = { lineSearch: /* @__PURE__ */ oneOf(['armijo', 'wolfe', 'none']), iterations: count };
+const loopRules: Rules = { lineSearch: oneOf(['armijo', 'wolfe', 'none']), iterations: count };
 
 /** The method that runs the loop over an approximation, which `make` builds from the options that `rules` names. */
 export function inexactNewtonMethod<Own extends object>(

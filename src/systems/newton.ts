@@ -26,7 +26,7 @@ interface NewtonModel {
 
 export const newtonMethod: SystemMethod<NewtonSettings> = {
   name: 'newton',
-  rules: { ...slopeRules, lineSearch: /* @__PURE__ */ oneOf(['natural', 'none']) },
+  rules: { ...slopeRules, lineSearch: oneOf(['natural', 'none']) },
   limits: () => ({ maxIterations: 500 }),
   solve: solveNewton,
 };

@@ -49,8 +49,7 @@ function checkSize(bytes: Uint8Array): void {
   let unpacked = 0;
   const sheets = unzipSync(bytes, {
     filter({ name, originalSize }) {
-      // Sizes from 2 GiB on arrive as negative numbers.
-      unpacked += originalSize < 0 ? Infinity : originalSize;
+      unpacked += originalSize;
       if (unpacked > MOST_UNPACKED_BYTES) throw tooLarge(`${MOST_UNPACKED_BYTES / 2 ** 20} MiB unpacked`);
       return name.endsWith('.xml');
     },

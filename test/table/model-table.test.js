@@ -1,3 +1,4 @@
+import { zipSync } from 'fflate';
 import { describe, expect, test } from 'vitest';
 import { TableError } from '../../src/table/error.ts';
 import { readModelTable } from '../../src/table/model-table.ts';
@@ -122,8 +123,7 @@ test.each([
 });
 
 test('a workbook that unpacks to too much is refused before it is unpacked', async () => {
-  const bytes = Buffer.from(workbook({ Data: [['x', 'y']] }));
-  bytes.writeUInt32LE(2 ** 31, bytes.indexOf('PK\x01\x02', 0, 'latin1') + 24);
+  const bytes = zipSync({ 'xl/worksheets/sheet1.xml': new Uint8Array(2 ** 28 + 1) }, { level: 1 });
   expect(await refusal(bytes)).toMatch(/256 MiB unpacked/);
 });
 

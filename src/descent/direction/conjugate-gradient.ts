@@ -32,7 +32,7 @@ export interface ConjugateGradientOptions {
 }
 
 export const conjugateGradientRules = {
-  formula: /* @__PURE__ */ oneOf(/* @__PURE__ */ Object.keys(formulas)),
+  formula: oneOf(Object.keys(formulas)),
   rescale: flag,
 };
 

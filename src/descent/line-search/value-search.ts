@@ -14,7 +14,7 @@ const MOST_TRIALS = 40;
  * A line search for a gradient that costs a call for each variable. Values are cheap beside it, so parabolas through
  * them bring the step near the line's minimum, which saves whole iterations, and only then is the gradient taken.
  */
-export const searchByValues = /* @__PURE__ */ searchWith(() => new ValueSearch());
+export const searchByValues = searchWith(() => new ValueSearch());
 
 class ValueSearch implements StepFinder {
   step = NaN;

@@ -21,13 +21,16 @@ export interface Curvature {
   forget?(): boolean;
 }
 
-/** The `model` of a trust-region method: it makes a fresh `Curvature` for each run. */
-export type TrustRegionModel = (objective: Objective, gradient: Gradient, options: HessianOptions) => Curvature;
+/** The `model` of a trust-region method, from `newtonModel` or `quasiNewtonModel`. */
+export interface TrustRegionModel extends CallableFunction {
+  /** @internal Makes a fresh `Curvature` for each run. */
+  (objective: Objective, gradient: Gradient, options: HessianOptions): Curvature;
+}
 
 /** The updates by which a Hessian can be learnt. */
 export type HessianUpdateName = 'bfgs' | 'sr1';
 
-export const checkUpdateName = /* @__PURE__ */ oneOf(['bfgs', 'sr1']);
+export const checkUpdateName = oneOf(['bfgs', 'sr1']);
 
 /**
  * The model with the objective's own Hessian: given, multiplied, exact from a formula, or else from differences.

@@ -22,8 +22,8 @@ export interface RegionSettings {
 
 export const regionRules: Rules = {
   initialRadius: positive,
-  maxRadius: /* @__PURE__ */ numberThat((value) => value > 0, 'positive'),
-  sufficientDecrease: /* @__PURE__ */ numberThat((value) => value >= 0 && value < 1, 'at least 0 and below 1'),
+  maxRadius: numberThat((value) => value > 0, 'positive'),
+  sufficientDecrease: numberThat((value) => value >= 0 && value < 1, 'at least 0 and below 1'),
 };
 
 /** What a `Region` works with. */

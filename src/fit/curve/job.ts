@@ -21,7 +21,7 @@ const curveRules: Rules = {
   start: checkedLater,
   sigma: checkedLater,
   absoluteSigma: flag,
-  nanPolicy: /* @__PURE__ */ oneOf(['raise', 'omit']),
+  nanPolicy: oneOf(['raise', 'omit']),
 };
 
 /** The job of one fit. The faces give its result a type. */

@@ -30,7 +30,7 @@ export interface FitContext extends Ending {
 
 type AnyFit = CurveFitResult<AnyPoint, unknown, Mode>;
 
-const CONTEXT = /* @__PURE__ */ Symbol('nadir.fit');
+const CONTEXT = Symbol('nadir.fit');
 
 /** The context of a result that `curveFit` returned. A copy made by JSON or `postMessage` has none. */
 export function contextOf(result: object): FitContext | undefined {

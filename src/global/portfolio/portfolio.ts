@@ -24,7 +24,7 @@ const EXTRA_PATIENCE = 4;
 
 export const portfolioMethod: GlobalMethod<object> = {
   name: 'portfolio',
-  rules: /* @__PURE__ */ (() => ({ ...constraintRules, integer: checkedLater }))(),
+  rules: (() => ({ ...constraintRules, integer: checkedLater }))(),
   solve,
 };
 

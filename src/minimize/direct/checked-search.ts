@@ -15,7 +15,7 @@ const WALLED: Stop = {
     'The objective jumps or is not finite just beside this point, so it cannot be checked. Give bounds or constraints.',
 };
 export const ON_TARGET: Stop = { status: 'stopped', message: 'Reached the target value.' };
-export const UNBOUNDED: Stop = {
+const UNBOUNDED: Stop = {
   status: 'unbounded',
   message: 'The objective falls without reaching a minimum. Check its sign, or give bounds.',
 };

@@ -22,7 +22,7 @@ export const ralgMethod: Minimizer<Options> = {
   name: 'ralg',
   rules: {
     gradient: callable,
-    dilation: /* @__PURE__ */ numberThat((value) => value > 1 && value < Infinity, 'more than 1 and finite'),
+    dilation: numberThat((value) => value > 1 && value < Infinity, 'more than 1 and finite'),
   },
   honoursBounds: true,
   limits: (size) => ({ maxIterations: 1000 + 300 * size }),

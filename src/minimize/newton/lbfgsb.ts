@@ -22,7 +22,7 @@ export interface LbfgsbSettings {
 
 export const lbfgsbMethod: Minimizer<ConvergenceOptions & LbfgsbSettings> = {
   name: 'l-bfgs-b',
-  rules: /* @__PURE__ */ (() => ({ ...convergenceRules, memory: positiveCount, maxTrials: positiveCount }))(),
+  rules: (() => ({ ...convergenceRules, memory: positiveCount, maxTrials: positiveCount }))(),
   honoursBounds: true,
   limits: () => ({ maxIterations: 15_000 }),
   solve(objective, start, options) {

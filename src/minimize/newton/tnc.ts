@@ -24,7 +24,7 @@ const PRECONDITIONER_PAIRS = 5;
 
 export const tncMethod: Minimizer<ConvergenceOptions & HessianOptions & TncSettings> = {
   name: 'tnc',
-  rules: /* @__PURE__ */ (() => ({
+  rules: (() => ({
     ...convergenceRules,
     ...hessianRules,
     ...wolfeRules,

@@ -5,19 +5,19 @@ import { lanczosStep, lanczosStepRules, type LanczosStepOptions } from '../../de
 import { steihaugStep } from '../../descent/trust-region/steihaug.ts';
 import { trustRegionMethod } from '../../descent/trust-region/trust-region.ts';
 
-export const doglegMethod = /* @__PURE__ */ trustRegionMethod('dogleg', {}, () => ({ subproblem: doglegStep() }));
+export const doglegMethod = trustRegionMethod('dogleg', {}, () => ({ subproblem: doglegStep() }));
 
-export const trustNcgMethod = /* @__PURE__ */ trustRegionMethod('trust-ncg', {}, () => ({
+export const trustNcgMethod = trustRegionMethod('trust-ncg', {}, () => ({
   subproblem: steihaugStep(),
 }));
 
-export const trustKrylovMethod = /* @__PURE__ */ trustRegionMethod(
+export const trustKrylovMethod = trustRegionMethod(
   'trust-krylov',
   lanczosStepRules,
   ({ inexact }: LanczosStepOptions) => ({ subproblem: lanczosStep({ inexact }) }),
 );
 
-export const trustExactMethod = /* @__PURE__ */ trustRegionMethod(
+export const trustExactMethod = trustRegionMethod(
   'trust-exact',
   exactStepRules,
   ({ maxInnerIterations }: ExactStepOptions) => ({ subproblem: exactStep({ maxInnerIterations }) }),

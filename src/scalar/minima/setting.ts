@@ -32,7 +32,7 @@ export const placeRules: Rules = {
   bracket: checkedLater,
   bracketValues: checkedLater,
   bounds: checkedLater,
-  growLimit: /* @__PURE__ */ numberThat((value) => value > 1, 'more than 1'),
+  growLimit: numberThat((value) => value > 1, 'more than 1'),
 };
 
 export function readSetting({ bracket, bracketValues, bounds, growLimit }: MinimumPlace): Setting {

@@ -13,7 +13,7 @@ export interface BracketRootOptions extends OriginOptions, RunOptions<ScalarStat
   growth?: number;
 }
 
-const growth = /* @__PURE__ */ numberThat((value) => value > 1 && value < Infinity, 'more than 1, and finite');
+const growth = numberThat((value) => value > 1 && value < Infinity, 'more than 1, and finite');
 
 /**
  * Searches outwards from `x0` for a `bracket`: an interval across which `f` changes sign, or at one end of which it

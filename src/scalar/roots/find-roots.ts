@@ -25,7 +25,7 @@ export interface FindRootsResult extends Result {
   discontinuities: number[];
 }
 
-const intervals = /* @__PURE__ */ numberThat(
+const intervals = numberThat(
   (value) => Number.isInteger(value) && value >= 1 && value <= 1e7,
   'a whole number from 1 to 1e7',
 );

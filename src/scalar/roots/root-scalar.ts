@@ -40,7 +40,7 @@ export type RootScalarOptions<M extends Mode = 'sync'> =
 
 type AnyOptions = { method?: string } & Place & RootFinderOptions & ScalarDerivatives<Mode>;
 
-const methods = /* @__PURE__ */ Object.assign({}, bracketingMethods, {
+const methods = Object.assign({}, bracketingMethods, {
   newton: newtonMethod,
   secant: secantMethod,
   halley: halleyMethod,

@@ -17,7 +17,7 @@ import { pivot } from './factors.ts';
 import { checkEnoughRows, fitKeywords, placeSettings } from './keywords.ts';
 import type { FitInfo } from './leastsq.ts';
 
-const curveKeywords = /* @__PURE__ */ table(() => ({
+const curveKeywords = table(() => ({
   ...fitKeywords.minpack,
   ...fitKeywords.squares,
   col_deriv: ownFlag('either will do, since jac gives the slopes at one point'),

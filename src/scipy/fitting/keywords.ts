@@ -12,9 +12,9 @@ const LOSSES = { linear: 'linear', soft_l1: 'soft-l1', huber: 'huber', cauchy: '
 /** A loss by name, or a function from squared residuals to three rows: ρ, ρ′ and ρ″. */
 export type Loss = keyof typeof LOSSES | ((z: number[]) => readonly ArrayLike<number>[]);
 
-export const checkVerbose = /* @__PURE__ */ numberThat((level) => [0, 1, 2].includes(level), '0, 1 or 2');
+export const checkVerbose = numberThat((level) => [0, 1, 2].includes(level), '0, 1 or 2');
 
-export const fitKeywords = /* @__PURE__ */ table(() => {
+export const fitKeywords = table(() => {
   const { ftol, xtol } = shared;
   const denseSteps = 'each step comes from a dense factorization';
   return {

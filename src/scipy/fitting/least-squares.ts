@@ -20,7 +20,7 @@ import { messageOf, type OptimizeResult } from '../results.ts';
 import { fitKeywords, placeSettings } from './keywords.ts';
 import { gradientOf, optimalityOf, Tally } from './tally.ts';
 
-const squaresKeywords = /* @__PURE__ */ table(() => ({
+const squaresKeywords = table(() => ({
   ...fitKeywords.squares,
   jac_sparsity: own<MatrixLike>('where the Jacobian is not zero, so that one call can difference many variables'),
   args: shared.args,

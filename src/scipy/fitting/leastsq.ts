@@ -11,7 +11,7 @@ import { messageOf, statusNumber } from '../results.ts';
 import { factorsAt, type PivotedFactors } from './factors.ts';
 import { checkEnoughRows, fitKeywords, MINPACK_STATUSES } from './keywords.ts';
 
-const leastsqKeywords = /* @__PURE__ */ table(() => ({
+const leastsqKeywords = table(() => ({
   ...fitKeywords.minpack,
   args: shared.args,
   Dfun: own('the Jacobian'),

@@ -12,7 +12,7 @@ import { messageOf, statusNumber, type OptimizeResult } from '../results.ts';
 import { checkVerbose } from './keywords.ts';
 import { optimalityOf } from './tally.ts';
 
-const tables = /* @__PURE__ */ table(() => {
+const tables = table(() => {
   const isExact = 'the active-set method solves each of its systems exactly';
   return {
     nnls: { maxiter: shared.maxiter, atol: moot(isExact) },

@@ -7,7 +7,7 @@ import { own, ownFlag, renamed, shared, table, translate, type Keywords } from '
 import { readLocalInBox } from './local.ts';
 import { globalFields, globalKeywords, search, type GlobalResult } from './search.ts';
 
-const annealingKeywords = /* @__PURE__ */ table(() => ({
+const annealingKeywords = table(() => ({
   ...globalKeywords,
   args: shared.args,
   maxiter: renamed('coolingSteps', count),

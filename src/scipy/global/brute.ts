@@ -11,7 +11,7 @@ import { search } from './search.ts';
 
 type Finish = (func: never, x0: never, keywords: never) => unknown;
 
-const bruteKeywords = /* @__PURE__ */ table(() => ({
+const bruteKeywords = table(() => ({
   args: shared.args,
   Ns: own<number>('the points of a range that has no step', positiveCount),
   full_output: shared.full_output,

@@ -8,7 +8,7 @@ import { own, renamed, renamedFlag, shared, table, translate, type Keywords } fr
 import { statusNumber } from '../results.ts';
 import { globalFields, search, targetNear, type GlobalResult } from './search.ts';
 
-const directKeywords = /* @__PURE__ */ table(() => ({
+const directKeywords = table(() => ({
   args: shared.args,
   eps: renamed('epsilon', nonNegative),
   maxfun: shared.maxfev,

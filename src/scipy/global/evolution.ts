@@ -23,7 +23,7 @@ type Strategy = StrategyName | ((candidate: number, population: number[][], rng:
 type Polisher = (func: never, x0: number[], keywords: never) => { x: number[]; fun: number; success: boolean };
 type Sampling = 'latinhypercube' | 'sobol' | 'halton' | 'random';
 
-const evolutionKeywords = /* @__PURE__ */ table(() => {
+const evolutionKeywords = table(() => {
   const samplings = { latinhypercube: 'latin-hypercube', sobol: 'sobol', halton: 'halton', random: 'random' };
   const sampling = renamedWord('initialPopulation', samplings);
   return {

@@ -19,7 +19,7 @@ import { globalKeywords, type GlobalResult } from './search.ts';
 type Step = ((x: number[]) => Numbers) & { stepsize?: number };
 type Test = (hop: { f_new: number; x_new: number[]; f_old: number; x_old: number[] }) => boolean | 'force accept';
 
-const hoppingKeywords = /* @__PURE__ */ table(() => ({
+const hoppingKeywords = table(() => ({
   ...globalKeywords,
   niter: renamed('hops', count),
   T: renamed('temperature', nonNegative),

@@ -14,7 +14,7 @@ export interface GlobalResult extends OptimizeResult {
 /** The keywords of `minimize` for the local searches. The types of its `args` are not known. */
 export type MinimizerKwargs = Omit<MinimizeKeywords<number[], never[]>, 'args'> & { args?: unknown };
 
-export const globalKeywords = /* @__PURE__ */ table(() => ({
+export const globalKeywords = table(() => ({
   minimizer_kwargs: own<MinimizerKwargs>('the keywords of minimize for the local searches'),
   callback: shared.callback,
   rng: shared.seed,

@@ -12,7 +12,7 @@ import { readLocalInBox } from './local.ts';
 import { globalFields, globalKeywords, search, targetNear } from './search.ts';
 import type { GlobalResult, MinimizerKwargs } from './search.ts';
 
-const shgoOptions = /* @__PURE__ */ table(() => ({
+const shgoOptions = table(() => ({
   maxfev: shared.maxfev,
   maxev: shared.maxfev,
   maxiter: own<number>('the most rounds', positiveCount),
@@ -32,7 +32,7 @@ const shgoOptions = /* @__PURE__ */ table(() => ({
   infty_constraints: moot<Flag>('infeasible samples always rank last', true),
 }));
 
-const shgoKeywords = /* @__PURE__ */ table(() => ({
+const shgoKeywords = table(() => ({
   args: shared.args,
   constraints: own<Constraints>('the constraints'),
   n: renamed('samples', positiveCount),

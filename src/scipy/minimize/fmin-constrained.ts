@@ -10,7 +10,7 @@ import { passed, prepare, type LegacyKeywords } from './legacy.ts';
 import type { Objective } from './minimize.ts';
 import { minimizeOptions } from './options.ts';
 
-const tables = /* @__PURE__ */ table(() => {
+const tables = table(() => {
   const { 'l-bfgs-b': lbfgsb, tnc, cobyla, slsqp } = minimizeOptions;
   const common = { args: shared.args, callback: shared.callback };
   const sloped = {

@@ -6,7 +6,7 @@ import { own, shared, table, type Flag, type Keywords } from '../keywords.ts';
 import { passed, prepare, returned, type LegacyKeywords, type Returned, type Returning } from './legacy.ts';
 import { minimizeOptions } from './options.ts';
 
-const tables = /* @__PURE__ */ table(() => {
+const tables = table(() => {
   const { 'nelder-mead': simplex, powell, bfgs, 'newton-cg': newton } = minimizeOptions;
   const common = {
     args: shared.args,

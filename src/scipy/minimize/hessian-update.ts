@@ -9,7 +9,7 @@ import { own, table, translate, type Keywords } from '../keywords.ts';
 
 type InitialScale = 'auto' | number | MatrixLike;
 
-const tables = /* @__PURE__ */ table(() => {
+const tables = table(() => {
   const init_scale = own<InitialScale>('the first matrix, or its multiple of the identity');
   return {
     bfgs: {

@@ -17,7 +17,7 @@ import { bind, bindVector, type Extra, type Of, type WithArgs } from '../calls.t
 import { warn } from '../errors.ts';
 import { own, shared, table, translate, type Given, type Keywords } from '../keywords.ts';
 
-const lineKeywords = /* @__PURE__ */ table(() => ({
+const lineKeywords = table(() => ({
   gfk: own<Numbers>('the gradient at xk'),
   old_fval: own<number>('the value at xk', finite),
   old_old_fval: own<number>('the value at the point before, which suggests the first step', finite),

@@ -18,7 +18,7 @@ import {
 
 type Vectors = readonly ArrayLike<number>[];
 
-export const minimizeOptions = /* @__PURE__ */ table(() => {
+export const minimizeOptions = table(() => {
   const { disp, maxiter, maxfev, xtol, ftol, gtol, workers, relativeStep } = shared;
   const common = { disp, maxiter, tol: own<number>('the default of the main tolerances', nonNegative) };
   const return_all = ownFlag('adds every iterate to the result, as allvecs');

@@ -15,7 +15,7 @@ import { methods } from './methods.ts';
 import { minimizeOptions, type MethodName } from './options.ts';
 import type { MinimizeKeywords } from './types.ts';
 
-export const minimizeKeywords = /* @__PURE__ */ table(() => ({
+export const minimizeKeywords = table(() => ({
   args: shared.args,
   method: own('the method'),
   jac: own('the gradient', (value, name) => typeof value === 'boolean' || checkScheme(value, name)),

@@ -8,13 +8,13 @@ import { own, renamed, shared, table, translate } from '../keywords.ts';
 import type { Flag, Given, Keywords, Settings, When } from '../keywords.ts';
 import { commonFields, messageOf, printSummary, statusNumber, type OptimizeResult } from '../results.ts';
 
-export const scalarOptions = /* @__PURE__ */ table(() => {
+export const scalarOptions = table(() => {
   const disp = own<Flag>('1 or 2 warns of a failure, and 3 prints how the run ended');
   const bracketed = { xtol: renamed('rtol', nonNegative), maxiter: shared.maxiter, disp };
   return { brent: bracketed, golden: bracketed, bounded: { xatol: shared.xtol, maxiter: shared.maxfev, disp } };
 });
 
-const tables = /* @__PURE__ */ table(() => {
+const tables = table(() => {
   const { args, full_output, maxiter } = shared;
   const points = own<ArrayLike<number>>('two points to search from, or three that hold a minimum');
   return {

@@ -46,8 +46,8 @@ function finder(method: typeof brentq): Finder {
  * cython_optimize.brentq((x, { c }) => x * x - c, 0, 3, { c: 4 }, 1e-12, 1e-12, 50, report); // 2
  */
 export const cython_optimize = {
-  bisect: /* @__PURE__ */ finder(bisect),
-  ridder: /* @__PURE__ */ finder(ridder),
-  brentq: /* @__PURE__ */ finder(brentq),
-  brenth: /* @__PURE__ */ finder(brenth),
+  bisect: finder(bisect),
+  ridder: finder(ridder),
+  brentq: finder(brentq),
+  brenth: finder(brenth),
 };

@@ -6,7 +6,7 @@ import { RuntimeError } from '../errors.ts';
 import { renamed, renamedWord, shared, table, translate, type Keywords } from '../keywords.ts';
 import { messageOf } from '../results.ts';
 
-const fixedKeywords = /* @__PURE__ */ table(() => ({
+const fixedKeywords = table(() => ({
   args: shared.args,
   xtol: renamed('rtol', nonNegative),
   maxiter: shared.maxiter,

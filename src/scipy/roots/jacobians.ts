@@ -28,7 +28,7 @@ type InnerPreconditioner =
     };
 
 /** The keywords of each approximation, which are also its `jac_options`. */
-export const approximationKeywords = /* @__PURE__ */ table(() => {
+export const approximationKeywords = table(() => {
   const alpha = renamed('alpha', finite);
   const broyden = {
     alpha,

@@ -11,7 +11,7 @@ import { messageOf } from '../results.ts';
 import { approximationKeywords } from './jacobians.ts';
 import { loopKeywords } from './options.ts';
 
-const commonKeywords = /* @__PURE__ */ table(() => ({
+const commonKeywords = table(() => ({
   iter: loopKeywords.nit,
   verbose: loopKeywords.disp,
   maxiter: loopKeywords.maxiter,
@@ -37,7 +37,7 @@ type NonlinearSolver<Name extends Approximation> = <X extends Nested>(
 ) => Shaped<X>;
 
 /** SciPy's default bound on the largest residual. */
-const USUAL_RESIDUAL = /* @__PURE__ */ Math.cbrt(EPSILON);
+const USUAL_RESIDUAL = Math.cbrt(EPSILON);
 
 /** Runs a method of `root` on a flat function. */
 export function iterate(
@@ -85,7 +85,7 @@ function nonlinear<Name extends Approximation>(method: Name, owner: string = met
  * @example
  * broyden1((x) => x.map((entry) => Math.cos(entry) - entry), [0, 1]); // [0.739, 0.739]
  */
-export const broyden1: NonlinearSolver<'broyden1'> = /* @__PURE__ */ nonlinear('broyden1');
+export const broyden1: NonlinearSolver<'broyden1'> = nonlinear('broyden1');
 
 /**
  * Finds a root by Broyden's second method, or throws `NoConvergence`.
@@ -93,7 +93,7 @@ export const broyden1: NonlinearSolver<'broyden1'> = /* @__PURE__ */ nonlinear('
  * @example
  * broyden2((x) => x.map((entry) => Math.cos(entry) - entry), [0, 1]); // [0.739, 0.739]
  */
-export const broyden2: NonlinearSolver<'broyden2'> = /* @__PURE__ */ nonlinear('broyden2');
+export const broyden2: NonlinearSolver<'broyden2'> = nonlinear('broyden2');
 
 /**
  * Finds a root by Anderson mixing, or throws `NoConvergence`.
@@ -101,7 +101,7 @@ export const broyden2: NonlinearSolver<'broyden2'> = /* @__PURE__ */ nonlinear('
  * @example
  * anderson((x) => x.map((entry) => Math.cos(entry) - entry), [0, 1]); // [0.739, 0.739]
  */
-export const anderson: NonlinearSolver<'anderson'> = /* @__PURE__ */ nonlinear('anderson');
+export const anderson: NonlinearSolver<'anderson'> = nonlinear('anderson');
 
 /**
  * Finds a root by Broyden's update of a diagonal Jacobian, or throws `NoConvergence`.
@@ -109,7 +109,7 @@ export const anderson: NonlinearSolver<'anderson'> = /* @__PURE__ */ nonlinear('
  * @example
  * diagbroyden((x) => x.map((entry) => Math.cos(entry) - entry), [0, 1]); // [0.739, 0.739]
  */
-export const diagbroyden: NonlinearSolver<'diagbroyden'> = /* @__PURE__ */ nonlinear('diagbroyden');
+export const diagbroyden: NonlinearSolver<'diagbroyden'> = nonlinear('diagbroyden');
 
 /**
  * Finds a root by steps of a fixed multiple of the residuals, or throws `NoConvergence`.
@@ -117,7 +117,7 @@ export const diagbroyden: NonlinearSolver<'diagbroyden'> = /* @__PURE__ */ nonli
  * @example
  * linearmixing((x) => x.map((entry) => Math.cos(entry) - entry), [0, 1], { alpha: 0.5 }); // [0.739, 0.739]
  */
-export const linearmixing: NonlinearSolver<'linearmixing'> = /* @__PURE__ */ nonlinear('linearmixing');
+export const linearmixing: NonlinearSolver<'linearmixing'> = nonlinear('linearmixing');
 
 /**
  * Finds a root by a diagonal Jacobian that follows the signs of the residuals, or throws `NoConvergence`.
@@ -125,7 +125,7 @@ export const linearmixing: NonlinearSolver<'linearmixing'> = /* @__PURE__ */ non
  * @example
  * excitingmixing((x) => x.map((entry) => Math.cos(entry) - entry), [0, 1], { alpha: 0.5 }); // [0.739, 0.739]
  */
-export const excitingmixing: NonlinearSolver<'excitingmixing'> = /* @__PURE__ */ nonlinear('excitingmixing');
+export const excitingmixing: NonlinearSolver<'excitingmixing'> = nonlinear('excitingmixing');
 
 /**
  * Finds a root by Newton's method with an iterative linear solver, or throws `NoConvergence`.
@@ -133,4 +133,4 @@ export const excitingmixing: NonlinearSolver<'excitingmixing'> = /* @__PURE__ */
  * @example
  * newton_krylov((x) => x.map((entry) => Math.cos(entry) - entry), [0, 1]); // [0.739, 0.739]
  */
-export const newton_krylov: NonlinearSolver<'krylov'> = /* @__PURE__ */ nonlinear('krylov', 'newton_krylov');
+export const newton_krylov: NonlinearSolver<'krylov'> = nonlinear('krylov', 'newton_krylov');

@@ -32,7 +32,7 @@ function normKeyword() {
 }
 
 /** The keywords of the inexact Newton loop, under the names that `root` has for them. */
-export const loopKeywords = /* @__PURE__ */ table(() => ({
+export const loopKeywords = table(() => ({
   nit: renamed('iterations', count),
   disp: ownFlag('prints each iteration'),
   maxiter: shared.maxiter,
@@ -46,7 +46,7 @@ export const loopKeywords = /* @__PURE__ */ table(() => ({
   })),
 }));
 
-export const rootOptions = /* @__PURE__ */ table(() => {
+export const rootOptions = table(() => {
   const { maxfev, epsfcn: eps, ...minpack } = minpackKeywords('firstStepBound');
   const onlyRoots = 'the run goes on to a root, where the sum of squares has no relative accuracy';
   const loop = <T extends Table>(keywords: T) => ({

@@ -20,7 +20,7 @@ import { approximationKeywords } from './jacobians.ts';
 import { iterate, loopSettings, type Approximation, type RootCallback } from './nonlinear.ts';
 import { rootOptions } from './options.ts';
 
-const tables = /* @__PURE__ */ table(() => {
+const tables = table(() => {
   const { eps: epsfcn, ...hybr } = rootOptions.hybr;
   return {
     fsolve: { ...hybr, epsfcn, args: shared.args, fprime: own('the Jacobian'), full_output: shared.full_output },

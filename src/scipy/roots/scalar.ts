@@ -9,7 +9,7 @@ import { own, ownFlag, renamed, shared, table, translate } from '../keywords.ts'
 import type { Flag, Keywords, Settings, When } from '../keywords.ts';
 import { messageOf } from '../results.ts';
 
-export const scalarRootKeywords = /* @__PURE__ */ table(() => {
+export const scalarRootKeywords = table(() => {
   const { args, maxiter, full_output } = shared;
   const disp = ownFlag('throws after a failure, which is the default');
   const xtol = renamed('xtol', positive);
@@ -116,7 +116,7 @@ export function checkSigns({ status, message }: nadir.ScalarResult): void {
  * @example
  * bisect((x) => x * x - 1, 0, 3); // 1
  */
-export const bisect: BracketingFunction = /* @__PURE__ */ bracketing('bisect', nadir.bisect);
+export const bisect: BracketingFunction = bracketing('bisect', nadir.bisect);
 
 /**
  * Finds a root between `a` and `b` by Ridders' method.
@@ -124,7 +124,7 @@ export const bisect: BracketingFunction = /* @__PURE__ */ bracketing('bisect', n
  * @example
  * ridder((x) => x * x - 1, 0, 3); // 1
  */
-export const ridder: BracketingFunction = /* @__PURE__ */ bracketing('ridder', nadir.ridder);
+export const ridder: BracketingFunction = bracketing('ridder', nadir.ridder);
 
 /**
  * Finds a root between `a` and `b` by Brent's method, with inverse quadratic interpolation.
@@ -132,7 +132,7 @@ export const ridder: BracketingFunction = /* @__PURE__ */ bracketing('ridder', n
  * @example
  * brentq((x, c) => x * x - c, 0, 3, { args: [4] }); // 2
  */
-export const brentq: BracketingFunction = /* @__PURE__ */ bracketing('brentq', nadir.brentq);
+export const brentq: BracketingFunction = bracketing('brentq', nadir.brentq);
 
 /**
  * Finds a root between `a` and `b` by Brent's method, with hyperbolic interpolation.
@@ -140,7 +140,7 @@ export const brentq: BracketingFunction = /* @__PURE__ */ bracketing('brentq', n
  * @example
  * const [x0, info] = brenth((x) => x * x - 1, 0, 2, { full_output: true });
  */
-export const brenth: BracketingFunction = /* @__PURE__ */ bracketing('brenth', nadir.brenth);
+export const brenth: BracketingFunction = bracketing('brenth', nadir.brenth);
 
 /**
  * Finds a root between `a` and `b` by the method of Alefeld, Potra and Shi.
@@ -148,7 +148,4 @@ export const brenth: BracketingFunction = /* @__PURE__ */ bracketing('brenth', n
  * @example
  * toms748((x) => x ** 3 - 1, 0, 3, { k: 2 }); // 1
  */
-export const toms748: BracketingFunction<typeof scalarRootKeywords.toms748> = /* @__PURE__ */ bracketing(
-  'toms748',
-  nadir.toms748,
-);
+export const toms748: BracketingFunction<typeof scalarRootKeywords.toms748> = bracketing('toms748', nadir.toms748);

@@ -22,7 +22,7 @@ export interface BroydenOptions extends AlphaOption {
 export const broydenRules: Rules = {
   ...alphaRules,
   memory: positiveCount,
-  reduction: /* @__PURE__ */ oneOf(['restart', 'drop-oldest', 'svd']),
+  reduction: oneOf(['restart', 'drop-oldest', 'svd']),
   retain: count,
 };
 

@@ -27,7 +27,7 @@ interface RootKernel {
   tell(count: number, steps: number): number;
 }
 
-const loadKernel = /* @__PURE__ */ lazyModule<RootKernel>(binary);
+const loadKernel = lazyModule<RootKernel>(binary);
 
 /** Users' function may itself call `rootBatch`, which must then leave the kernel's memory alone. */
 let isBusy = false;

@@ -1,0 +1,83 @@
+import { execFileSync } from 'node:child_process';
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { root } from '../support/manual.js';
+
+const INSTALL_MS = 600_000;
+const scratch = mkdtempSync(join(tmpdir(), 'nadir-install-'));
+const run = (cwd, command, ...words) => execFileSync(command, words, { cwd, encoding: 'utf8', stdio: 'pipe' });
+const repository = join(scratch, 'repository');
+let tarball;
+
+// Packing builds, so it is done in a copy: other tests are reading dist/.
+beforeAll(() => {
+  const files = run(root, 'git', 'ls-files', '-z', '--cached', '--others', '--exclude-standard').split('\0');
+  for (const file of files) if (file && existsSync(join(root, file))) cpSync(join(root, file), join(repository, file));
+  run(repository, 'git', 'init');
+  run(repository, 'git', 'add', '.');
+  run(repository, 'git', '-c', 'user.name=test', '-c', 'user.email=test@example.invalid', 'commit', '-m', 'Snapshot');
+  run(repository, 'npm', 'ci', '--ignore-scripts', '--include=dev', '--prefer-offline');
+  run(repository, 'npm', 'pack', '--pack-destination', scratch);
+  tarball = join(
+    scratch,
+    readdirSync(scratch).find((file) => file.endsWith('.tgz')),
+  );
+}, INSTALL_MS);
+
+afterAll(() => rmSync(scratch, { recursive: true, force: true }));
+
+test.each(['a tarball', 'a git URL'])(
+  'installed from %s, the library and the command work, in at most 15 packages and 20 MB',
+  (source) => {
+    const folder = join(scratch, source.replaceAll(' ', '-'));
+    mkdirSync(folder);
+    writeFileSync(join(folder, 'package.json'), '{ "type": "module" }');
+    run(
+      folder,
+      'npm',
+      'install',
+      '--prefer-offline',
+      source === 'a tarball' ? tarball : `git+${pathToFileURL(repository)}`,
+    );
+
+    const entries = Object.keys(JSON.parse(readFileSync(join(root, 'package.json'), 'utf8')).exports).filter(
+      (path) => !path.endsWith('.json'),
+    );
+    const program = `
+      ${entries.map((path) => `import 'nadir${path.slice(1)}';`).join('\n')}
+      import { brentq } from 'nadir';
+      import { linprog } from 'nadir/lp';
+      console.log(brentq((x) => x * x - 2, 0, 2).x.toFixed(6), (await linprog([1], { bounds: [[2, 3]] })).value);`;
+    expect(run(folder, process.execPath, '--input-type=module', '-e', program)).toBe('1.414214 2\n');
+    writeFileSync(join(folder, 'line.csv'), 'x,y\n0,1\n1,3\n2,5\n3,8\n');
+    expect(run(folder, 'npx', '--no', 'nadir', 'fit', 'line.csv', 'y = a*x + b')).toMatch(/a = 2\.300 ± 0\.173/);
+
+    const modules = join(folder, 'node_modules');
+    const bytes = readdirSync(modules, { recursive: true }).reduce(
+      (sum, file) => sum + statSync(join(modules, file)).size,
+      0,
+    );
+    expect(run(folder, 'npm', 'ls', '--all', '--parseable').trim().split('\n').length - 1).toBeLessThanOrEqual(15);
+    expect(bytes).toBeLessThanOrEqual(20e6);
+    expect(readFileSync(join(modules, 'nadir/dist/THIRD-PARTY-NOTICES.txt'), 'utf8')).toMatch(/@stdlib/);
+  },
+  INSTALL_MS,
+);
+
+test('publint and are-the-types-wrong find nothing', () => {
+  expect(run(root, 'npx', '--no', '--', 'publint', 'run', '--strict', tarball)).toMatch(/All good/);
+  expect(() => run(root, 'npx', '--no', '--', 'attw', '--profile', 'esm-only', tarball)).not.toThrow();
+});

@@ -1,0 +1,7 @@
+import { fileURLToPath } from 'node:url';
+import { expect, test } from 'vitest';
+import { typeErrors } from '../support/type-check.js';
+
+test('points keep their shape, and wrong options do not compile', () => {
+  expect(typeErrors([fileURLToPath(new URL('usage.ts', import.meta.url))])).toEqual([]);
+});
