@@ -1,5 +1,5 @@
+import { Rotation } from '../linalg/givens.ts';
 import { Matrix, transposeTimes } from '../linalg/matrix.ts';
-import { QrFactors } from '../linalg/qr.ts';
 import { singularValueDecomposition } from '../linalg/svd.ts';
 import type { Linearization } from './linearization.ts';
 import type { SquaresModel } from './model.ts';
@@ -49,7 +49,7 @@ export class Subspace {
       for (let i = 0; i < size; i++) {
         for (let k = 0; k <= count; k++) kept.set(i, k, triangle[i * (size + 1) + (live[k] ?? size)]);
       }
-      this.rows = new QrFactors(kept).r().data;
+      this.rows = triangulate(kept);
     }
     this.independence = 1;
     for (let k = 0; k < count; k++) {
@@ -103,6 +103,21 @@ export class Subspace {
       kept.set(i, count, projections[source]);
     });
     this.rank = rank;
-    this.rows = new QrFactors(kept).r().data;
+    this.rows = triangulate(kept);
   }
+}
+
+/** Makes a matrix upper triangular in place. Rotations skip the zeros that a triangle less some columns already has. */
+function triangulate({ rows, columns, data }: Matrix): Float64Array {
+  const rotation = new Rotation();
+  for (let j = 0; j < columns; j++) {
+    for (let i = j + 1; i < rows; i++) {
+      const [diagonal, below] = [j * columns + j, i * columns + j];
+      if (data[below] === 0) continue;
+      rotation.eliminate(data[diagonal], data[below]);
+      rotation.apply(data, diagonal, below, columns - j, 1);
+      data[below] = 0;
+    }
+  }
+  return data;
 }
