@@ -6,13 +6,13 @@ export const title = 'Moré-Garbow-Hillstrom as minimization, and traps';
 
 /** Each method, the SciPy method whose record it is held against, and its limits. */
 const methods = [
-  ['nelder-mead', 'Nelder-Mead', { solved: 90, falseSuccesses: 12, calls: 1.3 }],
+  ['nelder-mead', 'Nelder-Mead', { solved: 90, falseSuccesses: 10, calls: 1.3 }],
   ['powell', 'Powell', { solved: 92, falseSuccesses: 7, calls: 1.3 }],
   ['cg', 'CG', { solved: 95, falseSuccesses: 2, calls: 1.3 }],
   ['bfgs', 'BFGS', { solved: 100, falseSuccesses: 2, calls: 1.3 }],
   ['l-bfgs-b', 'L-BFGS-B', { solved: 101, falseSuccesses: 1, calls: 1.3 }],
   ['tnc', 'TNC', { solved: 96, falseSuccesses: 2, calls: 1.3 }],
-  ['bobyqa', 'COBYQA', { solved: 89, falseSuccesses: 11, calls: 1.3 }],
+  ['bobyqa', 'COBYQA', { solved: 89, falseSuccesses: 10, calls: 1.3 }],
   ['newton-cg', undefined, { solved: 96, falseSuccesses: 2 }],
   ['dogleg', undefined, { solved: 93, falseSuccesses: 3 }],
   ['trust-ncg', undefined, { solved: 91, falseSuccesses: 4 }],

@@ -4,6 +4,7 @@ import type { Stop } from '../../core/status.ts';
 import { Dilation, type Subgradient } from './dilation.ts';
 import { Poll, type Terrain } from './poll.ts';
 import type { Site } from './site.ts';
+import { isOnTail } from './tail.ts';
 
 /** With subgradients to follow, more variables than this are polled along the axes alone. */
 const MOST_CONJUGATED = 30;
@@ -36,7 +37,10 @@ export function* checkedSearch(
     const stop = yield* check(site, subgradient);
     // Scales taken from a far start are too coarse here, and so may be those that reach a wall at zero.
     const isCoarse = (stop === CONVERGED || stop === WALLED) && site.lowerFloors(stop === WALLED ? 1e-12 : 1);
-    if (stop && !isCoarse) return { status: stop.status, message: stop.message, x, value: site.value };
+    if (stop && !isCoarse) {
+      const { status, message } = stop === CONVERGED && (yield* isOnTail(site)) ? UNBOUNDED : stop;
+      return { status, message, x, value: site.value };
+    }
     yield site.objective.report(x, site.value);
     site.resolution = Math.max(site.resolution / 10, Math.min(site.xtol, site.resolution), 1e-13);
     // The poll's steps have the right proportions, and the length of its move says how far there may be to go.
