@@ -9,7 +9,9 @@ export class BestPoint {
   constraintValues?: Float64Array;
 
   constructor(start: Float64Array) {
-    this.x = start.slice();
+    // For a short vector, `slice` costs several times as much.
+    this.x = new Float64Array(start.length);
+    for (let i = 0; i < start.length; i++) this.x[i] = start[i];
   }
 
   /** Keeps a copy of `x` if it is the best yet, and says whether it was. */

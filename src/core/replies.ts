@@ -44,6 +44,12 @@ export function readList(value: unknown, what: string, length?: number): ArrayLi
 
 /** Copies exactly `length` numbers into `out`, from `offset` on. */
 export function copyNumbers(value: unknown, what: string, length: number, out: Float64Array, offset = 0): void {
+  // Plain arrays get a loop of their own, which V8 compiles without boxing each number.
+  if (Array.isArray(value) && value.length === length) {
+    let i = 0;
+    for (; i < length && typeof value[i] === 'number'; i++) out[offset + i] = value[i] as number;
+    if (i === length) return;
+  }
   const list = readList(value, what, length);
   if (length > 16 && list instanceof Float64Array) {
     out.set(list, offset);

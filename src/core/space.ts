@@ -28,8 +28,12 @@ export class Space {
   constructor(start: unknown, options: { bounds?: unknown; fixed?: unknown }, what = 'x0') {
     const shape = new Shape(start, what);
     const whole = shape.start;
-    const lower = new Float64Array(shape.size).fill(-Infinity);
-    const upper = new Float64Array(shape.size).fill(Infinity);
+    const lower = new Float64Array(shape.size);
+    const upper = new Float64Array(shape.size);
+    for (let i = 0; i < shape.size; i++) {
+      lower[i] = -Infinity;
+      upper[i] = Infinity;
+    }
     if (options.bounds !== undefined) readBounds(options.bounds, shape, lower, upper);
     if (options.fixed !== undefined) fix(options.fixed, shape, lower, upper);
 

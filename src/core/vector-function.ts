@@ -124,10 +124,12 @@ export class VectorFunction implements Sampled {
     else copyNumbers(reply, this.settings.what, this.outputs, out);
     if (!this.settings.merit) return 0;
     const merit = this.settings.merit(out);
-    const isBest = this.best.offer(x, merit);
-    if (this.bestValues.length !== this.outputs) this.bestValues = out.slice();
-    else if (isBest && out.length > 16) this.bestValues.set(out);
-    else if (isBest) for (let i = 0; i < out.length; i++) this.bestValues[i] = out[i];
+    const isFirst = this.bestValues.length !== out.length;
+    if (isFirst) this.bestValues = new Float64Array(out.length);
+    if (this.best.offer(x, merit) || isFirst) {
+      if (out.length > 16) this.bestValues.set(out);
+      else for (let i = 0; i < out.length; i++) this.bestValues[i] = out[i];
+    }
     return merit < Infinity ? merit : Infinity;
   }
 }
