@@ -8,6 +8,7 @@
 //   peers      made by harness/peers.js, each with the `floor` and the `aim` of nadir's speed-up over it
 //   error      (x, problem) => how far an answer is from a reference that owes nothing to nadir
 //   tolerance  the error that every contender must reach
+//   startsProcesses  true if they do, which must then not inherit a hold to one core
 // or, in place of `peers`, `tenfold` and its limits: see cases/scaling.js.
 import { readdirSync } from 'node:fs';
 import { parseArgs } from 'node:util';

@@ -26,6 +26,7 @@ function startupCase(name, isWholeProcess, floor) {
   const python = launcher('python3', ['-c', IMPORT_ALONE], pythonEnvironment);
   return {
     name,
+    startsProcesses: true,
     problem: () => ({}),
     nadir: launcher(process.execPath, ['--input-type=module', '--eval', FIRST_FIT]),
     peers: [{ name: 'SciPy (the import alone)', floor, missing: scipyMissing, prepare: python }],

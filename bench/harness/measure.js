@@ -2,7 +2,8 @@
 // { milliseconds } as a line of JSON. It then answers each line that it reads with one more:
 //   a count  solves so many times, and prints the mean { milliseconds }
 //   0        prints the { answer, calls } of one solve. In Node, where the case is at hand, { error, calls }
-import { spawn } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
 
@@ -14,6 +15,16 @@ export const paces = {
 
 const median = (values) => (values.sort((a, b) => a - b)[values.length >> 1] + values[(values.length - 1) >> 1]) / 2;
 
+/**
+ * The cores of a shared machine can differ in speed by half, and a process tends to stay on one. So where Linux's
+ * `taskset` is at hand, every contender's main thread is held to the same core. Threads already started stay free.
+ */
+function pin(pid) {
+  if (process.platform !== 'linux') return;
+  const [, core] = /Cpus_allowed_list:\s*(\d+)/.exec(readFileSync('/proc/self/status', 'utf8'));
+  spawnSync('taskset', ['--pid', '--cpu-list', core, String(pid)]);
+}
+
 function connect([program, ...parameters], env) {
   const child = spawn(program, parameters, { env, stdio: ['pipe', 'pipe', 'inherit'] });
   const lines = createInterface({ input: child.stdout })[Symbol.asyncIterator]();
@@ -23,7 +34,7 @@ function connect([program, ...parameters], env) {
     return JSON.parse(value);
   }
   const ask = (count) => (child.stdin.write(`${count}\n`), read());
-  return { read, ask, close: () => child.stdin.end() };
+  return { pid: child.pid, read, ask, close: () => child.stdin.end() };
 }
 
 /** Solves until `warmMs` have passed, or once if a solve is long, and returns the time that one has come to take. */
@@ -79,6 +90,7 @@ export async function measure(job, address, isWanted, pace) {
     contenders.push(await enter(entry, address, pace));
   }
   const running = contenders.filter(({ server }) => server);
+  if (!job.startsProcesses) for (const { server } of running) pin(server.pid);
   for (let round = 0; round < pace.rounds; round++) {
     for (const { server, repeats, samples } of running) {
       const spent = repeats * samples.reduce((sum, sample) => sum + sample, 0);
