@@ -32,10 +32,11 @@ export function withKernels<Outcome>(entries: number, work: (kernels: DenseKerne
   return work(module ? new SimdKernels(module) : plainKernels);
 }
 
-const address = ({ data, start }: Block): number => data.byteOffset + 8 * start;
-
 class SimdKernels implements DenseKernels {
   private readonly module: DenseModule;
+  /** The arrays handed out, and where each begins: to ask one for its `byteOffset` costs as much as a short run. */
+  private readonly arrays: Float64Array[] = [];
+  private readonly offsets: number[] = [];
   private free: number;
 
   constructor(module: DenseModule) {
@@ -45,24 +46,33 @@ class SimdKernels implements DenseKernels {
 
   allocate(length: number): Float64Array {
     const array = new Float64Array(this.module.memory.buffer, this.free, length);
+    this.arrays.push(array);
+    this.offsets.push(this.free);
     this.free += 64 * Math.ceil(length / 8);
     return array.fill(0);
   }
 
   dot(x: Float64Array, xStart: number, y: Float64Array, yStart: number, length: number): number {
-    return this.module.dot(x.byteOffset + 8 * xStart, y.byteOffset + 8 * yStart, length);
+    return this.module.dot(this.address(x, xStart), this.address(y, yStart), length);
   }
 
   addScaled(factor: number, x: Float64Array, xStart: number, y: Float64Array, yStart: number, length: number): void {
-    this.module.addScaled(factor, x.byteOffset + 8 * xStart, y.byteOffset + 8 * yStart, length);
+    this.module.addScaled(factor, this.address(x, xStart), this.address(y, yStart), length);
   }
 
   rotate(data: Float64Array, xStart: number, yStart: number, length: number, cos: number, sin: number): void {
-    this.module.rotate(data.byteOffset + 8 * xStart, data.byteOffset + 8 * yStart, length, cos, sin);
+    this.module.rotate(this.address(data, xStart), this.address(data, yStart), length, cos, sin);
   }
 
   multiplyAdd(factor: number, a: Block, b: Block, c: Block, rows: number, columns: number, depth: number): void {
+    const address = ({ data, start }: Block): number => this.address(data, start);
     const blocks = [address(a), 8 * a.stride, address(b), 8 * b.stride, address(c), 8 * c.stride];
     this.module.multiplyAdd(factor, ...blocks, rows, columns, depth);
+  }
+
+  private address(array: Float64Array, start: number): number {
+    const { arrays, offsets } = this;
+    for (let k = arrays.length - 1; k >= 0; k--) if (arrays[k] === array) return offsets[k] + 8 * start;
+    return array.byteOffset + 8 * start;
   }
 }
