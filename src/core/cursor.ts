@@ -1,33 +1,39 @@
-import type { Evaluation, Report, Task } from './protocol.ts';
+import { Evaluation, Report, type Task } from './protocol.ts';
+
+/** A task under way. Every generator has a layout of its own, so `next` is looked up once and not for each request. */
+interface Frame {
+  readonly task: Task<unknown>;
+  readonly resume: Task<unknown>['next'];
+  readonly parent: Frame | undefined;
+}
+
+const frameOf = (task: Task<unknown>, parent?: Frame): Frame => ({ task, resume: task.next, parent });
 
 /** Steps through a solver, entering the subtasks that it yields, so that a driver sees only calls and reports. */
 export class Cursor<Outcome> {
   /** What the solver returned, once it has. */
   outcome: Outcome | undefined = undefined;
-  private task: Task<unknown>;
-  private readonly parents: Task<unknown>[] = [];
+  private frame: Frame;
 
   constructor(solver: Task<Outcome>) {
-    this.task = solver;
+    this.frame = frameOf(solver);
   }
 
   /** Resumes the solver with the answer to its last request. Returns the next one, or nothing at the end. */
   next(reply: number): Evaluation | Report | undefined {
     for (;;) {
-      const step = this.task.next(reply);
-      if (!step.done) {
-        if (step.value.kind) return step.value;
-        this.parents.push(this.task);
-        this.task = step.value;
-        continue;
-      }
-      const parent = this.parents.pop();
-      if (!parent) {
-        this.outcome = step.value as Outcome;
+      const { task, resume, parent } = this.frame;
+      const { done, value } = resume.call(task, reply);
+      if (!done) {
+        if (value instanceof Evaluation || value instanceof Report) return value;
+        this.frame = frameOf(value, this.frame);
+      } else if (parent) {
+        this.frame = parent;
+        reply = value as number;
+      } else {
+        this.outcome = value as Outcome;
         return undefined;
       }
-      this.task = parent;
-      reply = step.value as number;
     }
   }
 }

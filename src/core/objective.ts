@@ -1,6 +1,6 @@
 import { BestPoint } from './best-point.ts';
 import type { AnyPoint, MatrixLike, VectorLike } from './point.ts';
-import { Counts, evaluation, report, type Evaluation, type Mode, type Reply, type Report } from './protocol.ts';
+import { Counts, Evaluation, Report, type Mode, type Reply } from './protocol.ts';
 import { readNumber, wrongType } from './replies.ts';
 import type { Run } from './run.ts';
 import type { Space } from './space.ts';
@@ -83,12 +83,16 @@ export class Objective implements Sampled {
         throw wrongType('The objective', 'a function, a formula or an object with value or valueAndGradient', source);
       }
     }
-    this.single = evaluation(
+    this.single = new Evaluation(
       this.counts(),
       () => this.call(this.x),
       (reply) => this.accept(reply, this.x),
     );
-    this.iteration = report(() => ({ x: space.point(this.x), value: this.reportedValue, ...this.reportedDetails?.() }));
+    this.iteration = new Report(() => ({
+      x: space.point(this.x),
+      value: this.reportedValue,
+      ...this.reportedDetails?.(),
+    }));
   }
 
   /** Requests the value at `x`: `const value = yield objective.value(x)`. */
@@ -99,7 +103,7 @@ export class Objective implements Sampled {
 
   /** Requests many values at once. The request can be kept and yielded again, with another `size` too. */
   batch(count: number, pointAt: PointAt, out: Float64Array): Evaluation {
-    const request = evaluation(
+    const request = new Evaluation(
       this.counts(),
       (index) => this.call(pointAt(index)),
       (reply, index) => (out[index] = this.accept(reply, pointAt(index))),

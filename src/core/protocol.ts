@@ -5,21 +5,31 @@ export const Counts = { nothing: 0, value: 1, gradient: 2, valueAndGradient: 3, 
 export type Counts = (typeof Counts)[keyof typeof Counts];
 
 /** A request for `size` independent calls of users' code. The solver is resumed with what the last `accept` returned. */
-export interface Evaluation {
-  readonly kind: 'evaluation';
+export class Evaluation {
+  readonly kind = 'evaluation';
   readonly counts: Counts;
-  size: number;
+  size = 1;
   /** Makes one call. Under `nadir/async` several may be under way at once, and each may give a promise. */
   readonly call: (index: number) => unknown;
   /** Checks and copies what a call gave. Replies arrive in index order under every driver. */
   readonly accept: (reply: unknown, index: number) => number;
+
+  constructor(counts: Counts, call: Evaluation['call'], accept: Evaluation['accept']) {
+    this.counts = counts;
+    this.call = call;
+    this.accept = accept;
+  }
 }
 
 /** Marks the end of an iteration. */
-export interface Report {
-  readonly kind: 'report';
+export class Report {
+  readonly kind = 'report';
   /** Builds the problem's part of the state. It is called only when somebody is watching. */
   readonly describe: () => object;
+
+  constructor(describe: Report['describe']) {
+    this.describe = describe;
+  }
 }
 
 /** A task yielded whole. The driver runs it in its parent's place, so its depth adds nothing to a request's cost. */
@@ -31,16 +41,6 @@ export type Request = Evaluation | Report | Subtask;
 
 /** A solver, or a part of one, that ends with an `Outcome`. */
 export type Task<Outcome> = Generator<Request, Outcome, number>;
-
-/** Makes a request to be reused. Every one is made here, so that the drivers see a single object layout. */
-export function evaluation(counts: Counts, call: Evaluation['call'], accept: Evaluation['accept']): Evaluation {
-  return { kind: 'evaluation', counts, size: 1, call, accept };
-}
-
-/** Makes a report to be reused. */
-export function report(describe: Report['describe']): Report {
-  return { kind: 'report', describe };
-}
 
 /** Which kind of driver a signature is for. */
 export type Mode = 'sync' | 'async';

@@ -1,4 +1,4 @@
-import type { Request, Subtask, Task } from './protocol.ts';
+import { Report, type Request, type Subtask, type Task } from './protocol.ts';
 
 const FINISHED: IteratorReturnResult<number> = { done: true, value: 0 };
 
@@ -28,7 +28,7 @@ export class Stage<Outcome> {
   next(reply = 0): IteratorResult<Request, number> {
     const step = this.solver.next(reply);
     if (!step.done)
-      return step.value.kind === 'report' && (this.iterationsLeft-- <= 0 || this.isSpent?.()) ? FINISHED : step;
+      return step.value instanceof Report && (this.iterationsLeft-- <= 0 || this.isSpent?.()) ? FINISHED : step;
     this.outcome = step.value;
     return FINISHED;
   }

@@ -1,7 +1,7 @@
 import { BestPoint } from './best-point.ts';
 import type { PointAt, Sampled } from './objective.ts';
 import type { AnyPoint, MatrixLike } from './point.ts';
-import { Counts, evaluation, type Evaluation, type Mode, type Reply } from './protocol.ts';
+import { Counts, Evaluation, type Mode, type Reply } from './protocol.ts';
 import { copyNumbers, readList, wrongType } from './replies.ts';
 import type { Run } from './run.ts';
 import type { Space } from './space.ts';
@@ -67,7 +67,7 @@ export class VectorFunction implements Sampled {
         throw wrongType(`The function for ${settings.what}`, 'a function, a formula or an object with value', source);
       }
     }
-    this.single = evaluation(
+    this.single = new Evaluation(
       this.counts,
       () => this.call(this.x),
       (reply) => this.accept(reply, this.x, this.out),
@@ -77,7 +77,7 @@ export class VectorFunction implements Sampled {
   /** The first call, which learns how many outputs there are: `const values = yield* f.first(x)`. */
   *first(x: Float64Array): Generator<Evaluation, Float64Array, number> {
     let values = this.out;
-    yield evaluation(
+    yield new Evaluation(
       this.counts,
       () => this.call(x),
       (reply) => {
@@ -100,7 +100,7 @@ export class VectorFunction implements Sampled {
     const { outputs } = this;
     // A view of a small array costs more than a copy.
     const values = outputs > 64 ? undefined : new Float64Array(outputs);
-    const request = evaluation(
+    const request = new Evaluation(
       this.counts,
       (index) => this.call(pointAt(index)),
       (reply, index) => {

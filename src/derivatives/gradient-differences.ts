@@ -1,6 +1,6 @@
 import { EPSILON, SQRT_EPSILON } from '../core/numbers.ts';
 import type { Objective, PointAt } from '../core/objective.ts';
-import { Counts, evaluation, type Subtask } from '../core/protocol.ts';
+import { Counts, Evaluation, type Subtask } from '../core/protocol.ts';
 import { allFinite, copy } from '../linalg/vector.ts';
 import { MOST_RETRIES, type CurvatureSteps } from './curvature-steps.ts';
 import type { Gradient, GradientOptions } from './gradient.ts';
@@ -139,7 +139,7 @@ export class GradientDifferences {
       for (let k = 0; k < rows.length; k++) yield this.source.at(pointAt(k), NaN, rows[k]);
       return 0;
     }
-    const request = evaluation(
+    const request = new Evaluation(
       Counts.gradient,
       (k) => supplied(objective.space.argument(pointAt(k), objective.run.overlapping)),
       (reply, k) => objective.space.read(reply, 'The gradient', rows[k]).length,

@@ -1,7 +1,7 @@
 import type { Objective, ObjectiveDerivatives } from '../core/objective.ts';
 import { callable, checkedLater, type Rules } from '../core/options.ts';
 import type { AnyPoint } from '../core/point.ts';
-import { Counts, evaluation, type Evaluation, type Mode, type Request, type Subtask } from '../core/protocol.ts';
+import { Counts, Evaluation, type Mode, type Request, type Subtask } from '../core/protocol.ts';
 import type { Run } from '../core/run.ts';
 import { areEqual, copy } from '../linalg/vector.ts';
 import { differenceRules, Differences, type StepOptions } from './differences.ts';
@@ -61,7 +61,7 @@ function direct(
 ): Gradient['at'] {
   let point: Float64Array;
   let target: Float64Array;
-  const request: Evaluation = evaluation(
+  const request: Evaluation = new Evaluation(
     Counts.gradient,
     () => call(point),
     (reply) => {

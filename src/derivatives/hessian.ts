@@ -1,7 +1,7 @@
 import type { Objective, ObjectiveDerivatives } from '../core/objective.ts';
 import { callable, type Rules } from '../core/options.ts';
 import type { AnyPoint } from '../core/point.ts';
-import { Counts, evaluation, type Evaluation, type Mode, type Request, type Subtask } from '../core/protocol.ts';
+import { Counts, Evaluation, type Mode, type Request, type Subtask } from '../core/protocol.ts';
 import type { Space } from '../core/space.ts';
 import { Matrix, times } from '../linalg/matrix.ts';
 import { areEqual, copy } from '../linalg/vector.ts';
@@ -86,7 +86,7 @@ export class Hessian {
       this.visit(x);
       return this.ofGradients.product(x, value, gradient, direction, out);
     }
-    return evaluation(
+    return new Evaluation(
       Counts.hessian,
       () => this.callProduct(x, direction),
       (reply) => {
@@ -113,7 +113,7 @@ export class Hessian {
   private exactMatrix(x: Float64Array, out: Float64Array): Evaluation {
     const { space, run, formula } = this.objective;
     const all = space.shape.size;
-    return evaluation(
+    return new Evaluation(
       Counts.hessian,
       () => this.suppliedMatrix?.(space.argument(x, run.overlapping)),
       (reply) => {
@@ -132,7 +132,7 @@ export class Hessian {
 
   private matrixFromProducts(x: Float64Array, out: Float64Array): Evaluation {
     const { space } = this.objective;
-    const request = evaluation(
+    const request = new Evaluation(
       Counts.hessian,
       (j) => this.callProduct(x, new Float64Array(space.size).fill(1, j, j + 1)),
       (reply, j) => space.read(reply, 'The Hessian product', out, j * space.size).length,

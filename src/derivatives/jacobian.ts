@@ -1,6 +1,6 @@
 import { callable, type Rules } from '../core/options.ts';
 import type { AnyPoint } from '../core/point.ts';
-import { Counts, evaluation, type Mode, type Subtask } from '../core/protocol.ts';
+import { Counts, Evaluation, type Mode, type Subtask } from '../core/protocol.ts';
 import type { JacobianFunction, VectorFunction } from '../core/vector-function.ts';
 import { transposeInto } from '../linalg/matrix.ts';
 import { differenceRules, Differences, type DifferenceOptions } from './differences.ts';
@@ -42,7 +42,7 @@ export class Jacobian {
       transposeInto(this.transposed, space.size, outputs, out);
       return 0;
     }
-    return yield evaluation(
+    return yield new Evaluation(
       source.counts === Counts.nothing ? Counts.nothing : Counts.gradient,
       () => supplied?.(space.argument(x, source.run.overlapping)),
       (reply) => {

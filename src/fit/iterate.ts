@@ -1,6 +1,6 @@
 // The trust-region loop that all least-squares methods share. They differ in their `StepRule`.
 import { clamp, EPSILON } from '../core/numbers.ts';
-import { report, type Report, type Subtask, type Task } from '../core/protocol.ts';
+import { Report, type Subtask, type Task } from '../core/protocol.ts';
 import type { Status } from '../core/status.ts';
 import { addScaled, allFinite, areEqual, copy } from '../linalg/vector.ts';
 import { Course } from './course.ts';
@@ -68,7 +68,7 @@ class Iteration {
     this.trial = new Float64Array(model.space.size);
     this.norm = start.norm;
     const { x } = this.region;
-    this.progress = report(
+    this.progress = new Report(
       () => options.describe?.(x, this.norm) ?? { x: model.space.point(x), value: this.norm ** 2 },
     );
   }

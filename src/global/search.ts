@@ -1,7 +1,7 @@
 import { clamp, EPSILON } from '../core/numbers.ts';
 import type { Objective } from '../core/objective.ts';
 import type { AnyPoint } from '../core/point.ts';
-import { evaluation, type Evaluation, type Report, type Request, type Subtask } from '../core/protocol.ts';
+import { Evaluation, type Report, type Request, type Subtask } from '../core/protocol.ts';
 import { Random } from '../core/random.ts';
 import type { Run } from '../core/run.ts';
 import type { Space } from '../core/space.ts';
@@ -65,7 +65,7 @@ export class Search {
 
     objective.tracksBest = false;
     const single = objective.value(this.rounded);
-    this.request = evaluation(
+    this.request = new Evaluation(
       single.counts,
       (index) => objective.value(this.pointAt(index)).call(0),
       (reply, index) => this.record(index, single.accept(reply, 0)),

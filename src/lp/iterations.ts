@@ -1,5 +1,5 @@
 // The assignment solvers call none of users' functions, so they need no driver: they report to the run themselves.
-import { report } from '../core/protocol.ts';
+import { Report } from '../core/protocol.ts';
 import type { Run } from '../core/run.ts';
 
 /** Whether another iteration may begin. When not, `run.interruption` says why. */
@@ -11,5 +11,5 @@ export function mayIterate(run: Run): boolean {
 
 /** Counts an iteration, and shows the callback what `describe` gives. */
 export function endIteration(run: Run, describe: () => object): boolean {
-  return run.record(report(describe));
+  return run.record(new Report(describe));
 }

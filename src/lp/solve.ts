@@ -1,7 +1,7 @@
 import type { CallbackData } from 'highs';
 import { brief, clamp } from '../core/numbers.ts';
 import { serializable, toArray, type AnyPoint } from '../core/point.ts';
-import { report } from '../core/protocol.ts';
+import { Report } from '../core/protocol.ts';
 import { Random } from '../core/random.ts';
 import { Run } from '../core/run.ts';
 import { dot } from '../linalg/vector.ts';
@@ -84,7 +84,7 @@ function controlsFor(run: Run, { callback, maxIterations = Infinity, log }: Solv
       shown = { iteration, nodes };
       const [value, bound] = [unit * (data.mip_primal_bound ?? Infinity), unit * (data.mip_dual_bound ?? -Infinity)];
       const search = run.method === 'branch-and-cut' && { value, bound, gap: relativeGap(value, bound), nodes };
-      run.record(report(() => ({ iteration, ...search })));
+      run.record(new Report(() => ({ iteration, ...search })));
     }
     return run.interruption !== undefined || (run.signal?.aborted === true && run.isCancelled());
   };

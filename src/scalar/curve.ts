@@ -1,13 +1,4 @@
-import {
-  Counts,
-  evaluation,
-  report,
-  type Evaluation,
-  type Mode,
-  type Reply,
-  type Report,
-  type Task,
-} from '../core/protocol.ts';
+import { Counts, Evaluation, Report, type Mode, type Reply, type Task } from '../core/protocol.ts';
 import { readNumber, wrongType } from '../core/replies.ts';
 import type { Job, Run } from '../core/run.ts';
 import type { Result, State, Stop } from '../core/status.ts';
@@ -106,7 +97,7 @@ export class Curve {
   /** The values from the last batch. */
   readonly values: number[] = [NaN, NaN];
   /** Ends an iteration: `yield curve.report`. */
-  readonly report: Report = report(() => this.describe({}));
+  readonly report: Report = new Report(() => this.describe({}));
   private readonly request: Evaluation;
   private trial = NaN;
   private points: readonly number[] | undefined;
@@ -115,7 +106,7 @@ export class Curve {
   constructor(source: unknown, start: number, badness: (value: number) => number) {
     this.x = start;
     const f = plainFunction(source);
-    this.request = evaluation(
+    this.request = new Evaluation(
       Counts.value,
       (index) => f(this.points ? this.points[index] : this.trial),
       (reply, index) => {

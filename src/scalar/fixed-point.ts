@@ -4,7 +4,7 @@ import { solve } from '../core/drive-sync.ts';
 import { EPSILON } from '../core/numbers.ts';
 import { checkRunOptions, nonNegative, oneOf, type RunOptions } from '../core/options.ts';
 import { Shape, type Point, type Start, type VectorLike } from '../core/point.ts';
-import { Counts, evaluation, report, type Evaluation, type Task } from '../core/protocol.ts';
+import { Counts, Evaluation, Report, type Task } from '../core/protocol.ts';
 import { readFinite, wrongType } from '../core/replies.ts';
 import { Run } from '../core/run.ts';
 import type { Result, State, Stop } from '../core/status.ts';
@@ -59,7 +59,7 @@ export function fixedPoint(g: unknown, x0: unknown, options: FixedPointOptions<n
 /** The map as a maker of requests. It remembers the point that moves least. */
 class PointMap {
   readonly start: Float64Array;
-  readonly report = report(() => this.describe());
+  readonly report = new Report(() => this.describe());
   private readonly shape: Shape;
   private readonly isNumber: boolean;
   private readonly request: Evaluation;
@@ -74,7 +74,7 @@ class PointMap {
     this.x = this.out = this.start = this.shape.start;
     this.best = this.start.slice();
     const apply = this.bind(g);
-    this.request = evaluation(Counts.value, apply, () => {
+    this.request = new Evaluation(Counts.value, apply, () => {
       const gap = largestGap(this.x, this.out);
       if (gap < this.least || Number.isNaN(this.least)) this.choose(this.x, gap);
       return gap;

@@ -1,5 +1,5 @@
 import type { PointAt, Sampled } from '../core/objective.ts';
-import { evaluation, type Evaluation } from '../core/protocol.ts';
+import { Evaluation } from '../core/protocol.ts';
 import type { Space } from '../core/space.ts';
 import type { VectorFunction } from '../core/vector-function.ts';
 import { maxNorm } from '../linalg/vector.ts';
@@ -34,7 +34,7 @@ export class LevelledEquations implements Sampled {
 
   batch(count: number, pointAt: PointAt, out: Float64Array): Evaluation {
     const { equations, outputs, sizes, raw: values } = this;
-    const request = evaluation(
+    const request = new Evaluation(
       equations.counts,
       (index) => equations.values(pointAt(index), values).call(0),
       (reply, index) => {

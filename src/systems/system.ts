@@ -1,6 +1,6 @@
 import type { Rules } from '../core/options.ts';
 import { serializable, toArray } from '../core/point.ts';
-import { report, type Report, type Task } from '../core/protocol.ts';
+import { Report, type Task } from '../core/protocol.ts';
 import type { Limits, Run } from '../core/run.ts';
 import type { Space } from '../core/space.ts';
 import type { Stop } from '../core/status.ts';
@@ -65,7 +65,7 @@ export class System {
     this.space = space;
     this.equations = new VectorFunction(run, space, source, { what: 'The residuals', merit: norm });
     this.origin = this.reported = { x: space.start, values: space.start };
-    this.iteration = report(() => this.publish(this.reported));
+    this.iteration = new Report(() => this.publish(this.reported));
   }
 
   /** The point with the least residuals so far. Later calls overwrite it. */

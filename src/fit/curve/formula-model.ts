@@ -1,5 +1,5 @@
 import { BestPoint } from '../../core/best-point.ts';
-import { Counts, evaluation, type Evaluation, type Request, type Subtask } from '../../core/protocol.ts';
+import { Counts, Evaluation, type Request, type Subtask } from '../../core/protocol.ts';
 import type { Run } from '../../core/run.ts';
 import type { Space } from '../../core/space.ts';
 import type { RowFormula, RowTarget } from '../../core/symbolic.ts';
@@ -42,8 +42,8 @@ export class FormulaModel implements SquaresModel {
     this.x = space.start;
     this.lastColumn = allocate(space.size + 1);
     this.ahead = this.triangle = allocate((space.size + 1) * (space.size + 1));
-    this.recalling = evaluation(Counts.gradient, () => copy(this.ahead, this.triangle), nothing);
-    this.measuring = evaluation(
+    this.recalling = new Evaluation(Counts.gradient, () => copy(this.ahead, this.triangle), nothing);
+    this.measuring = new Evaluation(
       Counts.value,
       () => this.norm(this.x),
       (reply) => {
@@ -80,7 +80,7 @@ export class FormulaModel implements SquaresModel {
   }
 
   private *foldAfresh(x: Float64Array, triangle: Float64Array, raw: boolean): Subtask {
-    yield evaluation(Counts.gradient, () => this.fold(x, triangle, raw), nothing);
+    yield new Evaluation(Counts.gradient, () => this.fold(x, triangle, raw), nothing);
     if (!allFinite(triangle)) yield this.fallback(x, triangle, raw);
     return 0;
   }

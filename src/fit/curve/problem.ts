@@ -1,6 +1,6 @@
 import type { Sampled } from '../../core/objective.ts';
 import type { AnyPoint } from '../../core/point.ts';
-import { Counts, evaluation, type Subtask, type Task } from '../../core/protocol.ts';
+import { Counts, Evaluation, type Subtask, type Task } from '../../core/protocol.ts';
 import type { Run } from '../../core/run.ts';
 import type { Space } from '../../core/space.ts';
 import { VectorFunction } from '../../core/vector-function.ts';
@@ -104,7 +104,7 @@ function differencesInPlace({ space, curve, data, differences: options }: CurveP
       void evaluate(space.expand(pointAt(index)), values);
       return data.weights.apply(subtract(values, data.y, values));
     };
-    const request = evaluation(Counts.value, probe, () => 0);
+    const request = new Evaluation(Counts.value, probe, () => 0);
     request.size = count;
     return request;
   };

@@ -2,7 +2,7 @@ import { type Bounds, readBounds } from '../../core/bounds.ts';
 import { brief, clamp } from '../../core/numbers.ts';
 import { checkedLater, checkRunOptions, nonNegative, type Rules, type RunOptions } from '../../core/options.ts';
 import { type MatrixLike, serializable, Shape, toArray } from '../../core/point.ts';
-import { report } from '../../core/protocol.ts';
+import { Report } from '../../core/protocol.ts';
 import { Run } from '../../core/run.ts';
 import type { Result, State, Stop } from '../../core/status.ts';
 import { type DenseKernels, plainKernels } from '../../kernels/dense-plain.ts';
@@ -94,7 +94,7 @@ function solveInBox(method: string, problem: BoxProblem, options: NnlsOptions): 
   const run = new Run(method, options, { maxIterations: 100 + 30 * problem.a.columns });
   const scaled = new ScaledProblem(problem);
   const point = scaled.lower.map((low, j) => clamp(0, low, scaled.upper[j]));
-  const progress = report(() => {
+  const progress = new Report(() => {
     const { x, residuals } = scaled.assess(point);
     return { x: toArray(x), value: dot(residuals, residuals) };
   });

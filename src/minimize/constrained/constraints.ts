@@ -1,7 +1,7 @@
 import { brief, clamp } from '../../core/numbers.ts';
 import type { Objective, PointAt } from '../../core/objective.ts';
 import { checkedLater, nonNegative, type Rules } from '../../core/options.ts';
-import { evaluation, Counts, type Evaluation, type Task } from '../../core/protocol.ts';
+import { Evaluation, Counts, type Task } from '../../core/protocol.ts';
 import type { Run } from '../../core/run.ts';
 import type { Space } from '../../core/space.ts';
 import type { Stop } from '../../core/status.ts';
@@ -177,7 +177,7 @@ export class Constraints {
   private requestFor(points: number, pointAt: PointAt, target: () => Float64Array): Evaluation {
     const { blocks, space } = this;
     const last = blocks.length - 1;
-    const request = evaluation(
+    const request = new Evaluation(
       Counts.nothing,
       (index) => {
         const { source, values } = blocks[index % blocks.length];

@@ -1,5 +1,5 @@
 import { toArray } from '../../core/point.ts';
-import { Counts, evaluation, type Evaluation, type Subtask } from '../../core/protocol.ts';
+import { Counts, Evaluation, type Subtask } from '../../core/protocol.ts';
 import { Hessian, type HessianOptions } from '../../derivatives/hessian.ts';
 import { keepFreeColumns, readRows } from '../../derivatives/read-matrix.ts';
 import { Matrix } from '../../linalg/matrix.ts';
@@ -72,7 +72,7 @@ export class LagrangianHessian {
     const { space, current, objective } = this.problem;
     const all = space.shape.size;
     const supplied = suppliedHessian(block);
-    return evaluation(
+    return new Evaluation(
       Counts.nothing,
       () => supplied?.(space.argument(current.x, objective.run.overlapping), toArray(weights)),
       (reply) => {

@@ -1,5 +1,5 @@
 import { checkRunOptions, nonNegative, type Rules, type RunOptions } from '../../../core/options.ts';
-import { Counts, report, type Task } from '../../../core/protocol.ts';
+import { Counts, Report, type Task } from '../../../core/protocol.ts';
 import { readFinite } from '../../../core/replies.ts';
 import { Run } from '../../../core/run.ts';
 import type { Stop } from '../../../core/status.ts';
@@ -56,7 +56,7 @@ export function solveBetween(
   if (!run.admit(Counts.value)) return addPoint(run.summary(run.interruption as Stop), { x: a, value: aValue });
   const refusal = open(enclosure, a, aValue, b, readValue(f(b)));
   if (refusal) return addPoint(run.summary(refusal), enclosure);
-  const progress = report(() => addPoint({}, enclosure, enclosure));
+  const progress = new Report(() => addPoint({}, enclosure, enclosure));
   while (!enclosure.verdict && !run.interruption && run.admit(Counts.value)) {
     enclosure.tell(readValue(f(enclosure.trial)));
     run.record(progress);

@@ -1,5 +1,5 @@
 import { callable, type Rules } from '../../../core/options.ts';
-import { Counts, evaluation, type Evaluation, type Mode } from '../../../core/protocol.ts';
+import { Counts, Evaluation, type Mode } from '../../../core/protocol.ts';
 import { readNumber } from '../../../core/replies.ts';
 import { isSymbolic } from '../../../core/symbolic.ts';
 import { bindScalar, type ScalarDerivatives } from '../../curve.ts';
@@ -28,7 +28,7 @@ export function readDerivatives(method: OpenMethod, f: unknown, options: ScalarD
     const counts = name === 'derivative' ? Counts.gradient : Counts.hessian;
     const what = `The value of ${name}`;
     return (point) =>
-      evaluation(
+      new Evaluation(
         counts,
         () => call(point.x),
         (reply) => readNumber(reply, what),
