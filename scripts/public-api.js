@@ -7,6 +7,16 @@ const inRoot = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url));
 
 export const listingFile = inRoot('public-api.txt');
 
+/** The build writes the members of an inferred union in the order that it met them, which differs from run to run. */
+function sortUnion(_, node) {
+  if (!ts.isUnionTypeNode(node)) return node;
+  const textOf = (member) => member.getText().replace(/\$\d+\b/g, '');
+  return ts.factory.updateUnionTypeNode(
+    node,
+    node.types.toSorted((a, b) => (textOf(a) < textOf(b) ? -1 : 1)),
+  );
+}
+
 /** The listing, and the public names that have no doc comment. */
 export function readPublicApi() {
   const entries = Object.entries(JSON.parse(readFileSync(inRoot('package.json'), 'utf8')).exports)
@@ -18,7 +28,7 @@ export function readPublicApi() {
   );
   const checker = program.getTypeChecker();
   const resolve = (symbol) => (symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol);
-  const printer = ts.createPrinter({ removeComments: true });
+  const printer = ts.createPrinter({ removeComments: true }, { substituteNode: sortUnion });
   const declarations = new Map();
 
   /** Notes a symbol's declarations, and those of every type of ours that they mention. */
