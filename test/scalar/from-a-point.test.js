@@ -88,6 +88,27 @@ test('the default passes a pole, and finds a root beside the edge of the domain'
   expectRoot(rootScalar(cos, { bounds: [0, 3] }), PI / 2);
 });
 
+test('endless poles are no roots, even where numbers lie too far apart to show them', () => {
+  for (let x0 = 0.1; x0 < 3; x0 += 0.3) {
+    expect(rootScalar((x) => 1 / cos(x), { x0 }).status).toBe('discontinuity');
+    expect(rootScalar((x) => sin(x) / cos(x) + cos(x) / sin(x), { x0 }).status).toBe('discontinuity');
+  }
+  expectRoot(
+    rootScalar((x) => 1 / (x - 1) - 1e-9, { x0: 0 }),
+    1e9 + 1,
+  );
+});
+
+test.each([1e-2, 1e-5, 1e-9])('endless dips that miss zero by %d are no roots', (gap) => {
+  for (let x0 = 0.1; x0 < 3; x0 += 0.3) expect(rootScalar((x) => 1 + gap + sin(x), { x0 }).success).toBe(false);
+  expect(rootScalar((x) => 1 + sin(x), { x0: 0.3 }).value).toBeLessThan(1e-15);
+});
+
+test('a zero that only overflow or cancellation makes is no root', () => {
+  expect(rootScalar((x) => x / (x + x), { x0: 1 }).success).toBe(false);
+  expect(rootScalar((x) => x + 0.03 - x, { x0: 1 }).success).toBe(false);
+});
+
 test('misuse throws an error that names the cause', () => {
   expect(() => rootScalar(cos, {})).toThrow(/bracket or x0/);
   expect(() => rootScalar(cos, { x0: 1, method: 'brent' })).toThrow(/Did you mean "brent[qh]"/);

@@ -22,6 +22,8 @@ export function* isTrueZero(curve: Curve, origin: Origin, startValue: number, la
     const beyond = clamp(x + step, lower, upper);
     if (beyond !== x && Math.abs(yield curve.at(beyond)) > 0) return true;
   }
+  // A level of zero that begins so far out is the work of cancellation or overflow.
+  if (Math.abs(x) > 1e15 * Math.max(Math.abs(x0), 1)) return false;
   return yield* reachesLevel(curve, x0, startValue, x, 0);
 }
 

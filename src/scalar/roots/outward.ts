@@ -27,6 +27,8 @@ export class OutwardSearch {
   private readonly start: Sample;
   private readonly growth: number;
   private readonly sides: Side[];
+  /** The bottom of the first dip. */
+  private miss: Sample | undefined = undefined;
 
   constructor(curve: Curve, origin: Origin, startValue: number, growth = 2) {
     this.curve = curve;
@@ -91,7 +93,11 @@ export class OutwardSearch {
       const isBehindLast = bottom.x < last.x === earlier.x < last.x && last !== this.start;
       return [isBehindLast ? earlier : last, bottom];
     }
-    if (yield* touchesZero(curve, origin, bottom.x, bottom.value, 0)) this.touch = bottom;
+    // Far beyond a dip that missed zero, numbers lie so far apart that another like it would seem to touch.
+    const { miss = bottom } = this;
+    const isAlike = Math.abs(bottom.x) > 1e4 * Math.abs(miss.x) && Math.abs(bottom.value) > 1e-4 * Math.abs(miss.value);
+    if (!isAlike && (yield* touchesZero(curve, origin, bottom.x, bottom.value, 0))) this.touch = bottom;
+    this.miss = miss;
     return undefined;
   }
 }

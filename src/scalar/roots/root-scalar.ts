@@ -107,10 +107,16 @@ function* searchAndEnclose(
   if (Number.isNaN(startValue)) return { status: 'not-finite', message: `f(${origin.x0}) = NaN. Try another x0.` };
   const search = new OutwardSearch(curve, origin, startValue);
   let failure: Stop | undefined;
+  let horizon = Infinity;
   for (let change = yield* search.next(); change; change = yield* search.next()) {
     const [a, b] = change;
-    const stop = yield* enclose(curve, new Method(options).start(a.x, a.value, b.x, b.value));
-    if (stop.status === 'converged') return stop;
+    const enclosure = new Method(options).start(a.x, a.value, b.x, b.value);
+    const stop = yield* enclose(curve, enclosure);
+    // Far beyond a first pole, numbers lie too far apart for |f| to be seen to rise at another. There it must vanish.
+    const share = Math.abs(enclosure.x) < horizon ? 1 : 1e-4;
+    const hasFallen = Math.abs(enclosure.value) <= share * Math.min(Math.abs(a.value), Math.abs(b.value));
+    if (stop.status === 'converged' && (!failure || hasFallen)) return stop;
+    if (!failure) horizon = 1e6 * Math.max(Math.abs(a.x), Math.abs(b.x));
     failure ??= stop;
     curve.interval = undefined;
   }
