@@ -1,15 +1,18 @@
 // exp(x) has no root, yet far to the left it is zero to rounding, and then underflows. Such a root lies at infinity.
-import type { Task } from '../core/protocol.ts';
+import type { Evaluation, Task } from '../core/protocol.ts';
 import { maxNorm } from '../linalg/vector.ts';
+import type { Probes } from './probes.ts';
 import { cloneIterate, type Iterate, type System } from './system.ts';
 
 /** How many unknowns are looked at: those that have gone farthest. */
 const MOST_SUSPECTS = 3;
+/** A point is far away when it is this many times the size of the start. */
+const FAR = 1e6;
 /** An unknown's effect is faint at this share of what it is at the start: small, but above rounding. */
 const FAINT = 1e-6;
 
 /** The unknowns that have moved by more than their first size, farthest first. */
-export function travellers(origin: Float64Array, x: Float64Array): number[] {
+function travellers(origin: Float64Array, x: Float64Array): number[] {
   const found: number[] = [];
   const reaches: number[] = [];
   for (let j = 0; j < x.length; j++) {
@@ -26,16 +29,64 @@ export function travellers(origin: Float64Array, x: Float64Array): number[] {
   return found;
 }
 
-/** Whether the residuals are small at `current` only because the effect of unknown `j`, which has none there, has faded. */
-export function* fadesAlong(system: System, current: Iterate, j: number): Task<boolean> {
-  const { origin, equations } = system;
+/**
+ * The unknown that has run away, if the residuals are small at `current` only because its effect has faded, or because
+ * a whole equation has while the others hold the unknowns together.
+ */
+export function* findRunaway(system: System, probes: Probes, current: Iterate): Task<number | undefined> {
+  const { x, values } = current;
+  const suspects = travellers(system.origin.x, x);
+  const isNumb = (i: number): boolean => Math.abs(probes.values[i]) <= 4 * Math.abs(values[i]);
+  const isFar = maxNorm(x) > FAR * (maxNorm(system.origin.x) || 1);
+  if (isFar && (yield* isLostInRounding(system, x))) return suspects[0];
+  let suspect: number | undefined;
+  for (const j of suspects) {
+    const request = probes.overshoot(x, j);
+    if (!request) continue;
+    yield request;
+    for (let i = 0; i < values.length; i++) if (isNumb(i)) suspect ??= j;
+    if (maxNorm(probes.values) <= 4 * maxNorm(values) && (yield* fades(system, current, j, () => true))) return j;
+  }
+  if (suspect === undefined) return undefined;
+  yield probes.overshootAll(x);
+  const numb = Array.from(values, (_, i) => isNumb(i) && system.origin.values[i] !== 0).indexOf(true);
+  return numb >= 0 && (yield* fades(system, current, 'all', (i) => i === numb)) ? suspect : undefined;
+}
+
+/**
+ * Far along an asymptote, as of x² − y² = 1 and x = y, rounding hides the gap between the equations. A point twice as
+ * far out then solves them just as well, beside what a move off the ray does.
+ */
+function* isLostInRounding({ equations }: System, x: Float64Array): Task<boolean> {
+  const [along, aside] = [0, 1].map(() => new Float64Array(equations.outputs));
+  yield equations.values(
+    x.map((position) => 2 * position),
+    along,
+  );
+  yield equations.values(
+    x.map((position, j) => (2 + 1 / (j + 2)) * position),
+    aside,
+  );
+  return along.every((value, i) => Math.abs(value) <= 1e-12 * Math.abs(aside[i]));
+}
+
+/** Whether the watched residuals fade, and do not end at a hinge, as one unknown or all move from the start. */
+function* fades(
+  { origin, equations }: System,
+  current: Iterate,
+  moving: number | 'all',
+  isWatched: (i: number) => boolean,
+): Task<boolean> {
   const probe = cloneIterate(current);
-  const moveTo = (share: number): ReturnType<typeof equations.values> => {
-    probe.x[j] = share === 1 ? current.x[j] : origin.x[j] + share * (current.x[j] - origin.x[j]);
+  const moveTo = (share: number): Evaluation => {
+    current.x.forEach((position, j) => {
+      if (moving !== 'all' && moving !== j) return;
+      probe.x[j] = share === 1 ? position : origin.x[j] + share * (position - origin.x[j]);
+    });
     return equations.values(probe.x, probe.values);
   };
   yield moveTo(0);
-  const whole = probe.values.map((value, i) => value - current.values[i]);
+  const whole = probe.values.map((value, i) => (isWatched(i) ? value - current.values[i] : 0));
   const effect = (): number => maxNorm(whole.map((all, i) => (all ? (probe.values[i] - current.values[i]) / all : 0)));
   if (!(effect() > 0)) return false;
   // Just past the place where it is faint, an effect that ends at a hinge is nil, and one that fades is not.

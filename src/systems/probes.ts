@@ -60,6 +60,13 @@ export class Probes {
     return equations.values(this.x, this.values);
   }
 
+  /** The same with every variable, as far as the bounds allow. One that has not moved is moved too. */
+  overshootAll(x: Float64Array): Evaluation {
+    const { origin, equations } = this.system;
+    for (let j = 0; j < x.length; j++) this.x[j] = x[j] + FAR * (x[j] - origin.x[j] || x[j] || 1);
+    return equations.values(this.x, this.values);
+  }
+
   /** Whether every residual is as near zero as rounding, or the function's own noise, lets it be. */
   *isAtFloor({ x, values }: Iterate): Task<boolean> {
     const sizes = yield* this.termSizes({ x, values });

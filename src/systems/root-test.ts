@@ -4,7 +4,7 @@ import type { Subtask, Task } from '../core/protocol.ts';
 import { readNumber } from '../core/replies.ts';
 import type { Stop } from '../core/status.ts';
 import { allFinite, copy, maxNorm } from '../linalg/vector.ts';
-import { fadesAlong, travellers } from './fading.ts';
+import { findRunaway } from './fading.ts';
 import { Probes, strictness } from './probes.ts';
 import { cloneIterate, type Iterate, type System, type Verdict } from './system.ts';
 
@@ -245,13 +245,8 @@ export class RootTest {
   /** Makes `point` the current one and reports `success`, unless the root lies at infinity. */
   private *accept(point: Iterate, current: Iterate, success: Stop): Task<Stop> {
     const { system, probes } = this;
-    const suspects = travellers(system.origin.x, point.x);
-    while (suspects.length > 0) {
-      const j = suspects.pop() as number;
-      const request = probes.overshoot(point.x, j);
-      if (!request) continue;
-      yield request;
-      if (!(maxNorm(probes.values) <= 4 * maxNorm(point.values) && (yield* fadesAlong(system, point, j)))) continue;
+    const j = yield* findRunaway(system, probes, point);
+    if (j !== undefined) {
       const message = `The residuals only fade towards zero as ${system.space.label(j)} runs away. There may be no root.`;
       return { status: 'stalled', message };
     }
