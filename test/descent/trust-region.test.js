@@ -158,3 +158,11 @@ describe('trustRegion', () => {
     expect(() => minimize(rosenbrock, [0, 0], { method: trustRegion({ radius: () => NaN }) })).toThrow(/radius rule/);
   });
 });
+
+test('the dogleg finds a shift for an indefinite Hessian that is all but underflowing', () => {
+  const rows = [
+    [1e-310, 0],
+    [0, 0],
+  ];
+  expect(solve(doglegStep(), rows, [1, 1], 1).fall).toBeCloseTo(Math.SQRT2, 6);
+});

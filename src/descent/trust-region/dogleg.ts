@@ -78,7 +78,7 @@ function findNewtonStep(hessian: Matrix, gradient: Float64Array, factor: Matrix,
   if (!factorCholesky(hessian, factor)) {
     // The least shift that works is found by bisecting its logarithm, between rounding and a bound on the norm.
     let high = 2 * hessian.rows * maxNorm(hessian.data);
-    for (let low = 1e-16 * high; high > 4 * low;) {
+    for (let low = Math.max(1e-16 * high, Number.MIN_VALUE); high > 4 * low;) {
       const middle = Math.sqrt(low) * Math.sqrt(high);
       if (factorCholesky(hessian, factor, middle)) high = middle;
       else low = middle;
