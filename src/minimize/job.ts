@@ -7,6 +7,7 @@ import type { Subtask, Task } from '../core/protocol.ts';
 import { Run, type Job } from '../core/run.ts';
 import { boundRules, Space } from '../core/space.ts';
 import type { Stop } from '../core/status.ts';
+import { doubtFarValley } from './far-valley.ts';
 import type { CommonMinimizeOptions, MinimizeResult } from './types.ts';
 
 /** A method with options of any type: its `rules` have checked them by the time it runs. */
@@ -53,7 +54,10 @@ function* solveFrom(start: Candidate, method: AnyMinimizer, objective: Objective
     return { status: 'converged', message: 'Every variable is fixed.', ...start };
   // Yielded whole, the method's requests do not pass through here. The driver hands back whatever it returns.
   const task: Task<unknown> = method.solve(objective, { x: start.x, value }, options as never);
-  return (yield task as Subtask) as unknown as Minimum;
+  const minimum = (yield task as Subtask) as unknown as Minimum;
+  // A tolerance that the caller gave is taken at its word.
+  const isOwnTest = objective.tracksBest && (options.gtol ?? options.ftol ?? options.xtol) === undefined;
+  return isOwnTest && minimum.status === 'converged' ? yield* doubtFarValley(objective, start, minimum) : minimum;
 }
 
 /** Whether the option `constraints` holds any. */

@@ -62,9 +62,9 @@ describe('minimize', () => {
   });
 
   it('turns to another method when the first stalls', () => {
-    const curvedKink = ([x, y]) => 8 * Math.abs(x * x - y) + (1 - x) ** 2;
+    const steepPenalty = ([x, y]) => 1 + 0.6 * x + 0.8 * y + 1e5 * Math.max(0, x * x + y * y - 1);
     const methods = new Set();
-    const result = minimize(curvedKink, [-1.2, 1], { callback: ({ method }) => void methods.add(method) });
+    const result = minimize(steepPenalty, [3, 2], { callback: ({ method }) => void methods.add(method) });
     expect(methods.size).toBeGreaterThan(1);
     expect(result.value).toBeLessThan(1e-5);
   });

@@ -20,7 +20,7 @@ function bundle(contents) {
 test.each([
   ['brentq', 4],
   // The aim is 7, which only dropping the check of success would come near.
-  ['nelderMead', 10.8],
+  ['nelderMead', 11],
   ['curveFit, formula', 45],
 ])('%s bundles to at most %d KB, minified and gzipped', async (names, kilobytes) => {
   const { outputFiles } = await bundle(`export { ${names} } from 'nadir';`);

@@ -28,8 +28,6 @@ const CLOSER = [1e-2, 1e-4];
 const LONGEST_LAST_STEP = 1e-4;
 /** A last step that is this share of the tolerance is not worth a value and a gradient. */
 const NEEDLESS = 1e-2;
-/** A kink that bends hides a gentle slope along it from all but short probes. */
-const KINK_RADII = [1, 0.03];
 
 /** A determined attempt to improve on a point, by a measured Hessian and by probes wherever that is in doubt. */
 export class Examination {
@@ -96,11 +94,9 @@ export class Examination {
       if (found.value < prober.value) prober.moveTo(found);
       if (finding && !isRough) return this.unlessWalled(finding);
     }
-    for (const share of KINK_RADII) {
-      const { value } = prober;
-      yield searchAlongKinks(this.objective, prober, axes, share);
-      if (value - prober.value > this.leastGain()) return 'lower';
-    }
+    const settled = { x: prober.x.slice(), value: prober.value };
+    yield searchAlongKinks(this.objective, prober, axes, this.tolerances.xtol);
+    if (this.hasAdvanced(settled, this.tolerances.xtol)) return 'lower';
     return this.unlessWalled(isRough ? yield* classifyKink(prober, axes) : 'smooth');
   }
 

@@ -78,10 +78,11 @@ export class ModelSearch {
       );
       // A variable that starts on a hilltop has been nowhere, and must go as far as the model's steps to see it fall.
       if (mode.curvature < -0.5) longest = Math.max(longest, FIRST_REACH);
-      const { plateau } = prober;
+      const { plateau, value } = prober;
       yield prober.explore(direction, [Math.min(FIRST_REACH, longest / 10), longest], Math.max(least, prober.noise));
       // These steps are too short to tell an asymptote from a long valley.
       prober.plateau = plateau;
+      if (prober.value === value) yield this.followSlope(mode, direction);
     }
     for (const { variable, isLevel } of model.axes) {
       if (!isLevel) continue;
@@ -102,6 +103,16 @@ export class ModelSearch {
       const length = Math.min(1 / Math.sqrt(Math.abs(mode.curvature)), FIRST_REACH);
       return this.stepAlong(mode, length, new Float64Array(this.newton.length));
     });
+  }
+
+  /** Where the objective is straight, a wall close ahead hides the slope from long probes, but not from one of a step. */
+  private *followSlope(mode: Mode, direction: Float64Array): Subtask {
+    const { prober } = this;
+    const length = 1 / Math.max(...mode.move.map(Math.abs));
+    const promised = Math.abs(mode.slope) * length;
+    // A mode of length 1 has the curvature of one axis.
+    if (!(promised > 1e3 * Math.max(length ** 2, mode.least, prober.noise))) return 0;
+    return yield prober.descend(this.stepAlong(mode, -Math.sign(mode.slope), direction), promised);
   }
 
   /** The move along a mode that takes no variable further than `length` of its steps. */

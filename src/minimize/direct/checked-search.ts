@@ -1,9 +1,9 @@
 import type { Minimum } from '../../core/minimizer.ts';
 import type { Subtask, Task } from '../../core/protocol.ts';
 import type { Stop } from '../../core/status.ts';
-import { Dilation, type Subgradient } from './dilation.ts';
+import { Dilation, type Subgradient } from '../../descent/dilation.ts';
 import { Poll, type Terrain } from './poll.ts';
-import type { Site } from './site.ts';
+import type { Site } from '../../descent/site.ts';
 import { isOnTail } from './tail.ts';
 
 /** With subgradients to follow, more variables than this are polled along the axes alone. */

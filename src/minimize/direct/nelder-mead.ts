@@ -9,7 +9,7 @@ import type { Subtask, Task } from '../../core/protocol.ts';
 import { allFinite } from '../../linalg/vector.ts';
 import { checkedSearch } from './checked-search.ts';
 import { Simplex } from './simplex.ts';
-import { Site } from './site.ts';
+import { Site } from '../../descent/site.ts';
 
 /** The options of the method `nelder-mead`. */
 export interface NelderMeadOptions<P> {

@@ -3,7 +3,7 @@
 import { clamp } from '../../core/numbers.ts';
 import type { Subtask, Task } from '../../core/protocol.ts';
 import { addScaled, scale } from '../../linalg/vector.ts';
-import { PROBE, type Site } from './site.ts';
+import { PROBE, type Site } from '../../descent/site.ts';
 
 /** What the objective is like around the point that was polled. */
 export type Terrain = 'quadratic' | 'smooth' | 'kinked' | 'walled' | 'pole';

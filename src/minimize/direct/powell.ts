@@ -13,7 +13,7 @@ import { BrentSearch } from '../../descent/interval/brent-search.ts';
 import { Downhill } from '../../descent/interval/downhill.ts';
 import { addScaled, allFinite, copy, maxNorm, scale, subtract } from '../../linalg/vector.ts';
 import { checkedSearch } from './checked-search.ts';
-import { Site } from './site.ts';
+import { Site } from '../../descent/site.ts';
 
 /** The options of the method `powell`. */
 export interface PowellOptions<P> {

@@ -6,8 +6,8 @@ import type { AnyPoint } from '../../core/point.ts';
 import type { Mode, Task } from '../../core/protocol.ts';
 import { Gradient } from '../../derivatives/gradient.ts';
 import { checkedSearch } from './checked-search.ts';
-import { Dilation } from './dilation.ts';
-import { Site } from './site.ts';
+import { Dilation } from '../../descent/dilation.ts';
+import { Site } from '../../descent/site.ts';
 
 /** The options of the method `ralg`. At a kink, `gradient` may give any subgradient. */
 export interface RalgOptions<P, M extends Mode = 'sync'> extends Pick<ObjectiveDerivatives<P, M>, 'gradient'> {

@@ -1,5 +1,5 @@
 import type { Task } from '../../core/protocol.ts';
-import type { Site } from './site.ts';
+import type { Site } from '../../descent/site.ts';
 
 /**
  * Whether the search has run out along a tail, such as that of exp(−x), on which it stopped only because the gains

@@ -6,7 +6,7 @@ import type { Subtask, Task } from '../../../core/protocol.ts';
 import { addScaled } from '../../../linalg/vector.ts';
 import { checkedSearch } from '../checked-search.ts';
 import { radiusRules, type RadiusOptions } from '../radii.ts';
-import { Site } from '../site.ts';
+import { Site } from '../../../descent/site.ts';
 import { Interpolation } from './interpolation.ts';
 import { ModelSearch } from './search.ts';
 

@@ -2,7 +2,7 @@ import { clamp } from '../../../core/numbers.ts';
 import { symmetricEigen } from '../../../linalg/eigh.ts';
 import { Matrix, times } from '../../../linalg/matrix.ts';
 import { addScaled, norm } from '../../../linalg/vector.ts';
-import type { Site } from '../site.ts';
+import type { Site } from '../../../descent/site.ts';
 
 /** The most by which one reshaping stretches or shrinks a direction, and the least that is worth the work. */
 const MOST_STRETCH = 3;

@@ -4,7 +4,7 @@ import type { Subtask } from '../../../core/protocol.ts';
 import { times } from '../../../linalg/matrix.ts';
 import { copy, dot, norm, scale, subtract } from '../../../linalg/vector.ts';
 import { Radii, type RadiusOptions } from '../radii.ts';
-import type { Site } from '../site.ts';
+import type { Site } from '../../../descent/site.ts';
 import { BoxStep } from './box-step.ts';
 import { Frame } from './frame.ts';
 import type { Interpolation } from './interpolation.ts';

@@ -13,7 +13,7 @@ import { UserProblem } from '../../constrained/user-problem.ts';
 import { hasConstraints } from '../../job.ts';
 import { checkedSearch, ON_TARGET } from '../checked-search.ts';
 import { radiusRules, type RadiusOptions } from '../radii.ts';
-import { Site } from '../site.ts';
+import { Site } from '../../../descent/site.ts';
 import { SimplexSearch } from './search.ts';
 
 /** The options of the method `cobyla`. */

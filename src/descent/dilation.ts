@@ -1,8 +1,8 @@
 // Shor's r-algorithm: steepest descent in a space that is dilated, at each step, along the difference of the last two
 // subgradients. The rows of `basis` are the columns of Shor's B, `slopes` is Bᵀg, and `length` is his h.
-import { clamp } from '../../core/numbers.ts';
-import type { Request, Subtask } from '../../core/protocol.ts';
-import { addScaled, copy, dot, norm, subtract } from '../../linalg/vector.ts';
+import { clamp } from '../core/numbers.ts';
+import type { Request, Subtask } from '../core/protocol.ts';
+import { addScaled, copy, dot, norm, subtract } from '../linalg/vector.ts';
 import type { Site } from './site.ts';
 
 /** Requests a subgradient, as `Gradient.at` does. */

@@ -1,10 +1,10 @@
-import { BestPoint } from '../../core/best-point.ts';
-import type { Candidate } from '../../core/minimizer.ts';
-import { clamp, EPSILON } from '../../core/numbers.ts';
-import type { Objective } from '../../core/objective.ts';
-import type { Tolerances } from '../../core/options.ts';
-import type { Subtask } from '../../core/protocol.ts';
-import { copy } from '../../linalg/vector.ts';
+import { BestPoint } from '../core/best-point.ts';
+import type { Candidate } from '../core/minimizer.ts';
+import { clamp, EPSILON } from '../core/numbers.ts';
+import type { Objective } from '../core/objective.ts';
+import type { Tolerances } from '../core/options.ts';
+import type { Subtask } from '../core/protocol.ts';
+import { copy } from '../linalg/vector.ts';
 
 /** The poll's step, as a share of each variable's scale, where the objective gives no reason for another. */
 export const PROBE = 1e-5;
