@@ -54,17 +54,22 @@ function checkSize(bytes: Uint8Array): void {
       return name.endsWith('.xml');
     },
   });
-  let cells = 0;
-  for (const xml of Object.values(sheets)) {
-    let [rows, columns] = [0, 1];
-    for (const [, letters, digits] of strFromU8(xml, true).matchAll(/\sr=["']([A-Z]*)(\d+)["']/g)) {
-      rows = Math.max(rows, Number(digits));
-      columns = Math.max(
-        columns,
-        [...letters].reduce((index, letter) => 26 * index + parseInt(letter, 36) - 9, 0),
-      );
-    }
-    cells += rows * columns;
-  }
+  const cells = Object.values(sheets).reduce((sum, xml) => sum + countCells(strFromU8(xml, true)), 0);
   if (cells > MOST_CELLS) throw tooLarge(`${MOST_CELLS} cells, empty ones included`);
+}
+
+/** The size of the rectangle that a sheet's addresses span. One that is no address could stand for any size. */
+function countCells(xml: string): number {
+  if (!xml.includes('sheetData')) return 0;
+  let [rows, columns] = [0, 1];
+  for (const [, address] of xml.matchAll(/[\s:"']r\s*=\s*["']([^"'<]*)["'](?=[^<>]*>)/g)) {
+    const [, letters, digits] = /^([A-Z]*)(\d+)$/.exec(address) ?? [];
+    if (!digits) throw new Error(`bad cell address ${address}`);
+    rows = Math.max(rows, Number(digits));
+    columns = Math.max(
+      columns,
+      [...letters].reduce((index, letter) => 26 * index + parseInt(letter, 36) - 9, 0),
+    );
+  }
+  return rows * columns;
 }

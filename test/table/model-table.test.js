@@ -127,6 +127,15 @@ test('a workbook that unpacks to too much is refused before it is unpacked', asy
   expect(await refusal(bytes)).toMatch(/256 MiB unpacked/);
 });
 
+test.each([
+  ['<row r="11e400"><c r="A1"><v>1</v></c></row>', /bad cell address 11e400/],
+  ['<row r="1"><c r="A9e9"><v>1</v></c></row>', /bad cell address A9e9/],
+  ['<row r = "900000000"><c><v>1</v></c></row>', /limit of 20000000 cells/],
+  ['<row r="1048576"><c r="XFD1048576"><v>1</v></c></row>', /limit of 20000000 cells/],
+])('a sheet whose addresses could span too many cells is refused: %s', async (rows, message) => {
+  expect(await refusal(workbook({ Data: rows }))).toMatch(message);
+});
+
 test('--sheet picks a sheet by name or number', async () => {
   const book = workbook({
     One: [
