@@ -103,7 +103,7 @@ function* firstPoint(search: Search): Task<Probe> {
   const { start } = search;
   if (start && (start.value < Infinity || !isBoxed(search))) return start.clone();
   const draw = sampler(search, 'halton');
-  for (let count = 10 * search.size; ; count *= 10) {
+  for (let count = Math.min(10 * search.size, 1000); ; count *= 10) {
     const sample = draw(count);
     yield search.evaluate(sample);
     if (search.best.value < Infinity || count >= 1000) return bestOf(sample).clone();

@@ -160,3 +160,10 @@ test('cmaEs learns a rotated ellipsoid of condition 1e6 with no local search', (
   expect(value).toBeLessThan(1e-12);
   expect(evaluations).toBeLessThan(8000);
 });
+
+test('basinhopping in many variables looks for its start among no more than 1,000 points', () => {
+  const bounds = Array.from({ length: 500 }, () => [-1, 2]);
+  const bowl = (x) => x.reduce((sum, position) => sum + position ** 2, 0);
+  // A point drawn at random has a value near 500, so only a descent gets below 1.
+  expect(minimizeGlobal(bowl, bounds, { method: 'basinhopping', maxEvaluations: 4500 }).value).toBeLessThan(1);
+});
