@@ -4,7 +4,7 @@ import { mutate, pick } from './mutate.js';
 
 const UNARY = `exp expm1 log ln log1p log2 log10 sqrt cbrt sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh
   abs sign erf erfc heaviside sigmoid softplus -`.split(/\s+/);
-const BINARY = ['pow', 'atan2', 'min', 'max', 'hypot'];
+const BINARY = ['atan2', 'min', 'max', 'hypot'];
 const ODD = [
   ...'()?:,=<>!^*/+-.`"\\#_eE0 \n\0π−×²😀\ud800',
   '**',
@@ -18,6 +18,10 @@ const ODD = [
 const NAMES = ['a', 'b', 'x'];
 const ROWS = 5;
 
+/** Marks the end of an exponent that varies. It is white space to the parser. */
+const MARK = '\t';
+const marked = (exponent) => (/\b[abx]\b/.test(exponent) ? `(${exponent}${MARK})` : exponent);
+
 function expression(random, depth) {
   const part = () => expression(random, depth - 1);
   if (depth === 0) return pick(random, [...NAMES, ...NAMES, '2', '0.5', '3', '1', '0', 'pi']);
@@ -25,9 +29,11 @@ function expression(random, depth) {
   if (kind < 0.5) {
     // a/a is constant only by cancellation: under a root or as an exponent, the chain rule has no finite answer.
     const [left, right] = [part(), part()];
-    return `(${left} ${pick(random, left === right ? '+*' : '++--***//^')} ${right})`;
+    const operator = pick(random, left === right ? '+*' : '++--***//^');
+    return `(${left} ${operator} ${operator === '^' ? marked(right) : right})`;
   }
   if (kind < 0.8) return `${pick(random, UNARY)}(${part()})`;
+  if (kind < 0.82) return `pow(${part()}, ${marked(part())})`;
   if (kind < 0.9) return `${pick(random, BINARY)}(${part()}, ${part()})`;
   return kind < 0.95 ? `(${part()} < ${part()} ? ${part()} : ${part()})` : expression(random, 0);
 }
@@ -63,6 +69,8 @@ export function fuzzDerivatives(random) {
   const parsed = formula(text);
   const bound = parsed.bind(NAMES);
   const point = Float64Array.from(NAMES, () => 3 * random.uniform() - 1);
+  // A negative base has no derivative in its exponent, even in one that happens to be whole.
+  if (Number.isNaN(formula(text.replaceAll(MARK, ' + 1e-9')).bind(NAMES).value(point))) return undefined;
   const moved = (j, step) => point.with(j, point[j] + step);
   const gradientAt = (at, out = new Float64Array(3)) => (bound.gradient(at, out), out);
   const hessian = new Float64Array(9);
