@@ -57,7 +57,8 @@ function trustedSlope(f) {
   const central = (step) => (f(step) - f(-step)) / (2 * step);
   const slope = central(1e-5);
   const tolerance = 1e-6 * Math.abs(slope);
-  const isResolved = Math.abs(slope) > 1e-3 * Math.max(Math.abs(middle), 1);
+  // Beyond 1e100, a product in the chain rule may overflow.
+  const isResolved = Math.abs(slope) > 1e-3 * Math.max(Math.abs(middle), 1) && Math.abs(slope) < 1e100;
   const isSmooth =
     Math.abs(central(3.7e-5) - slope) <= tolerance && Math.abs((f(1e-7) - middle) / 1e-7 - slope) <= 1000 * tolerance;
   return isResolved && isSmooth ? slope : undefined;
@@ -91,5 +92,17 @@ export function fuzzDerivatives(random) {
   const wrong = claims.find(
     ([, exact, estimate]) => estimate !== undefined && !(Math.abs(exact - estimate) <= 1e-4 * Math.abs(estimate)),
   );
+  if (wrong && !Number.isFinite(wrong[1]) && isSingularByCancellation(text, point)) return undefined;
   return wrong && `${text} at ${point}: the ${wrong[0]} gives ${wrong[1]}, differences ${wrong[2]}`;
+}
+
+/** The chain rule has no finite answer for cbrt(a − a). Once each use of a name is shifted apart, it has one or no value. */
+function isSingularByCancellation(text, point) {
+  const shifted = formula(text.replace(/\b[abx]\b/g, (name, place) => `(${name} + ${1e-7 * (place + 1)})`)).bind(NAMES);
+  const [whole, apart] = [formula(text).bind(NAMES), shifted].map((bound) => {
+    const gradient = new Float64Array(3);
+    bound.gradient(point, gradient);
+    return gradient.every(Number.isFinite);
+  });
+  return !whole && (apart || Number.isNaN(shifted.value(point)));
 }

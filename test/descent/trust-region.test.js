@@ -166,3 +166,10 @@ test('the dogleg finds a shift for an indefinite Hessian that is all but underfl
   ];
   expect(solve(doglegStep(), rows, [1, 1], 1).fall).toBeCloseTo(Math.SQRT2, 6);
 });
+
+test('a model whose promised fall overflows throws no error from the radius rule', () => {
+  const f = ([x, y]) => 25 * Math.abs(Math.log(x / 1e-213 - 0.7) + Math.abs(y / 1e94 - 1.3));
+  const method = trustRegion({ model: quasiNewtonModel('sr1'), subproblem: exactStep(), radius: smoothRadius() });
+  const start = [6.39 * 1e-213, 3.63 * 1e94];
+  expect(minimize(f, start, { method }).value).toBeLessThan(f(start));
+});

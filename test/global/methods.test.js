@@ -1,4 +1,4 @@
-import { basinHopping, brute, cmaEs, differentialEvolution, direct, dualAnnealing, shgo } from 'nadir';
+import { basinHopping, brute, cmaEs, differentialEvolution, direct, dualAnnealing, minimizeGlobal, shgo } from 'nadir';
 import { describe, expect, test } from 'vitest';
 import { box, cube, disguised, gap, rastrigin, recorded, sum, wavy } from './functions.js';
 

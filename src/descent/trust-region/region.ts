@@ -90,7 +90,7 @@ export class Region {
       const radius = Math.min(this.radius, maxRadius, 1e150);
       const solved = solver(model, radius, scaledStep);
       const promised = typeof solved === 'number' ? solved : yield solved;
-      if (!(promised > 0) || !this.placeTrial()) return 0;
+      if (!(promised > 0 && promised < Infinity) || !this.placeTrial()) return 0;
       // Values cannot confirm a fall below their own rounding. One such step is taken on the model's word.
       const isLostInRounding = promised <= 2 * EPSILON * Math.abs(current.value);
       if (isLostInRounding && (this.wasLostInRounding || this.trials.length > 0)) return 0;
