@@ -9,6 +9,10 @@ import type { Rows } from './types.ts';
 /** A workbook is unpacked in memory, where each sheet becomes a full rectangle of cells. */
 const MOST_UNPACKED_BYTES = 2 ** 28;
 const MOST_CELLS = 2e7;
+const ADDRESS = /[\s:"']r\s*=\s*["']([^"'<]*)(?=["'])/g;
+const WELL_FORMED = /^([A-Z]*)(\d+)$/;
+/** A cell's text or formula, which may hold anything. */
+const TEXT = /<(?:\w+:)?[tvf](?:\s[^<>]*)?>[^<]*<\//g;
 
 export async function readXlsx(bytes: Uint8Array<ArrayBuffer>, wanted: string | undefined): Promise<Rows> {
   let sheets: { sheet: string; data: unknown[][] }[];
@@ -62,14 +66,22 @@ function checkSize(bytes: Uint8Array): void {
 function countCells(xml: string): number {
   if (!xml.includes('sheetData')) return 0;
   let [rows, columns] = [0, 1];
-  for (const [, address] of xml.matchAll(/[\s:"']r\s*=\s*["']([^"'<]*)["'](?=[^<>]*>)/g)) {
-    const [, letters, digits] = /^([A-Z]*)(\d+)$/.exec(address) ?? [];
-    if (!digits) throw new Error(`bad cell address ${address}`);
-    rows = Math.max(rows, Number(digits));
+  let isRegular = true;
+  for (const [, address] of xml.matchAll(ADDRESS)) {
+    const [, letters = '', digits] = WELL_FORMED.exec(address) ?? [];
+    isRegular &&= digits !== undefined;
+    rows = Math.max(rows, Number(digits ?? 0));
     columns = Math.max(
       columns,
       [...letters].reduce((index, letter) => 26 * index + parseInt(letter, 36) - 9, 0),
     );
   }
+  if (!isRegular) checkAddresses(xml.replace(TEXT, ''));
   return rows * columns;
+}
+
+function checkAddresses(markup: string): void {
+  for (const [, address] of markup.matchAll(ADDRESS)) {
+    if (!WELL_FORMED.test(address)) throw new Error(`bad cell address ${address}`);
+  }
 }

@@ -131,9 +131,20 @@ test.each([
   ['<row r="11e400"><c r="A1"><v>1</v></c></row>', /bad cell address 11e400/],
   ['<row r="1"><c r="A9e9"><v>1</v></c></row>', /bad cell address A9e9/],
   ['<row r = "900000000"><c><v>1</v></c></row>', /limit of 20000000 cells/],
+  ['<row a="<t>" r="900000000"><c r="A1"><v>1</v></c></row>', /limit of 20000000 cells/],
   ['<row r="1048576"><c r="XFD1048576"><v>1</v></c></row>', /limit of 20000000 cells/],
 ])('a sheet whose addresses could span too many cells is refused: %s', async (rows, message) => {
   expect(await refusal(workbook({ Data: rows }))).toMatch(message);
+});
+
+test('text in a cell is not taken for an address', async () => {
+  const book = workbook({
+    Data: [
+      ['x', 'y', 'note'],
+      [1, 2, 'with r="0.95"'],
+    ],
+  });
+  expect((await read(book, LINE)).columns).toEqual({ x: [1], y: [2] });
 });
 
 test('--sheet picks a sheet by name or number', async () => {
