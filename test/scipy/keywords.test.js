@@ -73,9 +73,10 @@ describe('constraints', () => {
     expect(Math.min(tr_radius, constr_penalty)).toBeGreaterThan(0);
   });
 
-  test('COBYQA takes them', () => {
-    const res = minimize(bowl, [0, 0], { method: 'COBYQA', constraints: new LinearConstraint([1, 1], { ub: 1 }) });
-    expectClose([res.x, res.status, res.maxcv], [[0.5, 0.5], 0, 0], 1e-5);
+  test('COBYQA, which nadir lacks, is refused with what to use', () => {
+    const constraints = new LinearConstraint([1, 1], { ub: 1 });
+    expect(() => minimize(bowl, [0, 0], { method: 'COBYQA', constraints })).toThrow(/Use COBYLA/);
+    expect(() => minimize(bowl, [0, 0], { method: 'COBYQA' })).toThrow(/bobyqa/);
   });
 
   test('their own scheme and step of differences are used', () => {

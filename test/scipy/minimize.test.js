@@ -14,7 +14,6 @@ const methods = [
   ['L-BFGS-B', {}, 1],
   ['TNC', {}, 3],
   ['COBYLA', {}, 3],
-  ['COBYQA', {}, 6],
   ['SLSQP', {}, 9],
   ['trust-constr', {}, 0],
   ['Newton-CG', newton, 1],

@@ -40,11 +40,6 @@ export const methods: Record<MethodName, Method> = {
     statuses: { converged: 0, 'max-evaluations': 3, stalled: 7, 'not-finite': -2, stopped: 30 },
     callLimit: 'maxiter',
   },
-  cobyqa: {
-    order: 0,
-    tolerances: ['final_tr_radius'],
-    statuses: { converged: 0, stopped: 3, 'max-evaluations': 5, 'max-iterations': 6, infeasible: -1, stalled: -2 },
-  },
   slsqp: {
     order: 1,
     tolerances: ['ftol'],

@@ -96,15 +96,6 @@ export const minimizeOptions = table(() => {
       catol: renamed('ctol', nonNegative),
       f_target: target,
     },
-    cobyqa: {
-      ...common,
-      maxfev,
-      f_target: target,
-      feasibility_tol: own<number>("with constraints, nadir's ctol; bounds are never crossed", nonNegative),
-      initial_tr_radius: renamed('initialRadius', positive),
-      final_tr_radius: renamed('finalRadius', positive),
-      scale: moot<Flag>(selfScaling, false),
-    },
     slsqp: {
       ...differenced,
       ftol: renamed('absoluteFtol', nonNegative),

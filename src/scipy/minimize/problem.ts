@@ -70,11 +70,6 @@ export function readProblem(fun: unknown, start: unknown, given: MinimizeKeyword
   if (name === 'slsqp' || name === 'trust-constr') tighten(settings, isDifferenced);
   if (isDifferenced) allowForDifferences(name, settings);
   settings.method = name;
-  if (name === 'cobyqa')
-    Object.assign(
-      settings,
-      constraints.length > 0 ? { method: 'cobyla', ctol: options.feasibility_tol ?? undefined } : { method: 'bobyqa' },
-    );
   if (name === 'trust-constr')
     settings.keptRows = keptRows(
       given.constraints,
@@ -85,6 +80,8 @@ export function readProblem(fun: unknown, start: unknown, given: MinimizeKeyword
 
 function readName(method: unknown): MethodName {
   const name = typeof method === 'string' ? method.toLowerCase() : method;
+  if (name === 'cobyqa')
+    throw new RangeError('nadir lacks COBYQA. Use COBYLA, or without constraints bobyqa from "nadir".');
   choose(methods, name, 'method');
   return name as MethodName;
 }
