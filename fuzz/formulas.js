@@ -92,14 +92,14 @@ export function fuzzDerivatives(random) {
   const wrong = claims.find(
     ([, exact, estimate]) => estimate !== undefined && !(Math.abs(exact - estimate) <= 1e-4 * Math.abs(estimate)),
   );
-  if (wrong && !Number.isFinite(wrong[1]) && isSingularByCancellation(text, point)) return undefined;
+  if (wrong && !Number.isFinite(wrong[1]) && isSingularByCancellation(text, bound, point)) return undefined;
   return wrong && `${text} at ${point}: the ${wrong[0]} gives ${wrong[1]}, differences ${wrong[2]}`;
 }
 
 /** The chain rule has no finite answer for cbrt(a − a). Once each use of a name is shifted apart, it has one or no value. */
-function isSingularByCancellation(text, point) {
+function isSingularByCancellation(text, original, point) {
   const shifted = formula(text.replace(/\b[abx]\b/g, (name, place) => `(${name} + ${1e-7 * (place + 1)})`)).bind(NAMES);
-  const [whole, apart] = [formula(text).bind(NAMES), shifted].map((bound) => {
+  const [whole, apart] = [original, shifted].map((bound) => {
     const gradient = new Float64Array(3);
     bound.gradient(point, gradient);
     return gradient.every(Number.isFinite);

@@ -2,6 +2,7 @@
 import { runInNewContext } from 'node:vm';
 import { prepare } from '../test/contract/attempt.js';
 import { subjects } from '../test/contract/subjects.js';
+import { pick } from './mutate.js';
 
 const PATIENCE_MS = 5000;
 const { abs, atan, cos, exp, floor, log, log1p, max, sin, sqrt, tanh } = Math;
@@ -19,8 +20,6 @@ const unary = {
   softplus: (a) => log1p(exp(a)),
 };
 const binary = { add: (a, b) => a + b, less: (a, b) => a - b, times: (a, b) => a * b, over: (a, b) => a / b, max };
-
-const pick = (random, list) => list[random.integer(list.length)];
 
 /** A function of two numbers, and how it is written. */
 function randomFunction(random, depth) {

@@ -61,7 +61,7 @@ function direct(
 ): Gradient['at'] {
   let point: Float64Array;
   let target: Float64Array;
-  const request: Evaluation = new Evaluation(
+  const request = new Evaluation(
     Counts.gradient,
     () => call(point),
     (reply) => {

@@ -99,14 +99,17 @@ function isBoxed({ lower, upper }: Search): boolean {
   return allFinite(lower) && allFinite(upper);
 }
 
+/** A first sample is no larger than this, and the search for a finite value ends with one that is as large. */
+const LARGE_SAMPLE = 1000;
+
 function* firstPoint(search: Search): Task<Probe> {
   const { start } = search;
   if (start && (start.value < Infinity || !isBoxed(search))) return start.clone();
   const draw = sampler(search, 'halton');
-  for (let count = Math.min(10 * search.size, 1000); ; count *= 10) {
+  for (let count = Math.min(10 * search.size, LARGE_SAMPLE); ; count *= 10) {
     const sample = draw(count);
     yield search.evaluate(sample);
-    if (search.best.value < Infinity || count >= 1000) return bestOf(sample).clone();
+    if (search.best.value < Infinity || count >= LARGE_SAMPLE) return bestOf(sample).clone();
   }
 }
 

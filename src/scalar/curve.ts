@@ -97,7 +97,7 @@ export class Curve {
   /** The values from the last batch. */
   readonly values: number[] = [NaN, NaN];
   /** Ends an iteration: `yield curve.report`. */
-  readonly report: Report = new Report(() => this.describe({}));
+  readonly report = new Report(() => this.describe({}));
   private readonly request: Evaluation;
   private trial = NaN;
   private points: readonly number[] | undefined;

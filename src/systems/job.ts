@@ -1,9 +1,10 @@
 import { solve } from '../core/drive-sync.ts';
 import { brief } from '../core/numbers.ts';
 import { checkedLater, checkRunOptions, type RunOptions } from '../core/options.ts';
-import type { Subtask, Task } from '../core/protocol.ts';
+import type { Task } from '../core/protocol.ts';
 import { Run, type Job } from '../core/run.ts';
 import { boundRules, Space } from '../core/space.ts';
+import { Stage } from '../core/stage.ts';
 import type { Stop } from '../core/status.ts';
 import { allFinite, maxNorm } from '../linalg/vector.ts';
 import { EXACT, FULL_ACCURACY, RootTest, rootToleranceRules, type RootTolerances } from './root-test.ts';
@@ -64,9 +65,9 @@ function* solveFromStart(method: SystemMethod, system: System, options: CommonSe
       return solution(yield* test.conclude(start, 'Every variable is fixed, and the point is not a root.'), start);
     }
   }
-  // Yielded whole, the method's requests do not pass through here. The driver hands back whatever it returns.
-  const task: Task<unknown> = method.solve(system, start, options as never);
-  return (yield task as Subtask) as unknown as Solution;
+  const stage = new Stage(method.solve(system, start, options as never));
+  yield stage.task;
+  return stage.outcome as Solution;
 }
 
 function checkShape({ name, takesAnyShape }: SystemMethod, { space, equations: { outputs } }: System): void {

@@ -20,6 +20,7 @@ export function* searchAlongKinks(objective: Objective, prober: Prober, axes: re
   // Steps are evened out so that each axis changes the objective alike.
   const changes = axes.map((axis) => clamp(Math.abs(axis.slope) + Math.abs(axis.curvature) || 0, prober.noise, 1e300));
   const typical = Math.exp(changes.reduce((sum, change) => sum + Math.log(change), 0) / axes.length);
+  // The steps alone then give each variable its scale.
   site.floors.fill(Infinity);
   axes.forEach(({ variable, step }, i) => (site.steps[variable] = step * Math.min(typical / changes[i], 100)));
   yield new Dilation(site, { quiet: true }).search();
