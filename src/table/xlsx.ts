@@ -9,7 +9,8 @@ import type { Rows } from './types.ts';
 /** A workbook is unpacked in memory, where each sheet becomes a full rectangle of cells. */
 const MOST_UNPACKED_BYTES = 2 ** 28;
 const MOST_CELLS = 2e7;
-const ADDRESS = /[\s:"']r\s*=\s*["']([^"'<]*)(?=["'])/g;
+/** The attribute `r`, with any prefix. `xmlns:r` only declares a namespace. */
+const ADDRESS = /(?:[\s"']|(?<![\s"']xmlns):)r\s*=\s*["']([^"'<]*)(?=["'])/g;
 const WELL_FORMED = /^([A-Z]*)(\d+)$/;
 /** A cell's text or formula, which may hold anything. */
 const TEXT = /<(?:\w+:)?[tvf](?:\s[^<>]*)?>[^<]*<\//g;
