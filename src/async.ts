@@ -3,8 +3,8 @@
  * @module nadir/async
  */
 export type { AsyncOptions } from './core/drive-async.ts';
-export * from './fit/async.ts';
+export * from './least-squares/async.ts';
 export * from './global/async.ts';
 export * from './minimize/async.ts';
-export * from './scalar/async.ts';
-export * from './systems/async.ts';
+export * from './roots/scalar/async.ts';
+export * from './roots/systems/async.ts';

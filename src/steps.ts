@@ -3,8 +3,8 @@
  * @module nadir/steps
  */
 export type { Steps } from './core/drive-steps.ts';
-export * from './fit/steps.ts';
+export * from './least-squares/steps.ts';
 export * from './global/steps.ts';
 export * from './minimize/steps.ts';
-export * from './scalar/steps.ts';
-export * from './systems/steps.ts';
+export * from './roots/scalar/steps.ts';
+export * from './roots/systems/steps.ts';

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { choose } from '../core/options.ts';
-import { curveFit, type LossName } from '../fit/index.ts';
+import { curveFit, type LossName } from '../least-squares/index.ts';
 import { fitReport } from '../stats/fit-report.ts';
 import { readModelTable, type ModelTableOptions } from '../table/model-table.ts';
 import {

@@ -2,8 +2,8 @@ import type { Command } from 'commander';
 import type { Result } from '../core/status.ts';
 import { formula } from '../formula/formula.ts';
 import { splitRelation } from '../formula/text.ts';
-import { findRoots, rootScalar } from '../scalar/index.ts';
-import { root } from '../systems/index.ts';
+import { findRoots, rootScalar } from '../roots/scalar/index.ts';
+import { root } from '../roots/systems/index.ts';
 import {
   addCommonFlags,
   commonOptions,

@@ -8,7 +8,7 @@ import {
   type BfgsOptions,
   type CgOptions,
   type NewtonCgOptions,
-} from './descent-methods.ts';
+} from './gradient/methods.ts';
 import { minimizeJob } from './front-door.ts';
 import { minimizeWith } from './job.ts';
 import type { MinimizeMethodName, MinimizeOptions } from './methods.ts';

@@ -12,10 +12,10 @@ import {
   type CgOptions,
   type GradientMethodOptions,
   type NewtonCgOptions,
-} from './descent-methods.ts';
-import { directMethods, type DirectMethodOptions } from './direct/methods.ts';
+} from './gradient/methods.ts';
+import { directMethods, type DirectMethodOptions } from './derivative-free/methods.ts';
 import type { AnyMinimizer } from './job.ts';
-import { newtonMethods, type NewtonMethodOptions } from './newton/methods.ts';
+import { newtonMethods, type NewtonMethodOptions } from './bounded/methods.ts';
 import type { CommonMinimizeOptions } from './types.ts';
 
 /** Each method's own options, by name. */

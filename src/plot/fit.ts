@@ -1,7 +1,7 @@
 import { areaY, line, ruleX, ruleY, type Markish } from '@observablehq/plot';
 import { checkOptions, flag } from '../core/options.ts';
-import type { CurveData } from '../fit/curve/data.ts';
-import type { FitContext } from '../fit/curve/result.ts';
+import type { CurveData } from '../least-squares/curve-fit/data.ts';
+import type { FitContext } from '../least-squares/curve-fit/result.ts';
 import { norm } from '../linalg/vector.ts';
 import { levelRules, type LevelOptions } from '../stats/level.ts';
 import { confidenceBand } from '../stats/uncertainty/bands.ts';

@@ -3,7 +3,7 @@ import { brief } from '../core/numbers.ts';
 import { checkedLater, checkOptions, flag } from '../core/options.ts';
 import { readList, readNumber } from '../core/replies.ts';
 import { bindSingle, isSymbolic } from '../core/symbolic.ts';
-import type { ScalarFunction } from '../scalar/curve.ts';
+import type { ScalarFunction } from '../parts/interval/curve.ts';
 import { Axis, withMinus } from './axis.ts';
 import { plainFunction } from './evaluate.ts';
 import { drawFigure } from './figure.ts';

@@ -1,6 +1,6 @@
 import { brief } from '../core/numbers.ts';
 import type { Result } from '../core/status.ts';
-import type { CurveFitResult } from '../fit/curve/types.ts';
+import type { CurveFitResult } from '../least-squares/curve-fit/types.ts';
 
 /** Correlations above this are worth a line in a report. */
 const STRONG_CORRELATION = 0.9;

@@ -10,7 +10,7 @@ import { minimizerPool } from '../pool.ts';
 import { bestOf, type Probe } from '../probe.ts';
 import { sampler } from '../sampling.ts';
 import type { Search } from '../search.ts';
-import { leap } from './leaps.ts';
+import { leap } from './perturbations.ts';
 import { sweep } from './sweep.ts';
 
 /** A part of a round, which aims to spend `calls`. */

@@ -1,5 +1,5 @@
 import { clamp } from '../../core/numbers.ts';
-import { HessianUpdate, type Safeguard } from '../../descent/hessian-update.ts';
+import { HessianUpdate, type Safeguard } from '../../parts/quasi-newton/hessian-update.ts';
 import { factorCholesky } from '../../linalg/cholesky.ts';
 import { Matrix, times } from '../../linalg/matrix.ts';
 import { dot, scale, subtract } from '../../linalg/vector.ts';

@@ -5,11 +5,11 @@ import type { Task } from '../../core/protocol.ts';
 import { Random } from '../../core/random.ts';
 import type { Space } from '../../core/space.ts';
 import { hessianRules } from '../../derivatives/hessian.ts';
-import { cobylaMethod } from '../direct/cobyla/cobyla.ts';
+import { cobylaMethod } from '../derivative-free/cobyla/cobyla.ts';
 import { constraintRules, Constraints } from './constraints.ts';
-import { slsqpMethod } from './slsqp.ts';
+import { slsqpMethod } from './sqp/slsqp.ts';
 import type { SolveOptions } from './solve.ts';
-import { trustConstrMethod } from './trust-constr.ts';
+import { trustConstrMethod } from './trust-constr/trust-constr.ts';
 
 type Options = SolveOptions & { seed?: number };
 

@@ -2,8 +2,8 @@ import type { ObjectiveFunction } from '../../core/objective.ts';
 import type { Point, Start } from '../../core/point.ts';
 import { minimizeWith } from '../job.ts';
 import type { CommonMinimizeOptions, MinimizeResult } from '../types.ts';
-import { slsqpMethod, type SlsqpOptions } from './slsqp.ts';
-import { trustConstrMethod, type TrustConstrOptions } from './trust-constr.ts';
+import { slsqpMethod, type SlsqpOptions } from './sqp/slsqp.ts';
+import { trustConstrMethod, type TrustConstrOptions } from './trust-constr/trust-constr.ts';
 
 export type { SlsqpOptions, TrustConstrOptions };
 export type { Constraint, ConstraintOptions, ConstraintSide, LinearConstraint, NonlinearConstraint } from './types.ts';

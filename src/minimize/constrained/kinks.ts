@@ -5,7 +5,7 @@ import { addScaled, copy, dot, subtract } from '../../linalg/vector.ts';
 import { setLimits } from './linearization.ts';
 import type { Optimality, Verdict } from './optimality.ts';
 import { Iterate, type Problem } from './problem.ts';
-import { QuadraticProgram } from './quadratic-program.ts';
+import { QuadraticProgram } from '../../parts/qp/quadratic-program.ts';
 
 /** How far from the point gradients are sampled, in the variables' units: well beyond any step of a difference. */
 const RADIUS = 1e-4;

@@ -2,7 +2,7 @@ import { clamp, EPSILON } from '../../core/numbers.ts';
 import type { Subtask } from '../../core/protocol.ts';
 import { Matrix } from '../../linalg/matrix.ts';
 import type { Iterate, Problem } from './problem.ts';
-import { QuadraticProgram } from './quadratic-program.ts';
+import { QuadraticProgram } from '../../parts/qp/quadratic-program.ts';
 
 /** The relative error of a Jacobian's entries, with a margin. */
 export const JACOBIAN_ACCURACY = { exact: 1e-12, central: 1e-7, forward: 1e-6 } as const;

@@ -1,6 +1,6 @@
 import type { Mode } from '../../core/protocol.ts';
-import { slsqpMethod, type SlsqpOptions } from './slsqp.ts';
-import { trustConstrMethod, type TrustConstrOptions } from './trust-constr.ts';
+import { slsqpMethod, type SlsqpOptions } from './sqp/slsqp.ts';
+import { trustConstrMethod, type TrustConstrOptions } from './trust-constr/trust-constr.ts';
 
 export { constrainedDefault } from './default.ts';
 

@@ -3,7 +3,7 @@ import type { Tolerances } from '../../core/options.ts';
 import type { Subtask, Task } from '../../core/protocol.ts';
 import { symmetricEigen } from '../../linalg/eigh.ts';
 import { addScaled, dot, maxNorm, norm } from '../../linalg/vector.ts';
-import { FirstOrder } from './first-order.ts';
+import { FirstOrder } from './multipliers.ts';
 import { pullBack } from './linearization.ts';
 import type { Problem } from './problem.ts';
 import { measureCurvature } from './reduced-hessian.ts';

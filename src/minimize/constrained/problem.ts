@@ -3,7 +3,7 @@ import type { Request, Subtask, Task } from '../../core/protocol.ts';
 import type { Space } from '../../core/space.ts';
 import { allFinite } from '../../linalg/vector.ts';
 import type { Constraints } from './constraints.ts';
-import { QuadraticProgram } from './quadratic-program.ts';
+import { QuadraticProgram } from '../../parts/qp/quadratic-program.ts';
 import type { Scales } from './scales.ts';
 
 /** A point with the objective, the constraints' values and, once it has been differentiated, their derivatives. */

@@ -1,7 +1,7 @@
 import type { Task } from '../../core/protocol.ts';
 import { Matrix } from '../../linalg/matrix.ts';
 import { addScaled, dot, subtract } from '../../linalg/vector.ts';
-import type { FirstOrder } from './first-order.ts';
+import type { FirstOrder } from './multipliers.ts';
 import type { Problem } from './problem.ts';
 
 /**

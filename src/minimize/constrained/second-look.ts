@@ -3,7 +3,7 @@
 import { EPSILON } from '../../core/numbers.ts';
 import type { Subtask, Task } from '../../core/protocol.ts';
 import { copy, dot, maxNorm, subtract } from '../../linalg/vector.ts';
-import { approachPlateau } from '../../scalar/plateau.ts';
+import { approachPlateau } from '../../verify/old/plateau.ts';
 import type { Optimality } from './optimality.ts';
 import type { Problem } from './problem.ts';
 import { DIVERGENCE } from './stepper.ts';

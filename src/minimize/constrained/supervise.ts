@@ -9,7 +9,7 @@ import { isPredicted } from './noise.ts';
 import { Optimality } from './optimality.ts';
 import type { Problem } from './problem.ts';
 import { CLOSE_BY, SecondLook } from './second-look.ts';
-import { Sqp } from './sqp.ts';
+import { Sqp } from './sqp/sqp.ts';
 import { tolerancesFor, type Stepper } from './stepper.ts';
 import { UserProblem } from './user-problem.ts';
 

@@ -1,7 +1,7 @@
-import type { FirstOrder } from './first-order.ts';
+import type { FirstOrder } from './multipliers.ts';
 import { JACOBIAN_ACCURACY } from './linearization.ts';
 import type { Problem } from './problem.ts';
-import { DEPENDENCE_MARGIN } from './quadratic-program.ts';
+import { DEPENDENCE_MARGIN } from '../../parts/qp/quadratic-program.ts';
 
 /** A variable nearer to a bound than this, in its units, is the last to be made to follow others. */
 const ROOM = 1e-2;

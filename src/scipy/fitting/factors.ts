@@ -1,8 +1,8 @@
 // What MINPACK leaves behind: the pivoted QR factorization of the last Jacobian, and the covariance from it.
 import { toArray } from '../../core/point.ts';
 import { Jacobian, type JacobianOptions } from '../../derivatives/jacobian.ts';
-import { sensitivity } from '../../fit/curve/covariance.ts';
-import { RANK_TOLERANCE } from '../../fit/subspace.ts';
+import { sensitivity } from '../../least-squares/curve-fit/covariance.ts';
+import { RANK_TOLERANCE } from '../../least-squares/subspace.ts';
 import { foldColumns } from '../../kernels/fold.ts';
 import { Matrix } from '../../linalg/matrix.ts';
 import { QrFactors } from '../../linalg/qr.ts';

@@ -1,6 +1,6 @@
 // The keywords of `leastsq` and `least_squares`, which `curve_fit` also takes.
 import { choose, nonNegative, numberThat, oneOf, positive, positiveCount } from '../../core/options.ts';
-import type { LossFunction } from '../../fit/loss.ts';
+import type { LossFunction } from '../../least-squares/loss.ts';
 import { broadcast, item, type Numbers } from '../arrays.ts';
 import { readBoundSides, type BoundSides } from '../bounds.ts';
 import { checkScheme, schemeSettings } from '../derivatives.ts';

@@ -1,7 +1,7 @@
 import { solve } from '../../core/drive-sync.ts';
 import { toArray } from '../../core/point.ts';
-import { leastSquaresJob } from '../../fit/least-squares.ts';
-import { chooseMethod } from '../../fit/methods.ts';
+import { leastSquaresJob } from '../../least-squares/least-squares.ts';
+import { chooseMethod } from '../../least-squares/methods/default.ts';
 import { ravel, readArray, type Argument, type Nested } from '../arrays.ts';
 import { bind, bindJacobian, type Extra, type Of, type WithArgs } from '../calls.ts';
 import type { Rows } from '../constraints.ts';

@@ -1,6 +1,6 @@
 import { nonNegative, oneOf } from '../../core/options.ts';
 import { toArray, type MatrixLike } from '../../core/point.ts';
-import * as nadir from '../../fit/linear/index.ts';
+import * as nadir from '../../least-squares/linear/index.ts';
 import { largeSvd } from '../../linalg/large.ts';
 import { lstsq } from '../../linalg/least-squares.ts';
 import { Matrix } from '../../linalg/matrix.ts';

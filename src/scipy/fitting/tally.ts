@@ -1,7 +1,7 @@
 import type { Subtask } from '../../core/protocol.ts';
 import type { VectorFunction } from '../../core/vector-function.ts';
 import type { ColumnSource } from '../../derivatives/jacobian.ts';
-import type { Loss } from '../../fit/loss.ts';
+import type { Loss } from '../../least-squares/loss.ts';
 import { Matrix, times } from '../../linalg/matrix.ts';
 
 /** The gradient of half the cost, from a Jacobian that has a row for each variable. */

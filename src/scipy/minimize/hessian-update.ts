@@ -1,7 +1,7 @@
 import { nonNegative, oneOf } from '../../core/options.ts';
 import { toArray, type MatrixLike } from '../../core/point.ts';
 import { readVector } from '../../core/replies.ts';
-import { HessianUpdate } from '../../descent/hessian-update.ts';
+import { HessianUpdate } from '../../parts/quasi-newton/hessian-update.ts';
 import { Matrix, times } from '../../linalg/matrix.ts';
 import { inverse } from '../../linalg/square-systems.ts';
 import { dot } from '../../linalg/vector.ts';

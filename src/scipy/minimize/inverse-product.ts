@@ -3,7 +3,7 @@ import { readVector } from '../../core/replies.ts';
 import { VectorStore } from '../../kernels/vector-store.ts';
 import { Matrix } from '../../linalg/matrix.ts';
 import { dot, scale, subtract } from '../../linalg/vector.ts';
-import { applyPairs } from '../../minimize/newton/correction-pairs.ts';
+import { applyPairs } from '../../parts/quasi-newton/correction-pairs.ts';
 
 /**
  * The limited-memory BFGS estimate of an inverse Hessian, from steps `sk` and changes of gradient `yk`, oldest first.

@@ -1,5 +1,5 @@
 import type { Status } from '../../core/status.ts';
-import { bisect, brenth, brentq, ridder } from '../../scalar/index.ts';
+import { bisect, brenth, brentq, ridder } from '../../roots/scalar/index.ts';
 
 /** What the functions of `cython_optimize` fill in. */
 export interface ZerosFullOutput {

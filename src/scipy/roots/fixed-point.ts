@@ -1,5 +1,5 @@
 import { nonNegative } from '../../core/options.ts';
-import { fixedPoint } from '../../scalar/index.ts';
+import { fixedPoint } from '../../roots/scalar/index.ts';
 import { ravel, readArray, reshape, type Nested, type Shaped } from '../arrays.ts';
 import { bindShaped, type Extra, type Of, type WithArgs } from '../calls.ts';
 import { RuntimeError } from '../errors.ts';

@@ -8,8 +8,8 @@ import { Matrix, times } from '../../linalg/matrix.ts';
 import { multiply } from '../../linalg/multiply.ts';
 import { inverse } from '../../linalg/square-systems.ts';
 import { addScaled, subtract } from '../../linalg/vector.ts';
-import type { ApproximationStart } from '../../systems/approximations/approximation.ts';
-import { broyden1, krylov, type JacobianApproximation, type JacobianModel } from '../../systems/compose.ts';
+import type { ApproximationStart } from '../../roots/systems/approximations/approximation.ts';
+import { broyden1, krylov, type JacobianApproximation, type JacobianModel } from '../../roots/systems/compose.ts';
 import { readArray } from '../arrays.ts';
 import { keyword, renamed, table, translate, type Keywords } from '../keywords.ts';
 

@@ -1,8 +1,8 @@
 // The solvers that hold no Jacobian. They keep the shape of the start, so a grid stays a grid.
 import { solve } from '../../core/drive-sync.ts';
 import { EPSILON } from '../../core/numbers.ts';
-import { rootJob } from '../../systems/root.ts';
-import type { RootResult, RootState } from '../../systems/types.ts';
+import { rootJob } from '../../roots/systems/root.ts';
+import type { RootResult, RootState } from '../../roots/systems/types.ts';
 import { ravel, readArray, reshape, type Nested, type Shaped } from '../arrays.ts';
 import { asksToStop, bindShaped } from '../calls.ts';
 import { NoConvergence } from '../errors.ts';

@@ -1,6 +1,6 @@
 import { callable, choose } from '../../core/options.ts';
 import { isList } from '../../core/replies.ts';
-import * as nadir from '../../scalar/index.ts';
+import * as nadir from '../../roots/scalar/index.ts';
 import { broadcast, item, ravel, readArray, reshape, type Numbers } from '../arrays.ts';
 import { bindScalar, readArgs, type Extra, type WithArgs } from '../calls.ts';
 import { RuntimeError, warn } from '../errors.ts';

@@ -1,7 +1,7 @@
 // Roots of one variable. A pole or a jump, which SciPy reports as a root, is a failure here.
 import { EPSILON } from '../../core/numbers.ts';
 import { nonNegative, numberThat, positive, positiveCount } from '../../core/options.ts';
-import * as nadir from '../../scalar/index.ts';
+import * as nadir from '../../roots/scalar/index.ts';
 import { item, type Numbers } from '../arrays.ts';
 import { bindScalar, type Extra, type Of, type WithArgs } from '../calls.ts';
 import { RuntimeError, warn } from '../errors.ts';

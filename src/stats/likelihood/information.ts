@@ -7,7 +7,7 @@ import type { Stop } from '../../core/status.ts';
 import { Gradient, type GradientOptions } from '../../derivatives/gradient.ts';
 import { Hessian, type HessianOptions } from '../../derivatives/hessian.ts';
 import { numericHessian } from '../../derivatives/tools.ts';
-import { NULL_SHARE } from '../../fit/curve/covariance.ts';
+import { NULL_SHARE } from '../../least-squares/curve-fit/covariance.ts';
 import { symmetricEigen } from '../../linalg/eigh.ts';
 import { largeProduct } from '../../linalg/large.ts';
 import { Matrix, times } from '../../linalg/matrix.ts';

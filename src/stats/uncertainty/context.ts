@@ -1,9 +1,9 @@
 import { toArray } from '../../core/point.ts';
 import { wrongType } from '../../core/replies.ts';
 import type { Space } from '../../core/space.ts';
-import { contextOf, type FitContext } from '../../fit/curve/result.ts';
-import type { Table } from '../../fit/curve/table.ts';
-import type { CurveFitResult } from '../../fit/curve/types.ts';
+import { contextOf, type FitContext } from '../../least-squares/curve-fit/result.ts';
+import type { Table } from '../../least-squares/curve-fit/table.ts';
+import type { CurveFitResult } from '../../least-squares/curve-fit/types.ts';
 import { criticalValue, type LevelOptions } from '../level.ts';
 
 /** A result of `curveFit`, whatever its predictors. */

@@ -1,5 +1,5 @@
 import { checkOptions } from '../../core/options.ts';
-import type { FitContext } from '../../fit/curve/result.ts';
+import type { FitContext } from '../../least-squares/curve-fit/result.ts';
 import { levelRules, type LevelOptions } from '../level.ts';
 import { readFit, type Fit } from './context.ts';
 import { Profile } from './profile.ts';

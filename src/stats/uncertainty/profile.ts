@@ -5,12 +5,12 @@ import { clamp } from '../../core/numbers.ts';
 import { toArray } from '../../core/point.ts';
 import { Run } from '../../core/run.ts';
 import { Space } from '../../core/space.ts';
-import { Fitting } from '../../fit/curve/fitting.ts';
-import type { FitContext } from '../../fit/curve/result.ts';
-import { chooseMethod } from '../../fit/methods.ts';
-import { costNorm } from '../../fit/residual-model.ts';
+import { Fitting } from '../../least-squares/curve-fit/fitting.ts';
+import type { FitContext } from '../../least-squares/curve-fit/result.ts';
+import { chooseMethod } from '../../least-squares/methods/default.ts';
+import { costNorm } from '../../least-squares/residual-model.ts';
 import { norm } from '../../linalg/vector.ts';
-import { brentq } from '../../scalar/roots/bracketing/methods.ts';
+import { brentq } from '../../roots/scalar/bracketing/methods.ts';
 import { freeBounds, modelOver } from './context.ts';
 
 /** A profile that is still open this many times its own scale from the estimate never closes. */

@@ -1,0 +1,66 @@
+import { solve } from '../core/drive-sync.ts';
+import type { Point, Start } from '../core/point.ts';
+import type { Symbolic } from '../core/symbolic.ts';
+import type { ResidualFunction } from '../core/vector-function.ts';
+import { curveFitJob } from './curve-fit/job.ts';
+import type { CurveFitOptions, CurveFitResult, Column, FitStart, ModelFunction, Predictors } from './curve-fit/types.ts';
+import { leastSquaresJob } from './least-squares.ts';
+import { chooseMethod } from './methods/default.ts';
+import type { LeastSquaresOptions, LeastSquaresResult } from './types.ts';
+
+export type {
+  Column,
+  CurveFitOptions,
+  CurveFitResult,
+  FitStart,
+  ModelFunction,
+  Predict,
+  Predictors,
+  Row,
+} from './curve-fit/types.ts';
+export type { LossFunction, LossName } from './loss.ts';
+export type { LeastSquaresMethod } from './methods/default.ts';
+export { dogbox, levenbergMarquardt, trf } from './named.ts';
+export type { FitOptions, LeastSquaresOptions, LeastSquaresResult, LeastSquaresState } from './types.ts';
+
+/**
+ * Minimizes a sum of squared residuals.
+ *
+ * @example
+ * leastSquares(([a, b]) => t.map((ti, i) => a * Math.exp(-b * ti) - y[i]), [1, 1], { loss: 'huber' }).x;
+ */
+export function leastSquares<const S extends Start<S>>(
+  residuals: ResidualFunction<NoInfer<Point<S>>>,
+  x0: S,
+  options: LeastSquaresOptions<NoInfer<Point<S>>> = {},
+): LeastSquaresResult<Point<S>> {
+  return solve(leastSquaresJob<Point<S>>(chooseMethod(options?.method), residuals, x0, options));
+}
+
+/**
+ * Fits a formula to data, with exact derivatives. Its names are parameters, but for those that are data.
+ *
+ * @example
+ * curveFit(formula('a*exp(-b*x) + c'), x, y, { start: { a: 1, b: 1, c: 0 } }).stderr.b;
+ */
+export function curveFit<X extends Predictors<X>, const S extends FitStart<S> = Record<string, number>>(
+  model: Symbolic,
+  x: X,
+  y: Column,
+  options?: Omit<CurveFitOptions<X, NoInfer<Point<S>>, S>, 'jacobian'>,
+): CurveFitResult<Point<S>, X>;
+/**
+ * Fits a function, called for one row at a time, to data.
+ *
+ * @example
+ * curveFit((x, [a, b]) => a * x + b, x, y, { start: [1, 0], sigma }).params;
+ */
+export function curveFit<X extends Predictors<X>, const S extends FitStart<S> = number[]>(
+  model: ModelFunction<NoInfer<X>, NoInfer<Point<S>>>,
+  x: X,
+  y: Column,
+  options?: CurveFitOptions<NoInfer<X>, NoInfer<Point<S>>, S>,
+): CurveFitResult<Point<S>, X>;
+export function curveFit(model: unknown, x: unknown, y: unknown, options: object = {}): unknown {
+  return solve(curveFitJob(model, x, y, options));
+}

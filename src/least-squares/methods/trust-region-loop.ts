@@ -1,0 +1,280 @@
+// The trust-region loop that all least-squares methods share. They differ in their `StepRule`.
+import { clamp, EPSILON } from '../../core/numbers.ts';
+import { Report, type Subtask, type Task } from '../../core/protocol.ts';
+import type { Status } from '../../core/status.ts';
+import { addScaled, allFinite, areEqual, copy } from '../../linalg/vector.ts';
+import { Course } from './convergence-rate.ts';
+import type { SquaresModel, SquaresOptions, SquaresOutcome, SquaresPoint } from '../model.ts';
+import { jumpsAlong, probe } from '../probe.ts';
+import { Region, scaledLength, type StepRule } from '../region.ts';
+import { Stationarity, WITHIN_FTOL } from '../stationarity.ts';
+import { RANK_TOLERANCE } from '../subspace.ts';
+
+/** Steps are accepted, and the radius shrinks or grows, at these ratios of the actual to the predicted fall. */
+const ACCEPTABLE = 1e-4;
+const POOR = 0.25;
+const GOOD = 0.75;
+/** Columns closer than this to dependent are not told apart by forward differences. */
+const FORWARD_INDEPENDENCE = 1e-6;
+/** Columns closer than this to dependent make a valley, in which a stall says little. */
+const NEARLY_DEPENDENT = 1e-3;
+/** How a search for a step ended. */
+const MOVED = 1;
+const STALLED = 0;
+
+export function iterationLimit(size: number): number {
+  return 1000 + 100 * size;
+}
+
+export function iterate(
+  model: SquaresModel,
+  start: SquaresPoint,
+  options: SquaresOptions,
+  makeRule: (region: Region) => StepRule,
+): Task<SquaresOutcome> {
+  return new Iteration(model, start, options, makeRule).run();
+}
+
+const retry = (name: string): string => `Try another start, or bounds for ${name}.`;
+
+class Iteration {
+  private readonly model: SquaresModel;
+  private readonly options: SquaresOptions;
+  private readonly region: Region;
+  private readonly rule: StepRule;
+  private readonly tests: Stationarity;
+  private readonly course = new Course();
+  private readonly trial: Float64Array;
+  private readonly progress: Report;
+  private norm: number;
+  /** NaN until the next linearization sets it afresh. */
+  private radius = NaN;
+  /** Set when the last step was both poor and tiny. */
+  private isCrawling = false;
+  /** Set when the last step was so small, and so well foretold, that a next one would gain less than `ftol`. */
+  private isPolished = false;
+
+  constructor(
+    model: SquaresModel,
+    start: SquaresPoint,
+    options: SquaresOptions,
+    makeRule: (region: Region) => StepRule,
+  ) {
+    this.model = model;
+    this.options = options;
+    this.region = new Region(model.space, start.x);
+    this.rule = makeRule(this.region);
+    this.tests = new Stationarity(model, this.region, start.norm, options);
+    this.trial = new Float64Array(model.space.size);
+    this.norm = start.norm;
+    const { x } = this.region;
+    this.progress = new Report(
+      () => options.describe?.(x, this.norm) ?? { x: model.space.point(x), value: this.norm ** 2 },
+    );
+  }
+
+  *run(): Task<SquaresOutcome> {
+    const { model, tests } = this;
+    const { x, local, subspace } = this.region;
+    while (this.norm > 0) {
+      yield model.linearize(x, local.triangle);
+      if (!local.update(x, this.norm)) {
+        if (model.refine()) continue;
+        return this.end(
+          'not-finite',
+          'The Jacobian is not finite here. Try another start, or bounds that keep the function defined.',
+        );
+      }
+      subspace.select(local.movable, RANK_TOLERANCE[model.derivatives]);
+      tests.observe();
+      if (tests.isRounding(this.norm) && tests.steepest() === undefined) break;
+      this.rescale();
+
+      let reason = tests.reason();
+      if (reason === undefined && !this.isCrawling && (yield this.advance()) === MOVED) {
+        yield this.progress;
+        if (tests.isSettled(this.norm))
+          return { ...this.end('converged', 'Converged: the residuals are all but zero.'), triangle: undefined };
+        if (!this.isPolished) continue;
+        local.norm = this.norm;
+        reason = WITHIN_FTOL;
+      }
+      const outcome = yield* this.judge(reason);
+      if (outcome) return outcome;
+      this.radius = NaN;
+      this.isCrawling = false;
+    }
+    return this.end('converged', 'Converged: the residuals are zero, to rounding.');
+  }
+
+  /** Sets the scale of each variable, and the radius where that is due. Moré's scales only ever tighten. */
+  private rescale(): void {
+    const { x, lengths, local } = this.region;
+    const { largestColumn, largestSize } = this.tests;
+    const { scale, stepBound = this.rule.stepBound } = this.options;
+    const byJacobian = !scale && this.rule.scaling === 'jacobian';
+    for (let j = 0; j < x.length; j++) {
+      if (scale) lengths[j] = scale[j];
+      else if (byJacobian) lengths[j] = 1 / largestColumn[j];
+      else lengths[j] = Math.max(largestSize[j], lengths[j]) || this.norm / local.columnNorms[j];
+      if (!(lengths[j] < Infinity)) lengths[j] = 0;
+    }
+    if (this.radius > 0) return;
+    // Scaled by the Jacobian, a step has the units of the residuals, whose norm serves where the start is near zero.
+    const size = scaledLength(
+      x.map((value, j) => (lengths[j] > 0 ? value : 0)),
+      lengths,
+    );
+    this.radius = stepBound * (byJacobian ? Math.max(size, this.norm / 100) : size || 1);
+  }
+
+  /** Tries steps, shrinking the radius after each failure, until one is accepted or none could be told from noise. */
+  private *advance(): Subtask {
+    const { model, trial, tests } = this;
+    const { x, step, local, subspace } = this.region;
+    const noise = tests.costNoise();
+    // Once the whole gain is below the cost's rounding, the model is the better judge of a step.
+    const isBlind = (subspace.removable() / this.norm) ** 2 <= noise;
+    const negligible = Math.max(noise, tests.ftol);
+    for (let failures = 0, widenings = 0; failures < 100;) {
+      if (subspace.variables.length < local.movable.length) subspace.select(local.movable);
+      const length = this.rule.propose(this.radius);
+      this.placeTrial();
+      const predicted = local.predictedFall(step);
+      if (failures === 0 && predicted <= 100 * negligible && length >= this.radius / 2 && widenings++ < 100) {
+        this.radius *= 10;
+        continue;
+      }
+      if (!allFinite(trial) || areEqual(trial, x) || (failures > 0 && predicted <= noise)) break;
+
+      const norm = yield model.measure(trial);
+      const actual = 1 - (norm / this.norm) ** 2;
+      const ratio = isBlind && actual >= -noise ? 1 : predicted > 0 ? actual / predicted : -1;
+      this.resize(ratio, length, actual);
+      this.isCrawling = ratio < GOOD && Math.abs(actual) <= negligible && predicted <= negligible;
+      if (ratio >= ACCEPTABLE) {
+        this.isPolished = tests.isLastStep(predicted, ratio);
+        this.course.record(x, norm / this.norm);
+        this.moveTo(trial, norm);
+        if (this.course.isHalving) yield this.extrapolate();
+        return MOVED;
+      }
+      if (this.isCrawling) break;
+      failures++;
+    }
+    return STALLED;
+  }
+
+  /** At a double root each step covers half of what is left, so the last step once more covers all of it. */
+  private *extrapolate(): Subtask {
+    const { model, trial } = this;
+    const { x, step } = this.region;
+    const norm = yield model.measure(model.space.project(addScaled(x, 1, step, trial)));
+    this.course.noteLeap(norm < this.norm / 4);
+    if (norm < this.norm / 4) this.moveTo(trial, norm);
+    return 0;
+  }
+
+  /** A variable far below its start may be on its way to zero, or to a small value. Only zero itself can tell. */
+  private *tryZeros(): Subtask {
+    const { model, trial, tests } = this;
+    addScaled(this.region.x, 1, this.region.step, trial);
+    for (const j of tests.presumedZero) trial[j] = 0;
+    tests.forget();
+    const norm = yield model.measure(model.space.project(trial));
+    if (norm < this.norm / 1000) this.moveTo(trial, norm);
+    return 0;
+  }
+
+  /** Sets the trial point, exactly on any bound that the step reaches, and makes the step the one truly taken. */
+  private placeTrial(): void {
+    const { region, trial } = this;
+    const { x, step, space } = region;
+    for (let j = 0; j < x.length; j++) {
+      const reachesBound = step[j] !== 0 && Math.abs(step[j]) >= region.room(j, step[j]) * (1 - 8 * EPSILON);
+      trial[j] = reachesBound ? (step[j] > 0 ? space.upper[j] : space.lower[j]) : x[j] + step[j];
+      step[j] = trial[j] - x[j];
+    }
+  }
+
+  private resize(ratio: number, length: number, actual: number): void {
+    if (ratio >= GOOD) this.radius = Math.max(this.radius, 2 * length);
+    else if (ratio < POOR) {
+      // The minimum of the parabola through the cost, its slope and the trial's cost.
+      const slope = this.region.local.slope(this.region.step);
+      this.radius = clamp(slope / (2 * (slope + actual)) || 0, 0.1, 0.5) * Math.min(this.radius, length);
+    }
+  }
+
+  private moveTo(x: Float64Array, norm: number): void {
+    this.model.keep();
+    copy(x, this.region.x);
+    this.norm = norm;
+  }
+
+  /** Decides on a point that passed a test for `reason`, or where steps stalled. Returns nothing to carry on. */
+  private *judge(reason: string | undefined): Task<SquaresOutcome | undefined> {
+    const { model, tests, region } = this;
+    const { subspace, local } = region;
+    if (reason === undefined) subspace.select(local.movable);
+    const isExact = tests.isNearlyExact();
+    if (isExact) reason ??= 'what a step could still remove is only rounding';
+    if (tests.presumedZero.length > 0) {
+      yield this.tryZeros();
+      return undefined;
+    }
+    const steep = tests.steepest();
+    if (steep !== undefined && (yield* jumpsAlong(model, region, steep))) {
+      return this.stall(steep, (name) => `at a jump of the residuals along ${name}. Use bounds in place of a penalty.`);
+    }
+    const weak = local.movable.filter((j) => tests.isWeak(j));
+    const isDoubtful = reason === undefined || subspace.independence < FORWARD_INDEPENDENCE;
+    if (isDoubtful && model.refine()) return undefined;
+
+    const degenerate = (weak.length > 0 || subspace.rowSpace !== undefined) && !tests.hasVanished();
+    const idle = reason === undefined ? [] : tests.idle();
+    if (degenerate || idle.length > 0) {
+      const { lower, level } = yield* probe(model, region, weak, idle, tests.costNoise());
+      const norm = lower ? yield model.measure(lower.x) : Infinity;
+      if (lower && norm < this.norm) {
+        this.moveTo(lower.x, norm);
+        yield this.progress;
+        return undefined;
+      }
+      if (level !== undefined)
+        return this.stall(level, (name) => `on a plateau: ${name} has no effect here. ${retry(name)}`);
+    }
+    const runaway =
+      reason === undefined && subspace.independence < NEARLY_DEPENDENT ? this.course.runaway(region.x) : undefined;
+    if (runaway !== undefined) {
+      return this.stall(runaway, (name) => `in a valley along which ${name} grows without end. ${retry(name)}`);
+    }
+    const sloping = reason === undefined ? tests.sloping().filter((j) => !weak.includes(j)) : [];
+    if (sloping.length > 0) {
+      const advice =
+        model.derivatives === 'exact'
+          ? 'Check the Jacobian if you gave one, and whether the function is smooth here.'
+          : 'If the function is noisy, set differenceStep; otherwise try another start.';
+      return this.end(
+        'stalled',
+        `Stalled: no step helps, though the cost slopes along ${model.space.label(sloping[0])}. ${advice}`,
+      );
+    }
+    const outcome = this.end(
+      'converged',
+      `Converged: ${reason ?? 'the gradient vanishes, and no step lowers the cost'}.`,
+    );
+    outcome.degenerate = degenerate || (reason === undefined && subspace.independence < NEARLY_DEPENDENT);
+    return outcome;
+  }
+
+  private stall(variable: number, describe: (name: string) => string): SquaresOutcome {
+    return this.end('stalled', `Stalled ${describe(this.model.space.label(variable))}`);
+  }
+
+  private end(status: Status, message: string): SquaresOutcome {
+    const { x, local } = this.region;
+    const triangle = this.norm > 0 && status !== 'not-finite' ? local.triangle : undefined;
+    return { status, message, x, norm: this.norm, triangle, degenerate: false };
+  }
+}

@@ -1,0 +1,112 @@
+// Nash, "Newton-type minimization via the Lanczos method" (1984): conjugate gradients on the Newton equations,
+// preconditioned by limited-memory BFGS and cut short by the test of Nash and Sofer (1990). Bounds are kept as in
+// Bertsekas's projected Newton method (1982). Vectors here are in scaled variables, and zero off the free ones.
+import type { Subtask } from '../../core/protocol.ts';
+import type { Space } from '../../core/space.ts';
+import type { Hessian } from '../../derivatives/hessian.ts';
+import type { Iterate } from '../../parts/iterate.ts';
+import { addScaled, copy, dot, scale } from '../../linalg/vector.ts';
+import { longestMultiple, moveTo, projectIfDownhill } from './box.ts';
+import type { CorrectionPairs } from '../../parts/quasi-newton/correction-pairs.ts';
+
+/** Iteration k is the last if it lowered the model by less than this share of the average so far. */
+const TRUNCATION = 0.5;
+/** A variable goes straight to its bound when this share of a gradient step would take it there. */
+const NEAR = 1e-2;
+
+/** The step of the truncated Newton method. */
+export class TruncatedNewton {
+  private readonly space: Space;
+  private readonly hessian: Hessian;
+  private readonly pairs: CorrectionPairs;
+  private readonly maxIterations: number;
+  /** 1 for a free variable and 0 for any other. */
+  private readonly mask: Float64Array;
+  private readonly residual: Float64Array;
+  private readonly preconditioned: Float64Array;
+  private readonly conjugate: Float64Array;
+  private readonly image: Float64Array;
+
+  constructor(space: Space, hessian: Hessian, pairs: CorrectionPairs, maxIterations: number) {
+    this.space = space;
+    this.hessian = hessian;
+    this.pairs = pairs;
+    this.maxIterations = maxIterations;
+    this.mask = new Float64Array(space.size);
+    this.residual = new Float64Array(space.size);
+    this.preconditioned = new Float64Array(space.size);
+    this.conjugate = new Float64Array(space.size);
+    this.image = new Float64Array(space.size);
+  }
+
+  /** Writes a step that stays within the box. */
+  *find(current: Iterate, out: Float64Array): Subtask {
+    this.chooseFree(current);
+    yield this.solve(current, out);
+    this.fitIntoBox(current, out);
+    return 0;
+  }
+
+  private chooseFree(current: Iterate): void {
+    const { residual, mask, pairs } = this;
+    const { lower, upper } = this.space;
+    const { x, gradient } = current;
+    pairs.prepare(current, this.space, residual);
+    for (let i = 0; i < x.length; i++) {
+      const target = x[i] - (NEAR * gradient[i] * pairs.units[i] ** 2) / pairs.stiffness;
+      mask[i] = (gradient[i] > 0 ? target > lower[i] : gradient[i] === 0 || target < upper[i]) ? 1 : 0;
+      residual[i] *= -mask[i];
+    }
+  }
+
+  private *solve({ x, value, gradient }: Iterate, step: Float64Array): Subtask {
+    const { residual, preconditioned, conjugate, image, mask } = this;
+    const { units } = this.pairs;
+    let size = this.precondition();
+    const firstSize = size;
+    // Should the first product be of no use, this is the step.
+    copy(preconditioned, step);
+    copy(preconditioned, conjugate);
+    let fall = 0;
+    for (let k = 1; k <= this.maxIterations && size > 1e-16 * firstSize; k++) {
+      for (let i = 0; i < x.length; i++) preconditioned[i] = conjugate[i] * units[i];
+      yield this.hessian.product(x, value, gradient, preconditioned, image);
+      for (let i = 0; i < x.length; i++) image[i] = mask[i] && image[i] * units[i];
+      const length = size / dot(conjugate, image);
+      if (!(length > 0 && length < Infinity)) break;
+      if (k === 1) scale(length, conjugate, step);
+      else addScaled(step, length, conjugate, step);
+      const gain = (length * size) / 2;
+      fall += gain;
+      // Products that cost no calls are not worth saving.
+      if (!this.hessian.dense && k * gain <= TRUNCATION * fall) break;
+      addScaled(residual, -length, image, residual);
+      const previousSize = size;
+      size = this.precondition();
+      addScaled(preconditioned, size / previousSize, conjugate, conjugate);
+    }
+    return 0;
+  }
+
+  /** Applies the preconditioner to the residual, and returns the residual's squared size in its norm. */
+  private precondition(): number {
+    const { residual, preconditioned, mask } = this;
+    const solved = this.pairs.solve(residual);
+    const factor = 1 / this.pairs.stiffness;
+    for (let i = 0; i < mask.length; i++) preconditioned[i] = factor * solved[i] * mask[i];
+    return dot(residual, preconditioned);
+  }
+
+  private fitIntoBox(current: Iterate, step: Float64Array): void {
+    const { space, mask } = this;
+    const { lower, upper } = space;
+    const { x, gradient } = current;
+    for (let i = 0; i < x.length; i++) {
+      step[i] = mask[i] ? step[i] * this.pairs.units[i] : moveTo(gradient[i] > 0 ? lower[i] : upper[i], x[i]);
+      if (x[i] === (step[i] > 0 ? upper[i] : lower[i])) step[i] = 0;
+    }
+    if (space.bounded && !projectIfDownhill(space, current, step)) {
+      scale(Math.min(1, longestMultiple(space, x, step)), step, step);
+    }
+  }
+}

@@ -1,0 +1,89 @@
+import { checkDenseSize } from '../../../core/dense-limit.ts';
+import type { Candidate, Minimizer, Minimum } from '../../../core/minimizer.ts';
+import type { Objective } from '../../../core/objective.ts';
+import { positiveCount, type Tolerances } from '../../../core/options.ts';
+import type { Subtask, Task } from '../../../core/protocol.ts';
+import { addScaled } from '../../../linalg/vector.ts';
+import { checkedSearch } from '../checked-search.ts';
+import { radiusRules, type RadiusOptions } from '../radii.ts';
+import { Site } from '../incumbent.ts';
+import { Interpolation } from './interpolation.ts';
+import { ModelSearch } from './search.ts';
+
+/** The options of the method `bobyqa`. */
+export interface BobyqaOptions extends RadiusOptions {
+  /** How many points the model passes through, from n + 2 to (n + 1)(n + 2)/2. Default: the most up to n = 6, else 2n + 1. */
+  interpolationPoints?: number;
+}
+
+type Options = BobyqaOptions & Tolerances;
+
+/** Up to this many variables, a fully determined quadratic repays the calls that it costs. */
+const MOST_FOR_FULL_MODEL = 6;
+
+/** Powell's bound optimization by quadratic approximation. */
+export const bobyqaMethod: Minimizer<Options> = {
+  name: 'bobyqa',
+  rules: { ...radiusRules, interpolationPoints: positiveCount },
+  honoursBounds: true,
+  limits: (size) => ({ maxEvaluations: 1000 * (size + 1) }),
+  solve,
+};
+
+function* solve(objective: Objective, start: Candidate, options: Options): Task<Minimum> {
+  const { size } = objective.space;
+  const most = ((size + 1) * (size + 2)) / 2;
+  const {
+    interpolationPoints: count = size <= MOST_FOR_FULL_MODEL ? most : 2 * size + 1,
+    initialRadius,
+    target,
+  } = options;
+  if (count < size + 2 || count > most) {
+    throw new RangeError(`interpolationPoints must be from ${size + 2} to ${most}, but is ${count}.`);
+  }
+  checkDenseSize(count + size + 1, count + size + 1, 'bobyqa', 'Use l-bfgs-b.');
+  const site = new Site(objective, start, options, target);
+  if (initialRadius === undefined) yield site.survey(0.2);
+  else yield site.impose(initialRadius);
+  return yield* checkedSearch(site, () => search(site, count, options));
+}
+
+function* search(site: Site, count: number, options: Options): Subtask {
+  const set = site.isFinished() ? undefined : yield* firstPoints(site, count);
+  return set ? yield new ModelSearch(site, set, options).run() : 0;
+}
+
+/** The site's origin and steps, then a second point on each axis, then points that move two variables. */
+function* firstPoints(site: Site, count: number): Task<Interpolation | undefined> {
+  const { objective, origin, steps, neighbours } = site;
+  const size = origin.length;
+  const axes = site.axes().map((axis) => axis.map(Math.sign));
+  const points: Float64Array[] = [new Float64Array(size), ...axes];
+  for (let j = 0; j < size && points.length < count; j++)
+    points.push(axes[j].map((sign) => sign * secondStep(site, j)));
+  for (let gap = 1; points.length < count; gap++) {
+    for (let j = gap; j < size && points.length < count; j++)
+      points.push(addScaled(axes[j], 1, axes[j - gap], origin.slice()));
+  }
+  const place = (point: Float64Array): Float64Array =>
+    objective.space.project(origin.map((position, j) => position + Math.abs(steps[j]) * point[j]));
+  const further = new Float64Array(count - size - 1);
+  yield objective.batch(further.length, (k) => place(points[size + 1 + k]), further);
+  const values = [site.originValue, ...neighbours, ...further];
+  for (let k = 0; k < count; k++) {
+    // A point where the objective is not finite is drawn in towards the origin, from either side.
+    for (let tries = 0; values[k] === Infinity; tries++) {
+      if (tries === 20) return undefined;
+      points[k] = points[k].map((length) => length * (objective.space.bounded ? 0.3 : -0.3));
+      values[k] = yield objective.value(place(points[k]));
+    }
+    site.offer(place(points[k]), values[k]);
+  }
+  return new Interpolation(points, values);
+}
+
+/** Where the second point on axis `j` goes, in units of the first step: opposite, else beyond, else halfway. */
+function secondStep({ objective, origin, steps }: Site, j: number): number {
+  const { lower, upper } = objective.space;
+  return [-1, 2].find((k) => origin[j] + k * steps[j] >= lower[j] && origin[j] + k * steps[j] <= upper[j]) ?? 0.5;
+}

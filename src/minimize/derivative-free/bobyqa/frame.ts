@@ -1,0 +1,77 @@
+import { clamp } from '../../../core/numbers.ts';
+import { symmetricEigen } from '../../../linalg/eigh.ts';
+import { Matrix, times } from '../../../linalg/matrix.ts';
+import { addScaled, norm } from '../../../linalg/vector.ts';
+import type { Site } from '../incumbent.ts';
+
+/** The most by which one reshaping stretches or shrinks a direction, and the least that is worth the work. */
+const MOST_STRETCH = 3;
+const LEAST_STRETCH = 1.5;
+
+/** A change of coordinates u ↦ forward·u, with its inverse. Both are symmetric. */
+export interface Reshaping {
+  forward: Matrix;
+  backward: Matrix;
+}
+
+/**
+ * The coordinates u of the model: x = origin + axes·u. They are reshaped as the model learns the curvature, since both
+ * a round trust region and the Frobenius norm serve badly in a narrow valley. Within bounds, the axes only change length.
+ */
+export class Frame {
+  private readonly site: Site;
+  private readonly origin: Float64Array;
+  private readonly axes: Matrix;
+
+  constructor(site: Site) {
+    this.site = site;
+    this.origin = site.origin.slice();
+    this.axes = Matrix.identity(site.x.length);
+    site.steps.forEach((step, j) => this.axes.set(j, j, Math.abs(step)));
+  }
+
+  /** The point with coordinates `u`. */
+  place(u: Float64Array, out: Float64Array): Float64Array {
+    return addScaled(times(this.axes, u, out), 1, this.origin, out);
+  }
+
+  /** The coordinate `j` at which variable `j` equals `bound`. */
+  coordinateOf(j: number, bound: number): number {
+    return Number.isFinite(bound) ? (bound - this.origin[j]) / this.axes.get(j, j) : bound;
+  }
+
+  /** How far each variable can move within a unit ball. */
+  spans(): Float64Array {
+    return this.origin.map((_, j) => norm(this.axes.row(j)));
+  }
+
+  /** Goes part of the way to coordinates in which `hessian` is round. Returns nothing if it is round enough. */
+  reshape(hessian: Matrix): Reshaping | undefined {
+    const size = hessian.rows;
+    const { values, vectors } = this.site.objective.space.bounded
+      ? { values: this.origin.map((_, j) => hessian.get(j, j)), vectors: Matrix.identity(size) }
+      : symmetricEigen(hessian);
+    const largest = values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+    // The square root of a curvature would make it round at once, but the model is not to be trusted so far.
+    const logarithms = values.map((value) => Math.log(Math.max(Math.abs(value) / largest, 1e-12)) / 4);
+    const mean = logarithms.reduce((sum, value) => sum + value) / size;
+    const stretches = logarithms.map((value) => clamp(Math.exp(value - mean), 1 / MOST_STRETCH, MOST_STRETCH));
+    if (!(Math.max(...stretches) > LEAST_STRETCH * Math.min(...stretches))) return undefined;
+    const [forward, backward] = [1, -1].map((power) => {
+      const matrix = new Matrix(size, size);
+      stretches.forEach((stretch, k) => {
+        const weight = stretch ** power;
+        for (let i = 0; i < size; i++)
+          for (let j = 0; j < size; j++) matrix.data[i * size + j] += weight * vectors.get(i, k) * vectors.get(j, k);
+      });
+      return matrix;
+    });
+    for (let j = 0; j < size; j++) transform(backward, this.axes.row(j));
+    return { forward, backward };
+  }
+}
+
+/** vector = matrix·vector */
+export function transform(matrix: Matrix, vector: Float64Array): void {
+  times(matrix, vector.slice(), vector);
+}

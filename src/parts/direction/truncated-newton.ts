@@ -1,0 +1,68 @@
+// Nocedal and Wright, algorithm 7.1, in variables divided by their units.
+import type { Task } from '../../core/protocol.ts';
+import { addScaled, copy, dot, norm, scale } from '../../linalg/vector.ts';
+import type { Iterate } from '../iterate.ts';
+import { VariableScales } from '../diagonal-scaling.ts';
+import type { Direction, Guide, Terrain } from './direction.ts';
+
+/**
+ * Newton's direction, found roughly by conjugate gradients. It needs only products with the Hessian.
+ *
+ * @example
+ * descent({ direction: truncatedNewtonDirection() });
+ */
+export function truncatedNewtonDirection(): Direction {
+  return (terrain) => new TruncatedNewton(terrain);
+}
+
+class TruncatedNewton implements Guide {
+  isStep = true;
+  private readonly terrain: Terrain;
+  private readonly residual: Float64Array;
+  private readonly direction: Float64Array;
+  private readonly unscaled: Float64Array;
+  private readonly image: Float64Array;
+  private units: Float64Array | undefined = undefined;
+  private firstSlope = 0;
+  private isThorough = false;
+
+  constructor(terrain: Terrain) {
+    this.terrain = terrain;
+    [this.residual, this.direction, this.unscaled, this.image] = [0, 1, 2, 3].map(() => new Float64Array(terrain.size));
+  }
+
+  *next(current: Readonly<Iterate>, out: Float64Array): Task<void> {
+    const { terrain, residual, direction, unscaled, image } = this;
+    const units = (this.units ??= new VariableScales(current).units);
+    const slope = norm(multiply(current.gradient, units, residual));
+    out.fill(0);
+    if (slope === 0) return;
+    // The residual is kept as a share of the gradient, so that its square cannot overflow.
+    copy(scale(-1 / slope, residual, residual), direction);
+    const accuracy = this.isThorough ? 0 : Math.min(0.1, Math.sqrt(slope / (this.firstSlope ||= slope)));
+    let squares = 1;
+    for (let round = 0; round < 2 * terrain.size + 10 && squares > Math.max(accuracy, 1e-12) ** 2; round++) {
+      yield terrain.hessianProduct(multiply(direction, units, unscaled), image);
+      const bend = dot(direction, multiply(image, units, image));
+      const length = squares / Math.abs(bend);
+      this.isStep = round > 0 || Number.isFinite(length);
+      // Where the objective curves down, the way on is as far as if it curved up as much.
+      if (Number.isFinite(length)) addScaled(out, slope * length, unscaled, out);
+      else if (round === 0) copy(unscaled, out);
+      if (!(bend > 0 && length < Infinity)) return;
+      const earlier = squares;
+      squares = dot(addScaled(residual, -length, image, residual), residual);
+      addScaled(residual, squares / earlier, direction, direction);
+    }
+  }
+
+  /** A stall may come of directions that were too rough, so from then on they are solved for in full. */
+  restart(): void {
+    this.isThorough = true;
+  }
+}
+
+function multiply(a: Float64Array, b: Float64Array, out: Float64Array): Float64Array {
+  for (let i = 0; i < out.length; i++) out[i] = a[i] * b[i];
+  return out;
+}

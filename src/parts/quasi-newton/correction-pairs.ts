@@ -1,0 +1,143 @@
+// Key to Byrd, Lu, Nocedal and Zhu (1995): `steps` are the columns of S, `changes` those of Y, and `stiffness` is θ.
+import { EPSILON } from '../../core/numbers.ts';
+import type { Space } from '../../core/space.ts';
+import type { Iterate } from '../iterate.ts';
+import { firstStepLength, VariableScales } from '../diagonal-scaling.ts';
+import { vectorStore, type Owner, type VectorStore } from '../../kernels/vector-store.ts';
+import { copy, norm } from '../../linalg/vector.ts';
+
+/** Beside the pairs, the store holds two of scratch, three of the scales, two iterates and a step. */
+const OTHER_VECTORS = 10;
+
+/**
+ * The memory of a limited-memory BFGS matrix, in scaled variables: the latest steps and changes of gradient, oldest
+ * first. The matrix does not depend on the length of a pair, so each is stored with sᵀy = 1.
+ */
+export class CorrectionPairs {
+  readonly steps: Float64Array[] = [];
+  readonly changes: Float64Array[] = [];
+  readonly capacity: number;
+  /** Holds the pairs and `work`, and must hold the iterates too. */
+  readonly store: VectorStore;
+  /** Scratch, which keeps nothing from one operation to the next. */
+  readonly work: Float64Array;
+  /** A scaled variable is the variable divided by its unit. */
+  readonly units: Float64Array;
+  /** The matrix that the pairs correct is this multiple of the identity. NaN until `prepare` has chosen it. */
+  stiffness = NaN;
+  /** Counts the pairs ever added. */
+  added = 0;
+  /** Counts the times that stored pairs were changed or forgotten, other than to make room. */
+  revision = 0;
+
+  private readonly scales: VariableScales;
+  /** Scratch for a change of gradient. */
+  private readonly turn: Float64Array;
+  /** The vectors of forgotten pairs. */
+  private readonly spare: Float64Array[] = [];
+  private readonly weights: number[] = [];
+
+  constructor(start: Iterate, capacity: number, owner: Owner) {
+    this.capacity = capacity;
+    this.store = vectorStore(start.x.length, 2 * capacity + OTHER_VECTORS, owner);
+    this.work = this.store.create();
+    this.turn = this.store.create();
+    this.scales = new VariableScales(start, this.store);
+    this.units = this.scales.units;
+  }
+
+  /** Writes the scaled gradient, with zeros where bounds hold variables, and counts those. Makes sure of a stiffness. */
+  prepare(current: Iterate, { lower, upper, bounded }: Space, out: Float64Array): number {
+    const { x, gradient } = current;
+    const { units, store, work } = this;
+    let held = 0;
+    store.multiply(1, gradient, units, work);
+    if (out !== work) copy(work, out);
+    for (let i = 0; bounded && i < x.length; i++) {
+      if (!((x[i] === lower[i] && gradient[i] >= 0) || (x[i] === upper[i] && gradient[i] <= 0))) continue;
+      held++;
+      out[i] = 0;
+    }
+    if (this.stiffness > 0 && this.stiffness < Infinity) return held;
+    const slope = norm(out);
+    this.stiffness = slope / firstStepLength(current, units, slope) || 1;
+    return held;
+  }
+
+  /** Learns from the move between two points, which was `multiple` times the one proposed. */
+  add(from: Iterate, to: Iterate, multiple: number): void {
+    const { steps, changes, store, work, turn } = this;
+    store.subtract(to.x, from.x, work);
+    store.subtract(to.gradient, from.gradient, turn);
+    const curvature = store.dot(work, turn);
+    if (!(curvature > EPSILON * Math.abs(from.value - to.value) && curvature < Infinity)) {
+      // The function is straight or concave here, so the next step may be longer.
+      this.stiffness /= 4 * multiple;
+      return;
+    }
+    const isFull = steps.length === this.capacity;
+    const step = (isFull && steps.shift()) || this.spare.pop() || this.store.create();
+    const change = (isFull && changes.shift()) || this.spare.pop() || this.store.create();
+    const factor = 1 / Math.sqrt(curvature);
+    this.writePair(factor, step, change);
+    steps.push(step);
+    changes.push(change);
+    this.added++;
+    if (!this.scales.observe(step, change)) return;
+    this.rescale();
+    store.subtract(to.x, from.x, work);
+    this.writePair(factor, step, change);
+  }
+
+  /** Forgets all curvature. Returns false if there was none to forget. */
+  clear(): boolean {
+    const hadAny = this.steps.length > 0;
+    this.spare.push(...this.steps.splice(0), ...this.changes.splice(0));
+    this.stiffness = NaN;
+    this.revision++;
+    return hadAny;
+  }
+
+  /** Returns θ times the matrix's inverse times a vector, in `work`. */
+  solve(vector: Float64Array): Float64Array {
+    return applyPairs(this, vector === this.work ? vector : copy(vector, this.work), this.weights);
+  }
+
+  /** Scales the move in `work` and the change in `turn`. θ is yᵀy over the variables that moved: only they show curvature. */
+  private writePair(factor: number, step: Float64Array, change: Float64Array): void {
+    const { store, work, units } = this;
+    store.divide(factor, work, units, step);
+    store.multiply(factor, this.turn, units, change);
+    store.keepWhere(change, work, work);
+    this.stiffness = store.dot(work, work);
+  }
+
+  private rescale(): void {
+    const { growth } = this.scales;
+    this.steps.forEach((step, k) => {
+      const change = this.changes[k];
+      for (let i = 0; i < growth.length; i++) {
+        step[i] /= growth[i];
+        change[i] *= growth[i];
+      }
+    });
+    this.revision++;
+  }
+}
+
+/** Nocedal's two-loop recursion, in place, for pairs with sᵀy = 1. `weights` is scratch. */
+export function applyPairs(
+  { steps, changes, stiffness, store }: Pick<CorrectionPairs, 'steps' | 'changes' | 'stiffness' | 'store'>,
+  work: Float64Array,
+  weights: number[] = [],
+): Float64Array {
+  for (let k = steps.length - 1; k >= 0; k--) {
+    weights[k] = store.dot(steps[k], work);
+    store.add(-weights[k], changes[k], work);
+  }
+  for (let k = 0; k < steps.length; k++) {
+    const factor = weights[k] * stiffness - store.dot(changes[k], work);
+    store.add(factor, steps[k], work);
+  }
+  return work;
+}

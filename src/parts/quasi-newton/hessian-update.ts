@@ -1,0 +1,96 @@
+// Key to Nocedal and Wright, chapter 6: `step` is s, `change` (of the gradient) is y, `matrix` is B, `image` is Bs.
+import { checkOptions, flag, nonNegative, type Check } from '../../core/options.ts';
+import { Matrix, times } from '../../linalg/matrix.ts';
+import { addScaled, dot, norm, subtract } from '../../linalg/vector.ts';
+
+/** Powell's damping keeps at least this share of the curvature that the model had along the step. */
+const LEAST_CURVATURE = 0.2;
+/** An SR1 update whose denominator is below this share of its bound would blow up. */
+const LEAST_DENOMINATOR = 1e-8;
+
+/** What becomes of a pair that an update cannot trust. */
+export interface Safeguard {
+  /** The least share: of the model's curvature for `bfgs`, and of the denominator's bound for `sr1`. */
+  least?: number;
+  /** Whether `bfgs` damps a pair with less curvature, or skips it. Default true. */
+  damps?: boolean;
+}
+
+export const checkSafeguard: Check = (value, name) =>
+  checkOptions(value as object, name, { least: nonNegative, damps: flag });
+
+/** A dense estimate of the Hessian, learnt from how the gradient changes. */
+export class HessianUpdate {
+  readonly matrix: Matrix;
+  /** True until the first update, which also sets the scale of the identity that it starts from. */
+  isFresh = true;
+  private readonly kind: 'bfgs' | 'sr1';
+  private readonly least: number;
+  private readonly damps: boolean;
+  private readonly image: Float64Array;
+  private readonly correction: Float64Array;
+
+  /** `bfgs` is damped, so it stays positive definite whatever the step. `sr1` may become indefinite. */
+  constructor(size: number, kind: 'bfgs' | 'sr1', safeguard?: Safeguard) {
+    this.kind = kind;
+    this.least = safeguard?.least ?? (kind === 'bfgs' ? LEAST_CURVATURE : LEAST_DENOMINATOR);
+    this.damps = safeguard?.damps ?? true;
+    this.matrix = Matrix.identity(size);
+    this.image = new Float64Array(size);
+    this.correction = new Float64Array(size);
+  }
+
+  /** Forgets all that was learnt, and starts again from a multiple of the identity. */
+  reset(diagonal = 1): void {
+    const { data, rows } = this.matrix;
+    data.fill(0);
+    for (let i = 0; i < rows; i++) data[i * rows + i] = diagonal;
+    this.isFresh = true;
+  }
+
+  /** Learns from a step and the change of the gradient over it. Returns false when the pair had to be skipped. */
+  update(step: Float64Array, change: Float64Array): boolean {
+    const curvature = dot(step, change);
+    if (!Number.isFinite(curvature)) return false;
+    if (this.isFresh) {
+      const diagonal = norm(change) / norm(step);
+      if (!(diagonal > 0 && diagonal < Infinity)) return false;
+      this.reset(diagonal);
+      this.isFresh = false;
+    }
+    times(this.matrix, step, this.image);
+    return this.kind === 'bfgs' ? this.updateRankTwo(step, change, curvature) : this.updateRankOne(step, change);
+  }
+
+  private updateRankTwo(step: Float64Array, change: Float64Array, curvature: number): boolean {
+    const { image, correction, matrix } = this;
+    const modelled = dot(step, image);
+    if (!(modelled > 0)) return false;
+    const isWeak = curvature < this.least * modelled;
+    if (isWeak && !this.damps) return false;
+    const share = isWeak ? ((1 - this.least) * modelled) / (modelled - curvature) : 1;
+    const damped = isWeak ? addScaled(image, share, subtract(change, image, correction), correction) : change;
+    addOuterProduct(matrix, image, -modelled);
+    addOuterProduct(matrix, damped, dot(step, damped));
+    return true;
+  }
+
+  private updateRankOne(step: Float64Array, change: Float64Array): boolean {
+    const error = subtract(change, this.image, this.correction);
+    const denominator = dot(step, error);
+    // The bound is taken term by term, so that it does not depend on the units of the variables.
+    let bound = 0;
+    for (let i = 0; i < step.length; i++) bound += Math.abs(step[i] * error[i]);
+    if (!(Math.abs(denominator) > this.least * bound)) return false;
+    addOuterProduct(this.matrix, error, denominator);
+    return true;
+  }
+}
+
+/** matrix += vector·vectorᵀ / divisor, keeping a symmetric matrix exactly so. */
+export function addOuterProduct({ data, rows }: Matrix, vector: Float64Array, divisor: number): void {
+  for (let i = 0; i < rows; i++) {
+    const factor = vector[i] / divisor;
+    for (let j = 0; j <= i; j++) data[j * rows + i] = data[i * rows + j] += factor * vector[j];
+  }
+}

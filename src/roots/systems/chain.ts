@@ -1,0 +1,166 @@
+// The default of `root`: methods that fail in different ways, one after another, and then from other starts.
+import type { Task } from '../../core/protocol.ts';
+import { Random } from '../../core/random.ts';
+import { Stage } from '../../core/stage.ts';
+import { readPattern } from '../../derivatives/sparse-pattern.ts';
+import { allFinite, norm } from '../../linalg/vector.ts';
+import { bandwidths } from './band-model.ts';
+import { dfSaneMethod } from './df-sane.ts';
+import { hybrMethod, type HybrSettings } from './hybr.ts';
+import { andersonMethod, krylovMethod } from './inexact-methods.ts';
+import { lmRootMethod } from './lm.ts';
+import { newtonMethod } from './newton.ts';
+import { hasJacobian, slopeRules } from './slopes.ts';
+import {
+  cloneIterate,
+  isSettled,
+  solution,
+  type Iterate,
+  type Solution,
+  type System,
+  type SystemMethod,
+} from './system.ts';
+
+type Settings = HybrSettings & { seed?: number };
+
+/** A method, the options that it gets besides the caller's, and the most iterations that it may make. */
+interface Link {
+  method: SystemMethod;
+  maxIterations: number;
+  own?: object;
+}
+
+export const defaultMethod: SystemMethod<Settings> = {
+  name: 'auto',
+  rules: slopeRules,
+  takesAnyShape: true,
+  limits: () => ({}),
+  solve: solveByChain,
+};
+
+/** Above these sizes no dense matrix is formed. A Jacobian that is given is dense already. */
+const LARGEST_DENSE = 400;
+const LARGEST_WITH_JACOBIAN = 1500;
+const SIZEABLE = 50;
+/** Up to this width, eliminating within a band is faster than iterating. */
+const WIDEST_BAND = 200;
+
+function* solveByChain(system: System, start: Iterate, options: Settings): Task<Solution> {
+  const { size } = system.space;
+  const isSquare = system.equations.outputs === size;
+  const links = !isSquare ? oblongLinks() : isLarge(system, options) ? largeLinks(system, options) : denseLinks(size);
+  for (let index = 0; index < links.length; index++) {
+    const stage = prepare(system, links[index], start, options);
+    yield stage.task;
+    if (stage.outcome && isSettled(stage.outcome)) return stage.outcome;
+  }
+  return yield* searchFurther(system, links, options);
+}
+
+function* searchFurther(system: System, links: Link[], options: Settings): Task<Solution> {
+  const { size } = system.space;
+  const { outputs } = system.equations;
+  const isMatrixFree = isLarge(system, options);
+  // The effort falls with the size, as each start costs more and is less likely to be a lucky one.
+  const restarts = isMatrixFree
+    ? 0
+    : Math.floor(Math.min(outputs === size ? 60 : 12, 1200 / Math.max(size, outputs, size ** 2 / 150)));
+  const found = yield* tryOtherStarts(system, links.slice(0, 3), restarts, options);
+  if (found) return found;
+
+  // What remains may be slow, steady progress that a link's budget cut short.
+  const last = prepare(system, isMatrixFree ? links[0] : links[links.length - 1], cloneIterate(system.best), options);
+  yield last.task;
+  const { outcome } = last;
+  if (outcome && isSettled(outcome)) return outcome;
+  const effort = restarts > 0 ? `from the start or from ${restarts} others` : 'by several methods';
+  const cause = outcome?.message ?? 'The residuals fall too slowly.';
+  return solution({ status: 'stalled', message: `No root was found ${effort}. ${cause}` }, system.best);
+}
+
+function* tryOtherStarts(system: System, links: Link[], count: number, options: Settings): Task<Solution | undefined> {
+  const random = new Random(options.seed);
+  for (let restart = 0; restart < count; restart++) {
+    const start = cloneIterate(system.origin);
+    scatterStart(system, start.x, restart, random);
+    if (!allFinite(start.x) || (yield system.equations.values(start.x, start.values)) === Infinity) continue;
+    const link = links[restart % links.length];
+    const stage = prepare(system, { ...link, maxIterations: link.maxIterations / 4 }, start, options);
+    yield stage.task;
+    if (stage.outcome && isSettled(stage.outcome)) return stage.outcome;
+  }
+  return undefined;
+}
+
+function prepare(
+  system: System,
+  { method, maxIterations, own }: Link,
+  start: Iterate,
+  options: Settings,
+): Stage<Solution> {
+  system.run.method = method.name;
+  const settings = own ? { ...options, ...own } : options;
+  return new Stage(method.solve(system, start, settings as never), maxIterations, patience(system, options));
+}
+
+/** On a sizeable dense system each Jacobian is dear, so a method gets only a few that do not cut the residuals. */
+function patience(system: System, options: Settings): (() => boolean) | undefined {
+  const { run, space } = system;
+  if (space.size < SIZEABLE || isLarge(system, options) || options.band || options.sparsity) return undefined;
+  const jacobians = (): number => run.evaluations / space.size + run.gradientEvaluations;
+  let [least, since] = [Infinity, jacobians()];
+  return () => {
+    const size = norm(system.reported.values);
+    if (size < 0.8 * least) [least, since] = [size, jacobians()];
+    return jacobians() - since > Math.max(4, 2000 / space.size);
+  };
+}
+
+function isLarge({ space, equations }: System, options: Settings): boolean {
+  return space.size > (hasJacobian(equations, options) ? LARGEST_WITH_JACOBIAN : LARGEST_DENSE);
+}
+
+function denseLinks(size: number): Link[] {
+  const maxIterations = Math.min(200, Math.max(20, 5000 / size));
+  return [
+    { method: hybrMethod, maxIterations: 600 },
+    { method: newtonMethod, maxIterations },
+    // Full steps can leap the ridge around a local minimum of the residuals.
+    { method: newtonMethod, maxIterations, own: { lineSearch: 'none' } },
+    { method: lmRootMethod, maxIterations },
+  ];
+}
+
+function oblongLinks(): Link[] {
+  return [{ method: lmRootMethod, maxIterations: 400 }];
+}
+
+function largeLinks({ space, equations }: System, options: Settings): Link[] {
+  const links: Link[] = [
+    { method: krylovMethod, maxIterations: 1000, own: { balances: true } },
+    { method: andersonMethod, maxIterations: 1000 },
+    { method: dfSaneMethod, maxIterations: 2000 },
+  ];
+  const pattern = hasJacobian(equations, options) ? undefined : readPattern(options, space, space.size);
+  if (!pattern) return links;
+  const [below, above] = bandwidths(pattern);
+  const isNarrow = 2 * below + above < WIDEST_BAND && space.size * (2 * below + above + 1) <= 2 ** 26;
+  return isNarrow ? [{ method: newtonMethod, maxIterations: 200 }, ...links] : links;
+}
+
+/** Moves a copy of the start at random: near, far, or towards zero, since a far start says little of the root's size. */
+function scatterStart({ space, best }: System, x: Float64Array, restart: number, random: Random): void {
+  const { lower, upper } = space;
+  const centre = restart % 4 === 1 ? best.x : space.start;
+  const spread = 10 ** ((1 + restart / 20) * random.uniform() - 1);
+  const shrinkage = restart % 4 === 3 ? 10 ** (-(1 + restart / 10) * random.uniform()) : 1;
+  for (let j = 0; j < x.length; j++) {
+    const width = upper[j] - lower[j];
+    const size = Math.max(Math.abs(space.start[j]), Math.abs(centre[j])) || 1;
+    x[j] = shrinkage * (centre[j] + 3 * spread * size * random.normal());
+    if (width < Infinity && (restart % 2 === 0 || x[j] < lower[j] || x[j] > upper[j])) {
+      x[j] = lower[j] + width * random.uniform();
+    } else if (x[j] < lower[j]) x[j] = 2 * lower[j] - x[j];
+    else if (x[j] > upper[j]) x[j] = 2 * upper[j] - x[j];
+  }
+}
