@@ -9,8 +9,9 @@ import typescript from 'typescript-eslint';
 const layers = [
   ['core'],
   ['kernels', 'linalg'],
-  ['formula', 'derivatives', 'descent'],
-  ['scalar', 'lp', 'minimize', 'fit', 'systems', 'global'],
+  ['formula', 'derivatives', 'parts'],
+  ['verify'],
+  ['lp', 'minimize', 'least-squares', 'roots', 'global'],
   ['stats', 'regression'],
   ['table', 'plot', 'node', 'bullmq', 'scipy', 'cli'],
 ].flat();

@@ -4,9 +4,9 @@
  */
 export type { Bound, BoundOptions, Bounds } from './core/bounds.ts';
 export type { ObjectiveBundle, ObjectiveDerivatives, ObjectiveFunction } from './core/objective.ts';
-export type { RunOptions, Tolerances } from './core/options.ts';
+export type { RunOptions, Tolerances, VerifyOptions } from './core/options.ts';
 export type { MatrixLike, Point, Start, VectorLike } from './core/point.ts';
-export type { Result, State, Status } from './core/status.ts';
+export type { Evidence, EvidenceKind, Result, State, Status } from './core/status.ts';
 export type { JacobianFunction, ResidualFunction, VectorBundle } from './core/vector-function.ts';
 export type { DifferenceOptions } from './derivatives/differences.ts';
 export * from './derivatives/index.ts';
@@ -18,5 +18,7 @@ export * from './minimize/constrained/index.ts';
 export * from './minimize/derivative-free/index.ts';
 export * from './minimize/index.ts';
 export * from './minimize/bounded/index.ts';
+export * from './minimize/trust-region/index.ts';
+export * from './minimize/scalar/index.ts';
 export * from './roots/scalar/index.ts';
 export * from './roots/systems/index.ts';

@@ -5,7 +5,7 @@ import { splitRelation } from '../formula/text.ts';
 import { minimizeGlobal } from '../global/index.ts';
 import type { Constraint } from '../minimize/constrained/types.ts';
 import { minimize } from '../minimize/index.ts';
-import { minimizeScalar } from '../roots/scalar/index.ts';
+import { minimizeScalar } from '../minimize/scalar/index.ts';
 import {
   addCommonFlags,
   commonOptions,

@@ -27,6 +27,12 @@ export interface Tolerances {
   gtol?: number;
 }
 
+/** The option of every local solver that turns its check of success off. */
+export interface VerifyOptions {
+  /** With `false`, the method runs to its own classical stopping test, and its evidence is `unverified`. */
+  verify?: boolean;
+}
+
 /** Throws when an option's value is wrong. */
 export type Check = (value: unknown, name: string) => unknown;
 
@@ -78,6 +84,7 @@ const runRules: Rules = {
 };
 
 export const toleranceRules: Rules = { xtol: nonNegative, ftol: nonNegative, gtol: nonNegative };
+export const verifyRules: Rules = { verify: flag };
 
 /** Checks each option against the first set of rules that knows it. An option set to `undefined` is not given. */
 export function checkOptions(options: unknown, owner: string, ...ruleSets: Rules[]): void {

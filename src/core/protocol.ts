@@ -33,14 +33,19 @@ export class Report {
 }
 
 /** A task yielded whole. The driver runs it in its parent's place, so its depth adds nothing to a request's cost. */
-export interface Subtask extends Generator<Request, number, number> {
+export interface Subtask<Outcome = number> extends Generator<Request, Outcome, number> {
   readonly kind?: undefined;
 }
 
-export type Request = Evaluation | Report | Subtask;
+export type Request = Evaluation | Report | Subtask<unknown>;
 
 /** A solver, or a part of one, that ends with an `Outcome`. */
 export type Task<Outcome> = Generator<Request, Outcome, number>;
+
+/** The outcome of a task that was yielded whole, with its type: `outcomeOf(task, yield task)`. */
+export function outcomeOf<Outcome>(_task: Subtask<Outcome>, reply: unknown): Outcome {
+  return reply as Outcome;
+}
 
 /** Which kind of driver a signature is for. */
 export type Mode = 'sync' | 'async';

@@ -26,6 +26,8 @@ export class Run {
   hessianEvaluations = 0;
   /** Gradients that were taken by differences. */
   gradientEstimates = 0;
+  /** The calls of all kinds that the check of success has made. */
+  checkCalls = 0;
   /** Set when a limit, the signal or the callback has ended the run. */
   interruption: Stop | undefined = undefined;
   /** True when calls may overlap, so that no two can share a scratch array. */
@@ -34,6 +36,8 @@ export class Run {
   closing = false;
   /** Set once the result is built. The memory that the run worked in may then be used again. */
   isOver = false;
+  /** False when the method runs bare, to its own stopping test. */
+  readonly verifies: boolean;
   readonly maxIterations: number;
   readonly maxEvaluations: number;
   readonly signal: AbortSignal | undefined;
@@ -41,14 +45,20 @@ export class Run {
   readonly deadline: number;
   private readonly callback: ((state: never) => unknown) | undefined;
 
-  constructor(method: string, options: RunOptions<never>, defaults: Limits) {
+  constructor(method: string, options: RunOptions<never> & { verify?: boolean }, defaults: Limits) {
     const limits = options.maxIterations === undefined && options.maxEvaluations === undefined ? defaults : options;
     this.method = method;
+    this.verifies = options.verify !== false;
     this.maxIterations = limits.maxIterations ?? Infinity;
     this.maxEvaluations = limits.maxEvaluations ?? Infinity;
     this.signal = options.signal;
     this.deadline = options.maxTimeMs === undefined ? Infinity : performance.now() + options.maxTimeMs;
     this.callback = options.callback;
+  }
+
+  /** The calls of all kinds so far. */
+  get calls(): number {
+    return this.evaluations + this.gradientEvaluations + this.hessianEvaluations;
   }
 
   /** Counts one call of users' code, or refuses it and records why. */
@@ -105,7 +115,7 @@ export class Run {
 
   /** The fields that every result has. Add the others by assignment: spreading costs more than a small solve. */
   summary(stop: Stop): Result {
-    return {
+    const result: Result = {
       success: stop.status === 'converged',
       status: stop.status,
       message: stop.message,
@@ -115,6 +125,13 @@ export class Run {
       gradientEvaluations: this.gradientEvaluations,
       hessianEvaluations: this.hessianEvaluations,
     };
+    const { evidence } = stop;
+    if (!evidence) return result;
+    const { step, gain, noise } = evidence;
+    const kind = this.verifies ? evidence.kind : 'unverified';
+    const evaluations = this.checkCalls;
+    result.evidence = gain === undefined ? { kind, evaluations } : { kind, step, gain, noise, evaluations };
+    return result;
   }
 
   private outOfIterations(): false {

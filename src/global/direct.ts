@@ -77,7 +77,8 @@ function* divideRectangles(search: Search, options: DirectOptions): Task<Stop> {
     if (best.value < recordValue - margin) [recordValue, recordCalls] = [best.value, run.evaluations];
     if (best.value <= (options.target ?? -Infinity)) return settled('it reached the target');
     if (cells.radius(cuts) < xtol || cuts >= DEEPEST * size) return settled('the best cell has shrunk to a point');
-    if (3 ** -cuts < volumeTolerance) return settled('the volume of the best cell is within volumeTolerance');
+    if (3 ** -cuts < volumeTolerance)
+      return { ...settled('the volume of the best cell is within volumeTolerance'), cause: 'volume' };
     if (run.evaluations - recordCalls >= patience) return settled(`${patience} calls found nothing clearly lower`);
   }
 }

@@ -4,7 +4,7 @@ import type { AnyPoint } from '../core/point.ts';
 import type { Task } from '../core/protocol.ts';
 import { Run, type Job, type Limits } from '../core/run.ts';
 import { boundRules, Space } from '../core/space.ts';
-import type { Stop } from '../core/status.ts';
+import { ALL_FIXED, converged, type Stop } from '../core/status.ts';
 import { Constraints } from '../minimize/constrained/constraints.ts';
 import { hasConstraints } from '../minimize/job.ts';
 import { readBox, type Domain } from './box.ts';
@@ -41,7 +41,7 @@ const BROKEN_DOWN: Stop = {
 
 /** The stop of a search that has settled. `how` is a clause. */
 export function settled(how: string): Stop {
-  return { status: 'converged', message: `The search settled: ${how}. That is no proof that no lower point exists.` };
+  return converged('settled', `The search settled: ${how}. That is no proof that no lower point exists.`);
 }
 
 /** Checks the input and builds the job for one method over a box. `doorRules` are for options that the caller read. */
@@ -84,7 +84,7 @@ function domainJob<P>(
     if (feasibility) yield* calibrate(search, feasibility);
     if (space.size === 0) {
       yield search.evaluateOne(new Probe(space.start));
-      return verdict(search, { status: 'converged', message: 'Every variable is fixed.' });
+      return verdict(search, ALL_FIXED);
     }
     if (search.start) yield search.evaluateOne(search.start);
     const stop = yield* task;

@@ -3,7 +3,14 @@ import type { Point, Start } from '../core/point.ts';
 import type { Symbolic } from '../core/symbolic.ts';
 import type { ResidualFunction } from '../core/vector-function.ts';
 import { curveFitJob } from './curve-fit/job.ts';
-import type { CurveFitOptions, CurveFitResult, Column, FitStart, ModelFunction, Predictors } from './curve-fit/types.ts';
+import type {
+  CurveFitOptions,
+  CurveFitResult,
+  Column,
+  FitStart,
+  ModelFunction,
+  Predictors,
+} from './curve-fit/types.ts';
 import { leastSquaresJob } from './least-squares.ts';
 import { chooseMethod } from './methods/default.ts';
 import type { LeastSquaresOptions, LeastSquaresResult } from './types.ts';

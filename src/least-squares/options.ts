@@ -1,4 +1,4 @@
-import { checkedLater, positive, toleranceRules, type Rules } from '../core/options.ts';
+import { checkedLater, positive, toleranceRules, verifyRules, type Rules } from '../core/options.ts';
 import type { AnyPoint } from '../core/point.ts';
 import { boundRules, type Space } from '../core/space.ts';
 import { jacobianRules } from '../derivatives/jacobian.ts';
@@ -14,7 +14,7 @@ const ownRules: Rules = {
 };
 
 /** The rules for `FitOptions`, and for a Jacobian. */
-export const fitRules: readonly Rules[] = [ownRules, boundRules, toleranceRules, jacobianRules];
+export const fitRules: readonly Rules[] = [ownRules, boundRules, toleranceRules, verifyRules, jacobianRules];
 
 /** The options that a method reads, over the free variables. */
 export function methodOptions(options: FitOptions<AnyPoint>, space: Space): SquaresOptions {

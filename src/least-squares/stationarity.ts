@@ -1,3 +1,4 @@
+import { STALLED_COSINE, VANISHED, VANISHING, WEAK_COLUMN, WEAK_EFFECT } from '../verify/thresholds.ts';
 import { clamp, EPSILON } from '../core/numbers.ts';
 import type { SquaresModel, SquaresOptions } from './model.ts';
 import type { Region } from './region.ts';
@@ -11,11 +12,6 @@ function defaultFtol({ derivatives, rows }: SquaresModel): number {
 }
 
 export const WITHIN_FTOL = 'no step can lower the sum of squares by more than ftol of itself';
-
-/** At a stall, residuals this close to a right angle with each column are at a stationary point. */
-const STALLED_COSINE = 1e-4;
-/** A variable or a residual that has fallen to this share of its largest size has reached zero. */
-const VANISHED = 1e-11;
 
 /** The tests of a least-squares solution. None depends on the units of the residuals or of a variable. */
 export class Stationarity {
@@ -146,7 +142,9 @@ export class Stationarity {
   isWeak(j: number): boolean {
     const { columnNorms, norm } = this.region.local;
     const size = this.largestSize[j];
-    return columnNorms[j] <= 1e-5 * this.largestColumn[j] || (size > 0 && columnNorms[j] * size <= 1e-7 * norm);
+    return (
+      columnNorms[j] <= WEAK_COLUMN * this.largestColumn[j] || (size > 0 && columnNorms[j] * size <= WEAK_EFFECT * norm)
+    );
   }
 
   /** The variables that are still at their start, where symmetry may have held them on a ridge. */
@@ -157,6 +155,17 @@ export class Stationarity {
     );
     if (still.length === 0 || this.hasVanished()) return [];
     return still.length === x.length ? still : still.filter((j) => !this.isWeak(j));
+  }
+
+  /** The largest entry of the Gauss-Newton step, relative to its variable, or to its past size if that is all but zero. */
+  stepLength(): number {
+    const { x, step, damped, lengths } = this.region;
+    damped.solve(lengths, Infinity, step);
+    let length = 0;
+    for (let j = 0; j < x.length; j++) {
+      length = Math.max(length, Math.abs(step[j]) / (Math.max(Math.abs(x[j]), VANISHING * this.largestSize[j]) || 1));
+    }
+    return length;
   }
 
   private cosine(j: number): number {

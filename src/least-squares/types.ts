@@ -1,5 +1,5 @@
 import type { BoundOptions } from '../core/bounds.ts';
-import type { RunOptions } from '../core/options.ts';
+import type { RunOptions, VerifyOptions } from '../core/options.ts';
 import type { VectorLike } from '../core/point.ts';
 import type { Mode } from '../core/protocol.ts';
 import type { Result, State } from '../core/status.ts';
@@ -17,7 +17,8 @@ export interface LeastSquaresState<P> extends State {
 }
 
 /** The options that `leastSquares` and `curveFit` share. */
-export interface FitOptions<P> extends RunOptions<LeastSquaresState<P>>, BoundOptions<P>, DifferenceOptions {
+export interface FitOptions<P>
+  extends RunOptions<LeastSquaresState<P>>, BoundOptions<P>, DifferenceOptions, VerifyOptions {
   /** One method, to run alone. The default is `lm`, and falls back on the others. */
   method?: LeastSquaresMethod;
   /** A robust loss, so that outliers pull less. */

@@ -1,6 +1,6 @@
 import { solve } from '../core/drive-sync.ts';
 import type { ObjectiveFunction } from '../core/objective.ts';
-import { checkedLater, checkRunOptions, toleranceRules } from '../core/options.ts';
+import { checkedLater, checkRunOptions, toleranceRules, verifyRules } from '../core/options.ts';
 import { Shape, type Point, type Start } from '../core/point.ts';
 import { readList } from '../core/replies.ts';
 import { boundRules } from '../core/space.ts';
@@ -21,6 +21,7 @@ const SAME_POINT = 1e-4;
 /**
  * Runs several methods on one problem and ranks them: the lowest value first, and among those that reach the same
  * minimum, the fewest calls and then the least time. Each method gets those of the `options` that it takes.
+ * With `verify: false` they run bare, so that none is helped by the check of success.
  *
  * @example
  * const ranking = compareMethods(rosenbrock, [-1.2, 1], ['bfgs', 'nelder-mead', 'trust-exact']);
@@ -34,7 +35,15 @@ export function compareMethods<const S extends Start<S>>(
 ): MethodComparison<Point<S>>[] {
   const stages = Array.from(readList(methods, 'methods'), readStage);
   const ruleSets = stages.map(({ method }) => method.rules);
-  checkRunOptions(options, 'compareMethods', toleranceRules, boundRules, { constraints: checkedLater }, ...ruleSets);
+  checkRunOptions(
+    options,
+    'compareMethods',
+    toleranceRules,
+    boundRules,
+    verifyRules,
+    { constraints: checkedLater },
+    ...ruleSets,
+  );
   const isForOthers = (name: string, k: number): boolean =>
     name !== 'constraints' && !Object.hasOwn(ruleSets[k], name) && ruleSets.some((rules) => Object.hasOwn(rules, name));
 

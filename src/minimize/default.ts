@@ -3,7 +3,6 @@ import type { Objective } from '../core/objective.ts';
 import type { Task } from '../core/protocol.ts';
 import type { Limits } from '../core/run.ts';
 import { hessianRules } from '../derivatives/hessian.ts';
-import { verdicts } from '../verify/old/verdicts.ts';
 import { convergenceRules } from './gradient/convergence.ts';
 import type { DescentRunOptions } from './gradient/descent.ts';
 import { bfgsMethod } from './gradient/methods.ts';
@@ -65,15 +64,13 @@ function methodsFor({ space, bundle }: Objective, options: Options): AnyMinimize
   return [bfgsMethod, size <= FEW ? trustExactMethod : tncMethod, ...rough];
 }
 
-function isOnPlateau({ message }: Minimum): boolean {
-  return (
-    message === verdicts.level.message || message === verdicts.fading.message || message === verdicts.plateau.message
-  );
+function isOnPlateau({ cause }: Minimum): boolean {
+  return cause === 'flat' || cause === 'asymptote' || cause === 'plateau';
 }
 
 /** Another method cannot help against a wrong gradient, on a plateau, or where there is no minimum. */
 function isWorthResuming(minimum: Minimum): boolean {
-  const { status, message } = minimum;
-  if (status === 'stalled') return !message.startsWith(verdicts.misled.message) && !isOnPlateau(minimum);
+  const { status, cause } = minimum;
+  if (status === 'stalled') return cause !== 'wrong-gradient' && !isOnPlateau(minimum);
   return status !== 'converged' && status !== 'unbounded';
 }

@@ -9,7 +9,7 @@ import {
   type CgOptions,
   type NewtonCgOptions,
 } from './gradient/methods.ts';
-import { minimizeJob } from './front-door.ts';
+import { minimizeJob } from './choose-method.ts';
 import { minimizeWith } from './job.ts';
 import type { MinimizeMethodName, MinimizeOptions } from './methods.ts';
 import type { CommonMinimizeOptions, MinimizeResult, MinimizeState } from './types.ts';

@@ -1,13 +1,12 @@
+import { ALL_FIXED, type Stop } from '../core/status.ts';
+import { outcomeOf, type Task } from '../core/protocol.ts';
 import { solve } from '../core/drive-sync.ts';
 import type { Candidate, Minimizer, Minimum } from '../core/minimizer.ts';
 import { Objective } from '../core/objective.ts';
-import { checkedLater, checkRunOptions, toleranceRules, type Rules } from '../core/options.ts';
+import { checkedLater, checkRunOptions, toleranceRules, verifyRules, type Rules } from '../core/options.ts';
 import type { AnyPoint } from '../core/point.ts';
-import type { Subtask, Task } from '../core/protocol.ts';
 import { Run, type Job } from '../core/run.ts';
 import { boundRules, Space } from '../core/space.ts';
-import type { Stop } from '../core/status.ts';
-import { doubtFarValley } from './far-valley.ts';
 import type { CommonMinimizeOptions, MinimizeResult } from './types.ts';
 
 /** A method with options of any type: its `rules` have checked them by the time it runs. */
@@ -15,7 +14,7 @@ export type AnyMinimizer = Minimizer<never>;
 
 type JobOptions = CommonMinimizeOptions<AnyPoint> & { constraints?: unknown };
 
-const constraintRules: Rules = { constraints: checkedLater };
+const commonRules: Rules = { constraints: checkedLater, ...verifyRules };
 
 /** Runs one method to its end: the body of `nelderMead`, `lbfgsb` and their like. */
 export function minimizeWith<P>(method: AnyMinimizer, f: unknown, x0: unknown, options: object): MinimizeResult<P> {
@@ -30,7 +29,7 @@ export function methodJob<P>(
   options: JobOptions,
   doorRules: Rules = {},
 ): Job<MinimizeResult<P>, Minimum> {
-  checkRunOptions(options, method.name, doorRules, method.rules, toleranceRules, boundRules, constraintRules);
+  checkRunOptions(options, method.name, doorRules, method.rules, toleranceRules, boundRules, commonRules);
   const space = new Space(x0, options);
   const constrained = hasConstraints(options);
   if (constrained && !method.honoursConstraints) throw refusal(method, 'constraints', 'slsqp');
@@ -50,14 +49,10 @@ function* solveFrom(start: Candidate, method: AnyMinimizer, objective: Objective
     const message = `The objective is ${start.value} at the start. Start from a point where it is finite.`;
     return { status: 'not-finite', message, ...start };
   }
-  if (start.x.length === 0 && objective.tracksBest)
-    return { status: 'converged', message: 'Every variable is fixed.', ...start };
-  // Yielded whole, the method's requests do not pass through here. The driver hands back whatever it returns.
-  const task: Task<unknown> = method.solve(objective, { x: start.x, value }, options as never);
-  const minimum = (yield task as Subtask) as unknown as Minimum;
-  // A tolerance that the caller gave is taken at its word.
-  const isOwnTest = objective.tracksBest && (options.gtol ?? options.ftol ?? options.xtol) === undefined;
-  return isOwnTest && minimum.status === 'converged' ? yield* doubtFarValley(objective, start, minimum) : minimum;
+  if (start.x.length === 0 && objective.tracksBest) return { ...ALL_FIXED, ...start };
+  // Yielded whole, the method's requests do not pass through here.
+  const task = method.solve(objective, { x: start.x, value }, options as never);
+  return outcomeOf(task, yield task);
 }
 
 /** Whether the option `constraints` holds any. */

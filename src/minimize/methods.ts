@@ -4,6 +4,11 @@ import type { Mode } from '../core/protocol.ts';
 import { wrongType } from '../core/replies.ts';
 import { constrainedMethods, type ConstrainedMethodOptions } from './constrained/methods.ts';
 import type { ConstraintOptions } from './constrained/types.ts';
+import { lbfgsbMethod } from './bounded/l-bfgs-b.ts';
+import { tncMethod } from './bounded/tnc.ts';
+import type { LbfgsbOptions, TncOptions } from './bounded/types.ts';
+import { doglegMethod, trustExactMethod, trustKrylovMethod, trustNcgMethod } from './trust-region/methods.ts';
+import type { TrustExactOptions, TrustKrylovOptions, TrustRegionOptions } from './trust-region/types.ts';
 import {
   bfgsMethod,
   cgMethod,
@@ -15,15 +20,20 @@ import {
 } from './gradient/methods.ts';
 import { directMethods, type DirectMethodOptions } from './derivative-free/methods.ts';
 import type { AnyMinimizer } from './job.ts';
-import { newtonMethods, type NewtonMethodOptions } from './bounded/methods.ts';
 import type { CommonMinimizeOptions } from './types.ts';
 
 /** Each method's own options, by name. */
 export interface MethodOptions<P, M extends Mode = 'sync'>
-  extends NewtonMethodOptions<P, M>, DirectMethodOptions<P, M>, ConstrainedMethodOptions<P, M> {
+  extends DirectMethodOptions<P, M>, ConstrainedMethodOptions<P, M> {
   bfgs: BfgsOptions<P, M>;
   cg: CgOptions<P, M>;
   'newton-cg': NewtonCgOptions<P, M>;
+  'l-bfgs-b': LbfgsbOptions<P, M>;
+  tnc: TncOptions<P, M>;
+  dogleg: TrustRegionOptions<P, M>;
+  'trust-ncg': TrustRegionOptions<P, M>;
+  'trust-krylov': TrustKrylovOptions<P, M>;
+  'trust-exact': TrustExactOptions<P, M>;
 }
 
 /** The name of a method of `minimize`. */
@@ -49,7 +59,12 @@ const allMethods = (): Record<MinimizeMethodName, AnyMinimizer> => ({
   bfgs: bfgsMethod,
   cg: cgMethod,
   'newton-cg': newtonCgMethod,
-  ...newtonMethods,
+  'l-bfgs-b': lbfgsbMethod,
+  tnc: tncMethod,
+  dogleg: doglegMethod,
+  'trust-ncg': trustNcgMethod,
+  'trust-krylov': trustKrylovMethod,
+  'trust-exact': trustExactMethod,
   ...directMethods,
   ...constrainedMethods,
 });

@@ -1,7 +1,7 @@
 import { solveInSteps, type Steps } from '../core/drive-steps.ts';
 import type { ObjectiveFunction } from '../core/objective.ts';
 import type { Point, Start } from '../core/point.ts';
-import { minimizeJob } from './front-door.ts';
+import { minimizeJob } from './choose-method.ts';
 import type { MinimizeOptions } from './methods.ts';
 import type { MinimizeResult, MinimizeState } from './types.ts';
 

@@ -1,5 +1,5 @@
 import type { BoundOptions } from '../core/bounds.ts';
-import type { RunOptions, Tolerances } from '../core/options.ts';
+import type { RunOptions, Tolerances, VerifyOptions } from '../core/options.ts';
 import type { Result, State } from '../core/status.ts';
 
 /** What `callback` and `nadir/steps` see after each iteration of a minimizer. */
@@ -37,4 +37,5 @@ export interface MinimizeResult<P> extends Result {
 }
 
 /** The options that every minimizer takes. */
-export interface CommonMinimizeOptions<P> extends RunOptions<MinimizeState<P>>, Tolerances, BoundOptions<P> {}
+export interface CommonMinimizeOptions<P>
+  extends RunOptions<MinimizeState<P>>, Tolerances, VerifyOptions, BoundOptions<P> {}

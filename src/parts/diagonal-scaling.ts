@@ -19,7 +19,7 @@ const SCALE_FADING = 0.1;
  * learnt from steps s and changes of gradient y: the diagonal D that minimizes Σ (|D⁻¹s|² + |Dy|²) / sᵀy has
  * Dᵢ⁴ = Σ sᵢ²/sᵀy ÷ Σ yᵢ²/sᵀy. Only the ratios between the units matter.
  */
-export class VariableScales {
+export class DiagonalScaling {
   /** A scaled variable is the variable divided by its unit. */
   readonly units: Float64Array;
   /** After a revision, the factor by which each unit has grown. */

@@ -71,9 +71,9 @@ export function plotContour(
 export function plotContour<P>(f: unknown, options: PlotContourOptions<P>): string {
   checkOptions(options, 'plotContour', pictureRules, contourRules);
   const plane = readPlane(f, options);
-  const terrain = terrainLayer(plane, sampleGrid(plane, objectiveOver(f, plane.shape)));
+  const oracle = terrainLayer(plane, sampleGrid(plane, objectiveOver(f, plane.shape)));
   const limits = [
-    terrain,
+    oracle,
     ...(options.constraints ?? []).map((constraint, index) =>
       constraintLayer(plane, constraint as Constraint<never>, `constraints[${index}]`),
     ),
@@ -88,7 +88,7 @@ export function plotContour<P>(f: unknown, options: PlotContourOptions<P>): stri
       xLabel: plane.names[0],
       panels: [{ y: plane.axes[1], label: plane.names[1], marks: [...limits, ...runs].map(({ marks }) => marks) }],
       keys: [...runs.flatMap(({ keys }) => keys), ...limitKeys.values()],
-      shades: terrain.shades.length > 0 ? terrain.shades : undefined,
+      shades: oracle.shades.length > 0 ? oracle.shades : undefined,
       aspect: 0.92,
     },
     options,

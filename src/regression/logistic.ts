@@ -6,7 +6,7 @@ import { sigmoid } from '../kernels/special.ts';
 import { Matrix, times } from '../linalg/matrix.ts';
 import { solveLower } from '../linalg/triangular.ts';
 import { addScaled, maxNorm } from '../linalg/vector.ts';
-import { trustExact } from '../minimize/bounded/index.ts';
+import { trustExact } from '../minimize/trust-region/index.ts';
 import { finiteNonNegative } from '../stats/checks.ts';
 import { levelRules } from '../stats/level.ts';
 import { collinearityWarnings, findBasis, undetermined } from './basis.ts';

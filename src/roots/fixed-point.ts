@@ -1,5 +1,6 @@
 // Each iteration maps the point twice, `x` → `once` → `twice`. Aitken's extrapolation is taken in the vector form of
 // Irons and Tuck (1969), which for one variable is Steffensen's method.
+import { converged } from '../core/status.ts';
 import { solve } from '../core/drive-sync.ts';
 import { EPSILON } from '../core/numbers.ts';
 import { checkRunOptions, nonNegative, oneOf, type RunOptions } from '../core/options.ts';
@@ -117,7 +118,7 @@ function largestGap(a: Float64Array, b?: Float64Array): number {
   return gap;
 }
 
-const FOUND: Stop = { status: 'converged', message: 'Found a fixed point.' };
+const FOUND = converged('residual', 'Found a fixed point.');
 
 class Iteration {
   private readonly map: PointMap;

@@ -24,7 +24,7 @@ export function workbook(sheets) {
   Object.values(sheets).forEach((rows, index) => {
     const xml = typeof rows === 'string' ? rows : rows.map(rowXml).join('');
     files[`xl/worksheets/sheet${index + 1}.xml`] =
-      `<worksheet xmlns="${MAIN}"><sheetData>${xml}</sheetData></worksheet>`;
+      `<worksheet xmlns="${MAIN}" xmlns:r="${RELATIONS}"><sheetData>${xml}</sheetData></worksheet>`;
   });
   return zipSync(Object.fromEntries(Object.entries(files).map(([name, xml]) => [name, strToU8(xml)])));
 }

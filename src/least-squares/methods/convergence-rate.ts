@@ -2,7 +2,7 @@
 const LONG_RUN = 32;
 
 /** What the last steps of a run say about where it is going. */
-export class Course {
+export class ConvergenceRateMonitor {
   private steps = 0;
   /** How many steps in a row have cut the residuals to a quarter, and how many are asked for before a leap. */
   private quarterings = 0;

@@ -1,11 +1,11 @@
 // The trust-region loop that all least-squares methods share. They differ in their `StepRule`.
+import { Judge, type Judgement } from '../judge.ts';
 import { clamp, EPSILON } from '../../core/numbers.ts';
 import { Report, type Subtask, type Task } from '../../core/protocol.ts';
-import type { Status } from '../../core/status.ts';
+import { converged } from '../../core/status.ts';
 import { addScaled, allFinite, areEqual, copy } from '../../linalg/vector.ts';
-import { Course } from './convergence-rate.ts';
+import { ConvergenceRateMonitor } from './convergence-rate.ts';
 import type { SquaresModel, SquaresOptions, SquaresOutcome, SquaresPoint } from '../model.ts';
-import { jumpsAlong, probe } from '../probe.ts';
 import { Region, scaledLength, type StepRule } from '../region.ts';
 import { Stationarity, WITHIN_FTOL } from '../stationarity.ts';
 import { RANK_TOLERANCE } from '../subspace.ts';
@@ -14,13 +14,12 @@ import { RANK_TOLERANCE } from '../subspace.ts';
 const ACCEPTABLE = 1e-4;
 const POOR = 0.25;
 const GOOD = 0.75;
-/** Columns closer than this to dependent are not told apart by forward differences. */
-const FORWARD_INDEPENDENCE = 1e-6;
-/** Columns closer than this to dependent make a valley, in which a stall says little. */
-const NEARLY_DEPENDENT = 1e-3;
 /** How a search for a step ended. */
 const MOVED = 1;
 const STALLED = 0;
+
+const ZERO = converged('residual', 'Converged: the residuals are zero, to rounding.');
+const ALL_BUT_ZERO = converged('residual', 'Converged: the residuals are all but zero.');
 
 export function iterationLimit(size: number): number {
   return 1000 + 100 * size;
@@ -35,18 +34,17 @@ export function iterate(
   return new Iteration(model, start, options, makeRule).run();
 }
 
-const retry = (name: string): string => `Try another start, or bounds for ${name}.`;
-
 class Iteration {
-  private readonly model: SquaresModel;
+  readonly model: SquaresModel;
   private readonly options: SquaresOptions;
-  private readonly region: Region;
+  readonly region: Region;
   private readonly rule: StepRule;
-  private readonly tests: Stationarity;
-  private readonly course = new Course();
+  readonly tests: Stationarity;
+  readonly rate = new ConvergenceRateMonitor();
   private readonly trial: Float64Array;
   private readonly progress: Report;
-  private norm: number;
+  norm: number;
+  private judge: Judge | undefined = undefined;
   /** NaN until the next linearization sets it afresh. */
   private radius = NaN;
   /** Set when the last step was both poor and tiny. */
@@ -80,10 +78,8 @@ class Iteration {
       yield model.linearize(x, local.triangle);
       if (!local.update(x, this.norm)) {
         if (model.refine()) continue;
-        return this.end(
-          'not-finite',
-          'The Jacobian is not finite here. Try another start, or bounds that keep the function defined.',
-        );
+        const message = 'The Jacobian is not finite here. Try another start, or bounds that keep the function defined.';
+        return this.end({ status: 'not-finite', message });
       }
       subspace.select(local.movable, RANK_TOLERANCE[model.derivatives]);
       tests.observe();
@@ -93,18 +89,17 @@ class Iteration {
       let reason = tests.reason();
       if (reason === undefined && !this.isCrawling && (yield this.advance()) === MOVED) {
         yield this.progress;
-        if (tests.isSettled(this.norm))
-          return { ...this.end('converged', 'Converged: the residuals are all but zero.'), triangle: undefined };
+        if (tests.isSettled(this.norm)) return { ...this.end(ALL_BUT_ZERO), triangle: undefined };
         if (!this.isPolished) continue;
         local.norm = this.norm;
         reason = WITHIN_FTOL;
       }
-      const outcome = yield* this.judge(reason);
+      const outcome = yield* this.pause(reason);
       if (outcome) return outcome;
       this.radius = NaN;
       this.isCrawling = false;
     }
-    return this.end('converged', 'Converged: the residuals are zero, to rounding.');
+    return this.end(ZERO);
   }
 
   /** Sets the scale of each variable, and the radius where that is due. Moré's scales only ever tighten. */
@@ -154,9 +149,9 @@ class Iteration {
       this.isCrawling = ratio < GOOD && Math.abs(actual) <= negligible && predicted <= negligible;
       if (ratio >= ACCEPTABLE) {
         this.isPolished = tests.isLastStep(predicted, ratio);
-        this.course.record(x, norm / this.norm);
+        this.rate.record(x, norm / this.norm);
         this.moveTo(trial, norm);
-        if (this.course.isHalving) yield this.extrapolate();
+        if (this.rate.isHalving) yield this.extrapolate();
         return MOVED;
       }
       if (this.isCrawling) break;
@@ -170,7 +165,7 @@ class Iteration {
     const { model, trial } = this;
     const { x, step } = this.region;
     const norm = yield model.measure(model.space.project(addScaled(x, 1, step, trial)));
-    this.course.noteLeap(norm < this.norm / 4);
+    this.rate.noteLeap(norm < this.norm / 4);
     if (norm < this.norm / 4) this.moveTo(trial, norm);
     return 0;
   }
@@ -206,75 +201,29 @@ class Iteration {
     }
   }
 
-  private moveTo(x: Float64Array, norm: number): void {
+  moveTo(x: Float64Array, norm: number): void {
     this.model.keep();
     copy(x, this.region.x);
     this.norm = norm;
   }
 
   /** Decides on a point that passed a test for `reason`, or where steps stalled. Returns nothing to carry on. */
-  private *judge(reason: string | undefined): Task<SquaresOutcome | undefined> {
-    const { model, tests, region } = this;
-    const { subspace, local } = region;
-    if (reason === undefined) subspace.select(local.movable);
-    const isExact = tests.isNearlyExact();
-    if (isExact) reason ??= 'what a step could still remove is only rounding';
+  private *pause(reason: string | undefined): Task<SquaresOutcome | undefined> {
+    const { tests, region, norm } = this;
+    if (reason === undefined) region.subspace.select(region.local.movable);
+    if (tests.isNearlyExact()) reason ??= 'what a step could still remove is only rounding';
     if (tests.presumedZero.length > 0) {
       yield this.tryZeros();
       return undefined;
     }
-    const steep = tests.steepest();
-    if (steep !== undefined && (yield* jumpsAlong(model, region, steep))) {
-      return this.stall(steep, (name) => `at a jump of the residuals along ${name}. Use bounds in place of a penalty.`);
-    }
-    const weak = local.movable.filter((j) => tests.isWeak(j));
-    const isDoubtful = reason === undefined || subspace.independence < FORWARD_INDEPENDENCE;
-    if (isDoubtful && model.refine()) return undefined;
-
-    const degenerate = (weak.length > 0 || subspace.rowSpace !== undefined) && !tests.hasVanished();
-    const idle = reason === undefined ? [] : tests.idle();
-    if (degenerate || idle.length > 0) {
-      const { lower, level } = yield* probe(model, region, weak, idle, tests.costNoise());
-      const norm = lower ? yield model.measure(lower.x) : Infinity;
-      if (lower && norm < this.norm) {
-        this.moveTo(lower.x, norm);
-        yield this.progress;
-        return undefined;
-      }
-      if (level !== undefined)
-        return this.stall(level, (name) => `on a plateau: ${name} has no effect here. ${retry(name)}`);
-    }
-    const runaway =
-      reason === undefined && subspace.independence < NEARLY_DEPENDENT ? this.course.runaway(region.x) : undefined;
-    if (runaway !== undefined) {
-      return this.stall(runaway, (name) => `in a valley along which ${name} grows without end. ${retry(name)}`);
-    }
-    const sloping = reason === undefined ? tests.sloping().filter((j) => !weak.includes(j)) : [];
-    if (sloping.length > 0) {
-      const advice =
-        model.derivatives === 'exact'
-          ? 'Check the Jacobian if you gave one, and whether the function is smooth here.'
-          : 'If the function is noisy, set differenceStep; otherwise try another start.';
-      return this.end(
-        'stalled',
-        `Stalled: no step helps, though the cost slopes along ${model.space.label(sloping[0])}. ${advice}`,
-      );
-    }
-    const outcome = this.end(
-      'converged',
-      `Converged: ${reason ?? 'the gradient vanishes, and no step lowers the cost'}.`,
-    );
-    outcome.degenerate = degenerate || (reason === undefined && subspace.independence < NEARLY_DEPENDENT);
-    return outcome;
+    const judgement = yield* (this.judge ??= new Judge(this)).decide(reason);
+    if (!judgement && this.norm !== norm) yield this.progress;
+    return judgement && this.end(judgement);
   }
 
-  private stall(variable: number, describe: (name: string) => string): SquaresOutcome {
-    return this.end('stalled', `Stalled ${describe(this.model.space.label(variable))}`);
-  }
-
-  private end(status: Status, message: string): SquaresOutcome {
+  private end({ status, message, evidence, degenerate = false }: Judgement): SquaresOutcome {
     const { x, local } = this.region;
     const triangle = this.norm > 0 && status !== 'not-finite' ? local.triangle : undefined;
-    return { status, message, x, norm: this.norm, triangle, degenerate: false };
+    return { status, message, evidence, x, norm: this.norm, triangle, degenerate };
   }
 }

@@ -50,7 +50,7 @@ export class BoxStep {
     const { x } = current;
     pairs.prepare(current, this.space, velocity);
     const { units } = pairs;
-    const factor = -1 / pairs.stiffness;
+    const factor = -1 / pairs.theta;
     out.fill(0);
     breakpoints.clear();
     for (let i = 0; i < x.length; i++) {

@@ -45,6 +45,6 @@ export const lbfgsbMethod: Minimizer<ConvergenceOptions & LbfgsbSettings> = {
 function findFreeStep(space: Space, pairs: CorrectionPairs, current: Iterate, step: Float64Array): boolean {
   const { units, work } = pairs;
   if (pairs.prepare(current, space, work) > 0) return false;
-  pairs.store.multiply(-1 / pairs.stiffness, pairs.solve(work), units, step);
+  pairs.store.multiply(-1 / pairs.theta, pairs.solve(work), units, step);
   return !(longestMultiple(space, current.x, step) < 1);
 }

@@ -29,7 +29,7 @@ export function* searchInBox(
   makeStrategy: () => BoxStrategy,
 ): Task<Minimum> {
   const { space } = objective;
-  const convergence = new Convergence(objective, gradient, options);
+  const convergence = new Convergence(objective, gradient, current, options);
   let stop = yield* convergence.begin(current);
   if (stop) return Object.assign(current, stop);
 

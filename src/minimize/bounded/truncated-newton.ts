@@ -53,7 +53,7 @@ export class TruncatedNewton {
     const { x, gradient } = current;
     pairs.prepare(current, this.space, residual);
     for (let i = 0; i < x.length; i++) {
-      const target = x[i] - (NEAR * gradient[i] * pairs.units[i] ** 2) / pairs.stiffness;
+      const target = x[i] - (NEAR * gradient[i] * pairs.units[i] ** 2) / pairs.theta;
       mask[i] = (gradient[i] > 0 ? target > lower[i] : gradient[i] === 0 || target < upper[i]) ? 1 : 0;
       residual[i] *= -mask[i];
     }
@@ -92,7 +92,7 @@ export class TruncatedNewton {
   private precondition(): number {
     const { residual, preconditioned, mask } = this;
     const solved = this.pairs.solve(residual);
-    const factor = 1 / this.pairs.stiffness;
+    const factor = 1 / this.pairs.theta;
     for (let i = 0; i < mask.length; i++) preconditioned[i] = factor * solved[i] * mask[i];
     return dot(residual, preconditioned);
   }

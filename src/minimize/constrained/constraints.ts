@@ -21,6 +21,7 @@ const NOISE_MARGIN = 4;
  * Begin with `const values = yield* constraints.first(x)`, which learns how many rows there are.
  */
 export class Constraints {
+  readonly run: Run;
   readonly space: Space;
   readonly blocks: readonly Block[];
   readonly lower: number[] = [];
@@ -36,6 +37,7 @@ export class Constraints {
   private out: Float64Array;
 
   constructor(run: Run, space: Space, options: { constraints?: unknown; ctol?: number }) {
+    this.run = run;
     this.space = space;
     this.blocks = readBlocks(run, space, options.constraints ?? []);
     this.ctol = options.ctol;

@@ -13,6 +13,7 @@ const SUFFICIENT_SHARE = 1e-3;
  * It moves the current point of users' problem along with its own.
  */
 export class LeastViolation extends Problem {
+  readonly lastNonFinite = 0;
   private readonly original: UserProblem;
   private readonly units: number[];
   private readonly goal: number;

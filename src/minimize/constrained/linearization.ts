@@ -57,6 +57,8 @@ export function* pullBack(problem: Problem, multipliers: readonly number[]): Sub
     const length = scales.length(program.solution);
     if (!(length > 0 && length < previous / 2)) break;
     previous = length;
+    // A bound that is held is an equality, whose multiplier may have either sign.
+    for (let i = problem.rows; i < multipliers.length; i++) if (multipliers[i]) program.multipliers[i] = multipliers[i];
     applySolution(program, problem, trial.x, trial.x);
     if ((yield problem.constrain(trial)) === Infinity) break;
   }

@@ -2,7 +2,7 @@ import { setLimits } from './linearization.ts';
 import type { Problem } from './problem.ts';
 import type { QuadraticProgram } from '../../parts/qp/quadratic-program.ts';
 
-/** A multiplier that bears less than this share of the forces on every variable is as good as zero. */
+/** A multiplier that bears less than this share of the termMagnitudes on every variable is as good as zero. */
 const WEAK_SHARE = 1e-6;
 
 /**
@@ -10,17 +10,17 @@ const WEAK_SHARE = 1e-6;
  * reached, that cancel the most of the gradient. They owe nothing to any method's model. Limits are numbered as in
  * `QuadraticProgram`: the rows, and then the bounds.
  */
-export class FirstOrder {
+export class KktResidual {
   readonly multipliers: number[] = [];
   /** The gradient of the Lagrangian without the bounds' part, and with it. */
   readonly gradient: Float64Array;
   readonly residual: Float64Array;
   /** For each variable, the sum of the sizes of the terms that should cancel. */
-  readonly forces: Float64Array;
+  readonly termMagnitudes: Float64Array;
   /** How much of the objective is lost, to first order, as limits that have multipliers are not quite reached. */
   gap = 0;
-  /** The largest of the forces, in the variables' units. */
-  largestForce = 0;
+  /** The largest of the termMagnitudes, in the variables' units. */
+  largestTerm = 0;
   private readonly problem: Problem;
   private readonly distances: number[] = [];
 
@@ -28,7 +28,7 @@ export class FirstOrder {
     this.problem = problem;
     this.gradient = new Float64Array(problem.size);
     this.residual = new Float64Array(problem.size);
-    this.forces = new Float64Array(problem.size);
+    this.termMagnitudes = new Float64Array(problem.size);
   }
 
   /** Gives a program the limits on a direction: those within `nearness` of the point, in its units, and no others. */
@@ -46,14 +46,14 @@ export class FirstOrder {
 
   /** Finds the multipliers, by projecting the steepest descent on the cone of feasible directions. */
   measure(nearness: number): void {
-    const { problem, multipliers, gradient, residual, forces } = this;
+    const { problem, multipliers, gradient, residual, termMagnitudes } = this;
     const { program, current, scales, rows, size } = problem;
     setLimits(program, problem, current.x, current.values);
     this.setCone(program, nearness);
     program.setMetric(scales.variables, scales.objective || 1);
     // The cone holds 0, so the solver can give up only on rounding, with multipliers that are as good as they get.
     program.solve(current.gradient, current.jacobian);
-    this.gap = this.largestForce = 0;
+    this.gap = this.largestTerm = 0;
     for (let i = 0; i < rows + size; i++) {
       multipliers[i] = program.multipliers[i];
       if (multipliers[i] !== 0) this.gap += Math.abs(multipliers[i]) * this.distances[i];
@@ -61,9 +61,9 @@ export class FirstOrder {
     current.lagrangianGradient(multipliers, gradient);
     for (let j = 0; j < size; j++) {
       residual[j] = gradient[j] - multipliers[rows + j];
-      forces[j] = Math.abs(current.gradient[j]);
-      for (let i = 0; i < rows; i++) forces[j] += Math.abs(multipliers[i] * current.jacobian[i * size + j]);
-      this.largestForce = Math.max(this.largestForce, forces[j] * scales.variables[j]);
+      termMagnitudes[j] = Math.abs(current.gradient[j]);
+      for (let i = 0; i < rows; i++) termMagnitudes[j] += Math.abs(multipliers[i] * current.jacobian[i * size + j]);
+      this.largestTerm = Math.max(this.largestTerm, termMagnitudes[j] * scales.variables[j]);
     }
   }
 
@@ -73,7 +73,7 @@ export class FirstOrder {
     if (limit < rows && constraints.lower[limit] === constraints.upper[limit]) return true;
     const unit = limit < rows ? scales.rows[limit] : scales.variables[limit - rows];
     return (
-      Math.abs(this.multipliers[limit]) * unit > WEAK_SHARE * Math.max(this.largestForce, Math.abs(current.value) / 10)
+      Math.abs(this.multipliers[limit]) * unit > WEAK_SHARE * Math.max(this.largestTerm, Math.abs(current.value) / 10)
     );
   }
 }

@@ -1,198 +1,225 @@
-import { clamp, EPSILON, SQRT_EPSILON } from '../../core/numbers.ts';
+// Presents a dense constrained problem to the check of success: as a Lagrangian, or where that fails, an exact penalty.
+import type { PointAt } from '../../core/objective.ts';
 import type { Tolerances } from '../../core/options.ts';
 import type { Subtask, Task } from '../../core/protocol.ts';
-import { symmetricEigen } from '../../linalg/eigh.ts';
-import { addScaled, dot, maxNorm, norm } from '../../linalg/vector.ts';
-import { FirstOrder } from './multipliers.ts';
+import type { Run } from '../../core/run.ts';
+import type { Space } from '../../core/space.ts';
+import { addScaled, areEqual, copy, subtract } from '../../linalg/vector.ts';
+import { modelFromProducts } from '../../verify/derivative-model.ts';
+import { isSuccess, type Finding } from '../../verify/evidence.ts';
+import { testKkt } from '../../verify/kkt.ts';
+import { testPoint, type Subject } from '../../verify/resume.ts';
+import { Sampler, type Oracle } from '../../verify/sampler.ts';
+import type { VariableScaleTracker } from '../../verify/scales.ts';
+import { DEFAULT_XTOL, GAIN_PER_XTOL, MANY_VARIABLES, MODEL_ERROR, SLOPE_ERROR } from '../../verify/thresholds.ts';
 import { pullBack } from './linearization.ts';
-import type { Problem } from './problem.ts';
-import { measureCurvature } from './reduced-hessian.ts';
-import { negligibleShare } from './stepper.ts';
+import { KktResidual } from './multipliers.ts';
+import { Iterate, type Problem } from './problem.ts';
 import { tangentsOf } from './tangents.ts';
 
-/** `moved`: a lower feasible point was found, and is now current. `unproven`: the test failed, and none was found. */
-export type Verdict = 'optimal' | 'moved' | 'unproven';
+/** The weight of a row in the exact penalty, over its multiplier. Where that proves too little, it is squared and cubed. */
+const PENALTY_MARGIN = 10;
 
-/** A principal direction of the Lagrangian along the binding limits. */
-interface Axis {
-  direction: Float64Array;
-  slope: number;
-  curvature: number;
-}
-
-/** How far curvature is probed, and how far the look for a way off a saddle or an inflection goes, in the variables' units. */
-const PROBE_DISTANCE = 2e-4;
-const LOOK_DISTANCE = 0.02;
-const FAR_LOOK = 0.8;
-/** However little is to be gained, a minimum farther away than this has not been reached. */
-const FARTHEST = 1e-3;
-/** An axis with less than this share of the greatest curvature is flat. */
-const FLAT_SHARE = 1e-3;
-
-/**
- * The test of a feasible point, which trusts no method's model. It finds the multipliers, measures the curvature along
- * the limits that bind, and passes the point if the minimum along each axis is at hand and no look around finds a lower.
- */
-export class Optimality {
-  readonly conditions: FirstOrder;
-  /** The tangents of the last test, and those along which it found next to no curvature. */
-  tangents: Float64Array[] = [];
-  flatTangents: Float64Array[] = [];
-  /** What that test expected from a step to the minimum along every axis. */
-  gain = 0;
+export class ConstrainedSubject implements Subject, Oracle {
+  readonly run: Run;
+  readonly space: Space;
+  readonly scales: VariableScaleTracker;
+  readonly conditions: KktResidual;
+  /** Set as a last resort, to test by values alone. */
+  isByPenalty = false;
+  /** Whether the last test found that the derivatives do not predict the functions. */
+  hasFalseDerivatives = false;
+  /** The method's largest curvature, in the problem's units. */
+  curvatureLevel = 0;
   private readonly problem: Problem;
-  private readonly tolerances: Required<Tolerances>;
-  private noise = 0;
+  private readonly tolerances: Tolerances;
+  /** The lowest feasible point that a test has seen. */
+  private readonly lowest: Iterate;
+  private lowestMerit = Infinity;
+  private weights: number[] = [];
 
-  constructor(problem: Problem, tolerances: Required<Tolerances>) {
+  constructor(problem: Problem, tolerances: Tolerances) {
+    this.run = problem.constraints.run;
+    this.space = problem.space;
+    this.scales = problem.tracker;
+    this.conditions = new KktResidual(problem);
     this.problem = problem;
     this.tolerances = tolerances;
-    this.conditions = new FirstOrder(problem);
+    this.lowest = new Iterate(problem.size, problem.rows);
   }
 
-  /** `level` is a guess at the curvature. The test is `lenient` once nothing more can be done for the derivatives. */
-  *examine(level: number, lenient: boolean): Task<Verdict> {
-    const { problem, conditions, tolerances } = this;
-    const { scales, current } = problem;
-    const nearness = Math.max(tolerances.xtol, lenient ? 1e-6 : 1e-10);
-    conditions.measure(nearness);
-    this.tangents = this.flatTangents = [];
-    this.gain = 0;
-    this.noise = problem.valueNoise(conditions.multipliers);
-    const guess = Math.max(scales.objective, level) || Math.abs(current.value) || 1;
-    // Huge multipliers make a limit that is all but reached worth much: the solution is degenerate, and not yet at hand.
-    const negligible = 10 * negligibleShare(tolerances) * problem.stake();
-    if (conditions.gap > Math.min(100 * nearness * guess, negligible) + 100 * this.noise) return 'unproven';
-    const tangents = (this.tangents = tangentsOf(problem, conditions));
-    if (tangents.length === 0) return 'optimal';
-
-    const distance = clamp(100 * Math.sqrt(this.noise / guess), PROBE_DISTANCE, 0.1);
-    const axes = yield* this.axesAlong(tangents, distance);
-    const stiffest = Math.max(-axes[0].curvature, axes[axes.length - 1].curvature);
-    for (const { slope, curvature } of axes) this.gain += (slope * slope) / Math.abs(2 * curvature) || 0;
-    const error = this.slopeError(stiffest, guess);
-    const open = axes.filter((axis) => !this.isLevel(axis, stiffest, lenient ? -error : error, lenient));
-    if (open.length > 0) {
-      const isResolved = open.some(({ slope }) => Math.abs(slope) > 2 * error);
-      return isResolved && (yield this.descend(this.newtonStep(open), 1, 4)) ? 'moved' : 'unproven';
-    }
-    return (yield this.lookAround(axes, tangents, stiffest, Math.max(LOOK_DISTANCE, 2 * distance)))
-      ? 'moved'
-      : 'optimal';
+  get lastNonFinite(): number {
+    return this.problem.lastNonFinite;
   }
 
-  /**
-   * Tries `tries` ever shorter steps along a direction, each pulled back onto the constraints, and moves to the first
-   * that is lower. The reply is 1 if it moved, and otherwise 0.
-   */
-  *descend(direction: Float64Array, first: number, tries: number, leastGain = 0): Subtask {
-    const { problem, conditions } = this;
-    const { current, trial, scales } = problem;
-    const { multipliers } = conditions;
-    const margin = 8 * this.noise + leastGain;
-    for (let length = first; tries > 0; tries--, length /= 5) {
-      problem.aim(length, direction);
-      if (trial.x.every((position, j) => Math.abs(position - current.x[j]) <= EPSILON * scales.variables[j])) break;
-      if (!(yield problem.evaluate(trial))) continue;
-      if (!(trial.lagrangianRise(current, multipliers) < -margin)) continue;
-      if (problem.rows > 0) {
-        if (!(yield pullBack(problem, multipliers))) continue;
-        trial.value = yield problem.valueAt(trial);
-      }
-      const penalties = problem.penalty(trial.values, multipliers) - problem.penalty(current.values, multipliers);
-      if (trial.value - current.value + penalties < -margin && (yield problem.commit())) return 1;
-    }
-    return 0;
-  }
-
-  /** The axes, from the least curved to the most. */
-  private *axesAlong(tangents: Float64Array[], distance: number): Task<Axis[]> {
-    const { problem, conditions } = this;
-    const hessian = yield* measureCurvature(problem, conditions, tangents, distance);
-    const flat = FLAT_SHARE * Math.max(maxNorm(hessian.data), FLAT_SHARE * problem.stake());
-    this.flatTangents = tangents.filter((_, k) => hessian.get(k, k) <= flat);
-    const { values, vectors } = symmetricEigen(hessian);
-    return tangents.map((_, k) => {
-      const direction = new Float64Array(problem.size);
-      tangents.forEach((tangent, l) => addScaled(direction, vectors.get(l, k), tangent, direction));
-      return { direction, slope: dot(conditions.residual, direction), curvature: values[k] };
-    });
-  }
-
-  /** What differences leave in a slope, by truncation and by noise. */
-  private slopeError(stiffest: number, guess: number): number {
-    const { problem, noise } = this;
-    const precision = problem.precision();
-    if (precision === 'exact') return 0;
-    if (precision === 'forward') return (SQRT_EPSILON * stiffest) / 2 + noise / SQRT_EPSILON;
-    const step = problem.noise.length > 0 ? Math.cbrt(noise / guess) : 6e-6;
-    return (step * step * stiffest) / 6 + noise / step;
-  }
-
-  /** Whether the minimum along an axis is at hand. The slope's `error` counts against it, or, if negative, for it. */
-  private isLevel({ direction, slope, curvature }: Axis, stiffest: number, error: number, lenient: boolean): boolean {
-    const { xtol, ftol, gtol } = this.tolerances;
-    let forces = 0;
-    for (let j = 0; j < direction.length; j++) forces += Math.abs(direction[j]) * this.conditions.forces[j];
-    const steepness = Math.max(0, Math.abs(slope) + error);
-    // Along an axis on which no force acts, the slope is the rounding of those that act across it.
-    if (steepness <= Math.max(gtol * forces, (lenient ? 1e-7 : 1e-13) * this.conditions.largestForce)) return true;
-    const distance = steepness / Math.abs(curvature);
-    const gain = steepness * distance;
-    if (this.isAbsolutelyLevel(direction, steepness, distance)) return true;
-    if (lenient && (gain <= 100 * this.noise || distance <= 1e-13)) return true;
-    if (gain > 10 * negligibleShare(this.tolerances) * this.problem.stake()) return false;
-    if (distance <= Math.max(10 * xtol, lenient ? 1e-5 : 0)) return true;
-    const share = lenient ? Math.max(ftol, 1e-12) : ftol;
-    return gain <= 100 * share * Math.max(forces, stiffest) && distance <= Math.max(FARTHEST, Math.sqrt(ftol));
-  }
-
-  /** The same by the absolute tolerances, of which each axis has its share. */
-  private isAbsolutelyLevel(direction: Float64Array, steepness: number, distance: number): boolean {
-    const [axes, length] = [this.tangents.length, norm(direction)];
-    const root = Math.sqrt(axes);
-    return this.problem.isAbsolutelySmall(
-      axes * steepness * distance,
-      (root * steepness) / length,
-      root * distance * length,
+  *test(isNoisy: boolean): Task<Finding> {
+    const { problem, conditions, scales, lowest } = this;
+    const { current, absolute } = problem;
+    const { xtol = DEFAULT_XTOL, ftol } = this.tolerances;
+    scales.visit(current.x);
+    problem.scales.typical.forEach((size, j) => (scales.units[j] &&= size || 1));
+    conditions.measure(xtol);
+    copy(current.x, lowest.x);
+    lowest.value = this.lowestMerit = current.value;
+    this.hasFalseDerivatives = false;
+    if (this.isByPenalty) return yield* this.testByPenalty(isNoisy);
+    const basis = tangentsOf(problem, conditions);
+    const derivatives = { gradient: conditions.gradient, multiply: this.multiply.bind(this) };
+    const isCheap = problem.precision() === 'exact' && basis.length > 2;
+    const finding = yield* testKkt(
+      {
+        x: current.x,
+        value: current.value,
+        lagrangian: this,
+        gap: conditions.gap,
+        objectiveScale: Math.max(Math.abs(current.value), Math.min(problem.objectiveScale(), problem.scales.objective)),
+        noise: problem.valueNoise(conditions.multipliers),
+        isNoisy: problem.noise.length > 0,
+        derivativesHold: (sampler) => this.derivativesHold(sampler, current),
+      },
+      scales,
+      {
+        xtol,
+        ftol,
+        absoluteFtol: absolute.absoluteFtol,
+        basis,
+        sources: isCheap ? [(sampler) => modelFromProducts(sampler, derivatives, basis)] : [],
+      },
     );
+    const { x, value } = lowest;
+    const isWithin = finding.verdict === 'lower' && finding.isAsPredicted && problem.isAbsolutelyNear(lowest);
+    return { ...finding, x, value, verdict: isWithin ? 'user-tolerance' : finding.verdict };
   }
 
-  /** The step to the minimum along each of these axes, but no longer than the variables are large. */
-  private newtonStep(axes: readonly Axis[]): Float64Array {
-    const step = new Float64Array(this.problem.size);
-    for (const { direction, slope, curvature } of axes) {
-      const length = curvature > 0 ? clamp(-slope / curvature, -1, 1) : -Math.sign(slope) / 2;
-      addScaled(step, length, direction, step);
-    }
-    return step;
+  *moveTo(finding: Finding): Subtask<void> {
+    const { problem, lowest } = this;
+    const { current, trial } = problem;
+    if (areEqual(lowest.x, current.x)) return;
+    // A last small step leaves the derivatives as good as they were.
+    const target = isSuccess(finding.verdict) ? current : trial;
+    copy(lowest.x, target.x);
+    copy(lowest.values, target.values);
+    target.value = lowest.value;
+    if (target === trial && !(yield problem.commit())) finding.verdict = 'rough';
   }
 
-  /** Looks both ways where a saddle or an inflection would show: along the softest axis, and wherever it is not curved up. */
-  private *lookAround(axes: Axis[], tangents: Float64Array[], stiffest: number, distance: number): Subtask {
-    const flat = FLAT_SHARE * Math.max(stiffest, FLAT_SHARE * Math.abs(this.problem.current.value));
-    const doubtful = axes.filter(({ curvature }) => curvature <= flat);
-    const directions = (doubtful.length > 0 ? doubtful.slice(0, 3) : [axes[0]]).map((axis) => axis.direction);
-    const isSaddle = axes[0].curvature < -FLAT_SHARE * stiffest;
-    // Bounds may block both ways along an axis, but never along a tangent; and a product of variables needs them all.
-    if (isSaddle) directions.push(...tangents);
-    if (doubtful.length > 1 || isSaddle) {
-      const mixture = new Float64Array(this.problem.size);
-      tangents.forEach((tangent, k) => addScaled(mixture, 1 / Math.sqrt(k + 2), tangent, mixture));
-      directions.push(mixture);
+  /** The function that is tested. A lower Lagrangian counts only if it lasts when the point is made feasible. */
+  *value(x: Float64Array): Subtask {
+    const { problem } = this;
+    const { current, trial } = problem;
+    const { multipliers } = this.conditions;
+    copy(x, trial.x);
+    if (!(yield problem.evaluate(trial))) return Infinity;
+    if (this.isByPenalty) return trial.value + problem.penalty(trial.values, this.weights);
+    let rise = trial.lagrangianRise(current, multipliers);
+    if (!(rise < 0)) return current.value + rise;
+    if (!problem.isFeasible(trial) || !(trial.value - current.value < rise / 2)) {
+      if (rise > -problem.valueNoise(multipliers)) return current.value;
+      if (!(yield this.makeFeasible(multipliers))) return Infinity;
+      rise = trial.lagrangianRise(current, multipliers);
     }
-    const { scales, absolute } = this.problem;
-    const leastGain = Math.max(1e-12 * Math.max(stiffest, scales.objective), absolute.absoluteFtol ?? 0);
-    // The edge of a plateau may be far, and the way off a saddle short.
-    const first = doubtful.length > 0 ? Math.max(FAR_LOOK, distance) : distance;
-    const tries = isSaddle ? 5 : doubtful.length > 0 ? 3 : 1;
-    for (const direction of directions) {
-      if (
-        (yield this.descend(direction, first, tries, leastGain)) ||
-        (yield this.descend(direction, -first, tries, leastGain))
-      )
-        return 1;
+    this.keepIfLowest(current.value + rise);
+    return current.value + rise;
+  }
+
+  *batch(count: number, pointAt: PointAt, out: Float64Array): Subtask<void> {
+    for (let k = 0; k < count; k++) out[k] = yield this.value(pointAt(k));
+  }
+
+  private *makeFeasible(multipliers: readonly number[]): Subtask {
+    const { problem } = this;
+    if (!(yield pullBack(problem, multipliers))) return 0;
+    return (problem.trial.value = yield problem.valueAt(problem.trial)) < Infinity ? 1 : 0;
+  }
+
+  private keepIfLowest(merit: number): void {
+    const { lowest, problem } = this;
+    const { trial } = problem;
+    if (!(merit < this.lowestMerit)) return;
+    copy(trial.x, lowest.x);
+    copy(trial.values, lowest.values);
+    lowest.value = trial.value;
+    this.lowestMerit = merit;
+  }
+
+  /** The change of the Lagrangian's gradient over a step. */
+  private *multiply(step: Float64Array, out: Float64Array): Subtask<void> {
+    const { problem, conditions } = this;
+    const { current, trial } = problem;
+    this.space.project(addScaled(current.x, 1, step, trial.x));
+    yield problem.differentiate(trial);
+    subtract(trial.lagrangianGradient(conditions.multipliers, out), conditions.gradient, out);
+  }
+
+  /** On a kink right derivatives fail to predict the functions, but a little way off they do not. */
+  *hasWrongDerivatives(): Task<boolean> {
+    const { problem } = this;
+    const sampler = new Sampler(this, problem.current, this.scales);
+    const aside = new Iterate(problem.size, problem.rows);
+    copy(sampler.pointAt(sampler.genericStep(), MODEL_ERROR ** 2 / sampler.probe), aside.x);
+    if (!(yield problem.evaluate(aside))) return false;
+    yield problem.differentiate(aside);
+    return !(yield* this.derivativesHold(new Sampler(this, aside, this.scales), aside));
+  }
+
+  /** Compares the slopes of each function with a probe. Noise, a kink or a difference step that is too long fails here. */
+  private *derivativesHold(sampler: Sampler, base: Iterate): Task<boolean> {
+    const { problem, conditions } = this;
+    const { trial, size, rows, scales } = problem;
+    const errorOf = (change: number, slopes: Float64Array, offset: number, noise: number): number => {
+      let [error, terms] = [change, 0];
+      for (let j = 0; j < size; j++) {
+        const term = slopes[offset + j] * (trial.x[j] - base.x[j]);
+        error -= term;
+        terms += Math.abs(term);
+      }
+      return Math.max(0, Math.abs(error) - SLOPE_ERROR * terms - 100 * noise);
+    };
+    const step = sampler.genericStep();
+    // What the slopes leave must be curvature: no more than the method has seen, or shrinking as a square does.
+    const curved = 10 * size * Math.max(this.curvatureLevel, scales.objective) * scales.length(step) ** 2;
+    let allowed = Math.min(curved, GAIN_PER_XTOL * DEFAULT_XTOL * problem.objectiveScale());
+    for (const length of [1, MODEL_ERROR]) {
+      copy(sampler.pointAt(step, length), trial.x);
+      if (!(yield problem.evaluate(trial))) break;
+      let error = errorOf(trial.value - base.value, base.gradient, 0, sampler.noise);
+      for (let i = 0; i < rows; i++) {
+        const change = trial.values[i] - base.values[i];
+        error += Math.abs(conditions.multipliers[i]) * errorOf(change, base.jacobian, i * size, problem.rowNoise(i));
+      }
+      if (error <= allowed) return true;
+      allowed = 3 * MODEL_ERROR ** 2 * error;
     }
-    return 0;
+    this.hasFalseDerivatives = true;
+    return false;
+  }
+
+  /** At a kink there are no multipliers to trust, but a minimum is also one of f + Σ weight·violation. */
+  private *testByPenalty(isNoisy: boolean): Task<Finding> {
+    const { problem, conditions, lowest } = this;
+    const { current, trial, scales } = problem;
+    const { xtol, ftol } = this.tolerances;
+    const settings = {
+      xtol,
+      ftol,
+      absoluteFtol: problem.absolute.absoluteFtol,
+      isLarge: problem.size > MANY_VARIABLES,
+    };
+    for (let margin = PENALTY_MARGIN; ; margin *= PENALTY_MARGIN) {
+      this.weights = scales.rows.map(
+        (size, i) => margin * (Math.abs(conditions.multipliers[i]) || (MODEL_ERROR * scales.objective) / size),
+      );
+      const value = current.value + problem.penalty(current.values, this.weights);
+      const finding = yield* testPoint(this, { x: current.x, value }, this.scales, settings, isNoisy);
+      copy(finding.x, trial.x);
+      const isFeasible =
+        (yield problem.evaluate(trial)) && (problem.isFeasible(trial) || (yield this.makeFeasible([])));
+      const merit = isFeasible ? trial.value + problem.penalty(trial.values, this.weights) : Infinity;
+      if (merit < value) this.keepIfLowest(-Infinity);
+      const isExact = isSuccess(finding.verdict) || value - merit >= MODEL_ERROR * finding.gain;
+      if (isExact || margin === PENALTY_MARGIN ** 3) {
+        return { ...finding, x: lowest.x, value: lowest.value, verdict: isExact ? finding.verdict : 'rough' };
+      }
+    }
   }
 }

@@ -1,7 +1,8 @@
+import { VariableScaleTracker } from '../../verify/scales.ts';
 import { EPSILON } from '../../core/numbers.ts';
 import type { Request, Subtask, Task } from '../../core/protocol.ts';
 import type { Space } from '../../core/space.ts';
-import { allFinite } from '../../linalg/vector.ts';
+import { allFinite, norm, subtract } from '../../linalg/vector.ts';
 import type { Constraints } from './constraints.ts';
 import { QuadraticProgram } from '../../parts/qp/quadratic-program.ts';
 import type { Scales } from './scales.ts';
@@ -64,6 +65,8 @@ export abstract class Problem {
   readonly space: Space;
   readonly constraints: Constraints;
   readonly scales: Scales;
+  /** The scales that the check of success goes by, which owe nothing to the method's. */
+  readonly tracker: VariableScaleTracker;
   readonly size: number;
   readonly rows: number;
   /** Scratch for whoever needs a program over these variables and rows: its user sets it up before each solve. */
@@ -84,6 +87,7 @@ export abstract class Problem {
     this.space = constraints.space;
     this.constraints = constraints;
     this.scales = scales;
+    this.tracker = new VariableScaleTracker(this.space);
     this.size = this.space.size;
     this.rows = constraints.count;
     this.program = new QuadraticProgram(this.size, this.rows);
@@ -97,6 +101,8 @@ export abstract class Problem {
   abstract differentiate(point: Iterate): Request;
   /** Ends an iteration at the current point. */
   abstract report(): Request;
+  /** The last value of the objective that was not finite, as users' code gave it. */
+  abstract readonly lastNonFinite: number;
   abstract precision(): Precision;
   /** Whether the objective's gradient costs no more than a call. */
   abstract hasCheapGradient(): boolean;
@@ -143,6 +149,7 @@ export abstract class Problem {
     this.trial = this.current;
     this.current = reached;
     this.scales.visit(reached);
+    this.tracker.visit(reached.x);
     return 1;
   }
 
@@ -150,6 +157,27 @@ export abstract class Problem {
   isAbsolutelySmall(gain: number, slope: number, length: number): boolean {
     const { absoluteFtol = 0, absoluteGtol = 0, absoluteXtol = 0 } = this.absolute;
     return Math.abs(gain) < absoluteFtol || slope < absoluteGtol || length < absoluteXtol;
+  }
+
+  /** Whether the way from the current point to a lower one is within an absolute tolerance. */
+  isAbsolutelyNear({ x, value }: Iterate): boolean {
+    const gain = this.current.value - value;
+    const length = norm(subtract(x, this.current.x, new Float64Array(x.length)));
+    return this.isAbsolutelySmall(gain, (2 * gain) / length, length);
+  }
+
+  /** Limits each variable's scale to the size that the check goes by, where that is far less. Says whether any was. */
+  shortenScales(): boolean {
+    const { limits, differenceLengths } = this.scales;
+    let hasChanged = false;
+    this.current.x.forEach((position, j) => {
+      const size = this.tracker.size(j, position);
+      if (differenceLengths[j] < 100 * size) return;
+      limits[j] = size;
+      hasChanged = true;
+    });
+    if (hasChanged) this.scales.visit(this.current);
+    return hasChanged;
   }
 
   isFeasible(point = this.current): boolean {
@@ -175,7 +203,7 @@ export abstract class Problem {
    * The size of the objective itself, or of its fall since the start. No gain that matters beside this is negligible,
    * however short its step: a variable may be large and the functions still turn within a small part of it.
    */
-  stake(): number {
+  objectiveScale(): number {
     const { value } = this.current;
     return Math.max(Math.abs(value), Math.abs(this.firstValue - value));
   }

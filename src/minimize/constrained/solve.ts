@@ -1,10 +1,9 @@
+import { ALL_FIXED, type Stop } from '../../core/status.ts';
 import { checkDenseSize } from '../../core/dense-limit.ts';
 import type { Candidate, Minimum } from '../../core/minimizer.ts';
-import { brief } from '../../core/numbers.ts';
 import type { Objective } from '../../core/objective.ts';
 import type { Tolerances } from '../../core/options.ts';
 import type { Task } from '../../core/protocol.ts';
-import type { Stop } from '../../core/status.ts';
 import type { GradientOptions } from '../../derivatives/gradient.ts';
 import { compareSlope } from '../../derivatives/gradient-check.ts';
 import { allFinite, copy } from '../../linalg/vector.ts';
@@ -20,9 +19,6 @@ export interface SolveOptions extends Tolerances, GradientOptions {
 
 /** How often a run may begin again in new units. */
 const MOST_ROUNDS = 12;
-const AT_A_JUMP =
-  'The objective jumps just beside this point, so it cannot be checked. Write a penalty as a constraint, and measure a large variable from a nearer origin.';
-
 /** What the constrained methods with derivatives share: all but the steps, which come from `makeStepper`. */
 export function* solveConstrained(
   objective: Objective,
@@ -55,31 +51,28 @@ export function* solveConstrained(
     }
     yield problem.learnScales();
     const tolerances = tolerancesFor(problem, options);
-    const supervisor = new Supervisor(problem, makeStepper(problem, tolerances), tolerances);
+    const supervisor = new Supervisor(problem, makeStepper(problem, tolerances), options);
     const ending = yield* supervisor.run();
-    if (ending === 'optimal' || ending === 'kink')
-      return success(problem, ending, supervisor.optimality.conditions.multipliers);
+    if (typeof ending === 'object' && ending.status === 'converged')
+      return success(problem, ending, supervisor.multipliers);
     if (ending !== 'outgrown' || round === MOST_ROUNDS) return yield* failure(problem, ending);
     from = problem.current;
   }
 }
 
 function withAllFixed(constraints: Constraints, values: Float64Array): Stop {
-  if (constraints.isFeasible(values)) return { status: 'converged', message: 'Every variable is fixed.' };
+  if (constraints.isFeasible(values)) return ALL_FIXED;
   return { status: 'infeasible', message: `Every variable is fixed, and ${constraints.describeWorst(values)}.` };
 }
 
-function success({ current, constraints, objective }: UserProblem, ending: Ending, multipliers: number[]): Minimum {
+function success({ current, constraints, objective }: UserProblem, stop: Stop, multipliers: number[]): Minimum {
   const { x, value, values, gradient } = current;
-  const message =
-    ending === 'kink'
-      ? 'The point is feasible, and though the functions are not smooth there, no feasible direction descends.'
-      : 'The point is feasible and meets the optimality conditions.';
-  const minimum: Minimum = { status: 'converged', message, x, value, gradient };
+  const { status, message, evidence } = stop;
+  const minimum: Minimum = { status, message, evidence, x, value, gradient };
   if (constraints.count === 0) return minimum;
   constraints.offer(objective, x, value, values);
   minimum.violation = constraints.violation(values);
-  if (ending === 'optimal') minimum.multipliers = multipliers.slice(0, constraints.count);
+  if (evidence?.kind !== 'nonsmooth') minimum.multipliers = multipliers.slice(0, constraints.count);
   return minimum;
 }
 
@@ -87,24 +80,13 @@ function* failure(problem: UserProblem, ending: Ending): Task<Minimum> {
   const { current, constraints, objective } = problem;
   const { x, value, values } = current;
   const here = constraints.count > 0 ? { x, value, violation: constraints.violation(values) } : { x, value };
-  if (ending === 'diverged') {
-    const message = `The objective keeps falling as the point runs off: it has reached ${brief(value)}. Add bounds or constraints, or check its sign.`;
-    return { status: 'unbounded', message, ...here };
-  }
-  if (ending === 'fading') {
-    const message = `The objective only tends to ${brief(value)} as the point runs off, and has no minimum there. Add bounds or constraints.`;
-    return { status: 'unbounded', message, ...here };
-  }
-  if (ending === 'pole') {
-    const message = `The objective seems to fall without limit towards a singularity: it has reached ${brief(value)}. Keep away from this point with bounds or constraints.`;
-    return { status: 'unbounded', message, ...here };
-  }
+  if (typeof ending === 'object' && ending.status === 'unbounded') return { ...ending, ...here };
   const best = constraints.bestValues(objective);
   // A feasible point seen earlier disproves a conflict.
   if (ending === 'infeasible' && best && !constraints.isFeasible(best)) {
     return { ...constraints.infeasible(values), ...here };
   }
-  const message = ending === 'jump' ? AT_A_JUMP : yield* explainStall(problem, best);
+  const message = typeof ending === 'object' ? ending.message : yield* explainStall(problem, best);
   if (!best) return { status: 'stalled', message, ...here };
   return {
     status: 'stalled',

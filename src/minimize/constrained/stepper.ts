@@ -26,7 +26,7 @@ export function tolerancesFor(problem: Problem, { xtol, ftol, gtol }: Tolerances
   return { xtol: xtol ?? (isExact ? 1e-8 : 1e-6), ftol: ftol ?? (isExact ? 1e-16 : 1e-12), gtol: gtol ?? 1e-8 };
 }
 
-/** The share of `Problem.stake` that a step must not gain if it is to count as negligible for being short. */
+/** The share of `Problem.objectiveScale` that a step must not gain if it is to count as negligible for being short. */
 export function negligibleShare({ xtol, ftol }: Required<Tolerances>): number {
   return Math.max(xtol / 10, ftol, 1e-7);
 }

@@ -1,40 +1,32 @@
-// Decides what each pause of a method means: a solution, a reason for finer derivatives or a restart, or the end.
+// Decides what each pause of a constrained method calls for: the check of success, feasibility restoration, finer
+// derivatives or a restart.
 import type { Tolerances } from '../../core/options.ts';
 import type { Subtask, Task } from '../../core/protocol.ts';
-import { subtract } from '../../linalg/vector.ts';
-import { sampleGradients } from './kinks.ts';
+import { UNVERIFIED, type Stop } from '../../core/status.ts';
+import { areEqual, subtract } from '../../linalg/vector.ts';
+import { stopFor } from '../../verify/evidence.ts';
+import { Verifier } from '../../verify/resume.ts';
 import { LeastViolation } from './least-violation.ts';
 import { pullBack } from './linearization.ts';
-import { isPredicted } from './noise.ts';
-import { Optimality } from './optimality.ts';
+import { ConstrainedSubject } from './optimality.ts';
 import type { Problem } from './problem.ts';
-import { CLOSE_BY, SecondLook } from './second-look.ts';
 import { Sqp } from './sqp/sqp.ts';
 import { tolerancesFor, type Stepper } from './stepper.ts';
 import { UserProblem } from './user-problem.ts';
 
-/**
- * How a run ended. `kink` is a solution at which the functions are not smooth. `outgrown` calls for another run from
- * here, as the units learnt at the start do not hold.
- */
-export type Ending =
-  'optimal' | 'kink' | 'sufficient' | 'outgrown' | 'infeasible' | 'diverged' | 'fading' | 'pole' | 'jump' | 'stalled';
+/** How a run ended. `outgrown` calls for another run from here, as the units learnt at the start do not hold. */
+export type Ending = Stop | 'sufficient' | 'outgrown' | 'infeasible' | 'stalled';
 
 const SLIGHT_VIOLATION = 1e-3;
 const MOST_RESTORATIONS = 12;
-const MOST_RESCALINGS = 3;
-/** How often the test, and not the method, may find the next point. */
-const MOST_MOVES = 50;
+/** A method that saw no step where the check found one this long has a poor model. */
 const LONG_MOVE = 1e-3;
-const FAR_FALL = 1e6;
-/** A point lies at a pole if this share of a steep fall is undone close by. */
-const POLE_SHARE = 0.05;
 /** A least violation under this share of its row's size is the limit of the arithmetic, and no proof of a conflict. */
 const LEAST_CONFLICT = 1e-9;
 
 export class Supervisor {
-  readonly optimality: Optimality;
-  private readonly secondLook: SecondLook;
+  private readonly subject: ConstrainedSubject;
+  private readonly verifier: Verifier;
   private readonly problem: Problem;
   private readonly stepper: Stepper;
   private readonly start: Float64Array;
@@ -42,103 +34,78 @@ export class Supervisor {
   private readonly lowValue: number;
   private isKnownFeasible: boolean;
   private restorations = 0;
-  private rescalings = 0;
   /** The objective at the last restart: another is worth trying only after progress. */
   private valueAtRestart = Infinity;
 
-  constructor(problem: Problem, stepper: Stepper, tolerances: Required<Tolerances>) {
+  /** `tolerances` are those that the caller gave. */
+  constructor(problem: Problem, stepper: Stepper, tolerances: Tolerances) {
     this.problem = problem;
     this.stepper = stepper;
     this.start = problem.current.x.slice();
     this.isKnownFeasible = problem.isFeasible();
     this.lowValue = problem.current.value - 10 * problem.scales.objective;
-    this.optimality = new Optimality(problem, tolerances);
-    this.secondLook = new SecondLook(problem, this.optimality);
+    this.subject = new ConstrainedSubject(problem, tolerances);
+    this.verifier = new Verifier(this.subject, problem.current.value);
+  }
+
+  /** Those of the rows, and then those of the bounds, at the last point that was judged. */
+  get multipliers(): number[] {
+    return this.subject.conditions.multipliers;
   }
 
   *run(): Task<Ending> {
     const { problem, stepper } = this;
-    for (let moves = 0; moves < MOST_MOVES;) {
+    let ending: Ending | undefined;
+    while (!ending) {
       const pause = yield* stepper.advance();
       if (pause === 'sufficient') return pause;
-      let ending: Ending | 'moved' | undefined;
       if (pause === 'diverged') ending = yield* this.judgeDivergence();
-      else ending = problem.isFeasible() ? yield* this.judge(pause === 'blocked') : yield* this.restore();
-      if (ending === 'moved') {
-        moves++;
-        // A method that saw no step where there was a long one has a poor model.
-        const step = subtract(problem.current.x, problem.trial.x, problem.trial.x);
-        if (problem.scales.length(step) > LONG_MOVE) stepper.restart();
-        yield problem.report();
-        if (problem.isSufficient()) return 'sufficient';
-      } else if (ending) return ending;
+      else if (!problem.isFeasible()) ending = yield* this.restore();
+      else if (this.subject.run.verifies) ending = yield* this.judge(pause === 'blocked');
+      else ending = yield* this.judgeBare(pause === 'blocked');
     }
-    return 'stalled';
-  }
-
-  /** Examines a feasible point, and where that settles nothing, tries each remedy in turn. Returns nothing to go on. */
-  private *judge(isBlocked: boolean): Task<Ending | 'moved' | undefined> {
-    const { problem, stepper, optimality } = this;
-    const level = stepper.curvatureLevel();
-    let verdict = yield* optimality.examine(level, false);
-    if (verdict !== 'unproven') return verdict === 'moved' ? verdict : yield* this.confirm(verdict, false);
-    if (problem.refine()) return yield* this.differentiateAgain();
-    if (isBlocked && (yield* problem.adaptToNoise())) return yield* this.startAfresh();
-    verdict = yield* optimality.examine(level, true);
-    if (verdict !== 'unproven') return verdict === 'moved' ? verdict : yield* this.confirm(verdict, true);
-    const { value } = problem.current;
-    if (this.valueAtRestart - value > 1e-9 * problem.stake()) {
-      this.valueAtRestart = value;
-      stepper.restart();
-      return undefined;
-    }
-    if (!isBlocked && (yield* problem.adaptToNoise())) return yield* this.startAfresh();
-    if (yield* this.rescales()) return yield* this.startAfresh();
-    const isOnFloor = problem instanceof UserProblem && (yield* this.secondLook.isLevel());
-    return isOnFloor ? yield* this.confirm('optimal', true) : yield* this.judgeKink();
-  }
-
-  /** The tests take the derivatives at their word. Probes close by show whether noise, a kink or a pole made them up. */
-  private *confirm(ending: 'optimal' | 'kink', wasLenient: boolean): Task<Ending | 'moved' | undefined> {
-    const { problem, stepper, secondLook } = this;
-    const { current, trial } = problem;
-    const isOwn = problem instanceof UserProblem;
-    const fall = problem.firstValue - current.value;
-    let isZero = Math.abs(current.value) < Math.max(20 * this.optimality.gain, 1e-12 * fall);
-    let isLevel = false;
-    for (const side of wasLenient && isOwn ? [1, -1] : [1]) {
-      if (!(yield problem.evaluate(problem.aim(side * CLOSE_BY, problem.inward())))) continue;
-      const rise = trial.value - current.value;
-      isLevel ||= rise === 0;
-      isZero ||= Math.abs(current.value) < Math.abs(rise) / 100;
-      const isSteep = current.value < this.lowValue && fall > 1e-3 * problem.stake() && side > 0;
-      const isSuspect = problem.precision() !== 'exact' && !isPredicted(problem, CLOSE_BY, stepper.curvatureLevel());
-      const texture = isSteep && rise > POLE_SHARE * fall ? 'pole' : isOwn ? yield* secondLook.texture(side) : 'smooth';
-      if (texture !== 'smooth' && (yield* this.rescales())) return yield* this.startAfresh();
-      if ((isSuspect || texture !== 'smooth') && (yield* problem.adaptToNoise())) return yield* this.startAfresh();
-      if (texture === 'pole' || texture === 'jump') return texture;
-      if (texture === 'kink' && ending === 'optimal') return yield* this.judgeKink();
-    }
-    if (isOwn) {
-      const found = yield* secondLook.lookFar(isLevel);
-      if (found === 'fading' || found === 'diverged') return found;
-      // Beside a fall from far above, any gain looks negligible. A value on its way to zero has no size to go by.
-      const isFarBelowStart = fall > FAR_FALL * Math.abs(current.value);
-      if (found || (isFarBelowStart && (!isZero || problem.scales.isOutgrown(current)))) return 'outgrown';
-    }
-    if (ending === 'optimal') yield* stepper.polish();
     return ending;
   }
 
-  private *judgeKink(): Task<Ending | 'moved' | undefined> {
-    const verdict = yield* sampleGradients(this.problem, this.optimality);
-    return verdict === 'optimal' ? yield* this.confirm('kink', true) : verdict === 'moved' ? verdict : 'stalled';
+  /** Checks a feasible point, and where that settles nothing, tries each remedy in turn. Returns nothing to go on. */
+  private *judge(isBlocked: boolean): Task<Ending | undefined> {
+    const { problem, stepper, subject, verifier } = this;
+    const paused = problem.current.x.slice();
+    subject.curvatureLevel = stepper.curvatureLevel();
+    subject.isByPenalty = false;
+    let stop = yield* verifier.decide(true);
+    if (stop?.cause === 'rough') {
+      if (problem.refine()) return yield* this.differentiateAgain();
+      if ((yield* problem.adaptToNoise()) || (subject.hasFalseDerivatives && problem.shortenScales()))
+        return yield* this.startAfresh();
+      const { value } = problem.current;
+      if (this.valueAtRestart - value > 1e-9 * problem.objectiveScale()) {
+        this.valueAtRestart = value;
+        stepper.restart();
+        return undefined;
+      }
+      if (subject.hasFalseDerivatives && problem.hasCheapGradient() && (yield* subject.hasWrongDerivatives()))
+        return 'stalled';
+      subject.isByPenalty = true;
+      stop = yield* verifier.decide(true);
+    }
+    if (!stop) {
+      if (isBlocked && problem.refine()) yield* this.differentiateAgain();
+      if (problem.scales.length(subtract(problem.current.x, paused, paused)) > LONG_MOVE) stepper.restart();
+      yield problem.report();
+      return problem.isSufficient() ? 'sufficient' : undefined;
+    }
+    if (stop.status !== 'converged') return stop.cause === 'rough' || stop.cause === 'stuck' ? 'stalled' : stop;
+    if (problem instanceof UserProblem && problem.scales.isOutgrown(problem.current)) return 'outgrown';
+    if (areEqual(paused, problem.current.x) && !subject.isByPenalty) yield* stepper.polish();
+    return stop;
   }
 
-  /** Shortens the variables' scales where they hide a smooth objective. Returns true if any has changed. */
-  private *rescales(): Task<boolean> {
-    if (!(this.problem instanceof UserProblem) || ++this.rescalings > MOST_RESCALINGS) return false;
-    return yield* this.secondLook.shortenScales();
+  private *judgeBare(isBlocked: boolean): Task<Ending | undefined> {
+    if (isBlocked) return this.problem.refine() ? yield* this.differentiateAgain() : 'stalled';
+    this.subject.conditions.measure(SLIGHT_VIOLATION ** 2);
+    yield* this.stepper.polish();
+    return UNVERIFIED;
   }
 
   private *startAfresh(): Task<Ending | undefined> {
@@ -165,7 +132,7 @@ export class Supervisor {
       return undefined;
     }
     if (!problem.isFeasible() && !(yield this.project())) return yield* this.restore();
-    return problem.current.value < this.lowValue ? 'diverged' : 'stalled';
+    return stopFor(problem.current.value < this.lowValue ? 'unbounded' : 'asymptote');
   }
 
   /** Tries the short way to feasibility, by Newton's steps. The reply is 1 if the current point has moved there. */
@@ -197,11 +164,11 @@ export class Supervisor {
     const tolerances = tolerancesFor(least, {});
     if (problem.relativeViolation() < SLIGHT_VIOLATION) tolerances.xtol = tolerances.ftol = 1e-14;
     const wasSmooth = problem.noise.length === 0;
-    const ending = yield* new Supervisor(least, new Sqp(least, tolerances), tolerances).run();
+    const ending = yield* new Supervisor(least, new Sqp(least, tolerances), {}).run();
     const failure = yield* this.startAfresh();
     if (failure || ending === 'sufficient' || problem.isFeasible()) return failure;
     if (wasSmooth && (problem.noise.length > 0 || (yield* problem.adaptToNoise()))) return yield* this.startAfresh();
-    const isLeast = ending === 'optimal' || ending === 'kink';
+    const isLeast = typeof ending === 'object' && (ending.status === 'converged' || ending.cause === 'plateau');
     return isLeast && problem.relativeViolation() > LEAST_CONFLICT ? 'infeasible' : 'stalled';
   }
 }

@@ -1,4 +1,4 @@
-import type { FirstOrder } from './multipliers.ts';
+import type { KktResidual } from './multipliers.ts';
 import { JACOBIAN_ACCURACY } from './linearization.ts';
 import type { Problem } from './problem.ts';
 import { DEPENDENCE_MARGIN } from '../../parts/qp/quadratic-program.ts';
@@ -11,7 +11,7 @@ const ROOM = 1e-2;
  * independent variable away from its nearer bound, and the variables that must follow it, so that sums of them can be
  * probed within the bounds.
  */
-export function tangentsOf(problem: Problem, conditions: FirstOrder): Float64Array[] {
+export function tangentsOf(problem: Problem, conditions: KktResidual): Float64Array[] {
   const { size, rows, current, scales, space } = problem;
   const lengths = scales.variables;
   const independent: number[] = [];

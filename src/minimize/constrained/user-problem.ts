@@ -1,3 +1,5 @@
+import { CLEAR_OF_ROUNDING, NOISE_SAMPLES, PROBE, ROUNDING } from '../../verify/thresholds.ts';
+import { noiseOf } from '../../verify/noise.ts';
 import { clamp } from '../../core/numbers.ts';
 import type { Objective } from '../../core/objective.ts';
 import type { Request, Subtask, Task } from '../../core/protocol.ts';
@@ -5,7 +7,6 @@ import type { Differences } from '../../derivatives/differences.ts';
 import { Gradient, type GradientOptions } from '../../derivatives/gradient.ts';
 import { ConstraintJacobian } from './constraint-jacobian.ts';
 import type { Constraints } from './constraints.ts';
-import { measureNoise } from './noise.ts';
 import { Problem, type Iterate, type Precision } from './problem.ts';
 import { Scales } from './scales.ts';
 
@@ -50,6 +51,10 @@ export class UserProblem extends Problem {
     return yield this.differentiate(current);
   }
 
+  get lastNonFinite(): number {
+    return this.objective.lastNonFinite;
+  }
+
   valueAt(point: Iterate): Request {
     return this.objective.value(point.x);
   }
@@ -87,7 +92,7 @@ export class UserProblem extends Problem {
 
   *adaptToNoise(): Task<boolean> {
     if (this.noise.length > 0) return false;
-    const found = yield* measureNoise(this);
+    const found = yield* this.measureNoise();
     if (!found) return false;
     this.noise = found.levels;
     this.constraints.setNoise(found.levels.slice(1));
@@ -98,6 +103,30 @@ export class UserProblem extends Problem {
     this.jacobian = new ConstraintJacobian(this.constraints, options);
     this.differences = this.allDifferences();
     return true;
+  }
+
+  /** The noise of the objective and then of each row, and the largest as a share of its function's size. */
+  private *measureNoise(): Task<{ levels: number[]; share: number } | undefined> {
+    const { current, scales } = this;
+    const direction = this.inward();
+    const table: number[][] = [];
+    for (let k = 1; k <= NOISE_SAMPLES; k++) {
+      const trial = this.aim((k * PROBE) / NOISE_SAMPLES, direction);
+      if (!(yield this.evaluate(trial))) return undefined;
+      table.push([trial.value, ...trial.values]);
+    }
+    const sizes = [
+      Math.abs(current.value) + scales.objective,
+      ...scales.terms.map((terms, i) => terms + scales.rows[i]),
+    ];
+    let share = 0;
+    const levels = sizes.map((size, column) => {
+      const level = noiseOf(table.map((row) => row[column]));
+      if (!(level > CLEAR_OF_ROUNDING * ROUNDING * size)) return 0;
+      share = Math.max(share, level / size);
+      return level;
+    });
+    return share > 0 ? { levels, share } : undefined;
   }
 
   /** Finds a length over which variable `j` changes some function by a fair share of itself. The reply is that, or `guess`. */

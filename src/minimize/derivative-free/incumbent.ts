@@ -6,14 +6,12 @@ import type { Tolerances } from '../../core/options.ts';
 import type { Subtask } from '../../core/protocol.ts';
 import { copy } from '../../linalg/vector.ts';
 
-/** The poll's step, as a share of each variable's scale, where the objective gives no reason for another. */
-export const PROBE = 1e-5;
 /** A variable that has grown this many times beyond its first scale is taken to be on its way to infinity. */
 const RUNAWAY = 1e40;
 const MOST_RESIZINGS = 10;
 
 /** The best point of a direct search, with what is known of the scale of each variable there. */
-export class Site extends BestPoint {
+export class Incumbent extends BestPoint {
   readonly objective: Objective;
   readonly xtol: number;
   readonly ftol: number;
@@ -30,7 +28,7 @@ export class Site extends BestPoint {
   readonly floors: Float64Array;
   /** The accuracy, relative to each variable's scale, at which a method hands its point over to the check. */
   resolution: number;
-  private readonly startValue: number;
+  readonly startValue: number;
   private readonly trial: Float64Array;
 
   constructor(
@@ -45,7 +43,7 @@ export class Site extends BestPoint {
     this.xtol = xtol;
     this.ftol = ftol;
     this.target = target;
-    this.resolution = Math.max(xtol, 1e-5);
+    this.resolution = objective.run.verifies ? Math.max(xtol, 1e-5) : xtol;
     this.startValue = this.originValue = value;
     this.origin = new Float64Array(x.length);
     this.trial = new Float64Array(x.length);
@@ -54,38 +52,15 @@ export class Site extends BestPoint {
     this.floors = new Float64Array(x.length);
   }
 
-  /** How far the objective has fallen since the start. */
-  get descent(): number {
-    return this.startValue - this.value;
-  }
-
   /** A change of value that is too small to matter, by the tolerance `relative`. An offset does not widen it. */
   negligible(relative = this.ftol): number {
     const size = Math.abs(this.value);
-    return Math.max(relative * Math.min(size, this.descent), 4 * EPSILON * size);
+    return Math.max(relative * Math.min(size, this.startValue - this.value), 4 * EPSILON * size);
   }
 
   /** The size that tolerances on variable `j` are relative to. */
   scale(j: number): number {
     return Math.max(Math.abs(this.x[j]), this.floors[j]);
-  }
-
-  /** The scale of variable `j`, or less where its step had to be shorter than a poll's. */
-  probedScale(j: number): number {
-    return Math.min(this.scale(j), Math.abs(this.steps[j]) / PROBE);
-  }
-
-  /** Lowers each floor that stands far above both its variable and `least`. Returns true if there was any. */
-  lowerFloors(least: number): boolean {
-    const { x, floors } = this;
-    let isLowered = false;
-    for (let j = 0; j < x.length; j++) {
-      const size = Math.max(Math.abs(x[j]), least);
-      if (floors[j] < 1e3 * size) continue;
-      floors[j] = size;
-      isLowered = true;
-    }
-    return isLowered;
   }
 
   /** Whether the search has reached its target, or has followed a falling objective out of all reasonable range. */
@@ -99,7 +74,7 @@ export class Site extends BestPoint {
   }
 
   /** Finds first steps: a part of each variable's size, resized where the objective shows that to be far off. */
-  *survey(part: number): Subtask {
+  *chooseInitialSteps(part: number): Subtask {
     const { x, steps, neighbours, floors, value } = this;
     const { lower, upper } = this.objective.space;
     for (let j = 0; j < x.length; j++) steps[j] = part * Math.min(Math.abs(x[j]) || 1, upper[j] - lower[j]);

@@ -9,7 +9,7 @@ import type { Subtask, Task } from '../../core/protocol.ts';
 import { allFinite } from '../../linalg/vector.ts';
 import { checkedSearch } from './checked-search.ts';
 import { Simplex } from './simplex.ts';
-import { Site } from './incumbent.ts';
+import { Incumbent } from './incumbent.ts';
 
 /** The options of the method `nelder-mead`. */
 export interface NelderMeadOptions<P> {
@@ -37,24 +37,26 @@ export const nelderMeadMethod: Minimizer<Options> = {
 function solve(objective: Objective, start: Candidate, options: Options): Task<Minimum> {
   const { size } = objective.space;
   checkDenseSize(size + 1, size, 'nelder-mead', 'Use l-bfgs-b.');
-  const site = new Site(objective, start, options);
-  return checkedSearch(site, (isFirst) => search(site, options, isFirst));
+  const incumbent = new Incumbent(objective, start, options);
+  return checkedSearch(incumbent, (isFirst) => search(incumbent, options, isFirst));
 }
 
-function* search(site: Site, options: Options, isFirst: boolean): Subtask {
+function* search(incumbent: Incumbent, options: Options, isFirst: boolean): Subtask {
   const given = isFirst ? options.initialSimplex : undefined;
-  if (isFirst && given === undefined) yield site.survey(0.2);
-  const vertices = given === undefined ? axisVertices(site) : yield* givenVertices(site, given);
-  return yield crawl(site, new Simplex(vertices, site.objective.space), options);
+  if (isFirst && given === undefined) yield incumbent.chooseInitialSteps(0.2);
+  const vertices = given === undefined ? axisVertices(incumbent) : yield* givenVertices(incumbent, given);
+  return yield crawl(incumbent, new Simplex(vertices, incumbent.objective.space), options);
 }
 
-function axisVertices(site: Site): Candidate[] {
-  const vertices = [{ x: site.origin.slice(), value: site.originValue }];
-  site.steps.forEach((step, j) => vertices.push({ x: site.pointAt(j, step).slice(), value: site.neighbours[j] }));
+function axisVertices(incumbent: Incumbent): Candidate[] {
+  const vertices = [{ x: incumbent.origin.slice(), value: incumbent.originValue }];
+  incumbent.steps.forEach((step, j) =>
+    vertices.push({ x: incumbent.pointAt(j, step).slice(), value: incumbent.neighbours[j] }),
+  );
   return vertices;
 }
 
-function* givenVertices({ objective, floors, x }: Site, given: readonly unknown[]): Task<Candidate[]> {
+function* givenVertices({ objective, floors, x }: Incumbent, given: readonly unknown[]): Task<Candidate[]> {
   const { space } = objective;
   const points = Array.isArray(given) ? given.map((point, i) => space.read(point, `initialSimplex[${i}]`)) : [];
   if (points.length !== space.size + 1 || !points.every(allFinite)) {
@@ -69,8 +71,8 @@ function* givenVertices({ objective, floors, x }: Site, given: readonly unknown[
 }
 
 /** Moves the simplex until it has collapsed, or has crawled so long that it has probably gone flat. */
-function* crawl(site: Site, simplex: Simplex, options: Options): Subtask {
-  const { objective } = site;
+function* crawl(incumbent: Incumbent, simplex: Simplex, options: Options): Subtask {
+  const { objective } = incumbent;
   const { vertices } = simplex;
   const size = vertices.length - 1;
   const dimension = options.adaptive === false ? 2 : Math.max(size, 2);
@@ -79,7 +81,7 @@ function* crawl(site: Site, simplex: Simplex, options: Options): Subtask {
   });
   const expansion = 1 + 2 / dimension;
   const contraction = 0.75 - 0.5 / dimension;
-  for (let iteration = 1; iteration < 500 + 15 * size ** 2; iteration++) {
+  for (let iteration = 1; iteration < 500 + 15 * size ** 2 || !objective.run.verifies; iteration++) {
     const worst = vertices[size].value;
     const reflected = yield objective.value(simplex.propose(0, 1));
     if (reflected < vertices[0].value) {
@@ -92,23 +94,23 @@ function* crawl(site: Site, simplex: Simplex, options: Options): Subtask {
       else yield simplex.shrink(objective, 1 - 1 / dimension);
     }
     const { x, value } = vertices[0];
-    site.offer(x, value);
-    yield objective.report(site.x, site.value, details);
+    incumbent.offer(x, value);
+    yield objective.report(incumbent.x, incumbent.value, details);
     // Work on every coordinate of every vertex is spread over enough iterations to cost no more than they do.
     if (iteration % (size + 1)) continue;
-    if (hasCollapsed(site, vertices, options) || site.isFinished()) break;
+    if (hasCollapsed(incumbent, vertices, options) || incumbent.isFinished()) break;
     simplex.refresh();
   }
   return 0;
 }
 
-function hasCollapsed(site: Site, vertices: Candidate[], { absoluteXtol, absoluteFtol }: Options): boolean {
+function hasCollapsed(incumbent: Incumbent, vertices: Candidate[], { absoluteXtol, absoluteFtol }: Options): boolean {
   const { x, value } = vertices[0];
   const spread = vertices[x.length].value - value;
   const isAbsolute = (absoluteXtol ?? absoluteFtol) !== undefined;
-  if (spread <= site.negligible(isAbsolute ? 0 : site.ftol)) return true;
+  if (spread <= incumbent.negligible(isAbsolute ? 0 : incumbent.ftol)) return true;
   for (let j = 0; j < x.length; j++) {
-    const tolerance = isAbsolute ? (absoluteXtol ?? Infinity) : site.resolution * site.scale(j);
+    const tolerance = isAbsolute ? (absoluteXtol ?? Infinity) : incumbent.resolution * incumbent.scale(j);
     for (const vertex of vertices) if (Math.abs(vertex.x[j] - x[j]) > tolerance) return false;
   }
   return spread <= (absoluteFtol ?? Infinity);

@@ -13,7 +13,7 @@ import { BrentSearch } from '../../parts/interval/brent-search.ts';
 import { Downhill } from '../../parts/interval/downhill.ts';
 import { addScaled, allFinite, copy, maxNorm, scale, subtract } from '../../linalg/vector.ts';
 import { checkedSearch } from './checked-search.ts';
-import { Site } from './incumbent.ts';
+import { Incumbent } from './incumbent.ts';
 
 /** The options of the method `powell`. */
 export interface PowellOptions<P> {
@@ -39,9 +39,9 @@ function* solve(objective: Objective, start: Candidate, options: Options): Task<
   const { space } = objective;
   checkDenseSize(space.size, space.size, 'powell', 'Use l-bfgs-b.');
   const given = options.directions === undefined ? undefined : readDirections(options.directions, space);
-  const site = new Site(objective, start, options);
-  yield site.survey(0.1);
-  return yield* checkedSearch(site, (isFirst) => sweep(site, isFirst && given ? given : site.axes()));
+  const incumbent = new Incumbent(objective, start, options);
+  yield incumbent.chooseInitialSteps(0.1);
+  return yield* checkedSearch(incumbent, (isFirst) => sweep(incumbent, isFirst && given ? given : incumbent.axes()));
 }
 
 function readDirections(given: unknown, space: Space): Float64Array[] {
@@ -55,14 +55,14 @@ function readDirections(given: unknown, space: Space): Float64Array[] {
  * Searches along each direction in turn, and then along the whole move. It ends when a round gets nowhere, or after so
  * many that the directions have probably become dependent.
  */
-function* sweep(site: Site, directions: Float64Array[]): Subtask {
-  const { x, objective } = site;
-  const line = new LineMinimizer(site);
+function* sweep(incumbent: Incumbent, directions: Float64Array[]): Subtask {
+  const { x, objective } = incumbent;
+  const line = new LineMinimizer(incumbent);
   const before = x.slice();
   const details = (): object => ({ directions: directions.map((direction) => objective.space.vector(direction)) });
   let move: Float64Array = x.slice();
-  for (let round = 0; round < 50 + 5 * x.length; round++) {
-    const startValue = site.value;
+  for (let round = 0; round < 50 + 5 * x.length || !objective.run.verifies; round++) {
+    const startValue = incumbent.value;
     copy(x, before);
     let largestGain = 0;
     let richest = 0;
@@ -71,12 +71,12 @@ function* sweep(site: Site, directions: Float64Array[]): Subtask {
       if (gain > largestGain) [largestGain, richest] = [gain, i];
     }
     subtract(x, before, move);
-    yield objective.report(x, site.value, details);
-    const isSettled = move.every((step, j) => Math.abs(step) <= site.resolution * site.scale(j));
-    if (isSettled || startValue - site.value <= site.negligible() || site.isFinished()) break;
+    yield objective.report(x, incumbent.value, details);
+    const isSettled = move.every((step, j) => Math.abs(step) <= incumbent.resolution * incumbent.scale(j));
+    if (isSettled || startValue - incumbent.value <= incumbent.negligible() || incumbent.isFinished()) break;
 
     const beyond = yield line.valueAlong(move);
-    if (!keepsDirectionsApart(startValue - site.value, startValue - beyond, largestGain)) continue;
+    if (!keepsDirectionsApart(startValue - incumbent.value, startValue - beyond, largestGain)) continue;
     yield line.minimize(move, beyond);
     directions.push(move);
     [move] = directions.splice(richest, 1);
@@ -90,25 +90,25 @@ function keepsDirectionsApart(gain: number, doubleGain: number, largestGain: num
   return doubleGain > 0 && 2 * curvature * ((gain - largestGain) / doubleGain) ** 2 < largestGain;
 }
 
-/** Minimizes along lines through the site's best point. A line that meets a bound slides along it. */
+/** Minimizes along lines through the incumbent's best point. A line that meets a bound slides along it. */
 class LineMinimizer {
-  private readonly site: Site;
+  private readonly incumbent: Incumbent;
   private readonly trial: Float64Array;
 
-  constructor(site: Site) {
-    this.site = site;
-    this.trial = site.x.slice();
+  constructor(incumbent: Incumbent) {
+    this.incumbent = incumbent;
+    this.trial = incumbent.x.slice();
   }
 
   /** Requests the value one whole `direction` away. */
   valueAlong(direction: Float64Array): Request {
-    return this.site.objective.value(this.pointAt(direction, 1));
+    return this.incumbent.objective.value(this.pointAt(direction, 1));
   }
 
-  /** Moves the site to the line's minimum, and returns the gain. `known` is the value one step along. */
+  /** Moves the incumbent to the line's minimum, and returns the gain. `known` is the value one step along. */
   *minimize(direction: Float64Array, known?: number): Subtask {
-    const { site } = this;
-    const { objective, value } = site;
+    const { incumbent } = this;
+    const { objective, value } = incumbent;
     const lower = -this.reach(direction, -1);
     const upper = this.reach(direction, 1);
     const first = upper > 0 ? Math.min(1, upper) : Math.max(-1, lower);
@@ -123,23 +123,23 @@ class LineMinimizer {
     const finest = this.shortestStep(direction);
     for (;;) {
       const tolerance = Math.max(LINE_TOLERANCE * Math.abs(search.x), finest);
-      const isLevel = Math.max(search.lowValue, search.highValue) - search.value <= site.negligible(0);
+      const isLevel = Math.max(search.lowValue, search.highValue) - search.value <= incumbent.negligible(0);
       if (isLevel || search.isWithin(tolerance)) break;
       const length = search.ask(tolerance);
       search.tell(length, yield objective.value(this.pointAt(direction, length)));
     }
-    site.offer(this.pointAt(direction, search.x), search.value);
+    incumbent.offer(this.pointAt(direction, search.x), search.value);
     scale(clamp(Math.abs(search.x), 0.1, 1e3), direction, direction);
-    return value - site.value;
+    return value - incumbent.value;
   }
 
   private pointAt(direction: Float64Array, length: number): Float64Array {
-    return this.site.objective.space.project(addScaled(this.site.x, length, direction, this.trial));
+    return this.incumbent.objective.space.project(addScaled(this.incumbent.x, length, direction, this.trial));
   }
 
   /** How far the line goes, forwards or back, before every variable has met a bound or grown out of all measure. */
   private reach(direction: Float64Array, side: number): number {
-    const { x, objective } = this.site;
+    const { x, objective } = this.incumbent;
     const { lower, upper } = objective.space;
     let farthest = 0;
     for (let j = 0; j < x.length; j++) {
@@ -151,9 +151,9 @@ class LineMinimizer {
 
   /** The step below which the line's minimum need not be told from its start. */
   private shortestStep(direction: Float64Array): number {
-    const { site } = this;
+    const { incumbent } = this;
     let length = Infinity;
-    for (let j = 0; j < direction.length; j++) length = Math.min(length, site.scale(j) / Math.abs(direction[j]));
-    return Math.min(0.01 * site.resolution * length, LINE_TOLERANCE);
+    for (let j = 0; j < direction.length; j++) length = Math.min(length, incumbent.scale(j) / Math.abs(direction[j]));
+    return Math.min(0.01 * incumbent.resolution * length, LINE_TOLERANCE);
   }
 }

@@ -1,3 +1,4 @@
+import { clamp } from '../../core/numbers.ts';
 import { checkDenseSize } from '../../core/dense-limit.ts';
 import type { Candidate, Minimizer, Minimum } from '../../core/minimizer.ts';
 import type { Objective, ObjectiveDerivatives } from '../../core/objective.ts';
@@ -6,8 +7,8 @@ import type { AnyPoint } from '../../core/point.ts';
 import type { Mode, Task } from '../../core/protocol.ts';
 import { Gradient } from '../../derivatives/gradient.ts';
 import { checkedSearch } from './checked-search.ts';
-import { Dilation } from '../../parts/r-algorithm.ts';
-import { Site } from './incumbent.ts';
+import { rAlgorithm } from '../../parts/r-algorithm.ts';
+import { Incumbent } from './incumbent.ts';
 
 /** The options of the method `ralg`. At a kink, `gradient` may give any subgradient. */
 export interface RalgOptions<P, M extends Mode = 'sync'> extends Pick<ObjectiveDerivatives<P, M>, 'gradient'> {
@@ -35,8 +36,16 @@ function* solve(objective: Objective, start: Candidate, options: Options): Task<
   const gradient = new Gradient(objective, options);
   // Differences along the axes would straddle the kinks, so without a gradient the search takes its own.
   const subgradient = gradient.differences ? undefined : gradient.at;
-  const site = new Site(objective, start, options);
-  yield site.survey(0.5);
-  const search = () => new Dilation(site, { subgradient, dilation: options.dilation }).search();
-  return yield* checkedSearch(site, search, subgradient);
+  const incumbent = new Incumbent(objective, start, options);
+  yield incumbent.chooseInitialSteps(0.5);
+  const search = () =>
+    rAlgorithm(objective, incumbent, incumbent.steps, {
+      subgradient,
+      dilation: options.dilation,
+      resolution: (j) => clamp(1e-4 * incumbent.xtol, 1e-15, 1e-9) * incumbent.scale(j),
+      negligible: () => incumbent.negligible(),
+      isFinished: () => incumbent.isFinished(),
+      report: () => objective.report(incumbent.x, incumbent.value),
+    });
+  return yield* checkedSearch(incumbent, search, subgradient);
 }

@@ -1,7 +1,7 @@
 export type { DescentParts } from './line-search-loop.ts';
 export { descent } from './descent.ts';
 export { conjugateGradient, type ConjugateGradientOptions } from '../../parts/direction/conjugate-gradient.ts';
-export type { Direction, Guide, Terrain } from '../../parts/direction/direction.ts';
+export type { Direction, DirectionState, Guide, HessianOracle, Terrain } from '../../parts/direction/direction.ts';
 export { lbfgsDirection } from '../../parts/quasi-newton/l-bfgs.ts';
 export { marquardtDirection, newtonDirection } from '../../parts/direction/newton.ts';
 export { bfgsDirection, dfpDirection } from '../../parts/quasi-newton/inverse-update.ts';
@@ -11,7 +11,12 @@ export { truncatedNewtonDirection } from '../../parts/direction/truncated-newton
 export { history, type DescentRecord, type History, type IterationRecord } from '../../parts/history.ts';
 export type { Iterate } from '../../parts/iterate.ts';
 export { armijo, dampedHalving, fixedStep } from '../../parts/line-search/backtracking.ts';
-export { brentSearch, fibonacciSearch, goldenSectionSearch, type ExactSearchOptions } from '../../parts/line-search/exact.ts';
+export {
+  brentSearch,
+  fibonacciSearch,
+  goldenSectionSearch,
+  type ExactSearchOptions,
+} from '../../parts/line-search/exact.ts';
 export type { Line, LineSearch } from '../../parts/line-search/line.ts';
 export { strongWolfe, type WolfeOptions } from '../../parts/line-search/wolfe.ts';
 export {

@@ -8,9 +8,8 @@ import type { Stop } from '../../core/status.ts';
 import { Gradient } from '../../derivatives/gradient.ts';
 import type { Hessian } from '../../derivatives/hessian.ts';
 import { addScaled, dot, norm } from '../../linalg/vector.ts';
-import { inverseHessianOf } from '../../verify/old/inverse-hessian.ts';
 import { Convergence, type ConvergenceOptions } from './convergence.ts';
-import type { Direction, Guide, Terrain } from '../../parts/direction/direction.ts';
+import type { Direction, DirectionState, HessianOracle } from '../../parts/direction/direction.ts';
 import type { DescentRecord } from '../../parts/history.ts';
 import { swapIterates, iterateAt, type Iterate } from '../../parts/iterate.ts';
 import { LineSearcher, type LineSearch } from '../../parts/line-search/line.ts';
@@ -40,32 +39,32 @@ export function* descend(
   parts: DescentParts,
   makeHessian?: HessianMaker,
 ): Task<Minimum> {
-  const walker = new Walker(objective, iterateAt(start), options, parts, makeHessian);
-  const { current, guide, way, convergence } = walker;
+  const loop = new LineSearchLoop(objective, iterateAt(start), options, parts, makeHessian);
+  const { current, directions, direction, convergence } = loop;
   let stop = yield* convergence.begin(current);
   while (!stop) {
-    const task = guide.next(current, way);
+    const task = directions.next(current, direction);
     if (task) yield* task;
-    if (walker.take(yield walker.search())) {
-      yield walker.report();
+    if (loop.take(yield loop.search())) {
+      yield loop.report();
       const isDue = convergence.isDue(current);
-      if (walker.isRuleMet) stop = yield* convergence.judge(current);
+      if (loop.isRuleMet) stop = yield* convergence.judge(current);
       else if (isDue) stop = yield* convergence.check(current, false);
     } else {
       stop = yield* convergence.check(current, true);
-      walker.recover();
+      loop.recover();
     }
   }
-  return walker.minimum(stop);
+  return loop.minimum(stop);
 }
 
 /** The state of one run of `descend`. */
-class Walker {
+class LineSearchLoop {
   readonly current: Iterate;
-  readonly guide: Guide;
+  readonly directions: DirectionState;
   readonly convergence: Convergence;
   /** The direction being searched. */
-  readonly way: Float64Array;
+  readonly direction: Float64Array;
   isRuleMet = false;
   private readonly objective: Objective;
   private readonly parts: DescentParts;
@@ -84,30 +83,33 @@ class Walker {
     makeHessian?: HessianMaker,
   ) {
     const gradient = new Gradient(objective, options);
-    this.convergence = new Convergence(objective, gradient, options, parts.stop !== undefined);
-    const guide = parts.direction(terrainOf(objective.space, current, this.convergence, () => makeHessian?.(gradient)));
-    if (typeof guide?.next !== 'function') throw wrongType('What a direction makes', 'an object with next', guide);
+    this.convergence = new Convergence(objective, gradient, current, options, parts.stop !== undefined);
+    const directions = parts.direction(
+      oracleOf(objective.space, current, this.convergence, () => makeHessian?.(gradient)),
+    );
+    if (typeof directions?.next !== 'function')
+      throw wrongType('What a direction makes', 'an object with next', directions);
     // A function assigned straight to a property is allocated in V8's old space, and keeps the whole run alive.
     const details = (): object => ({ gradient: objective.space.vector(current.gradient) });
     this.details = details;
     this.objective = objective;
     this.current = current;
     this.parts = parts;
-    this.guide = guide;
+    this.directions = directions;
     this.lineSearch =
-      parts.lineSearch ?? (gradient.differences ? searchByValues : wolfeSearch(1e-4, guide.curvature ?? 0.9));
+      parts.lineSearch ?? (gradient.differences ? searchByValues : wolfeSearch(1e-4, directions.curvature ?? 0.9));
     this.searcher = new LineSearcher(objective, gradient);
-    this.way = new Float64Array(current.x.length);
+    this.direction = new Float64Array(current.x.length);
   }
 
   search(): Request {
-    const { current, way, searcher } = this;
+    const { current, direction, searcher } = this;
     if (this.parts.record) searcher.trials = [];
     return searcher.search(
       this.lineSearch,
       current,
-      way,
-      this.guide.isStep ? 1 : firstStep(current, way, this.lastFall),
+      direction,
+      this.directions.isStep ? 1 : firstStep(current, direction, this.lastFall),
     );
   }
 
@@ -118,7 +120,7 @@ class Walker {
     const { reached } = searcher;
     const { record, stop } = this.parts;
     const iteration = ++this.iteration;
-    record?.(entryOf(this.objective.space, iteration, current, this.way, step, searcher));
+    record?.(entryOf(this.objective.space, iteration, current, this.direction, step, searcher));
     if (stop) this.isRuleMet = stop({ iteration, ...reached, previousX: current.x, previousValue: current.value });
     this.lastFall = current.value - reached.value;
     swapIterates(reached, current);
@@ -131,31 +133,37 @@ class Walker {
 
   /** One stall may be the gradient's fault, which the check mends. Another soon after is the direction's. */
   recover(): void {
-    if (this.iteration < this.lastStall + 3) this.guide.restart?.();
+    if (this.iteration < this.lastStall + 3) this.directions.restart?.();
     this.lastStall = this.iteration;
     this.lastFall = NaN;
   }
 
   minimum(stop: Stop): Minimum {
     const { x, value, gradient } = this.current;
-    // What the check has measured at the minimum is better than what the guide has gathered on the way.
-    const model = this.guide.inverseHessian && this.convergence.firmModel(stop);
-    const inverseHessian = (model && inverseHessianOf(model)) ?? this.guide.inverseHessian?.();
-    return { status: stop.status, message: stop.message, x, value, gradient, inverseHessian };
+    // What the check has measured at the minimum is better than what the directions has gathered on the way.
+    const inverseHessian =
+      this.directions.inverseHessian && (this.convergence.inverseHessian() ?? this.directions.inverseHessian());
+    const { status, message, evidence, cause } = stop;
+    return { status, message, evidence, cause, x, value, gradient, inverseHessian };
   }
 }
 
 /** The first trial of a line search: one that repeats the last fall, or at first moves the point by half its size. */
-function firstStep({ x, value, gradient }: Iterate, way: Float64Array, lastFall: number): number {
-  const slope = -dot(gradient, way);
-  const bySize = (norm(x) / 2 || 1) / norm(way);
+function firstStep({ x, value, gradient }: Iterate, direction: Float64Array, lastFall: number): number {
+  const slope = -dot(gradient, direction);
+  const bySize = (norm(x) / 2 || 1) / norm(direction);
   const byFall = (2 * (lastFall > 0 ? lastFall : Math.abs(value))) / slope;
   if (!(byFall > 0 && byFall < Infinity)) return bySize;
   if (lastFall > 0) return Math.min(byFall, 100 * bySize);
   return bySize < byFall ? Math.max(bySize, 1e-8 * byFall) : Math.max(byFall, 1e-6 * bySize);
 }
 
-function terrainOf(space: Space, current: Iterate, convergence: Convergence, make: () => Hessian | undefined): Terrain {
+function oracleOf(
+  space: Space,
+  current: Iterate,
+  convergence: Convergence,
+  make: () => Hessian | undefined,
+): HessianOracle {
   let hessian: Hessian | undefined;
   const matrix = (out: Float64Array): Request => source().at(current.x, current.value, current.gradient, out);
   const source = (): Hessian => {
@@ -173,17 +181,18 @@ function entryOf(
   space: Space,
   iteration: number,
   from: Iterate,
-  way: Float64Array,
+  direction: Float64Array,
   step: number,
   { reached, trials = [] }: LineSearcher,
 ): DescentRecord {
-  const pointAt = (length: number): number[] => toArray(space.expand(addScaled(from.x, length, way, way.slice())));
+  const pointAt = (length: number): number[] =>
+    toArray(space.expand(addScaled(from.x, length, direction, direction.slice())));
   return {
     iteration,
     x: pointAt(step),
     value: reached.value,
     gradient: toArray(space.pad(reached.gradient)),
-    direction: toArray(space.pad(way)),
+    direction: toArray(space.pad(direction)),
     step,
     trials: trials.map((trial) => ({ ...trial, x: pointAt(trial.step) })),
   };

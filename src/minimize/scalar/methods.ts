@@ -85,9 +85,10 @@ export function bracketMinimum(
   const setting = readSetting({ ...options, bracket: [a, b] });
   const curve = new Curve(f, a, finiteHeight);
   const run = new Run('bracket-minimum', options, { maxIterations: 1000 });
-  function* solver(): Task<Stop & Partial<BracketMinimumResult>> {
+  function* solver(): Task<Stop & Partial<Omit<BracketMinimumResult, 'evidence'>>> {
     const found = yield* new BracketSearch(curve, setting).solve();
-    if ('status' in found) return found.status === 'converged' ? { ...found, status: 'no-bracket' } : found;
+    if ('status' in found)
+      return found.status === 'converged' ? { status: 'no-bracket', message: found.message } : found;
     const { low, lowValue, x, value, high, highValue } = found;
     const message = 'Found a bracket.';
     return {

@@ -1,4 +1,12 @@
-import { checkedLater, checkRunOptions, choose, nonNegative, type Rules, type RunOptions } from '../../core/options.ts';
+import {
+  checkedLater,
+  checkRunOptions,
+  choose,
+  flag,
+  nonNegative,
+  type Rules,
+  type RunOptions,
+} from '../../core/options.ts';
 import type { Task } from '../../core/protocol.ts';
 import { Run, type Job } from '../../core/run.ts';
 import type { Stop } from '../../core/status.ts';
@@ -19,7 +27,7 @@ export interface MinimizeScalarOptions extends ScalarMinimizerOptions {
   method?: 'brent' | 'golden' | 'bounded' | 'parabolic';
 }
 
-export const toleranceRules: Rules = { xtol: nonNegative, rtol: nonNegative };
+export const toleranceRules: Rules = { xtol: nonNegative, rtol: nonNegative, verify: flag };
 
 /** Ranks values so that the best point is the lowest finite one. */
 export const finiteHeight = (value: number): number => (Number.isFinite(value) ? value : Infinity);

@@ -1,12 +1,12 @@
 // Finds three points that hold a minimum. Values reach this file as `height` gives them.
 import { brief, clamp, EPSILON } from '../../core/numbers.ts';
 import type { Task } from '../../core/protocol.ts';
-import type { Stop } from '../../core/status.ts';
+import { converged, type Stop } from '../../core/status.ts';
 import { Downhill, HORIZON } from '../../parts/interval/downhill.ts';
 import { GOLDEN_CUT } from '../../parts/interval/golden-section.ts';
 import type { Triple } from '../../parts/interval/triple.ts';
 import type { Curve, Sample } from '../../parts/interval/curve.ts';
-import { reachesLevel } from '../../verify/old/plateau.ts';
+import { reachesLevel } from '../../verify/scalar.ts';
 import type { Setting } from './setting.ts';
 
 /** Between level ends, the spacing of the samples is halved down to this fraction. */
@@ -152,7 +152,7 @@ export class BracketSearch {
     const { lower, upper } = this.setting;
     if (Math.min(a.x, b.x) === lower && Math.max(a.x, b.x) === upper) {
       const message = `f is constant as far as can be seen: no point tried between the bounds is below ${brief(a.value)}.`;
-      return { status: 'converged', message };
+      return converged('flat', message);
     }
     return {
       status: 'no-bracket',

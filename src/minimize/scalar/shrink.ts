@@ -1,6 +1,8 @@
+import type { VerifyOptions } from '../../core/options.ts';
+import { isPole } from '../../verify/scalar.ts';
 import { EPSILON, SQRT_EPSILON } from '../../core/numbers.ts';
 import type { Task } from '../../core/protocol.ts';
-import type { Stop } from '../../core/status.ts';
+import { converged, type Stop } from '../../core/status.ts';
 import type { GoldenSection } from '../../parts/interval/golden-section.ts';
 import type { Triple } from '../../parts/interval/triple.ts';
 import type { Curve } from '../../parts/interval/curve.ts';
@@ -8,7 +10,7 @@ import { height, unbounded } from './search-bracket.ts';
 import type { Setting } from './setting.ts';
 
 /** When a minimum of one variable is good enough. */
-export interface MinimumTolerances {
+export interface MinimumTolerances extends VerifyOptions {
   /** Absolute tolerance on x. Default 0. */
   xtol?: number;
   /** Tolerance on x, relative to |x| or to the first bracket's width if that is less. Default √ε, about 1.5e-8. */
@@ -22,7 +24,7 @@ const PATIENCE = 3;
 const FAINT_DIP = 1e4 * EPSILON;
 const TINY = 1e-300;
 
-const FOUND: Stop = { status: 'converged', message: 'Found a minimum: f is no lower on either side.' };
+const FOUND = converged('first-order', 'Found a minimum: f is no lower on either side.');
 
 /** Finds the minimum that three points hold. Where that ends on a stair, it goes on from the next one down. */
 export function* settle(
@@ -35,7 +37,7 @@ export function* settle(
   for (let triple = first; ;) {
     const search = new Search(triple);
     const stop = yield* shrink(curve, search, setting, tolerances);
-    const lower = stop === FOUND ? yield* stepDown(curve, search, triple) : undefined;
+    const lower = stop === FOUND && tolerances.verify !== false ? yield* stepDown(curve, search, triple) : undefined;
     if (!lower) return stop;
     triple = lower;
   }
@@ -57,7 +59,7 @@ function* stepDown(curve: Curve, inner: Triple, outer: Triple): Task<Triple | un
 
 /** Shrinks an interval around a minimum, and then checks that it is one. */
 function* shrink(curve: Curve, search: GoldenSection, setting: Setting, tolerances: MinimumTolerances): Task<Stop> {
-  const { xtol = 0, rtol = SQRT_EPSILON } = tolerances;
+  const { xtol = 0, rtol = SQRT_EPSILON, verify = true } = tolerances;
   const firstWidth = search.high - search.low;
   const top = search.value + riseOf(search);
   const shortcuts = new Shortcuts(firstWidth);
@@ -71,7 +73,7 @@ function* shrink(curve: Curve, search: GoldenSection, setting: Setting, toleranc
     const wall = wallOf(search, setting);
     if (!Number.isNaN(wall)) lastWall = wall;
     // Around a pole the ends stand far above the best point however near they are. Only full precision can tell.
-    const looksSheer = riseOf(search) > 0.01 * (top - value) || !Number.isNaN(wall);
+    const looksSheer = verify && (riseOf(search) > 0.01 * (top - value) || !Number.isNaN(wall));
     isSheer ||= looksSheer && search.isWithin(wanted);
     // A dip of a few roundings may be the tail of a well, of which a parabola says nothing.
     const isFaint = top - value < FAINT_DIP * Math.abs(top);
@@ -144,22 +146,4 @@ class Shortcuts {
     if (low < 0 && high > 0) return 0;
     return this.steps % 4 === 0 ? PINCH * x : NaN;
   }
-}
-
-/** Tells a pole from a minimum at a cusp or a jump. */
-function* isPole(curve: Curve, search: GoldenSection, setting: Setting, finest: number): Task<boolean> {
-  const { x, value } = search;
-  let poleSides = 0;
-  let minimumSides = 0;
-  for (const step of [-1e3 * finest, 1e3 * finest]) {
-    const points = [x + step, x + 1e3 * step];
-    if (points[1] < setting.lower || points[1] > setting.upper) continue;
-    yield curve.batch(points);
-    const [near, far] = curve.values;
-    if (!Number.isFinite(far)) continue;
-    // Towards a pole, even a logarithm's, f falls about as far in the last three decades as in the three before.
-    if (near - value > 0.3 * (far - value) && far !== near && near > value) poleSides++;
-    else minimumSides++;
-  }
-  return poleSides > 0 && minimumSides === 0;
 }

@@ -92,7 +92,7 @@ function* solve(objective: Objective, start: Candidate, options: TrustRegionRunO
   const { space, run } = objective;
   const current = iterateAt(start);
   const gradient = new Gradient(objective, options);
-  const convergence = new Convergence(objective, gradient, options, parts.stop !== undefined);
+  const convergence = new Convergence(objective, gradient, current, options, parts.stop !== undefined);
   let stop = yield* convergence.begin(current);
   if (stop) return Object.assign(current, stop);
 

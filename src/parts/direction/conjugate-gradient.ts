@@ -1,8 +1,8 @@
 // Key to Hager and Zhang's survey (2006): g is the gradient, d the last direction, y the change of gradient over it.
 import { checkOptions, flag, oneOf } from '../../core/options.ts';
 import type { Iterate } from '../iterate.ts';
-import { VariableScales } from '../diagonal-scaling.ts';
-import { Secant, type Direction, type Guide } from './direction.ts';
+import { DiagonalScaling } from '../diagonal-scaling.ts';
+import { Secant, type Direction, type DirectionState } from './direction.ts';
 
 /** The inner products that the formulas for β are made of. */
 interface Products {
@@ -47,13 +47,13 @@ export function conjugateGradient(options: ConjugateGradientOptions = {}): Direc
   return ({ size }) => new ConjugateGradient(size, options);
 }
 
-class ConjugateGradient implements Guide {
+class ConjugateGradient implements DirectionState {
   readonly curvature = 0.1;
   private readonly options: ConjugateGradientOptions;
   private readonly secant: Secant;
   /** The last direction, in scaled variables. */
   private readonly last: Float64Array;
-  private scales: VariableScales | undefined = undefined;
+  private scales: DiagonalScaling | undefined = undefined;
   private lastGg = 0;
   /** Whether the last direction may be built on. */
   private isGoingOn = false;
@@ -67,7 +67,7 @@ class ConjugateGradient implements Guide {
   next(current: Readonly<Iterate>, out: Float64Array): undefined {
     const { last, secant } = this;
     const { formula = 'polak-ribiere', rescale = true } = this.options;
-    if (rescale) this.scales ??= new VariableScales(current);
+    if (rescale) this.scales ??= new DiagonalScaling(current);
     secant.advance(current);
     const products = this.scaleAndMultiply(current.gradient, out);
     const weight = formulas[formula](products);

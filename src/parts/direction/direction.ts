@@ -2,18 +2,18 @@ import type { Request, Task } from '../../core/protocol.ts';
 import type { Iterate } from '../iterate.ts';
 
 /** What a direction may know of the problem. Vectors are over the free variables, and matrices are row-major. */
-export interface Terrain {
+export interface HessianOracle {
   /** How many variables are free. */
   readonly size: number;
-  /** `yield terrain.hessian(out)` writes the Hessian at the current point. */
+  /** `yield oracle.hessian(out)` writes the Hessian at the current point. */
   hessian(out: Float64Array): Request;
-  /** `yield terrain.hessianProduct(vector, out)` writes the Hessian at the current point times a vector. */
+  /** `yield oracle.hessianProduct(vector, out)` writes the Hessian at the current point times a vector. */
   hessianProduct(vector: Float64Array, out: Float64Array): Request;
 }
 
 /** The state of a direction during one run. */
-export interface Guide {
-  /** Writes a downhill direction into `out`. It may be a generator, to ask its terrain for second derivatives. */
+export interface DirectionState {
+  /** Writes a downhill direction into `out`. It may be a generator, to ask its oracle for second derivatives. */
   next(current: Readonly<Iterate>, out: Float64Array): Task<void> | void;
   /** Forgets what it has learnt, after line searches have failed repeatedly. */
   restart?(): void;
@@ -25,8 +25,8 @@ export interface Guide {
   inverseHessian?(): Float64Array;
 }
 
-/** A way to choose directions: it makes a fresh guide for each run. */
-export type Direction = (terrain: Terrain) => Guide;
+/** A way to choose directions: it makes a fresh state for each run. */
+export type Direction = (oracle: HessianOracle) => DirectionState;
 
 /** The last step, s in the textbooks, and the change of the gradient over it, y. */
 export class Secant {
@@ -56,3 +56,15 @@ export class Secant {
     return isStarted;
   }
 }
+
+/**
+ * The former name of `DirectionState`.
+ * @deprecated
+ */
+export type Guide = DirectionState;
+
+/**
+ * The former name of `HessianOracle`.
+ * @deprecated
+ */
+export type Terrain = HessianOracle;

@@ -3,7 +3,7 @@ import { checkOptions, positive } from '../../core/options.ts';
 import { factorCholesky, solveCholesky } from '../../linalg/cholesky.ts';
 import { Matrix } from '../../linalg/matrix.ts';
 import { allFinite, scale } from '../../linalg/vector.ts';
-import type { Direction, Guide, Terrain } from './direction.ts';
+import type { Direction, DirectionState, HessianOracle } from './direction.ts';
 
 /** The first shift that is tried on a Hessian with a unit diagonal, when it is not positive definite. */
 const LEAST_SHIFT = 1e-8;
@@ -15,7 +15,7 @@ const LEAST_SHIFT = 1e-8;
  * descent({ direction: newtonDirection(), lineSearch: dampedHalving() });
  */
 export function newtonDirection(): Direction {
-  return (terrain) => shiftedNewton(terrain, () => 0);
+  return (oracle) => shiftedNewton(oracle, () => 0);
 }
 
 /**
@@ -27,9 +27,9 @@ export function newtonDirection(): Direction {
  */
 export function marquardtDirection(options: { damping?: number } = {}): Direction {
   checkOptions(options, 'marquardtDirection', { damping: positive });
-  return (terrain) => {
+  return (oracle) => {
     let { damping = 1 } = options;
-    return shiftedNewton(terrain, (gainShare) => {
+    return shiftedNewton(oracle, (gainShare) => {
       if (!Number.isNaN(gainShare)) damping = Math.max(damping * (gainShare >= 0.25 ? 0.25 : 2), 1e-20);
       return damping;
     });
@@ -37,20 +37,20 @@ export function marquardtDirection(options: { damping?: number } = {}): Directio
 }
 
 /** `shiftFor` sees the share of the last direction's slope that was gained; NaN at the start. */
-function shiftedNewton(terrain: Terrain, shiftFor: (gainShare: number) => number): Guide {
-  const { size } = terrain;
+function shiftedNewton(oracle: HessianOracle, shiftFor: (gainShare: number) => number): DirectionState {
+  const { size } = oracle;
   checkDenseSize(size, size, "Newton's direction", 'Use newton-cg, which keeps no matrix.');
   const hessian = new Matrix(size, size);
   const factor = new Matrix(size, size);
   const units = new Float64Array(size);
   let lastValue = NaN;
   let lastSlope = NaN;
-  const guide = {
+  const state = {
     isStep: true,
     *next({ value, gradient }, out) {
-      yield terrain.hessian(hessian.data);
-      guide.isStep = equilibrate(hessian, units);
-      if (!guide.isStep) return void scale(-1, gradient, out);
+      yield oracle.hessian(hessian.data);
+      state.isStep = equilibrate(hessian, units);
+      if (!state.isStep) return void scale(-1, gradient, out);
       let shift = shiftFor((value - lastValue) / lastSlope);
       if (!factorCholesky(hessian, factor, shift)) {
         do shift = Math.max(4 * shift, LEAST_SHIFT);
@@ -64,8 +64,8 @@ function shiftedNewton(terrain: Terrain, shiftFor: (gainShare: number) => number
       lastSlope = 0;
       for (let i = 0; i < size; i++) lastSlope += gradient[i] * (out[i] /= units[i]);
     },
-  } satisfies Guide as Guide & { isStep: boolean };
-  return guide;
+  } satisfies DirectionState as DirectionState & { isStep: boolean };
+  return state;
 }
 
 /** Scales a Hessian to a diagonal of ±1, so that a shift is free of units. Returns false if it is of no use. */

@@ -5,7 +5,7 @@ import type { Task } from '../../core/protocol.ts';
 import { readList } from '../../core/replies.ts';
 import { Space } from '../../core/space.ts';
 import type { Symbolic } from '../../core/symbolic.ts';
-import type { Direction, Terrain } from './direction.ts';
+import type { Direction, HessianOracle } from './direction.ts';
 
 type Solve = (objective: Objective, start: Candidate) => Task<Minimum>;
 
@@ -30,7 +30,7 @@ export function restrictedTo(variables: readonly (string | number)[], direction:
     (solve: Solve): Solve =>
     (objective, start) =>
       solveOver(keys, objective, start, inner(solve));
-  return Object.assign((terrain: Terrain) => direction(terrain), { within });
+  return Object.assign((oracle: HessianOracle) => direction(oracle), { within });
 }
 
 function* solveOver(keys: readonly unknown[], objective: Objective, start: Candidate, solve: Solve): Task<Minimum> {

@@ -2,8 +2,8 @@
 import type { Task } from '../../core/protocol.ts';
 import { addScaled, copy, dot, norm, scale } from '../../linalg/vector.ts';
 import type { Iterate } from '../iterate.ts';
-import { VariableScales } from '../diagonal-scaling.ts';
-import type { Direction, Guide, Terrain } from './direction.ts';
+import { DiagonalScaling } from '../diagonal-scaling.ts';
+import type { Direction, DirectionState, HessianOracle } from './direction.ts';
 
 /**
  * Newton's direction, found roughly by conjugate gradients. It needs only products with the Hessian.
@@ -12,12 +12,12 @@ import type { Direction, Guide, Terrain } from './direction.ts';
  * descent({ direction: truncatedNewtonDirection() });
  */
 export function truncatedNewtonDirection(): Direction {
-  return (terrain) => new TruncatedNewton(terrain);
+  return (oracle) => new TruncatedNewton(oracle);
 }
 
-class TruncatedNewton implements Guide {
+class TruncatedNewton implements DirectionState {
   isStep = true;
-  private readonly terrain: Terrain;
+  private readonly oracle: HessianOracle;
   private readonly residual: Float64Array;
   private readonly direction: Float64Array;
   private readonly unscaled: Float64Array;
@@ -26,14 +26,14 @@ class TruncatedNewton implements Guide {
   private firstSlope = 0;
   private isThorough = false;
 
-  constructor(terrain: Terrain) {
-    this.terrain = terrain;
-    [this.residual, this.direction, this.unscaled, this.image] = [0, 1, 2, 3].map(() => new Float64Array(terrain.size));
+  constructor(oracle: HessianOracle) {
+    this.oracle = oracle;
+    [this.residual, this.direction, this.unscaled, this.image] = [0, 1, 2, 3].map(() => new Float64Array(oracle.size));
   }
 
   *next(current: Readonly<Iterate>, out: Float64Array): Task<void> {
-    const { terrain, residual, direction, unscaled, image } = this;
-    const units = (this.units ??= new VariableScales(current).units);
+    const { oracle, residual, direction, unscaled, image } = this;
+    const units = (this.units ??= new DiagonalScaling(current).units);
     const slope = norm(multiply(current.gradient, units, residual));
     out.fill(0);
     if (slope === 0) return;
@@ -41,8 +41,8 @@ class TruncatedNewton implements Guide {
     copy(scale(-1 / slope, residual, residual), direction);
     const accuracy = this.isThorough ? 0 : Math.min(0.1, Math.sqrt(slope / (this.firstSlope ||= slope)));
     let squares = 1;
-    for (let round = 0; round < 2 * terrain.size + 10 && squares > Math.max(accuracy, 1e-12) ** 2; round++) {
-      yield terrain.hessianProduct(multiply(direction, units, unscaled), image);
+    for (let round = 0; round < 2 * oracle.size + 10 && squares > Math.max(accuracy, 1e-12) ** 2; round++) {
+      yield oracle.hessianProduct(multiply(direction, units, unscaled), image);
       const bend = dot(direction, multiply(image, units, image));
       const length = squares / Math.abs(bend);
       this.isStep = round > 0 || Number.isFinite(length);

@@ -120,7 +120,7 @@ export class CompactForm {
    */
   factor(reduced: boolean): LuFactors {
     const { width } = this;
-    const { stiffness } = this.pairs;
+    const { theta } = this.pairs;
     const matrix = new Matrix(width, width);
     for (let a = 0; a < width; a++) {
       for (let b = 0; b <= a; b++) {
@@ -128,7 +128,7 @@ export class CompactForm {
         const overActive = this.active.products.get(a, b);
         const isInMiddle = (a & 1) === 1 && a !== b + 1;
         const entry = reduced ? (isInMiddle ? overActive : -overFree) : isInMiddle ? overFree + overActive : 0;
-        const weighted = a & b & 1 ? entry * stiffness : (a | b) & 1 ? entry : entry / stiffness;
+        const weighted = a & b & 1 ? entry * theta : (a | b) & 1 ? entry : entry / theta;
         matrix.data[a * width + b] = matrix.data[b * width + a] = a === b && !(a & 1) ? weighted - 1 : weighted;
       }
     }
@@ -136,7 +136,7 @@ export class CompactForm {
   }
 
   private weight(a: number): number {
-    return a & 1 ? Math.sqrt(this.pairs.stiffness) : 1 / Math.sqrt(this.pairs.stiffness);
+    return a & 1 ? Math.sqrt(this.pairs.theta) : 1 / Math.sqrt(this.pairs.theta);
   }
 
   /** Computes the products of the pairs from `first` on. */

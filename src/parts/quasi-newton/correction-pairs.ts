@@ -1,8 +1,8 @@
-// Key to Byrd, Lu, Nocedal and Zhu (1995): `steps` are the columns of S, `changes` those of Y, and `stiffness` is θ.
+// Key to Byrd, Lu, Nocedal and Zhu (1995): `steps` are the columns of S, `changes` those of Y, and `theta` is θ.
 import { EPSILON } from '../../core/numbers.ts';
 import type { Space } from '../../core/space.ts';
 import type { Iterate } from '../iterate.ts';
-import { firstStepLength, VariableScales } from '../diagonal-scaling.ts';
+import { firstStepLength, DiagonalScaling } from '../diagonal-scaling.ts';
 import { vectorStore, type Owner, type VectorStore } from '../../kernels/vector-store.ts';
 import { copy, norm } from '../../linalg/vector.ts';
 
@@ -24,13 +24,13 @@ export class CorrectionPairs {
   /** A scaled variable is the variable divided by its unit. */
   readonly units: Float64Array;
   /** The matrix that the pairs correct is this multiple of the identity. NaN until `prepare` has chosen it. */
-  stiffness = NaN;
+  theta = NaN;
   /** Counts the pairs ever added. */
   added = 0;
   /** Counts the times that stored pairs were changed or forgotten, other than to make room. */
   revision = 0;
 
-  private readonly scales: VariableScales;
+  private readonly scales: DiagonalScaling;
   /** Scratch for a change of gradient. */
   private readonly turn: Float64Array;
   /** The vectors of forgotten pairs. */
@@ -42,11 +42,11 @@ export class CorrectionPairs {
     this.store = vectorStore(start.x.length, 2 * capacity + OTHER_VECTORS, owner);
     this.work = this.store.create();
     this.turn = this.store.create();
-    this.scales = new VariableScales(start, this.store);
+    this.scales = new DiagonalScaling(start, this.store);
     this.units = this.scales.units;
   }
 
-  /** Writes the scaled gradient, with zeros where bounds hold variables, and counts those. Makes sure of a stiffness. */
+  /** Writes the scaled gradient, with zeros where bounds hold variables, and counts those. Makes sure of a theta. */
   prepare(current: Iterate, { lower, upper, bounded }: Space, out: Float64Array): number {
     const { x, gradient } = current;
     const { units, store, work } = this;
@@ -58,9 +58,9 @@ export class CorrectionPairs {
       held++;
       out[i] = 0;
     }
-    if (this.stiffness > 0 && this.stiffness < Infinity) return held;
+    if (this.theta > 0 && this.theta < Infinity) return held;
     const slope = norm(out);
-    this.stiffness = slope / firstStepLength(current, units, slope) || 1;
+    this.theta = slope / firstStepLength(current, units, slope) || 1;
     return held;
   }
 
@@ -72,7 +72,7 @@ export class CorrectionPairs {
     const curvature = store.dot(work, turn);
     if (!(curvature > EPSILON * Math.abs(from.value - to.value) && curvature < Infinity)) {
       // The function is straight or concave here, so the next step may be longer.
-      this.stiffness /= 4 * multiple;
+      this.theta /= 4 * multiple;
       return;
     }
     const isFull = steps.length === this.capacity;
@@ -93,7 +93,7 @@ export class CorrectionPairs {
   clear(): boolean {
     const hadAny = this.steps.length > 0;
     this.spare.push(...this.steps.splice(0), ...this.changes.splice(0));
-    this.stiffness = NaN;
+    this.theta = NaN;
     this.revision++;
     return hadAny;
   }
@@ -109,7 +109,7 @@ export class CorrectionPairs {
     store.divide(factor, work, units, step);
     store.multiply(factor, this.turn, units, change);
     store.keepWhere(change, work, work);
-    this.stiffness = store.dot(work, work);
+    this.theta = store.dot(work, work);
   }
 
   private rescale(): void {
@@ -127,7 +127,7 @@ export class CorrectionPairs {
 
 /** Nocedal's two-loop recursion, in place, for pairs with sᵀy = 1. `weights` is scratch. */
 export function applyPairs(
-  { steps, changes, stiffness, store }: Pick<CorrectionPairs, 'steps' | 'changes' | 'stiffness' | 'store'>,
+  { steps, changes, theta, store }: Pick<CorrectionPairs, 'steps' | 'changes' | 'theta' | 'store'>,
   work: Float64Array,
   weights: number[] = [],
 ): Float64Array {
@@ -136,7 +136,7 @@ export function applyPairs(
     store.add(-weights[k], changes[k], work);
   }
   for (let k = 0; k < steps.length; k++) {
-    const factor = weights[k] * stiffness - store.dot(changes[k], work);
+    const factor = weights[k] * theta - store.dot(changes[k], work);
     store.add(factor, steps[k], work);
   }
   return work;

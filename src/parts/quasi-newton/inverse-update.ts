@@ -4,8 +4,8 @@ import { Matrix } from '../../linalg/matrix.ts';
 import { dot, maxNorm, scale } from '../../linalg/vector.ts';
 import { addOuterProduct } from './hessian-update.ts';
 import type { Iterate } from '../iterate.ts';
-import { VariableScales } from '../diagonal-scaling.ts';
-import { Secant, type Direction, type Guide } from '../direction/direction.ts';
+import { DiagonalScaling } from '../diagonal-scaling.ts';
+import { Secant, type Direction, type DirectionState } from '../direction/direction.ts';
 import { scaledDescent } from '../direction/steepest.ts';
 
 /**
@@ -29,7 +29,7 @@ export function dfpDirection(): Direction {
 }
 
 /** An inverse Hessian that is learnt from how the gradient changes. */
-export class InverseUpdate implements Guide {
+export class InverseUpdate implements DirectionState {
   isStep: boolean;
   readonly curvature: number;
   private readonly kind: 'bfgs' | 'dfp';
@@ -52,7 +52,7 @@ export class InverseUpdate implements Guide {
   next(current: Readonly<Iterate>, out: Float64Array): undefined {
     if (this.secant.advance(current)) this.learn();
     if (this.isStep) multiply(this.inverse.data, -1, current.gradient, out);
-    else scaledDescent(current.gradient, (this.units = new VariableScales(current).units), out);
+    else scaledDescent(current.gradient, (this.units = new DiagonalScaling(current).units), out);
   }
 
   restart(): void {

@@ -20,10 +20,10 @@ export function cauchyStep(): Subproblem {
         const slope = norm(model.gradient);
         if (slope === 0) return 0;
         yield model.multiply(scale(-1 / slope, model.gradient, step), image);
-        const bend = dot(step, image);
-        const length = cauchyLength(slope, bend, radius);
+        const curvature = dot(step, image);
+        const length = cauchyLength(slope, curvature, radius);
         scale(length, step, step);
-        return length * (slope - (length * bend) / 2);
+        return length * (slope - (length * curvature) / 2);
       };
     },
   };
@@ -69,8 +69,8 @@ export function doglegStep(): Subproblem {
   };
 }
 
-function cauchyLength(slope: number, bend: number, radius: number): number {
-  return bend > 0 ? Math.min(slope / bend, radius) : radius;
+function cauchyLength(slope: number, curvature: number, radius: number): number {
+  return curvature > 0 ? Math.min(slope / curvature, radius) : radius;
 }
 
 /** The Newton step, or where there is none, that for a shift of two to eight times the most negative eigenvalue. */

@@ -84,13 +84,13 @@ class KrylovSpace {
     const k = tridiagonal.diagonal.length;
     const next = (basis[k + 1] ??= new Float64Array(basis[0].length));
     yield model.multiply(basis[k], next);
-    const bend = dot(basis[k], next);
-    addScaled(next, -bend, basis[k], next);
+    const curvature = dot(basis[k], next);
+    addScaled(next, -curvature, basis[k], next);
     if (k > 0) addScaled(next, -tridiagonal.beside[k - 1], basis[k - 1], next);
     if (next.length <= SMALL) for (let j = 0; j <= k; j++) addScaled(next, -dot(basis[j], next), basis[j], next);
     const coupling = norm(next);
     scale(1 / coupling, next, next);
-    tridiagonal.append(bend, coupling);
+    tridiagonal.append(curvature, coupling);
     return 0;
   }
 }

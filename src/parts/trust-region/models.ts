@@ -5,7 +5,7 @@ import type { Gradient } from '../../derivatives/gradient.ts';
 import { Hessian, type HessianOptions } from '../../derivatives/hessian.ts';
 import { HessianUpdate, type Safeguard } from '../quasi-newton/hessian-update.ts';
 import type { Iterate } from '../iterate.ts';
-import { VariableScales } from '../diagonal-scaling.ts';
+import { DiagonalScaling } from '../diagonal-scaling.ts';
 
 /** Where one run gets the second derivatives of its model. Vectors are in the problem's own units. */
 export interface Curvature {
@@ -102,7 +102,7 @@ class LearntCurvature implements Curvature {
   }
 
   private begin(at: Iterate): { update: HessianUpdate; units: Float64Array } {
-    const { units } = new VariableScales(at);
+    const { units } = new DiagonalScaling(at);
     // Until something is learnt the model is a plane, and the radius alone sets the step.
     const update = new HessianUpdate(units.length, this.kind, this.safeguard);
     update.reset(0);

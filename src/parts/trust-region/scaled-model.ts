@@ -6,7 +6,7 @@ import { maxNorm, norm, scale } from '../../linalg/vector.ts';
 import type { Iterate } from '../iterate.ts';
 import type { Curvature } from './models.ts';
 import type { QuadraticModel } from './subproblem.ts';
-import { geometricMean, VariableScales } from '../diagonal-scaling.ts';
+import { geometricMean, DiagonalScaling } from '../diagonal-scaling.ts';
 
 /** A variable's curvature is remembered from point to point with this weight, so that one inflection does not free it. */
 const FADING = 0.6;
@@ -28,7 +28,7 @@ export class ScaledModel implements QuadraticModel {
 
   private readonly curvature: Curvature;
   private readonly current: Iterate;
-  private readonly scales: VariableScales;
+  private readonly scales: DiagonalScaling;
   private readonly firstGradient: Float64Array;
   private readonly diagonal: Float64Array;
   private readonly step: Float64Array;
@@ -43,7 +43,7 @@ export class ScaledModel implements QuadraticModel {
       checkDenseSize(size, size, owner, 'Use trust-ncg or trust-krylov with Hessian products, or l-bfgs-b.');
       this.hessian = new Matrix(size, size);
     }
-    this.scales = new VariableScales(current);
+    this.scales = new DiagonalScaling(current);
     this.firstGradient = current.gradient.slice();
     this.gradient = new Float64Array(size);
     this.units = new Float64Array(size);
@@ -89,13 +89,13 @@ export class ScaledModel implements QuadraticModel {
     this.curvature.learn?.(current, other);
     if (this.hessian) return;
     const { units } = this.scales;
-    let bend = 0;
+    let curvature = 0;
     for (let i = 0; i < units.length; i++) {
       step[i] = (other.x[i] - current.x[i]) / units[i];
       change[i] = (other.gradient[i] - current.gradient[i]) * units[i];
-      bend += step[i] * change[i];
+      curvature += step[i] * change[i];
     }
-    const factor = 1 / Math.sqrt(Math.abs(bend));
+    const factor = 1 / Math.sqrt(Math.abs(curvature));
     if (factor > 0 && factor < Infinity) this.scales.observe(scale(factor, step, step), scale(factor, change, change));
   }
 

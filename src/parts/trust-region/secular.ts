@@ -68,13 +68,13 @@ export class SecularEquation {
           high = shift;
           // No step within the ball falls by more than this.
           const limit = (descent + shift * radius * radius) / 2;
-          const bend = inverseIteration(system, (weakest ??= genericVector(size)), work);
-          if (shift - bend > rounding) {
+          const curvature = inverseIteration(system, (weakest ??= genericVector(size)), work);
+          if (shift - curvature > rounding) {
             // The hard case: g has no part along a direction of negative curvature, so the step is extended along it.
-            low = Math.max(low, shift - bend);
+            low = Math.max(low, shift - curvature);
             if (dot(step, weakest) < 0) scale(-1, weakest, weakest);
             const reach = multipleToBoundary(step, weakest, radius);
-            offer(addScaled(step, reach, weakest, work), limit - (reach * reach * bend) / 2);
+            offer(addScaled(step, reach, weakest, work), limit - (reach * reach * curvature) / 2);
           }
           if (best >= (1 - tolerance) * limit || shift <= rounding) break;
         }
@@ -91,13 +91,13 @@ export class SecularEquation {
 
 /** Turns a unit vector z towards the least eigenvector of the factored matrix A, and returns zᵀAz. */
 function inverseIteration(system: ShiftedSystem, vector: Float64Array, work: Float64Array): number {
-  let bend = NaN;
+  let curvature = NaN;
   for (let round = 0; round < 3; round++) {
     const length = norm(system.solve(vector, work));
-    bend = dot(work, vector) / length / length;
+    curvature = dot(work, vector) / length / length;
     scale(1 / length, work, vector);
   }
-  return bend;
+  return curvature;
 }
 
 /** A vector with no symmetry, and so with a part along every eigenvector in all but contrived cases. */

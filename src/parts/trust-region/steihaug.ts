@@ -27,11 +27,11 @@ export function steihaugStep(): Subproblem {
         // Rounding spoils the finite termination, so there are more rounds than variables.
         for (let round = 0; round < 2 * size + 10 && squares > model.accuracy ** 2; round++) {
           yield model.multiply(direction, image);
-          const bend = dot(direction, image);
+          const curvature = dot(direction, image);
           const reach = multipleToBoundary(step, direction, radius);
-          const length = bend > 0 ? Math.min((slope * squares) / bend, reach) : reach;
+          const length = curvature > 0 ? Math.min((slope * squares) / curvature, reach) : reach;
           addScaled(step, length, direction, step);
-          fall += length * (slope * squares - (length * bend) / 2);
+          fall += length * (slope * squares - (length * curvature) / 2);
           if (length === reach) break;
           addScaled(residual, -length / slope, image, residual);
           const previous = squares;

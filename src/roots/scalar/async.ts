@@ -1,6 +1,5 @@
 import { solveAsync, type AsyncOptions } from '../../core/drive-async.ts';
 import type { ScalarFunction, ScalarResult } from '../../parts/interval/curve.ts';
-import { minimizeScalarJob, type MinimizeScalarOptions } from '../../minimize/scalar/minimize-scalar.ts';
 import { rootScalarJob, type RootScalarOptions } from './root-scalar.ts';
 
 /**
@@ -13,16 +12,4 @@ export function rootScalar(
   options: RootScalarOptions<'async'> & AsyncOptions,
 ): Promise<ScalarResult> {
   return solveAsync(options, (rest: RootScalarOptions<'async'>) => rootScalarJob(f, rest));
-}
-
-/**
- * Finds a local minimum of a function of one variable that may return promises.
- * @example
- * const { x } = await minimizeScalar(async (x) => (x - 2) ** 2, { bounds: [0, 5] });
- */
-export function minimizeScalar(
-  f: ScalarFunction<'async'>,
-  options: MinimizeScalarOptions & AsyncOptions = {},
-): Promise<ScalarResult> {
-  return solveAsync(options, (rest: MinimizeScalarOptions) => minimizeScalarJob(f, rest));
 }

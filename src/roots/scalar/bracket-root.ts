@@ -3,7 +3,13 @@ import { checkRunOptions, numberThat, type RunOptions } from '../../core/options
 import type { Task } from '../../core/protocol.ts';
 import { Run } from '../../core/run.ts';
 import type { Stop } from '../../core/status.ts';
-import { Curve, scalarJob, type ScalarFunction, type ScalarResult, type ScalarState } from '../../parts/interval/curve.ts';
+import {
+  Curve,
+  scalarJob,
+  type ScalarFunction,
+  type ScalarResult,
+  type ScalarState,
+} from '../../parts/interval/curve.ts';
 import { originRules, readOrigin, type Origin, type OriginOptions } from './origin.ts';
 import { FIRST_REACH, OutwardSearch } from './outward.ts';
 

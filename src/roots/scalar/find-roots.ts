@@ -1,3 +1,5 @@
+import { converged } from '../../core/status.ts';
+import { touchesZero } from '../../verify/scalar.ts';
 import { solve } from '../../core/drive-sync.ts';
 import { clamp } from '../../core/numbers.ts';
 import { checkRunOptions, numberThat } from '../../core/options.ts';
@@ -8,7 +10,6 @@ import type { Result, Stop } from '../../core/status.ts';
 import { Curve, type Sample, type ScalarFunction } from '../../parts/interval/curve.ts';
 import { Chandrupatla } from './bracketing/chandrupatla.ts';
 import { enclose, rootRules, type RootFinderOptions } from './bracketing/enclose.ts';
-import { touchesZero } from './checks.ts';
 import { approachEdge, descendDip, differInSign, isDip } from './sign-change.ts';
 
 /** The options of `findRoots`. */
@@ -89,7 +90,7 @@ class Sweep {
       else if (i > 0 && isDip(before, here, after)) yield* this.searchDip(before, here, after);
     }
     const count = new Set(this.roots).size;
-    return { status: 'converged', message: `Found ${count || 'no'} root${count > 1 ? 's' : ''}.` };
+    return converged('residual', `Found ${count || 'no'} root${count > 1 ? 's' : ''}.`);
   }
 
   private grid(): number[] {

@@ -1,20 +1,9 @@
 import { solve } from '../../core/drive-sync.ts';
 import type { ScalarFunction, ScalarResult } from '../../parts/interval/curve.ts';
-import { minimizeScalarJob, type MinimizeScalarOptions } from '../../minimize/scalar/minimize-scalar.ts';
 import { rootScalarJob, type RootScalarOptions } from './root-scalar.ts';
 
 export type { ScalarBundle, ScalarFunction, ScalarResult, ScalarState } from '../../parts/interval/curve.ts';
 export { fixedPoint, type FixedPointOptions, type FixedPointResult } from '../fixed-point.ts';
-export {
-  bounded,
-  bracketMinimum,
-  brent,
-  golden,
-  parabolic,
-  type BracketMinimumOptions,
-  type BracketMinimumResult,
-} from '../../minimize/scalar/methods.ts';
-export type { MinimizeScalarOptions, ScalarMinimizerOptions } from '../../minimize/scalar/minimize-scalar.ts';
 export { rootBatchStatuses, type RootBatchResult } from './batch/rows.ts';
 export { rootBatch, type RootBatchOptions } from './batch/root-batch.ts';
 export { bracketRoot, type BracketRootOptions } from './bracket-root.ts';
@@ -33,13 +22,4 @@ export type { RootScalarOptions } from './root-scalar.ts';
  */
 export function rootScalar(f: ScalarFunction, options: RootScalarOptions): ScalarResult {
   return solve(rootScalarJob(f, options));
-}
-
-/**
- * Finds a local minimum of a function of one variable, within `bounds` or from a `bracket`.
- * @example
- * minimizeScalar((x) => x ** 4 + 4 * x ** 3 + (x - 2) ** 2, { bounds: [-4, -2] }).x; // -2.672981…
- */
-export function minimizeScalar(f: ScalarFunction, options: MinimizeScalarOptions = {}): ScalarResult {
-  return solve(minimizeScalarJob(f, options));
 }

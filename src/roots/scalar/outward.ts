@@ -1,8 +1,8 @@
+import { isTrueZero, touchesZero } from '../../verify/scalar.ts';
 import { brief, clamp } from '../../core/numbers.ts';
 import type { Task } from '../../core/protocol.ts';
 import type { Stop } from '../../core/status.ts';
 import type { Curve, Sample } from '../../parts/interval/curve.ts';
-import { isTrueZero, touchesZero } from './checks.ts';
 import type { Origin } from './origin.ts';
 import { approachEdge, descendDip, differInSign, isDip, type SignChange } from './sign-change.ts';
 

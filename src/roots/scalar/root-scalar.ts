@@ -7,6 +7,7 @@ import { Run, type Job } from '../../core/run.ts';
 import type { Stop } from '../../core/status.ts';
 import { Curve, scalarJob, type ScalarDerivatives, type ScalarResult } from '../../parts/interval/curve.ts';
 import {
+  accept,
   enclose,
   encloseBetween,
   rootRules,
@@ -15,7 +16,6 @@ import {
 } from './bracketing/enclose.ts';
 import { bracketingMethods, toms748Rules, type BracketingMethod } from './bracketing/table.ts';
 import type { Toms748Tuning } from './bracketing/toms748.ts';
-import { accept } from './checks.ts';
 import { derivativeRules, givenDerivative, readDerivatives } from './open/derivatives.ts';
 import { OpenSearch } from './open/iterate.ts';
 import { openJob, type NewtonRootOptions, type SecantOptions } from './open/methods.ts';

@@ -1,6 +1,5 @@
 import { solveInSteps, type Steps } from '../../core/drive-steps.ts';
 import type { ScalarFunction, ScalarResult, ScalarState } from '../../parts/interval/curve.ts';
-import { minimizeScalarJob, type MinimizeScalarOptions } from '../../minimize/scalar/minimize-scalar.ts';
 import { rootScalarJob, type RootScalarOptions } from './root-scalar.ts';
 
 /**
@@ -10,16 +9,4 @@ import { rootScalarJob, type RootScalarOptions } from './root-scalar.ts';
  */
 export function rootScalar(f: ScalarFunction, options: RootScalarOptions): Steps<ScalarState, ScalarResult> {
   return solveInSteps(rootScalarJob(f, options));
-}
-
-/**
- * Finds a local minimum of a function of one variable, an iteration at a time.
- * @example
- * for (const { x, value } of minimizeScalar(Math.cos, { bounds: [0, 5] })) console.log(x, value);
- */
-export function minimizeScalar(
-  f: ScalarFunction,
-  options: MinimizeScalarOptions = {},
-): Steps<ScalarState, ScalarResult> {
-  return solveInSteps(minimizeScalarJob(f, options));
 }

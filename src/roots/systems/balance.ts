@@ -1,6 +1,6 @@
 import type { Task } from '../../core/protocol.ts';
 import { norm } from '../../linalg/vector.ts';
-import { Probes } from './probes.ts';
+import { Probes } from '../../verify/residual-probes.ts';
 import type { Iterate, System } from './system.ts';
 
 const DIRECTIONS = 4;

@@ -3,7 +3,7 @@ import type { DifferenceOptions } from '../../derivatives/differences.ts';
 import { SparseDifferences } from '../../derivatives/sparse-differences.ts';
 import type { Pattern } from '../../derivatives/sparse-pattern.ts';
 import { exchangeRuns } from '../../linalg/vector.ts';
-import { LevelledEquations } from './levelled.ts';
+import { RowScaledEquations } from './row-scaled.ts';
 import type { Iterate, System } from './system.ts';
 
 /** How far a pattern reaches below and above the diagonal. */
@@ -19,7 +19,7 @@ export function bandwidths(pattern: Pattern): [below: number, above: number] {
 /** A differenced Jacobian that is stored and factored within its band, by elimination with partial pivoting. */
 export class BandModel {
   readonly weights: Float64Array;
-  private readonly levelled: LevelledEquations;
+  private readonly levelled: RowScaledEquations;
   private readonly differences: SparseDifferences;
   private readonly below: number;
   /** Exchanges widen the upper band by the lower. */
@@ -29,7 +29,7 @@ export class BandModel {
 
   constructor({ equations, space, workspace }: System, pattern: Pattern, options: DifferenceOptions) {
     const [below, above] = bandwidths(pattern);
-    this.levelled = new LevelledEquations(equations, workspace);
+    this.levelled = new RowScaledEquations(equations, workspace);
     this.differences = new SparseDifferences(this.levelled, pattern, options);
     this.below = below;
     this.above = above + below;

@@ -10,7 +10,7 @@ import { hybrMethod, type HybrSettings } from './hybr.ts';
 import { andersonMethod, krylovMethod } from './inexact-methods.ts';
 import { lmRootMethod } from './lm.ts';
 import { newtonMethod } from './newton.ts';
-import { hasJacobian, slopeRules } from './slopes.ts';
+import { hasJacobian, slopeRules } from './jacobian.ts';
 import {
   cloneIterate,
   isSettled,

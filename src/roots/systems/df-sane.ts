@@ -6,7 +6,7 @@ import type { Subtask, Task } from '../../core/protocol.ts';
 import { readNumber } from '../../core/replies.ts';
 import { addScaled, areEqual, dot, norm, subtract } from '../../linalg/vector.ts';
 import { NO_PROGRESS, Progress } from './progress.ts';
-import { errorShare, MODEST_ACCURACY, RootTest, type RootTolerances } from './root-test.ts';
+import { errorShare, MODEST_ACCURACY, RootTest, type RootTolerances } from '../../verify/root.ts';
 import { cloneIterate, solution, type Iterate, type Solution, type System, type SystemMethod } from './system.ts';
 
 /** The options of DF-SANE. */

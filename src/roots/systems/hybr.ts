@@ -4,9 +4,9 @@ import { checkedLater, positive, type Rules } from '../../core/options.ts';
 import type { Task } from '../../core/protocol.ts';
 import type { Space } from '../../core/space.ts';
 import { DoglegRegion } from './dogleg-region.ts';
-import { errorShare, FULL_ACCURACY, RootTest, type RootTolerances } from './root-test.ts';
+import { errorShare, FULL_ACCURACY, RootTest, type RootTolerances } from '../../verify/root.ts';
 import { ScaledModel } from './scaled-model.ts';
-import { slopeRules, type SlopeOptions } from './slopes.ts';
+import { slopeRules, type SlopeOptions } from './jacobian.ts';
 import { solution, type Factorization, type Iterate, type Solution, type System, type SystemMethod } from './system.ts';
 
 export interface HybrSettings extends SlopeOptions, RootTolerances {

@@ -11,7 +11,7 @@ export type { KrylovOptions, Preconditioner } from './approximations/krylov.ts';
 export type { DfSaneOptions } from './df-sane.ts';
 export type { InexactNewtonOptions } from './inexact-newton.ts';
 export * from './named.ts';
-export type { RootTolerances } from './root-test.ts';
+export type { RootTolerances } from '../../verify/root.ts';
 export type * from './types.ts';
 
 /**

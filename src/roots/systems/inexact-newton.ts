@@ -10,7 +10,7 @@ import { balancingWeights, weighted } from './balance.ts';
 import { JacobianProducts } from './products.ts';
 import { NO_PROGRESS, Progress } from './progress.ts';
 import { ResidualSearch, type SearchKind } from './residual-search.ts';
-import { errorShare, MODEST_ACCURACY, RootTest, type RootTolerances } from './root-test.ts';
+import { errorShare, MODEST_ACCURACY, RootTest, type RootTolerances } from '../../verify/root.ts';
 import { cloneIterate, solution, type Iterate, type Solution, type System, type SystemMethod } from './system.ts';
 
 /** The options of the inexact Newton loop. */
@@ -141,7 +141,7 @@ class Loop {
     subtract(to.x, from.x, step);
     subtract(to.values, from.values, change);
     model.update({ x: to.x, residuals: to.values, step, change });
-    // Eisenstat and Walker's second choice: the faster the residuals fall, the more an accurate step is worth.
+    // Eisenstat and LineSearchLoop's second choice: the faster the residuals fall, the more an accurate step is worth.
     const fall = norm(weighted(to.values, weights)) / norm(weighted(from.values, weights));
     this.forcing = clamp(0.9 * fall ** 2, TIGHTEST_FORCING, LOOSEST_FORCING);
     yield this.system.report(to);

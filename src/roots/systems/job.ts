@@ -7,7 +7,7 @@ import { boundRules, Space } from '../../core/space.ts';
 import { Stage } from '../../core/stage.ts';
 import type { Stop } from '../../core/status.ts';
 import { allFinite, maxNorm } from '../../linalg/vector.ts';
-import { EXACT, FULL_ACCURACY, RootTest, rootToleranceRules, type RootTolerances } from './root-test.ts';
+import { EXACT, FULL_ACCURACY, RootTest, rootToleranceRules, type RootTolerances } from '../../verify/root.ts';
 import { solution, System, type Solution, type SystemMethod } from './system.ts';
 import type { RootResult } from './types.ts';
 

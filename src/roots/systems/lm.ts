@@ -10,8 +10,8 @@ import type { SquaresModel } from '../../least-squares/model.ts';
 import { foldColumns } from '../../kernels/fold.ts';
 import { copy, norm, subtract } from '../../linalg/vector.ts';
 import { hybrRules, readTypicalSizes, type HybrSettings } from './hybr.ts';
-import { errorShare, FULL_ACCURACY, RootTest } from './root-test.ts';
-import { Slopes } from './slopes.ts';
+import { errorShare, FULL_ACCURACY, RootTest } from '../../verify/root.ts';
+import { SystemJacobian } from './jacobian.ts';
 import {
   cloneIterate,
   isSettled,
@@ -86,7 +86,7 @@ class WeightedSquares implements SquaresModel {
   share = Infinity;
 
   private readonly system: System;
-  private readonly slopes: Slopes;
+  private readonly slopes: SystemJacobian;
   private readonly trial: Iterate;
   private readonly weights: Float64Array;
   private readonly scratch: Float64Array;
@@ -97,7 +97,7 @@ class WeightedSquares implements SquaresModel {
     const { run, space, equations } = (this.system = system);
     [this.run, this.space, this.rows, this.best] = [run, space, equations.outputs, equations.best];
     checkDenseSize(Math.max(this.rows, space.size), space.size, 'lm', 'For a square system, use method "krylov".');
-    this.slopes = new Slopes(system, options);
+    this.slopes = new SystemJacobian(system, options);
     this.current = cloneIterate(start);
     this.trial = cloneIterate(start);
     this.step = new Float64Array(space.size);

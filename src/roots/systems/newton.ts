@@ -7,9 +7,9 @@ import type { Subtask, Task } from '../../core/protocol.ts';
 import { readPattern } from '../../derivatives/sparse-pattern.ts';
 import { addScaled, allFinite, subtract } from '../../linalg/vector.ts';
 import { BandModel, bandwidths } from './band-model.ts';
-import { errorShare, FULL_ACCURACY, RootTest, type RootTolerances } from './root-test.ts';
+import { errorShare, FULL_ACCURACY, RootTest, type RootTolerances } from '../../verify/root.ts';
 import { ScaledModel } from './scaled-model.ts';
-import { hasJacobian, slopeRules, type SlopeOptions } from './slopes.ts';
+import { hasJacobian, slopeRules, type SlopeOptions } from './jacobian.ts';
 import { cloneIterate, solution, type Iterate, type Solution, type System, type SystemMethod } from './system.ts';
 
 export interface NewtonSettings extends SlopeOptions, RootTolerances {

@@ -3,13 +3,13 @@ import { checkDenseSize } from '../../core/dense-limit.ts';
 import type { Subtask } from '../../core/protocol.ts';
 import { hypotenuse } from '../../linalg/givens.ts';
 import { norm } from '../../linalg/vector.ts';
-import { Slopes, type SlopeOptions } from './slopes.ts';
+import { SystemJacobian, type SlopeOptions } from './jacobian.ts';
 import type { Factorization, Iterate, System } from './system.ts';
 import { UpdatedQr } from './updated-qr.ts';
 
 /** The linear model of a square system, in units in which its equations and its unknowns are all of a size. */
 export class ScaledModel {
-  readonly slopes: Slopes;
+  readonly slopes: SystemJacobian;
   readonly qr: UpdatedQr;
   readonly weights: Float64Array;
   readonly scales: Float64Array;
@@ -22,7 +22,7 @@ export class ScaledModel {
     const { space, run, workspace } = system;
     const { size } = space;
     checkDenseSize(size, size, run.method, 'Use method "krylov", which needs no matrix.');
-    this.slopes = new Slopes(system, options);
+    this.slopes = new SystemJacobian(system, options);
     this.qr = new UpdatedQr(size, workspace.vector(2 * size * size));
     this.weights = workspace.vector(size);
     this.scales = workspace.vector(size);

@@ -1,30 +1,20 @@
+import { cloneIterate, type Iterate, type Verdict } from '../../verify/equations.ts';
 import type { Rules } from '../../core/options.ts';
 import { serializable, toArray } from '../../core/point.ts';
 import { Report, type Task } from '../../core/protocol.ts';
 import type { Limits, Run } from '../../core/run.ts';
 import type { Space } from '../../core/space.ts';
-import type { Stop } from '../../core/status.ts';
 import { VectorFunction } from '../../core/vector-function.ts';
-import { copy, maxNorm, norm } from '../../linalg/vector.ts';
+import { maxNorm, norm } from '../../linalg/vector.ts';
 import { Workspace } from './workspace.ts';
 
-/** A point over the free variables, with the residuals there. */
-export interface Iterate {
-  x: Float64Array;
-  values: Float64Array;
-}
+export { cloneIterate, type Iterate, type Verdict };
 
 /** The last Jacobian approximation of `hybr` as J = Q·R, row-major, with Qᵀ times the residuals. */
 export interface Factorization {
   qTransposed: Float64Array;
   r: Float64Array;
   projected: Float64Array;
-}
-
-/** Why a method ended. */
-export interface Verdict extends Stop {
-  /** Set when the point is a root to rounding but misses the caller's tolerance, so that no other method can help. */
-  isAtFloor?: boolean;
 }
 
 /** Where a method ended, and why. */
@@ -86,12 +76,8 @@ export class System {
   }
 }
 
-export function cloneIterate({ x, values }: Iterate): Iterate {
-  return { x: copy(x, new Float64Array(x.length)), values: copy(values, new Float64Array(values.length)) };
-}
-
-export function solution({ status, message, isAtFloor }: Verdict, { x, values }: Iterate): Solution {
-  return { status, message, isAtFloor, x, values };
+export function solution({ status, message, evidence, isAtFloor }: Verdict, { x, values }: Iterate): Solution {
+  return { status, message, evidence, isAtFloor, x, values };
 }
 
 /** Whether a verdict leaves nothing to search for. */

@@ -13,7 +13,7 @@ import type { ExcitingMixingOptions } from './approximations/diagonal.ts';
 import type { KrylovOptions } from './approximations/krylov.ts';
 import type { DfSaneOptions } from './df-sane.ts';
 import type { InexactNewtonOptions } from './inexact-newton.ts';
-import type { RootTolerances } from './root-test.ts';
+import type { RootTolerances } from '../../verify/root.ts';
 
 interface RootPoint<P> {
   /** The point, in the shape of the start. */

@@ -1,6 +1,6 @@
 import { callable, fraction, nonNegative } from '../../core/options.ts';
 import { readNumber } from '../../core/replies.ts';
-import type { GlobalResult as Found, GlobalState } from '../../global/types.ts';
+import type { GlobalState } from '../../global/types.ts';
 import { item, type Numbers } from '../arrays.ts';
 import { readPairs, type BoundPairs } from '../bounds.ts';
 import { asksToStop, bind, type Extra, type Of, type WithArgs } from '../calls.ts';
@@ -50,6 +50,6 @@ export function direct<A extends Extra = []>(
   return { ...globalFields(found), status: statusNumber(found, numbers) };
 }
 
-function successNumber({ value, message }: Found<number[]>, target = -Infinity): number {
-  return value <= target ? 3 : message.includes('volume') ? 4 : 5;
+function successNumber({ value, cause }: ReturnType<typeof search>, target = -Infinity): number {
+  return value <= target ? 3 : cause === 'volume' ? 4 : 5;
 }

@@ -1,4 +1,5 @@
 // What the global methods share.
+import type { Stop } from '../../core/status.ts';
 import { globalJob } from '../../global/methods.ts';
 import type { GlobalResult as Found } from '../../global/types.ts';
 import { own, shared, table, type Settings } from '../keywords.ts';
@@ -21,8 +22,15 @@ export const globalKeywords = table(() => ({
   seed: shared.seed,
 }));
 
-export function search(method: string, f: unknown, bounds: unknown, settings: Settings): Found<number[]> {
-  return solveCounting(globalJob<number[]>(f, bounds, { ...settings, method }));
+/** The result, with the word for why the search stopped, if it has one. */
+export function search(
+  method: string,
+  f: unknown,
+  bounds: unknown,
+  settings: Settings,
+): Found<number[]> & Pick<Stop, 'cause'> {
+  const job = globalJob<number[]>(f, bounds, { ...settings, method });
+  return solveCounting({ ...job, finish: (stop, outcome) => ({ ...job.finish(stop, outcome), cause: stop.cause }) });
 }
 
 export function globalFields(found: Found<number[]>, callLimit = 'maxfun'): GlobalResult {

@@ -37,7 +37,7 @@ export class LbfgsInvHessProduct {
 
   /** The estimate times `x`. */
   matvec(x: ArrayLike<number>): number[] {
-    const pairs = { steps: this.steps, changes: this.changes, stiffness: 1, store: new VectorStore(this.shape[0]) };
+    const pairs = { steps: this.steps, changes: this.changes, theta: 1, store: new VectorStore(this.shape[0]) };
     return toArray(applyPairs(pairs, readVector(x, 'x', this.shape[0])));
   }
 

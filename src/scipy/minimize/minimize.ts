@@ -1,4 +1,4 @@
-import { minimizeJob } from '../../minimize/front-door.ts';
+import { minimizeJob } from '../../minimize/choose-method.ts';
 import type { MinimizeState } from '../../minimize/types.ts';
 import { readArray, type Argument, type Numbers } from '../arrays.ts';
 import type { BoundPairs } from '../bounds.ts';

@@ -1,6 +1,6 @@
 import { choose, count, nonNegative, numberThat } from '../../core/options.ts';
 import { readFinite } from '../../core/replies.ts';
-import { bracketMinimum, minimizeScalar, type MinimizeScalarOptions } from '../../roots/scalar/index.ts';
+import { bracketMinimum, minimizeScalar, type MinimizeScalarOptions } from '../../minimize/scalar/index.ts';
 import { item, readArray, type Numbers } from '../arrays.ts';
 import { bindScalar, type Extra, type Of, type WithArgs } from '../calls.ts';
 import { RuntimeError, warn } from '../errors.ts';

@@ -56,6 +56,7 @@ export function maximumLikelihood<const S extends Start<S>>(
   const { success, status, message, method, iterations, evaluations, gradientEvaluations, hessianEvaluations } = found;
   return {
     ...{ success, status, message, method, iterations, evaluations, gradientEvaluations, hessianEvaluations },
+    ...(found.evidence && { evidence: found.evidence }),
     params: found.x,
     stderr: space.vector(stderr) as Point<S>,
     covariance: space.matrix(covariance.data),

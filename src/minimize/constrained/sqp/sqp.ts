@@ -25,7 +25,7 @@ const FIRST_CAUTION = 3;
 const LATER_CAUTION = 30;
 /** With a slack for more rows than this, a step costs more than minimizing the violation alone. */
 const MOST_ELASTIC_ROWS = 1000;
-/** A step is corrected for the bend of the constraints when that costs more than this share of its promise. */
+/** A step is corrected for the bend of the constraints when that costs more than this share of its predictedReduction. */
 const BEND_SHARE = 0.02;
 
 export class Sqp implements Stepper {
@@ -45,7 +45,7 @@ export class Sqp implements Stepper {
   private isElastic = false;
   private hasSettled = false;
   /** The decrease of the merit that the linear model promises. */
-  private promise = 0;
+  private predictedReduction = 0;
   /** The longest step to try, in the variables' units. */
   private reach = LEAST_REACH;
   /** The length of the last step. */
@@ -146,9 +146,12 @@ export class Sqp implements Stepper {
       weights[i] = this.isElastic ? needed : Math.max(needed, (weights[i] + needed) / 2);
     }
     const remaining = this.isElastic ? problem.penalty(predicted, weights) : 0;
-    this.promise = problem.penalty(current.values, weights) - remaining - dot(current.gradient, step);
+    this.predictedReduction = problem.penalty(current.values, weights) - remaining - dot(current.gradient, step);
     // In exact arithmetic the step descends: if it does not, the Hessian has become too ill-conditioned.
-    return this.promise >= -100 * problem.valueNoise(weights) - 1e-12 * scales.objective && this.promise < Infinity;
+    return (
+      this.predictedReduction >= -100 * problem.valueNoise(weights) - 1e-12 * scales.objective &&
+      this.predictedReduction < Infinity
+    );
   }
 
   /** Rows that almost contradict each other are met only by a very long step, with multipliers larger still. */
@@ -166,7 +169,7 @@ export class Sqp implements Stepper {
     if (!problem.isFeasible()) return false;
     const { scales, current } = problem;
     const length = scales.length(this.step);
-    const gain = this.promise - problem.penalty(current.values, this.weights);
+    const gain = this.predictedReduction - problem.penalty(current.values, this.weights);
     if (curvature.age > 0 && this.isAbsolutelySettled(gain)) return true;
     if (!this.isNegligible(gain)) return false;
     // Where steps shrink only by a steady factor, as at a degenerate solution, all that are to come add up.
@@ -201,7 +204,7 @@ export class Sqp implements Stepper {
   }
 
   private isNegligible(gain: number): boolean {
-    return gain <= negligibleShare(this.tolerances) * this.problem.stake();
+    return gain <= negligibleShare(this.tolerances) * this.problem.objectiveScale();
   }
 
   private merit({ value, values }: Iterate): number {
@@ -210,22 +213,22 @@ export class Sqp implements Stepper {
 
   /** Shortens the step until the merit falls. The reply is the share of it that was taken, or 0. */
   private *search(): Subtask {
-    const { problem, step, promise } = this;
+    const { problem, step, predictedReduction } = this;
     const { current, trial, scales } = problem;
     const length = scales.length(step);
     const merit = this.merit(current);
     const noise = 4 * problem.valueNoise(this.weights);
-    const isBlind = promise <= noise;
+    const isBlind = predictedReduction <= noise;
     this.blindSteps = isBlind ? this.blindSteps + 1 : 0;
     if (this.blindSteps > MOST_BLIND_STEPS || length === 0) return 0;
     const greatestViolation = Math.max(10 * problem.relativeViolation(), 10 * this.reach);
     const shortest =
-      problem.isFeasible() && this.isNegligible(promise * Math.min(1, this.tolerances.xtol / length))
+      problem.isFeasible() && this.isNegligible(predictedReduction * Math.min(1, this.tolerances.xtol / length))
         ? Math.max(this.tolerances.xtol / 100, 1e-15)
         : 1e-13;
 
     const first = Math.min(1, this.reach / length);
-    for (let share = first; share === first || (share * length > shortest && share * promise > noise);) {
+    for (let share = first; share === first || (share * length > shortest && share * predictedReduction > noise);) {
       if (share === 1) copy(this.target, trial.x);
       else problem.aim(share, step);
       let isFinite = (yield problem.constrain(trial)) < Infinity;
@@ -233,13 +236,16 @@ export class Sqp implements Stepper {
       const isSane = isFinite && problem.relativeViolation(trial) <= greatestViolation;
       trial.value = isSane ? yield problem.valueAt(trial) : Infinity;
       const rise = isSane ? this.merit(trial) - merit : Infinity;
-      if (rise <= (isBlind ? noise : -SUFFICIENT_DECREASE * share * promise) && (yield problem.commit())) {
+      if (rise <= (isBlind ? noise : -SUFFICIENT_DECREASE * share * predictedReduction) && (yield problem.commit())) {
         this.taken = share * length;
-        this.reach = Math.max(LEAST_REACH, (share === first && rise <= -(share * promise) / 2 ? 4 : 0.5) * this.taken);
+        this.reach = Math.max(
+          LEAST_REACH,
+          (share === first && rise <= -(share * predictedReduction) / 2 ? 4 : 0.5) * this.taken,
+        );
         return share / first;
       }
       // The minimum of the parabola through what is known.
-      const factor = (share * promise) / (2 * (rise + share * promise));
+      const factor = (share * predictedReduction) / (2 * (rise + share * predictedReduction));
       share *= rise < Infinity && factor > 0 ? clamp(factor, 0.1, 0.5) : 0.3;
     }
     return 0;
@@ -247,7 +253,10 @@ export class Sqp implements Stepper {
 
   /** Whether the bend of the constraints would eat much of what the step promises: the Maratos effect. */
   private needsCorrection(): boolean {
-    return !this.isElastic && this.problem.penalty(this.problem.trial.values, this.weights) > BEND_SHARE * this.promise;
+    return (
+      !this.isElastic &&
+      this.problem.penalty(this.problem.trial.values, this.weights) > BEND_SHARE * this.predictedReduction
+    );
   }
 
   /** The second-order correction: solves the program again, with the error of the linearization taken off. */

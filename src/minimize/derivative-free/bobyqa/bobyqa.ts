@@ -6,7 +6,7 @@ import type { Subtask, Task } from '../../../core/protocol.ts';
 import { addScaled } from '../../../linalg/vector.ts';
 import { checkedSearch } from '../checked-search.ts';
 import { radiusRules, type RadiusOptions } from '../radii.ts';
-import { Site } from '../incumbent.ts';
+import { Incumbent } from '../incumbent.ts';
 import { Interpolation } from './interpolation.ts';
 import { ModelSearch } from './search.ts';
 
@@ -42,25 +42,25 @@ function* solve(objective: Objective, start: Candidate, options: Options): Task<
     throw new RangeError(`interpolationPoints must be from ${size + 2} to ${most}, but is ${count}.`);
   }
   checkDenseSize(count + size + 1, count + size + 1, 'bobyqa', 'Use l-bfgs-b.');
-  const site = new Site(objective, start, options, target);
-  if (initialRadius === undefined) yield site.survey(0.2);
-  else yield site.impose(initialRadius);
-  return yield* checkedSearch(site, () => search(site, count, options));
+  const incumbent = new Incumbent(objective, start, options, target);
+  if (initialRadius === undefined) yield incumbent.chooseInitialSteps(0.2);
+  else yield incumbent.impose(initialRadius);
+  return yield* checkedSearch(incumbent, () => search(incumbent, count, options));
 }
 
-function* search(site: Site, count: number, options: Options): Subtask {
-  const set = site.isFinished() ? undefined : yield* firstPoints(site, count);
-  return set ? yield new ModelSearch(site, set, options).run() : 0;
+function* search(incumbent: Incumbent, count: number, options: Options): Subtask {
+  const set = incumbent.isFinished() ? undefined : yield* firstPoints(incumbent, count);
+  return set ? yield new ModelSearch(incumbent, set, options).run() : 0;
 }
 
-/** The site's origin and steps, then a second point on each axis, then points that move two variables. */
-function* firstPoints(site: Site, count: number): Task<Interpolation | undefined> {
-  const { objective, origin, steps, neighbours } = site;
+/** The incumbent's origin and steps, then a second point on each axis, then points that move two variables. */
+function* firstPoints(incumbent: Incumbent, count: number): Task<Interpolation | undefined> {
+  const { objective, origin, steps, neighbours } = incumbent;
   const size = origin.length;
-  const axes = site.axes().map((axis) => axis.map(Math.sign));
+  const axes = incumbent.axes().map((axis) => axis.map(Math.sign));
   const points: Float64Array[] = [new Float64Array(size), ...axes];
   for (let j = 0; j < size && points.length < count; j++)
-    points.push(axes[j].map((sign) => sign * secondStep(site, j)));
+    points.push(axes[j].map((sign) => sign * secondStep(incumbent, j)));
   for (let gap = 1; points.length < count; gap++) {
     for (let j = gap; j < size && points.length < count; j++)
       points.push(addScaled(axes[j], 1, axes[j - gap], origin.slice()));
@@ -69,7 +69,7 @@ function* firstPoints(site: Site, count: number): Task<Interpolation | undefined
     objective.space.project(origin.map((position, j) => position + Math.abs(steps[j]) * point[j]));
   const further = new Float64Array(count - size - 1);
   yield objective.batch(further.length, (k) => place(points[size + 1 + k]), further);
-  const values = [site.originValue, ...neighbours, ...further];
+  const values = [incumbent.originValue, ...neighbours, ...further];
   for (let k = 0; k < count; k++) {
     // A point where the objective is not finite is drawn in towards the origin, from either side.
     for (let tries = 0; values[k] === Infinity; tries++) {
@@ -77,13 +77,13 @@ function* firstPoints(site: Site, count: number): Task<Interpolation | undefined
       points[k] = points[k].map((length) => length * (objective.space.bounded ? 0.3 : -0.3));
       values[k] = yield objective.value(place(points[k]));
     }
-    site.offer(place(points[k]), values[k]);
+    incumbent.offer(place(points[k]), values[k]);
   }
   return new Interpolation(points, values);
 }
 
 /** Where the second point on axis `j` goes, in units of the first step: opposite, else beyond, else halfway. */
-function secondStep({ objective, origin, steps }: Site, j: number): number {
+function secondStep({ objective, origin, steps }: Incumbent, j: number): number {
   const { lower, upper } = objective.space;
   return [-1, 2].find((k) => origin[j] + k * steps[j] >= lower[j] && origin[j] + k * steps[j] <= upper[j]) ?? 0.5;
 }

@@ -2,7 +2,7 @@ import { clamp } from '../../../core/numbers.ts';
 import { symmetricEigen } from '../../../linalg/eigh.ts';
 import { Matrix, times } from '../../../linalg/matrix.ts';
 import { addScaled, norm } from '../../../linalg/vector.ts';
-import type { Site } from '../incumbent.ts';
+import type { Incumbent } from '../incumbent.ts';
 
 /** The most by which one reshaping stretches or shrinks a direction, and the least that is worth the work. */
 const MOST_STRETCH = 3;
@@ -19,15 +19,15 @@ export interface Reshaping {
  * a round trust region and the Frobenius norm serve badly in a narrow valley. Within bounds, the axes only change length.
  */
 export class Frame {
-  private readonly site: Site;
+  private readonly incumbent: Incumbent;
   private readonly origin: Float64Array;
   private readonly axes: Matrix;
 
-  constructor(site: Site) {
-    this.site = site;
-    this.origin = site.origin.slice();
-    this.axes = Matrix.identity(site.x.length);
-    site.steps.forEach((step, j) => this.axes.set(j, j, Math.abs(step)));
+  constructor(incumbent: Incumbent) {
+    this.incumbent = incumbent;
+    this.origin = incumbent.origin.slice();
+    this.axes = Matrix.identity(incumbent.x.length);
+    incumbent.steps.forEach((step, j) => this.axes.set(j, j, Math.abs(step)));
   }
 
   /** The point with coordinates `u`. */
@@ -48,7 +48,7 @@ export class Frame {
   /** Goes part of the way to coordinates in which `hessian` is round. Returns nothing if it is round enough. */
   reshape(hessian: Matrix): Reshaping | undefined {
     const size = hessian.rows;
-    const { values, vectors } = this.site.objective.space.bounded
+    const { values, vectors } = this.incumbent.objective.space.bounded
       ? { values: this.origin.map((_, j) => hessian.get(j, j)), vectors: Matrix.identity(size) }
       : symmetricEigen(hessian);
     const largest = values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);

@@ -4,18 +4,18 @@ import type { Subtask } from '../../../core/protocol.ts';
 import { times } from '../../../linalg/matrix.ts';
 import { copy, dot, norm, scale, subtract } from '../../../linalg/vector.ts';
 import { Radii, type RadiusOptions } from '../radii.ts';
-import type { Site } from '../incumbent.ts';
+import type { Incumbent } from '../incumbent.ts';
 import { BoxStep } from './box-step.ts';
 import { Frame } from './frame.ts';
 import type { Interpolation } from './interpolation.ts';
 import { Model } from './model.ts';
 
-/** Beyond this trust radius the first steps were no guide to the scales, and the search had better start again. */
+/** Beyond this trust radius the first steps were no state to the scales, and the search had better start again. */
 const WIDEST = 1e4;
 
 /** One run of trust-region and geometry steps, from a fresh set of points until the radius is small. */
 export class ModelSearch {
-  private readonly site: Site;
+  private readonly incumbent: Incumbent;
   private readonly set: Interpolation;
   private readonly options: RadiusOptions;
   private readonly model: Model;
@@ -29,38 +29,38 @@ export class ModelSearch {
   private isSound = true;
   private iterations = 0;
 
-  constructor(site: Site, set: Interpolation, options: RadiusOptions) {
-    this.site = site;
+  constructor(incumbent: Incumbent, set: Interpolation, options: RadiusOptions) {
+    this.incumbent = incumbent;
     this.set = set;
     this.options = options;
     this.model = new Model(set);
-    this.frame = new Frame(site);
-    this.box = new BoxStep(site.x.length);
-    this.step = site.x.slice();
-    this.trial = site.x.slice();
+    this.frame = new Frame(incumbent);
+    this.box = new BoxStep(incumbent.x.length);
+    this.step = incumbent.x.slice();
+    this.trial = incumbent.x.slice();
   }
 
   *run(): Subtask {
-    const { site, model, radii, step } = this;
+    const { incumbent, model, radii, step } = this;
     this.isSound = model.rebuild();
-    while (this.isSound && radii.trust < WIDEST && !site.isFinished()) {
+    while (this.isSound && radii.trust < WIDEST && !incumbent.isFinished()) {
       this.plan();
       const length = Math.min(norm(step), radii.trust);
       let isExhausted = true;
       if (radii.isShort(length)) radii.set(radii.trust / 10);
       else {
         const ratio = yield this.tryStep(length);
-        yield site.objective.report(site.x, site.value);
+        yield incumbent.objective.report(incumbent.x, incumbent.value);
         if (ratio > 0.1) continue;
         isExhausted = !(ratio > 0) && Math.max(length, radii.trust) <= radii.floor;
       }
       const farthest = radii.isShort(length) && this.isAccurate() ? -1 : this.farPoint();
       if (farthest >= 0 && (yield this.improveGeometry(farthest))) continue;
-      if (isExhausted && !radii.refine(site.lastRadius(this.frame.spans(), this.options.finalRadius))) break;
+      if (isExhausted && !radii.refine(incumbent.lastRadius(this.frame.spans(), this.options.finalRadius))) break;
     }
     // The last step is short, but it is the model's best guess.
     this.plan();
-    if (this.isSound && norm(step) > 0 && !site.isFinished()) yield this.evaluate();
+    if (this.isSound && norm(step) > 0 && !incumbent.isFinished()) yield this.evaluate();
     return 0;
   }
 
@@ -162,8 +162,8 @@ export class ModelSearch {
 
   /** The value at `step` from the best point. A step to the side of the box lands exactly on the bound. */
   private *evaluate(): Subtask {
-    const { site, set, step, trial, errors, box } = this;
-    const { space } = site.objective;
+    const { incumbent, set, step, trial, errors, box } = this;
+    const { space } = incumbent.objective;
     this.frame.place(
       step.map((length, j) => set.base[j] + set.centre[j] + length),
       trial,
@@ -172,8 +172,8 @@ export class ModelSearch {
       if (step[j] - box.lower[j] < 1e-10 * this.radii.trust) trial[j] = space.lower[j];
       else if (box.upper[j] - step[j] < 1e-10 * this.radii.trust) trial[j] = space.upper[j];
     }
-    const value = yield site.objective.value(space.project(trial));
-    site.offer(trial, value);
+    const value = yield incumbent.objective.value(space.project(trial));
+    incumbent.offer(trial, value);
     errors.shift();
     errors.push(Math.abs(value - set.values[set.best] - this.model.predict(step)));
     return value;
@@ -182,7 +182,7 @@ export class ModelSearch {
   /** Measures the bounds from the best point. */
   private placeBox(): BoxStep {
     const { frame, set, box } = this;
-    const { lower, upper } = this.site.objective.space;
+    const { lower, upper } = this.incumbent.objective.space;
     for (let j = 0; j < lower.length; j++) {
       const centre = set.base[j] + set.centre[j];
       box.lower[j] = Math.min(frame.coordinateOf(j, lower[j]) - centre, 0);

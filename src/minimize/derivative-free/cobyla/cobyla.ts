@@ -13,7 +13,7 @@ import { UserProblem } from '../../constrained/user-problem.ts';
 import { hasConstraints } from '../../job.ts';
 import { checkedSearch, ON_TARGET } from '../checked-search.ts';
 import { radiusRules, type RadiusOptions } from '../radii.ts';
-import { Site } from '../incumbent.ts';
+import { Incumbent } from '../incumbent.ts';
 import { SimplexSearch } from './search.ts';
 
 /** The options of the method `cobyla`. */
@@ -51,26 +51,29 @@ function* solveWithinBounds(objective: Objective, start: Candidate, options: Opt
   const { run, space } = objective;
   checkDenseSize(space.size, space.size, 'cobyla', 'Use l-bfgs-b.');
   const problem = new UserProblem(objective, new Constraints(run, space, {}), {});
-  const site = new Site(objective, start, options, options.target);
-  site.resolution = Math.max(site.xtol, FIRST_RESOLUTION);
-  yield options.initialRadius === undefined ? site.survey(FIRST_REACH) : site.impose(options.initialRadius);
-  return yield* checkedSearch(site, () => searchFrom(site, problem, options));
+  const incumbent = new Incumbent(objective, start, options, options.target);
+  if (run.verifies) incumbent.resolution = Math.max(incumbent.xtol, FIRST_RESOLUTION);
+  yield options.initialRadius === undefined
+    ? incumbent.chooseInitialSteps(FIRST_REACH)
+    : incumbent.impose(options.initialRadius);
+  return yield* checkedSearch(incumbent, () => searchFrom(incumbent, problem, options));
 }
 
-function* searchFrom(site: Site, problem: UserProblem, options: Options): Subtask {
+function* searchFrom(incumbent: Incumbent, problem: UserProblem, options: Options): Subtask {
   const { current, objective, size } = problem;
   const { run } = objective;
   // Linear models crawl along a valley for ever, so the check gets a turn now and then.
-  const pause = run.evaluations + 100 * size;
+  const pause = run.verifies ? run.evaluations + 100 * size : Infinity;
   const isFinished = (): boolean => {
-    site.offer(current.x, current.value);
-    return site.isFinished() || run.evaluations > pause;
+    incumbent.offer(current.x, current.value);
+    return incumbent.isFinished() || run.evaluations > pause;
   };
-  copy(site.x, current.x);
-  current.value = site.value;
-  const search = new SimplexSearch(problem, Array.from(site.steps, Math.abs));
-  if (!site.isFinished()) yield* search.run(() => site.lastRadius(site.steps, options.finalRadius), isFinished);
-  return +site.offer(current.x, current.value);
+  copy(incumbent.x, current.x);
+  current.value = incumbent.value;
+  const search = new SimplexSearch(problem, Array.from(incumbent.steps, Math.abs));
+  if (!incumbent.isFinished())
+    yield* search.run(() => incumbent.lastRadius(incumbent.steps, options.finalRadius), isFinished);
+  return +incumbent.offer(current.x, current.value);
 }
 
 /** Runs searches for the supervisor of constrained methods, which judges the points that they reach. */
@@ -88,7 +91,7 @@ class Cobyla implements Stepper {
   constructor(problem: UserProblem, xtol: number, options: RadiusOptions) {
     this.problem = problem;
     this.options = options;
-    this.resolution = Math.max(xtol, FIRST_RESOLUTION);
+    this.resolution = problem.objective.run.verifies ? Math.max(xtol, FIRST_RESOLUTION) : xtol;
   }
 
   *advance(): Task<Pause> {

@@ -10,7 +10,7 @@ import { Radii } from '../radii.ts';
 import { LinearModels, meritRise, type Vertex } from './linear-models.ts';
 import { LinearStep } from './linear-step.ts';
 
-/** Beyond this trust radius the units are no guide any more, and the search had better start again. */
+/** Beyond this trust radius the units are no state any more, and the search had better start again. */
 const WIDEST = 100;
 
 /** One run of COBYLA, from a fresh simplex at the problem's current point, which it moves along. */

@@ -1,9 +1,16 @@
-import { checkRunOptions, nonNegative, type Rules, type RunOptions } from '../../../core/options.ts';
+import { checkRunOptions, flag, nonNegative, type Rules, type RunOptions } from '../../../core/options.ts';
 import { Counts, Report, type Task } from '../../../core/protocol.ts';
 import { readFinite } from '../../../core/replies.ts';
 import { Run } from '../../../core/run.ts';
-import type { Stop } from '../../../core/status.ts';
-import { addPoint, plainFunction, readValue, type Curve, type ScalarResult, type ScalarState } from '../../../parts/interval/curve.ts';
+import { converged, type Stop } from '../../../core/status.ts';
+import {
+  addPoint,
+  plainFunction,
+  readValue,
+  type Curve,
+  type ScalarResult,
+  type ScalarState,
+} from '../../../parts/interval/curve.ts';
 import type { Enclosure, RootTolerances } from './enclosure.ts';
 
 /** The options of every root finder of one variable. */
@@ -12,9 +19,9 @@ export interface RootFinderOptions extends RootTolerances, RunOptions<ScalarStat
 /** A bracketing method. */
 export type EnclosureClass = new (options: RootTolerances) => Enclosure;
 
-export const rootRules: Rules = { xtol: nonNegative, rtol: nonNegative, ftol: nonNegative };
+export const rootRules: Rules = { xtol: nonNegative, rtol: nonNegative, ftol: nonNegative, verify: flag };
 
-export const FOUND: Stop = { status: 'converged', message: 'Found a root.' };
+export const FOUND = converged('residual', 'Found a root.');
 
 /** Shrinks a bracket that has been started. It needs no limit, since a bracket cannot shrink for ever. */
 export function* enclose(curve: Curve, enclosure: Enclosure): Task<Stop> {
@@ -81,4 +88,12 @@ export function explain({ verdict = 'converged', x }: Enclosure): Stop {
   if (verdict === 'converged') return FOUND;
   const cause = verdict === 'not-finite' ? 'a stretch of NaN' : 'a pole or a jump';
   return { status: verdict, message: `f changes sign across ${cause} at ${x}. Try another bracket.` };
+}
+
+/** Ends a search with a root that has passed its test. */
+export function accept(curve: Curve, x: number, value: number): Stop {
+  curve.interval = undefined;
+  curve.x = x;
+  curve.value = value;
+  return FOUND;
 }

@@ -1,7 +1,8 @@
 import { EPSILON } from '../../../core/numbers.ts';
+import type { VerifyOptions } from '../../../core/options.ts';
 
 /** When a root is good enough. */
-export interface RootTolerances {
+export interface RootTolerances extends VerifyOptions {
   /** Absolute tolerance on x: the root is found to within `xtol + rtol·|x|`. Default 0. */
   xtol?: number;
   /** Relative tolerance on x. Default 4ε, about 9e-16. */
@@ -44,6 +45,7 @@ export class Enclosure {
   private xtol = NaN;
   private rtol = NaN;
   private ftol = NaN;
+  private verifies = true;
   /** Whether |f| is seen to fall as the bracket closes, as at a root but not at a pole or a jump. */
   private vanishes = false;
   /** The largest |f| away from the sign change. Only a pole exceeds it. */
@@ -62,10 +64,11 @@ export class Enclosure {
   }
 
   /** Sets the options for the searches to come. */
-  configure({ xtol = 0, rtol = DEFAULT_RTOL, ftol = 0 }: RootTolerances): this {
+  configure({ xtol = 0, rtol = DEFAULT_RTOL, ftol = 0, verify = true }: RootTolerances): this {
     this.xtol = xtol;
     this.rtol = rtol;
     this.ftol = ftol;
+    this.verifies = verify;
     return this;
   }
 
@@ -124,7 +127,8 @@ export class Enclosure {
     const isSpent = middle === x || middle === far;
     const isNarrow = isSpent || Math.abs(width) <= tolerance;
     const isFinite = Math.abs(this.farValue) < Infinity;
-    if (size <= this.ftol || (isNarrow && isFinite && this.vanishes && size < this.ceiling)) this.verdict = 'converged';
+    if (size <= this.ftol || (isNarrow && (!this.verifies || (isFinite && this.vanishes && size < this.ceiling))))
+      this.verdict = 'converged';
     else if (isSpent) this.verdict = 'discontinuity';
     else if (!(this.detours > 0 && this.skirtHole()) && !(steps > 2 && steps % 3 === 2 && this.halveExponent())) {
       // A narrow bracket that shows no root yet is halved further: a steep root looks like a jump from afar.

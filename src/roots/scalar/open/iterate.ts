@@ -1,10 +1,10 @@
+import { isTrueZero, touchesZero } from '../../../verify/scalar.ts';
 import { brief, clamp, EPSILON } from '../../../core/numbers.ts';
 import type { Evaluation, Task } from '../../../core/protocol.ts';
 import type { Stop } from '../../../core/status.ts';
 import type { Curve } from '../../../parts/interval/curve.ts';
-import { explain } from '../bracketing/enclose.ts';
+import { accept, explain } from '../bracketing/enclose.ts';
 import { DEFAULT_RTOL, Enclosure, type RootTolerances } from '../bracketing/enclosure.ts';
-import { accept, isTrueZero, touchesZero } from '../checks.ts';
 import type { Origin } from '../origin.ts';
 import type { DerivativeRequest } from './derivatives.ts';
 import type { Iterate, OpenMethod } from './step-rules.ts';

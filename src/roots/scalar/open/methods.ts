@@ -2,7 +2,13 @@ import { solve } from '../../../core/drive-sync.ts';
 import { checkRunOptions, type Rules } from '../../../core/options.ts';
 import type { Mode } from '../../../core/protocol.ts';
 import { Run, type Job } from '../../../core/run.ts';
-import { Curve, scalarJob, type ScalarDerivatives, type ScalarFunction, type ScalarResult } from '../../../parts/interval/curve.ts';
+import {
+  Curve,
+  scalarJob,
+  type ScalarDerivatives,
+  type ScalarFunction,
+  type ScalarResult,
+} from '../../../parts/interval/curve.ts';
 import { rootRules, type RootFinderOptions } from '../bracketing/enclose.ts';
 import { originRules, readOrigin, type OriginOptions } from '../origin.ts';
 import { derivativeRules, readDerivatives } from './derivatives.ts';

@@ -27,7 +27,7 @@ export interface KrylovOptions {
   inner?: 'lgmres' | 'gmres' | 'bicgstab' | 'cgs' | 'minres' | LinearSolver;
   /** The most iterations of the linear solver in each step. Default: 20 growing to 80 for `lgmres`, 80 for `gmres`, else 500. */
   innerIterations?: number;
-  /** A fixed share of the residual that the linear solver may leave. By default, Eisenstat and Walker's rule sets it. */
+  /** A fixed share of the residual that the linear solver may leave. By default, Eisenstat and LineSearchLoop's rule sets it. */
   innerTolerance?: number;
   /** How many earlier steps `lgmres` also searches along. Default 10. */
   outerVectors?: number;

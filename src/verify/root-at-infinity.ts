@@ -1,22 +1,17 @@
 // exp(x) has no root, yet far to the left it is zero to rounding, and then underflows. Such a root lies at infinity.
-import type { Evaluation, Task } from '../../core/protocol.ts';
-import { maxNorm } from '../../linalg/vector.ts';
-import type { Probes } from './probes.ts';
-import { cloneIterate, type Iterate, type System } from './system.ts';
-
-/** How many unknowns are looked at: those that have gone farthest. */
-const MOST_SUSPECTS = 3;
-/** A point is far away when it is this many times the size of the start. */
-const FAR = 1e6;
-/** An unknown's effect is faint at this share of what it is at the start: small, but above rounding. */
-const FAINT = 1e-6;
+import type { Subtask, Task } from '../core/protocol.ts';
+import { maxNorm } from '../linalg/vector.ts';
+import { cloneIterate, type Iterate, type System } from './equations.ts';
+import { findEdge } from './ray.ts';
+import type { Probes } from './residual-probes.ts';
+import { FAINT_EFFECT, LEAST_RESIDUAL, MOST_SUSPECTS, RUNAWAY, UNDERFLOW } from './thresholds.ts';
 
 /** The unknowns that have moved by more than their first size, farthest first. */
 function travellers(origin: Float64Array, x: Float64Array): number[] {
   const found: number[] = [];
   const reaches: number[] = [];
   for (let j = 0; j < x.length; j++) {
-    const reach = Math.abs(x[j] - origin[j]) / (Math.abs(origin[j]) || 1e-100);
+    const reach = Math.abs(x[j] - origin[j]) / (Math.abs(origin[j]) || UNDERFLOW);
     let place = found.length;
     if (!(reach > (place < MOST_SUSPECTS ? 1 : reaches[--place]))) continue;
     for (; place > 0 && reach > reaches[place - 1]; place--) {
@@ -37,7 +32,7 @@ export function* findRunaway(system: System, probes: Probes, current: Iterate): 
   const { x, values } = current;
   const suspects = travellers(system.origin.x, x);
   const isNumb = (i: number): boolean => Math.abs(probes.values[i]) <= 4 * Math.abs(values[i]);
-  const isFar = maxNorm(x) > FAR * (maxNorm(system.origin.x) || 1);
+  const isFar = maxNorm(x) > RUNAWAY * (maxNorm(system.origin.x) || 1);
   if (isFar && (yield* isLostInRounding(system, x))) return suspects[0];
   let suspect: number | undefined;
   for (const j of suspects) {
@@ -67,7 +62,7 @@ function* isLostInRounding({ equations }: System, x: Float64Array): Task<boolean
     x.map((position, j) => (2 + 1 / (j + 2)) * position),
     aside,
   );
-  return along.every((value, i) => Math.abs(value) <= 1e-12 * Math.abs(aside[i]));
+  return along.every((value, i) => Math.abs(value) <= 100 * LEAST_RESIDUAL * Math.abs(aside[i]));
 }
 
 /** Whether the watched residuals fade, and do not end at a hinge, as one unknown or all move from the start. */
@@ -78,25 +73,19 @@ function* fades(
   isWatched: (i: number) => boolean,
 ): Task<boolean> {
   const probe = cloneIterate(current);
-  const moveTo = (share: number): Evaluation => {
+  const moveTo = (share: number): Float64Array => {
     current.x.forEach((position, j) => {
-      if (moving !== 'all' && moving !== j) return;
-      probe.x[j] = share === 1 ? position : origin.x[j] + share * (position - origin.x[j]);
+      if (moving === 'all' || moving === j) probe.x[j] = origin.x[j] + share * (position - origin.x[j]);
     });
-    return equations.values(probe.x, probe.values);
+    return probe.x;
   };
-  yield moveTo(0);
+  yield equations.values(moveTo(0), probe.values);
   const whole = probe.values.map((value, i) => (isWatched(i) ? value - current.values[i] : 0));
-  const effect = (): number => maxNorm(whole.map((all, i) => (all ? (probe.values[i] - current.values[i]) / all : 0)));
-  if (!(effect() > 0)) return false;
-  // Just past the place where it is faint, an effect that ends at a hinge is nil, and one that fades is not.
-  let [strong, faint] = [1e-300, 1];
-  while (faint > 1.001 * strong) {
-    const share = Math.sqrt(strong) * Math.sqrt(faint);
-    yield moveTo(share);
-    if (effect() <= FAINT) faint = share;
-    else strong = share;
+  const shareOf = (part: (i: number) => number): number => maxNorm(whole.map((all, i) => all && part(i) / all));
+  function* effectAt(share: number): Subtask {
+    yield equations.values(moveTo(share), probe.values);
+    return shareOf((i) => probe.values[i] - current.values[i]);
   }
-  yield moveTo(Math.min(1, 1.02 * faint));
-  return effect() > 0 && effect() <= FAINT;
+  const noise = Math.min(LEAST_RESIDUAL + shareOf((i) => current.values[i]), FAINT_EFFECT);
+  return whole.some(Boolean) && (yield* findEdge(effectAt, 1, UNDERFLOW, [0], noise)).isAsymptote;
 }

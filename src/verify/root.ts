@@ -1,15 +1,23 @@
-import { brief } from '../../core/numbers.ts';
-import { callable, nonNegative, type Rules } from '../../core/options.ts';
-import type { Subtask, Task } from '../../core/protocol.ts';
-import { readNumber } from '../../core/replies.ts';
-import type { Stop } from '../../core/status.ts';
-import { allFinite, copy, maxNorm } from '../../linalg/vector.ts';
-import { findRunaway } from './fading.ts';
-import { Probes, strictness } from './probes.ts';
-import { cloneIterate, type Iterate, type System, type Verdict } from './system.ts';
+import {
+  LARGEST_UNLIKE,
+  LEAST_FALL,
+  LEAST_RESIDUAL,
+  LONGEST_PROBE,
+  PROBE_DIRECTIONS,
+  VANISHING,
+} from './thresholds.ts';
+import { brief } from '../core/numbers.ts';
+import { callable, flag, nonNegative, type Rules, type VerifyOptions } from '../core/options.ts';
+import type { Subtask, Task } from '../core/protocol.ts';
+import { readNumber } from '../core/replies.ts';
+import { converged, UNVERIFIED, type Stop } from '../core/status.ts';
+import { allFinite, copy, maxNorm } from '../linalg/vector.ts';
+import { findRunaway } from './root-at-infinity.ts';
+import { Probes, strictness } from './residual-probes.ts';
+import { cloneIterate, type Iterate, type System, type Verdict } from './equations.ts';
 
 /** What counts as a root. With neither `ftol` nor `relativeFtol`, the test depends on no units. */
-export interface RootTolerances {
+export interface RootTolerances extends VerifyOptions {
   /** An absolute bound on the largest residual. */
   ftol?: number;
   /** A bound on the largest residual, as a share of that at the start. */
@@ -28,6 +36,7 @@ export const rootToleranceRules: Rules = {
   xtol: nonNegative,
   absoluteXtol: nonNegative,
   norm: callable,
+  verify: flag,
 };
 
 /** How closely a method pursues a root by default. */
@@ -43,20 +52,10 @@ export interface Accuracy {
 export const FULL_ACCURACY: Accuracy = { xtol: 1e-10, floor: 1e-5, sinking: 1e-10 };
 export const MODEST_ACCURACY: Accuracy = { xtol: 1e-8, floor: 1e-2, sinking: 1 };
 
-/** The share of the first residuals, and of the way made, that may be left when a method stops of its own accord. */
-const LEAST_FALL = 1e-6;
-
-export const EXACT: Stop = { status: 'converged', message: 'Every residual is zero.' };
-const WITHIN_TOLERANCE: Stop = { status: 'converged', message: 'The residuals are within the tolerance.' };
-const NEGLIGIBLE: Stop = { status: 'converged', message: 'Every residual is negligible beside its change nearby.' };
-const AT_FLOOR: Stop = { status: 'converged', message: 'The residuals are as small as rounding or noise allows.' };
-
-/** More unknowns than this are taken for a field, whose faint parts are measured against its largest. */
-const LARGEST_UNLIKE = 16;
-/** A variable whose error is above this share of it has no digits to speak of. */
-const VAGUE = 1e-3;
-/** The least residual that is asked for, as a share of its terms. */
-const ROUNDING = 1e-14;
+export const EXACT = converged('residual', 'Every residual is zero.');
+const WITHIN_TOLERANCE = converged('user-tolerance', 'The residuals are within the tolerance.');
+const NEGLIGIBLE = converged('residual', 'Every residual is negligible beside its change nearby.');
+const AT_FLOOR = converged('residual', 'The residuals are as small as rounding or noise allows.');
 
 /**
  * Decides whether a point is a root. A method asks `isDue` after each step and then `confirm`, and asks `conclude`
@@ -152,17 +151,22 @@ export class RootTest {
 
   /** Checks a point that `isDue`, and may set its vanishing variables to zero. Gives nothing if it is no root yet. */
   *confirm(current: Iterate): Task<Stop | undefined> {
+    const { run } = this.system;
     if (this.bound !== undefined) return WITHIN_TOLERANCE;
+    if (!run.verifies) return UNVERIFIED;
+    const { calls } = run;
     const { allowed, errors, scales, options } = this;
     let point = current;
     if (options.absoluteXtol === undefined) {
       this.dropUnits(current.x);
       // A variable with no digits yet may be on its way to zero, or to a tiny root. Only zero itself can tell.
       let isVague = false;
-      for (let j = 0; j < errors.length; j++) isVague ||= errors[j] > VAGUE * scales[j];
-      if (isVague) point = yield* this.withZeros(current, (j) => errors[j] > VAGUE * scales[j]);
+      for (let j = 0; j < errors.length; j++) isVague ||= errors[j] > VANISHING * scales[j];
+      if (isVague) point = yield* this.withZeros(current, (j) => errors[j] > VANISHING * scales[j]);
     }
-    if (yield this.isNegligibleNearby(point)) return yield* this.accept(point, current, NEGLIGIBLE);
+    const stop = (yield this.isNegligibleNearby(point)) ? yield* this.accept(point, current, NEGLIGIBLE) : undefined;
+    run.checkCalls += run.calls - calls;
+    if (stop) return stop;
     this.system.deadEnd ??= cloneIterate(current);
     // Where the probes saw nothing, they say nothing of the next point.
     for (let i = 0; i < allowed.length; i++) {
@@ -175,6 +179,18 @@ export class RootTest {
   /** The verdict on a point that the method cannot improve. `cause` says why it cannot, as a sentence. */
   *conclude(current: Iterate, cause: string): Task<Verdict> {
     if (this.meetsBound(current.values)) return WITHIN_TOLERANCE;
+    const { run } = this.system;
+    if (!run.verifies) {
+      const hasFallen = this.bound === undefined && maxNorm(current.values) <= this.xtol * maxNorm(this.start.values);
+      return hasFallen ? UNVERIFIED : { status: 'stalled', message: cause };
+    }
+    const { calls } = run;
+    const verdict = yield* this.judgeFloor(current, cause);
+    run.checkCalls += run.calls - calls;
+    return verdict;
+  }
+
+  private *judgeFloor(current: Iterate, cause: string): Task<Verdict> {
     const point = allFinite(current.x) ? yield* this.findFloor(current) : undefined;
     if (!point) {
       this.system.deadEnd ??= cloneIterate(current);
@@ -189,12 +205,11 @@ export class RootTest {
 
   /** Checks the residuals one by one. A jump, a pole or an equation in small units that was left behind fails here. */
   private *isNegligibleNearby({ x, values }: Iterate): Subtask {
-    const distance = Math.min(0.1, Math.sqrt(Math.max(this.xtol, 1e-8)));
+    const distance = Math.min(LONGEST_PROBE, Math.sqrt(Math.max(this.xtol, 1e-8)));
     const isOwn = this.options.xtol === undefined && this.options.absoluteXtol === undefined;
-    const share = isOwn ? Math.max(ROUNDING / distance, distance * strictness(x)) : distance;
+    const share = isOwn ? Math.max(LEAST_RESIDUAL / distance, distance * strictness(x)) : distance;
     if (maxNorm(values) === 0) return 1;
-    // Terms may cancel along one direction, but hardly along several.
-    for (let direction = 0; direction < 4; direction++) {
+    for (let direction = 0; direction < PROBE_DIRECTIONS; direction++) {
       yield this.probes.measure(x, direction % 2 === 0 ? distance : -distance, direction);
       if (this.probes.allow(values, share, this.allowed, direction === 0)) return 1;
     }
@@ -226,7 +241,7 @@ export class RootTest {
     if (!allFinite(values) || !(yield* probes.isAtFloor(point))) return false;
     const units = scales.slice();
     this.dropUnits(x);
-    if (scales.every((scale, j) => scale > 1e-3 * units[j]) || (yield this.isNegligibleNearby(point))) return true;
+    if (scales.every((scale, j) => scale > VANISHING * units[j]) || (yield this.isNegligibleNearby(point))) return true;
     const rows = Array.from(values.keys()).filter((i) => Math.abs(values[i]) > allowed[i]);
     allowed.fill(0);
     this.resize(x, 1);
@@ -270,7 +285,7 @@ export class RootTest {
     let runaway = 1;
     for (let j = 0; j < x.length; j++) {
       largest = Math.max(largest, usual[j], Math.min(1, Math.abs(x[j])));
-      runaway = Math.max(runaway, (1e-6 * Math.abs(x[j])) / Math.max(1, Math.abs(origin[j])));
+      runaway = Math.max(runaway, (LEAST_FALL * Math.abs(x[j])) / Math.max(1, Math.abs(origin[j])));
     }
     for (let j = 0; j < x.length; j++) {
       // A variable that began at zero and has stayed near it borrows its unit from the others.

@@ -6,7 +6,7 @@ import { maxNorm } from '../../linalg/vector.ts';
 import type { Workspace } from './workspace.ts';
 
 /** The equations, each divided by its size at one point, so that no one of them sets every difference step. */
-export class LevelledEquations implements Sampled {
+export class RowScaledEquations implements Sampled {
   readonly space: Space;
   readonly outputs: number;
   readonly sizes: Float64Array;

@@ -5,7 +5,7 @@ import { Differences } from '../../derivatives/differences.ts';
 import { Jacobian, jacobianRules, type JacobianOptions } from '../../derivatives/jacobian.ts';
 import { SparseDifferences } from '../../derivatives/sparse-differences.ts';
 import { readPattern, sparsityRules, type SparsityOptions } from '../../derivatives/sparse-pattern.ts';
-import { LevelledEquations } from './levelled.ts';
+import { RowScaledEquations } from './row-scaled.ts';
 import type { Iterate, System } from './system.ts';
 
 export interface SlopeOptions extends JacobianOptions, SparsityOptions {}
@@ -20,10 +20,10 @@ interface RaisedFloor {
 }
 
 /** The dense Jacobian of a system: given, exact, differenced, or differenced in groups. */
-export class Slopes {
+export class SystemJacobian {
   /** The Jacobian at the last point, column after column. An entry that is not finite counts as zero. */
   readonly columns: Float64Array;
-  private readonly levelled: LevelledEquations;
+  private readonly levelled: RowScaledEquations;
   private readonly source: Jacobian | Differences | SparseDifferences;
   /** The largest that each variable has been. */
   private readonly largest: Float64Array;
@@ -34,7 +34,7 @@ export class Slopes {
     const pattern = readPattern(options, space, outputs);
     this.columns = workspace.vector(space.size * outputs);
     this.largest = workspace.vector(space.size);
-    this.levelled = new LevelledEquations(equations, workspace);
+    this.levelled = new RowScaledEquations(equations, workspace);
     if (hasJacobian(equations, options)) this.source = new Jacobian(equations, options);
     else if (pattern) this.source = new SparseDifferences(this.levelled, pattern, options);
     else this.source = new Differences(this.levelled, options);

@@ -1,17 +1,20 @@
 // Evidence about a point that needs no derivative and no units: each residual is compared with its own change nearby.
-import { EPSILON } from '../../core/numbers.ts';
-import type { Evaluation, Task } from '../../core/protocol.ts';
-import { probePosition } from '../../derivatives/step-scales.ts';
-import { copy, maxNorm, norm } from '../../linalg/vector.ts';
-import type { Iterate, System } from './system.ts';
-
-/** How far, as a share of each variable's scale, a probe goes to learn the size of an equation's terms. */
-const FAR = 0.1;
-/** The most that noise in an equation may be, and the most that rounding is, as shares of that size. */
-const NOISE = 1e-4;
-const ROUNDING = 1e-11;
-/** Numbers below this are on their way to underflow. */
-const VANISHING = 1e-290;
+import { irregular } from './sampler.ts';
+import {
+  CLEAR_OF_ROUNDING,
+  LEAST_FALL,
+  LEAST_RANGE,
+  LONGEST_PROBE,
+  NOISE_STEP,
+  RESIDUAL_NOISE,
+  RESIDUAL_ROUNDING,
+  ROUNDING,
+  UNDERFLOW,
+} from './thresholds.ts';
+import type { Evaluation, Task } from '../core/protocol.ts';
+import { probePosition } from '../derivatives/step-scales.ts';
+import { copy, maxNorm, norm } from '../linalg/vector.ts';
+import type { Iterate, System } from './equations.ts';
 
 /** Measures how the residuals change around a point, along directions that look random but always repeat. */
 export class Probes {
@@ -32,7 +35,7 @@ export class Probes {
   measure(x: Float64Array, distance: number, direction: number): Evaluation {
     const { lower, upper } = this.system.space;
     for (let j = 0; j < x.length; j++) {
-      const component = distance * scatter(j, direction);
+      const component = distance * irregular(j, direction);
       const step = Math.abs(component) * this.scales[j];
       this.x[j] = step > 0 ? probePosition(x[j], step, component > 0 ? 1 : -1, lower[j], upper[j]) : x[j];
     }
@@ -44,7 +47,7 @@ export class Probes {
     let isSmall = true;
     for (let i = 0; i < values.length; i++) {
       const change = Math.abs(this.values[i] - values[i]);
-      const limit = change > VANISHING && change < Infinity ? share * change : 0;
+      const limit = change > UNDERFLOW && change < Infinity ? share * change : 0;
       if (isFirst || limit > allowed[i]) allowed[i] = limit;
       isSmall &&= Math.abs(values[i]) <= allowed[i];
     }
@@ -54,7 +57,7 @@ export class Probes {
   /** Requests the residuals with variable `j` a little farther on its way from the start, unless a bound stops it. */
   overshoot(x: Float64Array, j: number): Evaluation | undefined {
     const { origin, space, equations } = this.system;
-    const position = x[j] + FAR * (x[j] - origin.x[j]);
+    const position = x[j] + LONGEST_PROBE * (x[j] - origin.x[j]);
     if (!(position > space.lower[j] && position < space.upper[j])) return undefined;
     copy(x, this.x)[j] = position;
     return equations.values(this.x, this.values);
@@ -63,33 +66,34 @@ export class Probes {
   /** The same with every variable, as far as the bounds allow. One that has not moved is moved too. */
   overshootAll(x: Float64Array): Evaluation {
     const { origin, equations } = this.system;
-    for (let j = 0; j < x.length; j++) this.x[j] = x[j] + FAR * (x[j] - origin.x[j] || x[j] || 1);
+    for (let j = 0; j < x.length; j++) this.x[j] = x[j] + LONGEST_PROBE * (x[j] - origin.x[j] || x[j] || 1);
     return equations.values(this.x, this.values);
   }
 
   /** Whether every residual is as near zero as rounding, or the function's own noise, lets it be. */
   *isAtFloor({ x, values }: Iterate): Task<boolean> {
     const sizes = yield* this.termSizes({ x, values });
-    if (values.some((value, i) => Math.abs(value) > (sizes[i] > VANISHING ? NOISE * sizes[i] : 0))) return false;
+    if (values.some((value, i) => Math.abs(value) > (sizes[i] > UNDERFLOW ? RESIDUAL_NOISE * sizes[i] : 0)))
+      return false;
 
     const { origin, deadEnd = origin } = this.system;
     if ([origin, deadEnd].some((other) => ranAwayFrom(other, { x, values }, sizes))) return false;
     if (yield* this.isWorseThanStart(values)) return false;
 
     // Near a multiple root, methods stall short of rounding. But a large variable can make any residual look small.
-    const hasFallen = norm(values) <= 1e-6 * norm(origin.values);
-    const rounding = ROUNDING * Math.max(0.01, strictness(x));
+    const hasFallen = norm(values) <= LEAST_FALL * norm(origin.values);
+    const rounding = RESIDUAL_ROUNDING * Math.max(0.01, strictness(x));
     // Noise shows in the first changes on a ladder of ever longer probes; a smooth function's are minute.
     const changesSeen = new Uint8Array(values.length);
     let open = Array.from(values.keys()).filter((i) => values[i] !== 0);
-    for (let distance = 4 * EPSILON, rung = 0; distance < 1e-3 && open.length > 0; distance *= 4, rung++) {
+    for (let distance = ROUNDING, rung = 0; distance < LEAST_RANGE && open.length > 0; distance *= 4, rung++) {
       for (const side of [1, -1]) {
         yield this.measure(x, side * distance, rung);
         open = open.filter((i) => {
           const size = Math.abs(values[i]);
           const change = Math.abs(this.values[i] - values[i]);
           if (!(change > 0 && change < Infinity)) return true;
-          const isNoise = changesSeen[i]++ < 4 && size <= 8 * change;
+          const isNoise = changesSeen[i]++ < 4 && size <= NOISE_STEP * change;
           const canFall = hasFallen && size <= rounding * sizes[i] && this.values[i] / values[i] <= 0.5;
           return !isNoise && !canFall;
         });
@@ -105,11 +109,12 @@ export class Probes {
   *areStairs({ x, values }: Iterate, rows: number[]): Task<boolean> {
     const highest = new Float64Array(values.length);
     let open = rows;
-    for (let distance = 1e-60, rung = 0; Math.abs(distance) < 1e-3 && open.length > 0; distance *= -4, rung++) {
+    for (let distance = 1e-60, rung = 0; Math.abs(distance) < LEAST_RANGE && open.length > 0; distance *= -4, rung++) {
       yield this.measure(x, distance, rung >> 1);
       open = open.filter((i) => {
         const change = Math.abs(this.values[i] - values[i]);
-        const isStair = change < Infinity && Math.abs(values[i]) <= 8 * change && change > 1e4 * highest[i];
+        const isStair =
+          change < Infinity && Math.abs(values[i]) <= NOISE_STEP * change && change > CLEAR_OF_ROUNDING * highest[i];
         if (change > highest[i]) highest[i] = change;
         return !isStair || rung < 2;
       });
@@ -127,16 +132,16 @@ export class Probes {
       system,
       origin.x.map((position) => Math.abs(position) || 1),
     ).termSizes(origin);
-    return values.some((value, i) => Math.abs(value) > Math.max(highest, NOISE * sizes[i]));
+    return values.some((value, i) => Math.abs(value) > Math.max(highest, RESIDUAL_NOISE * sizes[i]));
   }
 
   /** How much each residual changes over a fair distance: on its gentler side, since a cliff proves nothing. */
   private *termSizes({ x, values }: Iterate): Task<Float64Array> {
     const sizes = new Float64Array(values.length);
     for (let direction = 0; direction < 3; direction++) {
-      yield this.measure(x, FAR, direction);
+      yield this.measure(x, LONGEST_PROBE, direction);
       const ahead = this.values.slice();
-      yield this.measure(x, -FAR, direction);
+      yield this.measure(x, -LONGEST_PROBE, direction);
       values.forEach((value, i) => {
         const change = Math.min(finiteOrInfinity(ahead[i] - value), finiteOrInfinity(this.values[i] - value));
         if (change < Infinity) sizes[i] = Math.max(sizes[i], change);
@@ -155,17 +160,9 @@ export function strictness(x: Float64Array): number {
 function ranAwayFrom(other: Iterate, candidate: Iterate, sizes: Float64Array): boolean {
   const relative = ({ values }: Iterate): number =>
     maxNorm(values.map((value, i) => (sizes[i] > 0 ? value / sizes[i] : 0)));
-  return maxNorm(candidate.x) > 10 * maxNorm(other.x) && relative(candidate) > NOISE * relative(other);
+  return maxNorm(candidate.x) > 10 * maxNorm(other.x) && relative(candidate) > RESIDUAL_NOISE * relative(other);
 }
 
 function finiteOrInfinity(change: number): number {
   return Number.isNaN(change) ? Infinity : Math.abs(change);
-}
-
-/** A hash of its arguments, of either sign and between 0.5 and 1 in size. */
-function scatter(index: number, direction: number): number {
-  let word = Math.imul(index + 1, 0x9e3779b1) ^ Math.imul(direction + 1, 0x85ebca6b);
-  word = Math.imul(word ^ (word >>> 15), 0x2c1b3c6d);
-  word = Math.imul(word ^ (word >>> 13), 0x297a2d39);
-  return word / 2 ** 32 + (word < 0 ? -0.5 : 0.5);
 }

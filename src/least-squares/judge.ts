@@ -1,0 +1,145 @@
+import type { Task } from '../core/protocol.ts';
+import { UNVERIFIED, type EvidenceKind, type Stop } from '../core/status.ts';
+import { isSuccess, type Finding } from '../verify/evidence.ts';
+import { testSquares } from '../verify/least-squares.ts';
+import { Verifier, type Subject } from '../verify/resume.ts';
+import { VariableScaleTracker } from '../verify/scales.ts';
+import { FEW_VARIABLES, FORWARD_INDEPENDENCE, NEARLY_DEPENDENT, STALLED_COSINE } from '../verify/thresholds.ts';
+import { blindDirections } from './blind-directions.ts';
+import type { ConvergenceRateMonitor } from './methods/convergence-rate.ts';
+import type { SquaresModel } from './model.ts';
+import type { Region } from './region.ts';
+import type { Stationarity } from './stationarity.ts';
+
+/** The trust-region loop at a pause. */
+export interface PausedLoop {
+  readonly model: SquaresModel;
+  readonly region: Region;
+  readonly tests: Stationarity;
+  readonly rate: ConvergenceRateMonitor;
+  readonly norm: number;
+  /** Makes the point that was measured last the current one. */
+  moveTo(x: Float64Array, norm: number): void;
+}
+
+/** A stop, and whether the Jacobian there has lost rank, so that a better point may lie elsewhere. */
+export interface Judgement extends Stop {
+  degenerate?: boolean;
+}
+
+/** Decides on a point where a least-squares method has paused. */
+export class Judge implements Subject {
+  readonly run: Subject['run'];
+  readonly scales: VariableScaleTracker;
+  private readonly loop: PausedLoop;
+  private readonly verifier: Verifier;
+  /** Whether values showed a smooth descent where the Jacobian gave none. */
+  private isRefuted = false;
+  private basis: Float64Array[] | undefined = undefined;
+
+  constructor(loop: PausedLoop) {
+    this.run = loop.model.run;
+    this.scales = new VariableScaleTracker(loop.model.space);
+    this.loop = loop;
+    this.verifier = new Verifier(this, Infinity);
+  }
+
+  /** The point passed a first-order test for `reason`, or else steps stalled there. Returns nothing to carry on. */
+  *decide(reason: string | undefined): Task<Judgement | undefined> {
+    const { model, region, tests, rate, norm } = this.loop;
+    const { subspace, local, x } = region;
+    if (!this.run.verifies) {
+      if (reason === undefined && model.refine()) return undefined;
+      return reason !== undefined || tests.sloping().length === 0 ? UNVERIFIED : this.noDescent(tests.sloping()[0]);
+    }
+    if ((reason === undefined || subspace.independence < FORWARD_INDEPENDENCE) && model.refine()) return undefined;
+    const weak = local.movable.filter((j) => tests.isWeak(j));
+    const isStalled = reason === undefined || tests.steepest() !== undefined;
+    const isInValley = isStalled && subspace.independence < NEARLY_DEPENDENT;
+    const runaway = isInValley ? rate.runaway(x) : undefined;
+    if (runaway !== undefined)
+      return this.stall(runaway, (name) => `in a valley along which ${name} grows without end`);
+    const hasLostRank = (weak.length > 0 || subspace.rowSpace !== undefined) && !tests.hasVanished();
+    const sloping = isStalled ? tests.sloping().filter((j) => !weak.includes(j)) : [];
+    const isByValues = isStalled && x.length <= FEW_VARIABLES;
+    if (sloping.length > 0 && !isByValues) return this.noDescent(sloping[0]);
+    const idle = isStalled ? [] : tests.idle();
+    let stop: Judgement = firstOrder(this.loop, hasLostRank ? 'flat' : 'first-order', reason);
+    if (isByValues || hasLostRank || idle.length > 0) {
+      this.basis = isByValues ? undefined : blindDirections(region, weak, idle);
+      const found = yield* this.verifier.decide(true);
+      const { verdict, isNoisy, step, gain, noise } = this.verifier.finding as Finding;
+      if (this.isRefuted && sloping.length > 0) return this.noDescent(sloping[0]);
+      if (!found || this.loop.norm !== norm) return undefined;
+      if (verdict === 'asymptote' || verdict === 'plateau')
+        return this.stall(weak[0] ?? this.farthest(), (name) => `on a plateau: ${name} has no effect here`);
+      if (verdict === 'jump')
+        return this.stall(sloping[0] ?? tests.steepest() ?? 0, (name) => `at a jump of the residuals along ${name}`);
+      if (found.cause === 'valley')
+        return this.stall(this.farthest(), (name) => `in a valley along which ${name} grows without end`);
+      if (found.status !== 'converged' && (isByValues || verdict !== 'rough'))
+        return this.noDescent(sloping[0] ?? this.farthest());
+      if (isByValues || isNoisy) {
+        const kind = (isSuccess(verdict) ? verdict : 'noise-limited') as EvidenceKind;
+        const message = isSuccess(verdict) ? found.message : stop.message;
+        stop = {
+          status: 'converged',
+          message,
+          evidence: { kind, step, gain: gain * norm ** 2, noise: noise * norm ** 2 },
+        };
+      }
+    }
+    stop.degenerate = hasLostRank || isInValley;
+    return stop;
+  }
+
+  test(isNoisy: boolean): Task<Finding> {
+    const { model, region, tests, norm } = this.loop;
+    this.scales.visit(region.x);
+    const point = { x: region.x, norm, rounding: tests.costNoise() };
+    return testSquares(model, point, this.scales, { ftol: tests.ftol, basis: this.basis }, isNoisy);
+  }
+
+  *moveTo({ x, verdict, isAsPredicted, model }: Finding): Task<void> {
+    const { loop } = this;
+    if (verdict !== 'lower') return;
+    this.isRefuted ||=
+      loop.model.derivatives === 'exact' && !this.basis && isAsPredicted && (model?.gain ?? 0) > STALLED_COSINE;
+    const norm = yield loop.model.measure(x);
+    if (norm < Infinity) loop.moveTo(x, norm);
+  }
+
+  private farthest(): number {
+    const { x } = this.loop.region;
+    const reaches = x.map((position, j) => Math.abs(position / (this.loop.model.space.start[j] || 1)));
+    return Math.max(0, reaches.indexOf(Math.max(...reaches)));
+  }
+
+  private stall(variable: number, describe: (name: string) => string): Stop {
+    const name = this.loop.model.space.label(variable);
+    return { status: 'stalled', message: `Stalled ${describe(name)}. Try another start, or bounds for ${name}.` };
+  }
+
+  private noDescent(variable: number): Stop {
+    const { derivatives, space } = this.loop.model;
+    const advice =
+      derivatives === 'exact'
+        ? 'Check the Jacobian if you gave one, and whether the function is smooth here.'
+        : 'If the function is noisy, set differenceStep; otherwise try another start.';
+    return {
+      status: 'stalled',
+      message: `Stalled: no step helps, though the cost slopes along ${space.label(variable)}. ${advice}`,
+    };
+  }
+}
+
+/** The success of a point that passed a test on its Gauss-Newton step. */
+function firstOrder({ region, tests, norm }: PausedLoop, kind: EvidenceKind, reason: string | undefined): Stop {
+  const gain = region.subspace.removable() ** 2;
+  const evidence = { kind, step: tests.stepLength(), gain, noise: tests.costNoise() * norm ** 2 };
+  return {
+    status: 'converged',
+    message: `Converged: ${reason ?? 'the gradient vanishes, and no step lowers the cost'}.`,
+    evidence,
+  };
+}

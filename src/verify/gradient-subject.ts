@@ -1,0 +1,121 @@
+import type { Candidate } from '../core/minimizer.ts';
+import type { Objective } from '../core/objective.ts';
+import type { Request, Subtask, Task } from '../core/protocol.ts';
+import type { Run } from '../core/run.ts';
+import type { Gradient } from '../derivatives/gradient.ts';
+import { addScaled, allFinite, areEqual, copy, subtract } from '../linalg/vector.ts';
+import type { Iterate } from '../parts/iterate.ts';
+import { gradientOf, modelFromKrylov, modelFromProducts, type Derivatives } from './derivative-model.ts';
+import type { Finding } from './evidence.ts';
+import type { MinimumSettings } from './minimum.ts';
+import type { Model } from './quadratic-model.ts';
+import { testPoint, type Subject } from './resume.ts';
+import type { Sampler } from './sampler.ts';
+import { VariableScaleTracker } from './scales.ts';
+import { FEW_VARIABLES, MANY_VARIABLES, MOST_PRODUCTS } from './thresholds.ts';
+
+/** Requests the exact, row-major Hessian at the current point. */
+export type HessianSource = (out: Float64Array) => Request;
+
+/** The point of a method that follows a gradient, with the models that its derivatives allow. */
+export class GradientSubject implements Subject, Derivatives {
+  readonly run: Run;
+  readonly scales: VariableScaleTracker;
+  hessian: HessianSource | undefined = undefined;
+  /** A point at which values found a descent that a supplied gradient had not. */
+  doubted: Iterate | undefined = undefined;
+  private readonly objective: Objective;
+  private readonly source: Gradient;
+  private readonly current: Iterate;
+  private readonly tolerances: MinimumSettings;
+  private matrix: Float64Array | undefined = undefined;
+
+  /** `current` is the method's own point, which it keeps up to date. */
+  constructor(objective: Objective, source: Gradient, current: Iterate, tolerances: MinimumSettings) {
+    this.run = objective.run;
+    this.scales = new VariableScaleTracker(objective.space);
+    this.objective = objective;
+    this.source = source;
+    this.current = current;
+    this.tolerances = tolerances;
+  }
+
+  get gradient(): Float64Array {
+    return this.current.gradient;
+  }
+
+  get isExact(): boolean {
+    return this.hessian !== undefined;
+  }
+
+  *test(isNoisy: boolean): Task<Finding> {
+    const { objective, source, current, scales } = this;
+    const { xtol, ftol, absoluteFtol } = this.tolerances;
+    const { size } = objective.space;
+    const isSupplied = !source.differences;
+    const sources = [];
+    if (size > (isSupplied ? FEW_VARIABLES : MANY_VARIABLES / 2) && (!this.hessian || size > MANY_VARIABLES))
+      sources.push((sampler: Sampler) => this.byKrylov(sampler));
+    if (isSupplied && size <= MANY_VARIABLES) sources.push((sampler: Sampler) => modelFromProducts(sampler, this));
+    this.matrix = undefined;
+    const subgradient = isSupplied && size > FEW_VARIABLES ? source.at : undefined;
+    const settings = { xtol, ftol, absoluteFtol, sources, subgradient, isLarge: size > MANY_VARIABLES };
+    const finding = yield* testPoint(objective, current, scales, settings, isNoisy);
+    const { verdict, model } = finding;
+    const isBorneOut =
+      model?.fit === 'good' && !model.steps && model.lines.every(({ kind, image }) => image ?? kind === 'held');
+    if (
+      isSupplied &&
+      !objective.formula &&
+      !isBorneOut &&
+      !finding.isNoisy &&
+      (verdict === 'lower' || verdict === 'rough')
+    )
+      this.doubted ??= { x: current.x.slice(), value: current.value, gradient: current.gradient.slice() };
+    return finding;
+  }
+
+  moveTo({ x, value, verdict, model }: Finding): Task<void> | void {
+    const { current } = this;
+    if (verdict === 'lower' || !this.source.differences || !model?.steps) {
+      return areEqual(x, current.x) ? undefined : this.move({ x, value });
+    }
+    // The model's gradient is better than forward differences, and costs nothing.
+    gradientOf(model, areEqual(x, current.x) ? 0 : 1, current.gradient);
+    copy(x, current.x);
+    current.value = value;
+  }
+
+  *multiply(step: Float64Array, out: Float64Array): Subtask<void> {
+    const { objective, source, current, hessian } = this;
+    const size = step.length;
+    if (hessian && size <= MANY_VARIABLES) {
+      if (!this.matrix) yield hessian((this.matrix = new Float64Array(size * size)));
+      for (let i = 0; i < size; i++)
+        for (let j = 0; j < size; j++) out[i] += step[j] && this.matrix[i * size + j] * step[j];
+      return;
+    }
+    const probe = objective.space.project(addScaled(current.x, 1, step, new Float64Array(size)));
+    yield source.at(probe, source.differences ? yield objective.value(probe) : current.value, out);
+    subtract(out, current.gradient, out);
+  }
+
+  /** Where the whole Hessian is affordable, conjugate gradients stand in for it only if they converge sooner. */
+  private *byKrylov(sampler: Sampler): Task<Model | undefined> {
+    const { source, current } = this;
+    const size = current.x.length;
+    if (source.refine()) yield source.at(current.x, current.value, current.gradient);
+    const model = yield* modelFromKrylov(sampler, this, size > MANY_VARIABLES ? MOST_PRODUCTS : size / 3);
+    const isFar = model.gain > sampler.signal && sampler.lengthOf(model.step) > 10 * sampler.probe;
+    return size > MANY_VARIABLES || model.shape === 'rises' || isFar ? model : undefined;
+  }
+
+  private *move({ x, value }: Candidate): Subtask<void> {
+    const { current } = this;
+    const gradient = new Float64Array(x.length);
+    yield this.source.at(x, value, gradient);
+    if (allFinite(gradient)) copy(gradient, current.gradient);
+    copy(x, current.x);
+    current.value = value;
+  }
+}

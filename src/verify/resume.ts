@@ -1,0 +1,87 @@
+import type { Candidate } from '../core/minimizer.ts';
+import type { Task } from '../core/protocol.ts';
+import type { Run } from '../core/run.ts';
+import type { Stop } from '../core/status.ts';
+import { isSuccess, stopFor, type Finding } from './evidence.ts';
+import { testMinimum, type MinimumSettings } from './minimum.ts';
+import { measureNoise } from './noise.ts';
+import { Sampler, type Oracle } from './sampler.ts';
+import type { VariableScaleTracker } from './scales.ts';
+import { FAR, MOST_STALLS, NULL_PIVOT, RUNAWAY } from './thresholds.ts';
+
+/** A method at work, as the check sees it. */
+export interface Subject {
+  readonly run: Run;
+  readonly scales: VariableScaleTracker;
+  /** Tests the method's current point. `isNoisy` says that the last test measured noise. */
+  test(isNoisy: boolean): Task<Finding>;
+  /** Takes the method to the lowest point that a test saw. */
+  moveTo(finding: Finding): Task<void> | void;
+}
+
+/** Decides, each time that a method pauses, whether it ends or resumes. */
+export class Verifier {
+  /** What the last test found. */
+  finding: Finding | undefined = undefined;
+  private readonly subject: Subject;
+  private readonly startValue: number;
+  private stalls = 0;
+
+  constructor(subject: Subject, startValue: number) {
+    this.subject = subject;
+    this.startValue = startValue;
+  }
+
+  /** Returns how the run ends, or nothing if the method should resume from the better point that it now has. */
+  *decide(isStalled: boolean): Task<Stop | undefined> {
+    const { subject } = this;
+    const { run, scales } = subject;
+    for (let lastGain = Infinity; ;) {
+      const { calls } = run;
+      const finding = (this.finding = yield* subject.test(this.finding?.isNoisy === true));
+      const move = subject.moveTo(finding);
+      if (move) yield move;
+      run.checkCalls += run.calls - calls;
+      scales.visit(finding.x);
+      const { verdict, gain } = finding;
+      if (verdict === 'lower') {
+        // While Newton's steps converge fast, another costs less than the method would.
+        if (!(finding.isAsPredicted && gain < lastGain / 10)) break;
+        lastGain = gain;
+        continue;
+      }
+      if (verdict === 'rough' && !isStalled) return undefined;
+      return stopFor(runawayOf(finding, scales.growth(finding.x), this.startValue) ?? verdict, finding);
+    }
+    return isStalled && ++this.stalls >= MOST_STALLS ? stopFor('stuck') : undefined;
+  }
+}
+
+/** Far enough out, a valley that has no floor is narrower than any probe, and rounding gives it one. */
+function runawayOf(
+  finding: Finding,
+  growth: number,
+  startValue: number,
+): 'unbounded' | 'asymptote' | 'valley' | undefined {
+  const { verdict, value, gain, model, isDoubtful } = finding;
+  if (!(growth > FAR) || verdict === 'asymptote') return undefined;
+  const pivot = model?.lines.reduce((least, line) => Math.min(least, line.pivot), 1) ?? 1;
+  if (verdict === 'second-order' && pivot > NULL_PIVOT && !isDoubtful) return undefined;
+  if (value < -RUNAWAY * Math.abs(startValue) && (pivot <= NULL_PIVOT || verdict !== 'nonsmooth')) return 'unbounded';
+  if (verdict === 'flat' && gain > Math.abs(value) / 10) return 'asymptote';
+  return isSuccess(verdict) && (isDoubtful || pivot <= NULL_PIVOT) ? 'valley' : undefined;
+}
+
+/** Tests a point that is free within its bounds. */
+export function* testPoint(
+  oracle: Oracle,
+  point: Candidate,
+  scales: VariableScaleTracker,
+  settings: MinimumSettings,
+  isNoisy: boolean,
+): Task<Finding> {
+  scales.visit(point.x);
+  const sampler = new Sampler(oracle, point, scales);
+  if (isNoisy) yield measureNoise(sampler);
+  return yield* testMinimum(sampler, settings);
+}
