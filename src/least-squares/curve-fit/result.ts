@@ -3,12 +3,13 @@ import type { Mode } from '../../core/protocol.ts';
 import { isList } from '../../core/replies.ts';
 import type { Stop } from '../../core/status.ts';
 import { allocate } from '../../linalg/vector.ts';
-import { sensitivity, type Sensitivity } from './covariance.ts';
+import { sensitivity } from './covariance.ts';
 import { whenReady } from './curve.ts';
 import type { CurveProblem } from './problem.ts';
 import { deviance, sumsOfSquares } from './quality.ts';
 import { readTable, type Table } from './table.ts';
 import type { CurveFitResult } from './types.ts';
+import { warnings } from './warnings.ts';
 
 /** Where a fit ended. */
 export interface Ending {
@@ -119,33 +120,4 @@ function predict({ problem, x }: FitContext, at: unknown): unknown {
   const { table, isSingle } = readPredictors(problem.data.table, at);
   const values = problem.curve.over(table)(problem.space.expand(x).slice(), new Float64Array(table.rows));
   return whenReady(values, (out) => (isSingle ? out[0] : at instanceof Float64Array ? out : toArray(out)));
-}
-
-function warnings(
-  { space, data }: CurveProblem,
-  x: Float64Array,
-  inverse: Sensitivity | undefined,
-  variance: number,
-): string[] {
-  const list: string[] = [];
-  const name = (j: number): string => (space.shape.names ? space.label(j) : `params[${space.free[j]}]`);
-  if (data.omitted > 0)
-    list.push(`Left out ${data.omitted} ${data.omitted === 1 ? 'row' : 'rows'} with a missing value.`);
-  if (!inverse) list.push('The run ended before the standard errors could be computed.');
-  else if (variance === Infinity)
-    list.push('There are no more rows than parameters, so nothing is left to estimate the errors from.');
-  else if (Number.isNaN(variance))
-    list.push('The loss treats most rows as outliers, so there are no standard errors. Raise lossScale.');
-  for (const j of inverse?.idle ?? [])
-    list.push(`${name(j)} has no effect on the fit, so the data do not determine it.`);
-  if (inverse?.confounded.length) {
-    list.push(
-      `The data cannot tell ${inverse.confounded.map(name).join(', ')} apart. Fix one of them, or simplify the model.`,
-    );
-  }
-  for (let j = 0; space.bounded && j < space.size; j++) {
-    const side = x[j] <= space.lower[j] ? 'lower' : x[j] >= space.upper[j] ? 'upper' : undefined;
-    if (side) list.push(`${name(j)} is on its ${side} bound, which its standard error does not allow for.`);
-  }
-  return list;
 }
