@@ -1,4 +1,5 @@
 // Solvers know a formula only through these interfaces, so that a bundle without `formula` holds no parser.
+import type { ModelTraits } from './model-traits.ts';
 import type { Shape } from './point.ts';
 
 /** What a solver can ask of a formula. */
@@ -10,6 +11,16 @@ export interface Symbolic {
   readonly variables: readonly string[] | undefined;
   /** How many expressions it holds: 1 unless it was made from a list. */
   readonly outputs: number;
+  /**
+   * What a named model knows beyond its formula.
+   * @internal
+   */
+  readonly traits?: ModelTraits;
+  /**
+   * Of a single equation, its left and right sides.
+   * @internal
+   */
+  sides?(): Symbolic[] | undefined;
   /**
    * Compiles it as a function of a vector with these names, in this order.
    * Throws a `RangeError` that names any free name that is not among them.

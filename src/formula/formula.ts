@@ -58,10 +58,25 @@ export function formula(text: string | readonly string[], options: FormulaOption
 
 class CallableFormula extends Expressions {
   readonly text: string | readonly string[];
+  readonly #constants: Map<string, number>;
+  #sides: Symbolic[] | undefined;
 
   constructor(text: string | readonly string[], variables: string[] | undefined, constants: Map<string, number>) {
     super(typeof text === 'string' ? [text] : text, variables, constants);
     this.text = text;
+    this.#constants = constants;
+  }
+
+  /** @internal */
+  sides(): Symbolic[] | undefined {
+    if (this.#sides || typeof this.text !== 'string') return this.#sides;
+    const texts = this.text.split(/(?<![<>=!])=(?!=)/);
+    if (texts.length !== 2) return undefined;
+    const side = (text: string, variables?: readonly string[]) =>
+      new CallableFormula(text, variables && [...variables], this.#constants);
+    const left = side(texts[0]);
+    const others = this.variables?.filter((name) => !left.names.includes(name));
+    return (this.#sides = [left, side(texts[1], others)]);
   }
 
   value(point: unknown): number | number[] {

@@ -2,7 +2,7 @@
 import { nearest } from '../core/suggest.ts';
 import { ADD, AT_MOST, DIVIDE, EQUAL, LESS, MULTIPLY, NEGATE, POWER, SELECT, SUBTRACT } from '../kernels/opcodes.ts';
 import { excerpt } from './error.ts';
-import { functions } from './functions.ts';
+import { functions, voigt } from './functions.ts';
 import { type Graph, type Node, ONE } from './graph.ts';
 import { Scanner } from './scanner.ts';
 
@@ -127,6 +127,7 @@ class Parser {
       const expected = arity === 1 ? '1 argument' : `${arity} arguments`;
       this.scanner.fail(`${name} takes ${expected}, but has ${operands.length}.${advice}`, position);
     }
+    if (name === 'voigt') return voigt(this.graph, operands);
     if (arity === 1) return this.graph.apply(operation, operands[0]);
     return operands.reduce((left, right) => this.graph.apply(operation, left, right));
   }

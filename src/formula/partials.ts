@@ -9,6 +9,7 @@ import {
   DIVIDE,
   EQUAL,
   EXP,
+  FADDEEVA,
   HYPOT,
   LIBRARY,
   LOG,
@@ -76,6 +77,13 @@ export function pullBack(graph: Graph, node: Node, index: number, adjoint: Node)
     case ATAN2: {
       const perRadius = inverse(graph.apply(HYPOT, a, b));
       return chain(chain(perRadius, chain(index === 0 ? b : negate(a), perRadius)));
+    }
+    case FADDEEVA: {
+      // With fₘ = w⁽ᵐ⁾/iᵐ: ∂fₘ/∂x = i·fₘ₊₁ and ∂fₘ/∂y = −fₘ₊₁.
+      if (index === 2) return ZERO;
+      const part = graph.constantValue(graph.operand(node, 2)) as number;
+      const next = chain(graph.apply(FADDEEVA, a, b, graph.constant((index === 0 ? part ^ 1 : part) + 2)));
+      return index === 0 && part & 1 ? next : negate(next);
     }
     default:
       return operation < LIBRARY ? ZERO : chain(librarySlope(graph, libraryNames[operation - LIBRARY], a, node));

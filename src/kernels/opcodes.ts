@@ -24,8 +24,10 @@ export const MIN = 18;
 export const MAX = 19;
 export const ATAN2 = 20;
 export const HYPOT = 21;
+/** `faddeeva` of special.ts, whose third operand is a constant. */
+export const FADDEEVA = 22;
 /** The codes from here on are those of `libraryFunctions`, in order. */
-export const LIBRARY = 22;
+export const LIBRARY = 23;
 
 /** An instruction is its operation, the place of its result and the places of three operands. */
 export const INSTRUCTION_LENGTH = 5;

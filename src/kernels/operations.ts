@@ -1,7 +1,7 @@
 // What each operation means. Cases are literals, checked against the codes, because only literals make a jump table.
 import { LIBRARY } from './opcodes.ts';
 import type * as Op from './opcodes.ts';
-import { erf, erfc, heaviside, sigmoid, softplus } from './special.ts';
+import { erf, erfc, faddeeva, heaviside, sigmoid, softplus } from './special.ts';
 
 const { expm1, log1p, log2, log10, cbrt, tan, asin, acos, atan, sinh, cosh, tanh, asinh, acosh, atanh, sign } = Math;
 
@@ -44,6 +44,7 @@ export function operate(operation: number, a: number, b: number, c: number): num
     case 19 satisfies typeof Op.MAX: return Math.max(a, b);
     case 20 satisfies typeof Op.ATAN2: return Math.atan2(a, b);
     case 21 satisfies typeof Op.HYPOT: return Math.hypot(a, b);
+    case 22 satisfies typeof Op.FADDEEVA: return faddeeva(a, b, c);
     default: return +library[operation - LIBRARY](a);
   }
 }

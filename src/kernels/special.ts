@@ -31,6 +31,32 @@ export function erfc(x: number): number {
   return x < 2 * Math.PI ? rule - 2 / Math.expm1(4 * Math.PI * x) : rule;
 }
 
+/**
+ * For `part` = 2m the real part, and for 2m + 1 the imaginary part, of w⁽ᵐ⁾(z)/iᵐ, where w is the Faddeeva function and
+ * z = x + iy with y ≥ 0. Gautschi's method: a continued fraction gives the ratios of successive derivatives at z + ih,
+ * and Taylor's series leads back to z. Far from the origin h is 0. No derivative is a difference, so none cancels.
+ */
+export function faddeeva(x: number, y: number, part: number): number {
+  const order = part >> 1;
+  const h = x * x + y * y < 64 ? 2 : 0;
+  const last = h ? 64 : 16 + order;
+  let [ratioRe, ratioIm, sumRe, sumIm] = [0, 0, 0, 0];
+  let power = h ? 4 ** (last - order) : 0;
+  for (let n = last; n >= 0; n--, power /= 4) {
+    const re = y + h + (n + 1) * ratioRe;
+    const im = x - (n + 1) * ratioIm;
+    const scale = 0.5 / (re * re + im * im);
+    ratioRe = scale * re;
+    ratioIm = scale * im;
+    let term = n === order ? 1 : power;
+    for (let k = 0; k < order; k++) term *= 2 * (n - k);
+    term += sumRe;
+    sumRe = ratioRe * term - ratioIm * sumIm;
+    sumIm = ratioIm * term + ratioRe * sumIm;
+  }
+  return TWO_OVER_ROOT_PI * (part & 1 ? sumIm : sumRe);
+}
+
 export function heaviside(x: number): number {
   return (1 + Math.sign(x)) / 2;
 }

@@ -1,3 +1,4 @@
+import type { ModelTraits } from '../../core/model-traits.ts';
 import type { AnyPoint, Shape } from '../../core/point.ts';
 import { isPromise, readNumber } from '../../core/replies.ts';
 import type { RowFormula, Symbolic } from '../../core/symbolic.ts';
@@ -14,6 +15,8 @@ export function whenReady<Value, Next>(value: Eventual<Value>, next: (value: Val
 
 /** A model as a function of all its parameters, over any table of predictors. */
 export interface Curve {
+  /** Of a named model. `StartSearch` takes its start from here, and `Fitting` its conventional form. */
+  traits?: ModelTraits;
   /** Gives the model's value at each row. It fills `out`, or where it has to wait, a new array. */
   over(table: Table): (parameters: Float64Array, out: Float64Array) => Eventual<Float64Array>;
   /** Gives the Jacobian, column after column, where it is known. */
@@ -32,11 +35,12 @@ export function formulaCurve(model: Symbolic, { parameters, data }: Roles): Curv
     return model.bindRows({
       parameters: free.map((index) => parameters[index]),
       constants: all && held.length > 0 ? new Map(held.map((index) => [parameters[index], all[index]])) : undefined,
-      columns: new Map(data.map((name, j) => [name, table.columns[j]])),
+      columns: new Map(data.map((name, j) => [model.traits ? 'x' : name, table.columns[j]])),
       rows: table.rows,
     });
   };
   return {
+    traits: model.traits,
     compile,
     over(table) {
       const rows = compile(table);

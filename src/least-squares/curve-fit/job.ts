@@ -14,6 +14,7 @@ import { readData } from './data.ts';
 import { Fitting } from './fitting.ts';
 import { assignRoles, discoverStart, fillStart } from './parameters.ts';
 import type { CurveProblem } from './problem.ts';
+import { readModel, withTraits } from './read-model.ts';
 import { buildResult } from './result.ts';
 import type { CurveFitOptions } from './types.ts';
 
@@ -25,9 +26,10 @@ const curveRules: Rules = {
 };
 
 /** The job of one fit. The faces give its result a type. */
-export function curveFitJob<R>(model: unknown, x: unknown, y: unknown, given: object): Job<R, SquaresOutcome> {
+export function curveFitJob<R>(source: unknown, x: unknown, y: unknown, given: object): Job<R, SquaresOutcome> {
   checkRunOptions(given, 'curveFit', curveRules, ...fitRules);
-  const options = given as CurveFitOptions<unknown, AnyPoint, unknown, Mode>;
+  const model = readModel(source, y);
+  const options = withTraits(model, given) as CurveFitOptions<unknown, AnyPoint, unknown, Mode>;
   const formula = isSymbolic(model) ? model : undefined;
   if (!formula && typeof model !== 'function')
     throw wrongType('The model', 'a function (x, params) or a formula', model);

@@ -20,6 +20,12 @@ export function assignRoles(model: Symbolic, x: unknown, start: unknown): Roles 
   if (isList(x) && isList(x[0]))
     throw new TypeError('A formula takes several predictors as a record of named columns.');
   const columns = isList(x) || typeof x !== 'object' || x === null ? undefined : Object.keys(x);
+  // A named model calls its predictor x, whatever the column is called.
+  if (model.traits && columns) {
+    if (columns.length !== 1 && !columns.includes('x'))
+      throw new RangeError(`A named model takes one predictor, but x has the columns ${columns.join(', ')}.`);
+    return { ...assignRoles(model, [], start), data: columns.length === 1 ? columns : ['x'] };
+  }
   const parameters = parameterNames(model, columns, start);
   const data = model.names.filter((name) => !parameters.includes(name));
   if (columns) {

@@ -77,6 +77,8 @@ export function buildResult(problem: CurveProblem, stop: Stop, ending: Ending, a
   const misfit = deviance(data, chiSquare, absoluteSigma);
   result.aic = misfit + 2 * rank;
   result.bic = misfit + rank * Math.log(rows);
+  if (problem.curve.traits)
+    result.derived = problem.curve.traits.derived(result.params as Record<string, number>, result.covariance);
   result.warnings = warnings(problem, x, inverse, variance);
 
   // Hidden, so that the result stays plain data to JSON and postMessage.

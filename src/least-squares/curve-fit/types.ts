@@ -1,3 +1,4 @@
+import type { DerivedQuantity } from '../../core/model-traits.ts';
 import type { MatrixLike, VectorLike } from '../../core/point.ts';
 import type { Mode, Reply } from '../../core/protocol.ts';
 import type { Result } from '../../core/status.ts';
@@ -78,6 +79,8 @@ export interface CurveFitResult<P, X = Column, M extends Mode = 'sync'> extends 
   aic: number;
   /** The Bayesian information criterion, −2·ln L + rank·ln(rows). */
   bic: number;
+  /** Of a named model, quantities that follow from its parameters, such as a peak's `fwhm` and `area`. */
+  derived?: Record<string, DerivedQuantity>;
   /** What to know before trusting the numbers, a sentence each. */
   warnings: string[];
   /** The fitted curve at new predictors. JSON and `postMessage` leave it out. */
