@@ -45,6 +45,30 @@ export interface BoundFormula {
   /** The Hessian of the weighted sum of the outputs. */
   hessian(x: Float64Array, out: Float64Array, weights?: Float64Array): void;
   hessianProduct(x: Float64Array, direction: Float64Array, out: Float64Array, weights?: Float64Array): void;
+  /** Built on the first call, and shared by all later ones. */
+  sparseJacobian(): SparseJacobian;
+  /** Likewise. Throws a `RangeError` if it has too many entries to hold. */
+  sparseHessian(): SparseHessian;
+}
+
+/** Compressed rows over all the variables: row i has the columns from `indices[starts[i]]` on, ascending, each once. */
+export interface SparsePattern {
+  readonly starts: Int32Array;
+  readonly indices: Int32Array;
+}
+
+/** The Jacobian of a formula: its pattern once, its values at each call. */
+export interface SparseJacobian extends SparsePattern {
+  /** True if it is the same at every point: the outputs are linear. */
+  readonly isConstant: boolean;
+  evaluate(x: Float64Array, values: Float64Array): void;
+}
+
+/** The Hessian of the weighted sum of a formula's outputs, whole: both triangles. */
+export interface SparseHessian extends SparsePattern {
+  /** True if it changes only with the weights. */
+  readonly isConstant: boolean;
+  evaluate(x: Float64Array, weights: Float64Array | undefined, values: Float64Array): void;
 }
 
 /** What each free name of a formula means over a table. */

@@ -1,16 +1,15 @@
-import type { BoundFormula } from '../core/symbolic.ts';
-import { gradientNodes, jacobianNodes, weightedSum } from './differentiate.ts';
+import type { BoundFormula, SparseHessian, SparseJacobian } from '../core/symbolic.ts';
+import { dependents, gradientNodes, jacobianNodes, type SparseNodes, weightedSum } from './differentiate.ts';
 import type { Graph, Node } from './graph.ts';
+import { checkEntries, compress, mirror, spread } from './pattern.ts';
 import { ScalarTape } from './scalar-tape.ts';
 
-/** The most nodes to visit in writing a Hessian out. A dense one can take n times the size of the formula. */
+/**
+ * The most nodes to visit in writing a Hessian out: so many, and so many more for each node of the gradient. A dense
+ * Hessian can take n times the size of the formula.
+ */
 const HESSIAN_BUDGET = 500_000;
-
-/** A tape whose outputs are entries of a matrix. */
-interface MatrixTape {
-  tape: ScalarTape;
-  positions: readonly number[];
-}
+const VISITS_PER_NODE = 16;
 
 /** A formula as a function of a vector. Each tape is compiled when it is first needed. */
 export class VectorFormula implements BoundFormula {
@@ -19,8 +18,8 @@ export class VectorFormula implements BoundFormula {
   private readonly outputs: readonly Node[];
   private valueTape: ScalarTape | undefined = undefined;
   private gradientTape: ScalarTape | undefined = undefined;
-  private jacobianTape: MatrixTape | undefined = undefined;
-  private hessianTape: MatrixTape | 'too large' | undefined = undefined;
+  private first: SparseJacobian | undefined = undefined;
+  private second: SparseHessian | undefined = undefined;
   private productTape: ScalarTape | undefined = undefined;
   private unitWeights: Float64Array | undefined = undefined;
 
@@ -46,24 +45,23 @@ export class VectorFormula implements BoundFormula {
   }
 
   jacobian(x: Float64Array, out: Float64Array): void {
-    const { tape, positions } = (this.jacobianTape ??= this.compileJacobian());
-    this.run(tape, x);
-    const size = this.outputs.length * this.inputs.length;
-    if (positions.length < size) out.fill(0, 0, size);
-    for (let i = 0; i < positions.length; i++) out[positions[i]] = tape.output(i);
+    const jacobian = this.sparseJacobian();
+    jacobian.evaluate(x, out);
+    spread(jacobian, this.inputs.length, out);
   }
 
   hessian(x: Float64Array, out: Float64Array, weights?: Float64Array): void {
-    const n = this.inputs.length;
-    this.hessianTape ??= this.compileHessian();
-    if (this.hessianTape === 'too large') return this.hessianByProducts(x, out, weights);
-    const { tape, positions } = this.hessianTape;
-    this.runWeighted(tape, x, weights);
-    if (2 * positions.length < n * (n + 1)) out.fill(0, 0, n * n);
-    for (let i = 0; i < positions.length; i++) {
-      const column = positions[i] % n;
-      out[positions[i]] = out[column * n + (positions[i] - column) / n] = tape.output(i);
-    }
+    const hessian = this.sparseHessian();
+    hessian.evaluate(x, weights, out);
+    spread(hessian, this.inputs.length, out);
+  }
+
+  sparseJacobian(): SparseJacobian {
+    return (this.first ??= this.compileJacobian());
+  }
+
+  sparseHessian(): SparseHessian {
+    return (this.second ??= this.compileHessian());
   }
 
   hessianProduct(x: Float64Array, direction: Float64Array, out: Float64Array, weights?: Float64Array): void {
@@ -89,40 +87,89 @@ export class VectorFormula implements BoundFormula {
     return this.run(tape, x);
   }
 
-  private hessianByProducts(x: Float64Array, out: Float64Array, weights: Float64Array | undefined): void {
-    const n = this.inputs.length;
-    const direction = new Float64Array(n);
-    for (let i = 0; i < n; i++) {
-      direction[i] = 1;
-      this.hessianProduct(x, direction, out.subarray(i * n), weights);
-      direction[i] = 0;
-      for (let j = 0; j < i; j++) out[j * n + i] = out[i * n + j];
-    }
-  }
-
-  private compileJacobian(): MatrixTape {
-    const { nodes, positions } = jacobianNodes(this.graph, this.outputs, this.inputs);
-    return { tape: new ScalarTape(this.graph, this.inputs, nodes), positions };
+  private compileJacobian(): SparseJacobian {
+    const { graph, inputs, outputs } = this;
+    const { tape, ...matrix } = this.compileMatrix(jacobianNodes(graph, outputs, inputs), outputs.length, []);
+    return { ...matrix, evaluate: (x, values) => this.run(tape, x).read(values, 0, matrix.indices.length) };
   }
 
   /** Only the lower triangle is computed, so that the Hessian is symmetric to the last bit. */
-  private compileHessian(): MatrixTape | 'too large' {
+  private compileHessian(): SparseHessian {
     const { graph, inputs } = this;
     const { weights, gradient } = this.weightedGradient();
-    const { nodes, positions, isWhole } = jacobianNodes(graph, gradient, inputs, HESSIAN_BUDGET);
-    if (!isWhole) return 'too large';
-    const isLower = (_: number, i: number) => positions[i] % inputs.length <= positions[i] / inputs.length;
-    const tape = new ScalarTape(graph, [...inputs, ...weights], nodes.filter(isLower));
-    return { tape, positions: positions.filter(isLower) };
+    const budget = HESSIAN_BUDGET + VISITS_PER_NODE * graph.reach(gradient).length;
+    const { nodes, rows, columns, isWhole } = jacobianNodes(graph, gradient, inputs, budget);
+    if (!isWhole) return this.hessianByProducts(gradient);
+    const isLower = (_: number, k: number) => columns[k] <= rows[k];
+    const [lower, i, j] = [nodes, rows, columns].map((list) => list.filter(isLower));
+    const entries = { nodes: lower.concat(lower), rows: i.concat(j), columns: j.concat(i) };
+    const { tape, ...matrix } = this.compileMatrix(entries, inputs.length, weights);
+    return {
+      ...matrix,
+      evaluate: (x, w, values) => this.runWeighted(tape, x, w).read(values, 0, matrix.indices.length),
+    };
+  }
+
+  /** A tape whose outputs are the entries of a matrix, in the order of its compressed rows. */
+  private compileMatrix({ nodes, rows, columns }: SparseNodes, height: number, weights: readonly Node[]) {
+    const { graph, inputs } = this;
+    const { starts, indices, slots } = compress(rows, columns, height, inputs.length);
+    const ordered = new Array<Node>(indices.length);
+    nodes.forEach((node, k) => (ordered[slots[k]] = node));
+    const isConstant = this.areConstant(nodes);
+    return { starts, indices, isConstant, tape: new ScalarTape(graph, [...inputs, ...weights], ordered) };
+  }
+
+  /** A product for each row. The pattern is found 32 columns at a time, by what each slope depends on. */
+  private hessianByProducts(gradient: readonly Node[]): SparseHessian {
+    const { graph, inputs } = this;
+    const n = inputs.length;
+    const rows: number[] = [];
+    const columns: number[] = [];
+    for (let first = 0; first < n; first += 32) {
+      const marks = dependents(graph, inputs.slice(first, first + 32));
+      for (let i = first; i < n; i++) {
+        for (let j = first, bits = marks[gradient[i]]; bits !== 0 && j <= i; j++, bits >>>= 1) {
+          if ((bits & 1) === 0) continue;
+          rows.push(i);
+          columns.push(j);
+        }
+      }
+      checkEntries(2 * rows.length, 'Hessian');
+    }
+    const { starts, indices } = compress(rows.concat(columns), columns.concat(rows), n, n);
+    const direction = new Float64Array(n);
+    const product = new Float64Array(n);
+    const evaluate: SparseHessian['evaluate'] = (x, weights, values) => {
+      for (let i = 0; i < n; i++) {
+        if (starts[i] === starts[i + 1]) continue;
+        direction[i] = 1;
+        this.hessianProduct(x, direction, product, weights);
+        direction[i] = 0;
+        for (let k = starts[i]; k < starts[i + 1]; k++) values[k] = product[indices[k]];
+      }
+      mirror({ starts, indices }, values);
+    };
+    return { starts, indices, isConstant: this.areConstant(this.productNodes().product), evaluate };
+  }
+
+  private areConstant(nodes: readonly Node[]): boolean {
+    const isActive = dependents(this.graph, this.inputs);
+    return !nodes.some((node) => isActive[node]);
+  }
+
+  private compileProduct(): ScalarTape {
+    const { unknowns, product } = this.productNodes();
+    return new ScalarTape(this.graph, unknowns, product);
   }
 
   /** H·v is the gradient of gradient·v. */
-  private compileProduct(): ScalarTape {
+  private productNodes(): { unknowns: Node[]; product: Node[] } {
     const { graph, inputs } = this;
     const { weights, gradient } = this.weightedGradient();
     const direction = inputs.map((_, i) => graph.extraInput(weights.length + i));
     const product = gradientNodes(graph, weightedSum(graph, gradient, direction), inputs);
-    return new ScalarTape(graph, [...inputs, ...weights, ...direction], product);
+    return { unknowns: [...inputs, ...weights, ...direction], product };
   }
 
   private weightedGradient(): { weights: Node[]; gradient: Node[] } {

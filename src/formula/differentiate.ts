@@ -4,17 +4,18 @@ import { ADD, CHAIN, NEGATE, SUBTRACT } from '../kernels/opcodes.ts';
 import { type Graph, type Node, ONE, ZERO } from './graph.ts';
 import { pullBack } from './partials.ts';
 
-/** The entries of a row-major matrix that are not zero by structure. */
+/** The entries of a matrix that are not zero by structure. */
 export interface SparseNodes {
   nodes: Node[];
-  positions: number[];
+  rows: number[];
+  columns: number[];
 }
 
 /** The derivative of `output` by each of the inputs. */
 export function gradientNodes(graph: Graph, output: Node, inputs: readonly Node[]): Node[] {
-  const { nodes, positions } = jacobianNodes(graph, [output], inputs);
+  const { nodes, columns } = jacobianNodes(graph, [output], inputs);
   const gradient = inputs.map(() => ZERO);
-  positions.forEach((column, i) => (gradient[column] = nodes[i]));
+  columns.forEach((column, i) => (gradient[column] = nodes[i]));
   return gradient;
 }
 
@@ -25,11 +26,12 @@ export function jacobianNodes(
   inputs: readonly Node[],
   budget = Infinity,
 ): SparseNodes & { isWhole: boolean } {
-  const columns = graph.indexBy(inputs);
-  const isActive = dependents(graph, columns);
+  const columnOf = graph.indexBy(inputs);
+  const isActive = dependents(graph, inputs);
   const adjoints = new Int32Array(graph.size);
   const nodes: Node[] = [];
-  const positions: number[] = [];
+  const rows: number[] = [];
+  const columns: number[] = [];
   let row = 0;
   for (; row < outputs.length && budget >= 0; row++) {
     const order = graph.reach([outputs[row]]);
@@ -40,14 +42,15 @@ export function jacobianNodes(
       const adjoint = adjoints[node];
       if (adjoint === ZERO) continue;
       adjoints[node] = ZERO;
-      if (columns[node] < 0) propagate(graph, node, adjoint, isActive, adjoints);
+      if (columnOf[node] < 0) propagate(graph, node, adjoint, isActive, adjoints);
       else {
         nodes.push(adjoint);
-        positions.push(row * inputs.length + columns[node]);
+        rows.push(row);
+        columns.push(columnOf[node]);
       }
     }
   }
-  return { nodes, positions, isWhole: row === outputs.length };
+  return { nodes, rows, columns, isWhole: row === outputs.length };
 }
 
 /** Σ weights[i]·terms[i], in which a term of weight zero does not count, whatever it is. */
@@ -55,18 +58,18 @@ export function weightedSum(graph: Graph, terms: readonly Node[], weights: reado
   return terms.reduce((sum, term, i) => graph.apply(ADD, sum, graph.apply(CHAIN, weights[i], term)), ZERO);
 }
 
-/** Marks the inputs that have a column, and whatever depends on them. */
-function dependents(graph: Graph, columns: Int32Array): Uint8Array {
-  const isActive = new Uint8Array(graph.size);
+/** For each node, the union of the marks of the inputs that it depends on. Input k is marked with bit k mod 32. */
+export function dependents(graph: Graph, inputs: readonly Node[]): Int32Array {
+  const marks = new Int32Array(graph.size);
+  inputs.forEach((input, k) => (marks[input] = 1 << k));
   for (let node = 0; node < graph.size; node++) {
-    if (columns[node] >= 0) isActive[node] = 1;
-    for (let i = 0; i < 3; i++) isActive[node] |= isActive[graph.operand(node, i)];
+    for (let i = 0; i < 3; i++) marks[node] |= marks[graph.operand(node, i)];
   }
-  return isActive;
+  return marks;
 }
 
 /** Adds to the adjoint of each active operand its share of the node's. */
-function propagate(graph: Graph, node: Node, adjoint: Node, isActive: Uint8Array, adjoints: Int32Array): void {
+function propagate(graph: Graph, node: Node, adjoint: Node, isActive: Int32Array, adjoints: Int32Array): void {
   for (let index = 0; index < 3; index++) {
     const operand = graph.operand(node, index);
     if (isActive[operand])
