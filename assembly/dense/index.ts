@@ -1,2 +1,3 @@
 export { firstFree, multiplyAdd } from './product';
-export { addScaled, dot, rotate } from './runs';
+export { addRows, times, transpose, updateRankTwo } from './rows';
+export { addScaled, dot, rotate, scale } from './runs';

@@ -1,7 +1,7 @@
 // C += factor·A·B in the manner of Goto and van de Geijn, "Anatomy of high-performance matrix multiplication" (2008):
 // a slab of A is packed for the second cache, a strip of B for the first, and a 4 × 4 tile of C stays in registers.
 // Strides are in bytes.
-import { addScaled } from './runs';
+import { addRows } from './rows';
 
 const SLAB_ROWS: usize = 128;
 const SLAB_DEPTH: usize = 256;
@@ -13,10 +13,12 @@ export function firstFree(): usize {
   return slab + SLAB_ROWS * SLAB_DEPTH * 8;
 }
 
+/** The entries of a row of A are `aStep` apart. With `isUpper`, tiles that lie under the diagonal of C are left out. */
 export function multiplyAdd(
   factor: f64,
   a: usize,
   aStride: usize,
+  aStep: usize,
   b: usize,
   bStride: usize,
   c: usize,
@@ -24,29 +26,45 @@ export function multiplyAdd(
   rows: usize,
   columns: usize,
   depth: usize,
+  isUpper: bool,
 ): void {
   const tiledRows = rows & ~3;
   for (let k: usize = 0; k < depth; k += SLAB_DEPTH) {
     const slabDepth = min(SLAB_DEPTH, depth - k);
     for (let i: usize = 0; i < tiledRows; i += SLAB_ROWS) {
       const slabRows = min(SLAB_ROWS, tiledRows - i);
-      packSlab(factor, a + i * aStride + k * 8, aStride, slabRows, slabDepth);
-      multiplySlab(b + k * bStride, bStride, c + i * cStride, cStride, slabRows, columns, slabDepth);
+      const skipped = isUpper ? i : 0;
+      const corner = c + i * cStride + skipped * 8;
+      packSlab(factor, a + i * aStride + k * aStep, aStride, aStep, slabRows, slabDepth);
+      multiplySlab(
+        b + k * bStride + skipped * 8,
+        bStride,
+        corner,
+        cStride,
+        slabRows,
+        columns - skipped,
+        slabDepth,
+        isUpper,
+      );
     }
   }
   for (let i = tiledRows; i < rows; i++) {
-    for (let k: usize = 0; k < depth; k++) {
-      addScaled(factor * load<f64>(a + i * aStride + k * 8), b + k * bStride, c + i * cStride, columns);
-    }
+    const skipped = isUpper ? tiledRows : 0;
+    const row = c + i * cStride + skipped * 8;
+    addRows(factor, a + i * aStride, aStep, b + skipped * 8, bStride, row, depth, columns - skipped);
   }
 }
 
 /** Interleaves each four rows of A, so that a tile reads them in one stream. */
-function packSlab(factor: f64, a: usize, stride: usize, rows: usize, depth: usize): void {
-  for (let i: usize = 0; i < rows; i++) {
-    const from = a + i * stride;
-    const to = slab + ((i & ~3) * depth + (i & 3)) * 8;
-    for (let k: usize = 0; k < depth; k++) store<f64>(to + k * 32, factor * load<f64>(from + k * 8));
+function packSlab(factor: f64, a: usize, stride: usize, step: usize, rows: usize, depth: usize): void {
+  const factors = f64x2.splat(factor);
+  for (let i: usize = 0, to = slab; i < rows; i += 4) {
+    for (let from = a + i * stride, end = to + depth * 32; to < end; from += step, to += 32) {
+      const top = v128.load64_lane(from + stride, v128.load64_zero(from), 1);
+      const bottom = v128.load64_lane(from + 3 * stride, v128.load64_zero(from + 2 * stride), 1);
+      v128.store(to, f64x2.mul(factors, top));
+      v128.store(to, f64x2.mul(factors, bottom), 16);
+    }
   }
 }
 
@@ -58,6 +76,7 @@ function multiplySlab(
   rows: usize,
   columns: usize,
   depth: usize,
+  isUpper: bool,
 ): void {
   let j: usize = 0;
   for (; j + 4 <= columns; j += 4) {
@@ -65,7 +84,7 @@ function multiplySlab(
       v128.store(strip + k * 32, v128.load(from));
       v128.store(strip + k * 32, v128.load(from, 16), 16);
     }
-    for (let i: usize = 0; i < rows; i += 4)
+    for (let i: usize = 0, end = isUpper ? min(rows, j + 4) : rows; i < end; i += 4)
       multiplyTile(slab + i * depth * 8, c + i * cStride + j * 8, cStride, depth);
   }
   for (; j < columns; j++) {

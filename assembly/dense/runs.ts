@@ -28,7 +28,8 @@ export function addScaled(factor: f64, x: usize, y: usize, length: usize): void 
     addScaledPair(factors, x + 32, y + 32);
     addScaledPair(factors, x + 48, y + 48);
   }
-  for (; x < end; x += 8, y += 8) store<f64>(y, load<f64>(y) + factor * load<f64>(x));
+  for (; x + 16 <= end; x += 16, y += 16) addScaledPair(factors, x, y);
+  if (x < end) store<f64>(y, load<f64>(y) + factor * load<f64>(x));
 }
 
 // @inline
@@ -49,10 +50,18 @@ export function rotate(x: usize, y: usize, length: usize, cos: f64, sin: f64): v
     rotatePair(x + 32, y + 32, cosines, sines);
     rotatePair(x + 48, y + 48, cosines, sines);
   }
-  for (; x < end; x += 8, y += 8) {
+  for (; x + 16 <= end; x += 16, y += 16) rotatePair(x, y, cosines, sines);
+  if (x < end) {
     const first = load<f64>(x);
     const second = load<f64>(y);
     store<f64>(x, cos * first + sin * second);
     store<f64>(y, cos * second - sin * first);
   }
+}
+
+export function scale(factor: f64, x: usize, length: usize): void {
+  const end = x + length * 8;
+  const factors = f64x2.splat(factor);
+  for (; x + 16 <= end; x += 16) v128.store(x, f64x2.mul(factors, v128.load(x)));
+  if (x < end) store<f64>(x, factor * load<f64>(x));
 }

@@ -1,4 +1,6 @@
+import { watched } from './checkpoint.ts';
 import { Evaluation, Report, type Task } from './protocol.ts';
+import type { Run } from './run.ts';
 
 /** A task under way. Every generator has a layout of its own, so `next` is looked up once and not for each request. */
 interface Frame {
@@ -17,6 +19,21 @@ export class Cursor<Outcome> {
 
   constructor(solver: Task<Outcome>) {
     this.frame = frameOf(solver);
+  }
+
+  /** The same as `next`, for a driver: it also returns nothing when a `checkpoint` finds the run cancelled. */
+  advance(run: Run, reply: number): Evaluation | Report | undefined {
+    const outer = watched.run;
+    if (!outer && !run.signal && run.deadline === Infinity) return this.next(reply);
+    watched.run = run;
+    try {
+      return this.next(reply);
+    } catch (thrown) {
+      if (thrown !== run) throw thrown;
+      return undefined;
+    } finally {
+      watched.run = outer;
+    }
   }
 
   /** Resumes the solver with the answer to its last request. Returns the next one, or nothing at the end. */

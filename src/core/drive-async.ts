@@ -45,7 +45,7 @@ export async function solveAsync<Options extends object, R, Outcome extends Stop
     const cursor = new Cursor(job.solver);
     let reply = 0;
     let lastBreath = performance.now();
-    for (let request = cursor.next(reply); request; request = cursor.next(reply)) {
+    for (let request = cursor.advance(run, reply); request; request = cursor.advance(run, reply)) {
       if (request.kind === 'report') run.record(request);
       else {
         const batch = request;

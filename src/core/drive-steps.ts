@@ -11,7 +11,7 @@ export function* solveInSteps<S extends State, R, Outcome extends Stop = Stop>(j
   const { run } = job;
   const cursor = new Cursor(job.solver);
   let reply = 0;
-  for (let request = cursor.next(reply); request; request = cursor.next(reply)) {
+  for (let request = cursor.advance(run, reply); request; request = cursor.advance(run, reply)) {
     if (request.kind === 'evaluation') reply = run.serve(request);
     else if (run.record(request)) yield run.state(request) as S;
     if (run.interruption) break;

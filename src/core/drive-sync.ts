@@ -7,7 +7,7 @@ export function solve<R, Outcome extends Stop>(job: Job<R, Outcome>): R {
   const { run } = job;
   const cursor = new Cursor(job.solver);
   let reply = 0;
-  for (let request = cursor.next(reply); request; request = cursor.next(reply)) {
+  for (let request = cursor.advance(run, reply); request; request = cursor.advance(run, reply)) {
     if (request.kind === 'evaluation') reply = run.serve(request);
     else run.record(request);
     if (run.interruption) break;

@@ -1,4 +1,5 @@
 // The triangle of a QR factorization, built a block of rows at a time.
+import { checkpoint } from '../core/checkpoint.ts';
 import type { RowLoss } from '../core/symbolic.ts';
 import { type BlockKernels, copyRange, strideFor } from './block-kernels.ts';
 import { BLOCK_ROWS } from './opcodes.ts';
@@ -58,6 +59,7 @@ export class Folder implements FoldLayout {
   /** Takes in a block of `count` rows, and spoils it. */
   add(count: number, loss: RowLoss | undefined): void {
     const { kernels, memory, width, stride, factors } = this;
+    checkpoint();
     if (loss) {
       const residuals = (width - 1) * stride;
       loss.reweigh(memory.subarray(residuals, residuals + count), memory.subarray(factors, factors + count), count);

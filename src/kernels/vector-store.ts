@@ -1,5 +1,5 @@
-import { plainKernels } from './dense-plain.ts';
-import { lazyModule } from './load.ts';
+import { addScaled, dot } from './dense-plain.ts';
+import { leasedModule, type Owner } from './lease.ts';
 import { binary } from './vectors.generated.ts';
 
 /** The exports of assembly/vectors, which take addresses in bytes. */
@@ -20,30 +20,14 @@ interface VectorModule {
 /** Below this length, starting WebAssembly costs more than it saves. */
 const SHORTEST = 2000;
 const MOST_BYTES = 2 ** 31;
-const MOST_KEPT_BYTES = 2 ** 25;
 
-/** Whoever uses a store. */
-export interface Owner {
-  /** Once this is true, the store's vectors are never touched again. */
-  readonly isOver: boolean;
-}
-
-/** The last instance is kept for the next run. Touching fresh memory can cost as much as dozens of iterations. */
-let last: { owner: Owner; module: VectorModule; bytes: number } | undefined;
+const lease = leasedModule<VectorModule>(binary);
 
 /** A store for up to `capacity` vectors, on SIMD if they are long. Both kinds agree to the last bit. */
 export function vectorStore(size: number, capacity: number, owner?: Owner): VectorStore {
   const bytes = strideOf(size) * capacity + 128;
   const module = size >= SHORTEST && bytes < MOST_BYTES ? lease(bytes, owner) : undefined;
   return module ? new SimdStore(size, module) : new VectorStore(size);
-}
-
-/** The vectors outlive calls into users' code, so no two runs share an instance. */
-function lease(bytes: number, owner: Owner | undefined): VectorModule | undefined {
-  const vacant = last?.owner.isOver && last.bytes === bytes ? last.module : undefined;
-  const module = vacant ?? lazyModule<VectorModule>(binary)(bytes);
-  last = module && owner && bytes <= MOST_KEPT_BYTES ? { owner, module, bytes } : undefined;
-  return module;
 }
 
 /** Vectors of one length, and the passes over them on which a limited-memory method spends its time. */
@@ -60,12 +44,12 @@ export class VectorStore {
   }
 
   dot(a: Float64Array, b: Float64Array): number {
-    return plainKernels.dot(a, 0, b, 0, this.size);
+    return dot(a, 0, b, 0, this.size);
   }
 
   /** target += factor·vector */
   add(factor: number, vector: Float64Array, target: Float64Array): void {
-    plainKernels.addScaled(factor, vector, 0, target, 0, this.size);
+    addScaled(factor, vector, 0, target, 0, this.size);
   }
 
   /** out = a − b */

@@ -1,5 +1,6 @@
 // The singular value decomposition of Golub and Kahan: reflections to upper bidiagonal form B, then implicit QR steps
 // on BᵀB (Golub and Van Loan, "Matrix Computations", §8.6). Errors are small beside the largest singular value.
+import { checkpoint } from '../core/checkpoint.ts';
 import { EPSILON } from '../core/numbers.ts';
 import type { DenseKernels } from '../kernels/dense-plain.ts';
 import { diagonalize, type TwoDiagonals, wilkinsonShift } from './eigh.ts';
@@ -75,6 +76,7 @@ function bidiagonalize(kernels: DenseKernels, left: Side, right: Side): TwoDiago
   const band = { diagonal: new Float64Array(columns), beside: new Float64Array(columns) };
   const image = kernels.allocate(rows);
   for (let k = 0; k < columns; k++) {
+    checkpoint();
     band.diagonal[k] = left.addReflection(k, k);
     if (k + 1 === columns) break;
     const v = right.data.subarray(k * columns, (k + 1) * columns);

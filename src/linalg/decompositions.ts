@@ -2,10 +2,13 @@ import { checkDenseSize } from '../core/dense-limit.ts';
 import { checkOptions, flag } from '../core/options.ts';
 import { type MatrixLike, toArray } from '../core/point.ts';
 import { withKernels } from '../kernels/dense.ts';
+import { symmetricEigen } from './eigh.ts';
 import { generalEigenvalues } from './general-eigenvalues.ts';
-import { largeEigen, largeLu, largeSvd, withQr } from './large.ts';
+import { largeSvd } from './large.ts';
+import { LuFactors } from './lu.ts';
 import { Matrix } from './matrix.ts';
 import { inFormOf, readFiniteMatrix, readSquare, readSymmetric, type SameForm } from './operands.ts';
+import { QrFactors } from './qr.ts';
 
 /** What `lu` returns: row i of L·U is row `permutation[i]` of A. */
 export interface LuResult<M = number[][]> {
@@ -74,7 +77,7 @@ export interface Eigenvalues {
  * lu([[1, 3], [2, 4]]); // { l: [[1, 0], [0.5, 1]], u: [[2, 4], [0, 1]], permutation: [1, 0] }
  */
 export function lu<A extends MatrixLike>(a: A): LuResult<SameForm<A>> {
-  const { packed, exchanges } = largeLu(readFiniteMatrix(a, 'a'));
+  const { packed, exchanges } = new LuFactors(readFiniteMatrix(a, 'a'));
   const { rows, columns } = packed;
   const size = Math.min(rows, columns);
   const l = new Matrix(rows, size);
@@ -101,11 +104,10 @@ export function qr<A extends MatrixLike>(a: A, options: QrOptions = {}): QrResul
   const matrix = readFiniteMatrix(a, 'a');
   const size = options.full ? matrix.rows : Math.min(matrix.rows, matrix.columns);
   checkDenseSize(matrix.rows, size, 'qr', 'Leave out the option "full".');
-  return withQr(matrix, options.pivoting ?? false, size, (factors) => {
-    const r = new Matrix(size, matrix.columns);
-    r.data.set(factors.r().data);
-    return { q: inFormOf(a, factors.q(options.full)), r: inFormOf(a, r), permutation: factors.permutation };
-  });
+  const factors = new QrFactors(matrix, options.pivoting);
+  const r = new Matrix(size, matrix.columns);
+  r.data.set(factors.r().data);
+  return { q: inFormOf(a, factors.q(options.full)), r: inFormOf(a, r), permutation: factors.permutation };
 }
 
 /**
@@ -127,7 +129,7 @@ export function svd<A extends MatrixLike>(a: A, options: SvdOptions = {}): SvdRe
 /** A square orthogonal matrix that begins with the given orthonormal columns. */
 function completed(vectors: Matrix): Matrix {
   if (vectors.rows === vectors.columns) return vectors;
-  const square = withQr(vectors, false, vectors.rows, (factors) => factors.q(true));
+  const square = new QrFactors(vectors).q(true);
   for (let i = 0; i < vectors.rows; i++) square.row(i).set(vectors.row(i));
   return square;
 }
@@ -139,7 +141,7 @@ function completed(vectors: Matrix): Matrix {
  * eigh([[4, 2], [2, 3]]).values; // [1.4384, 5.5616]
  */
 export function eigh<A extends MatrixLike>(a: A): EighResult<SameForm<A>> {
-  const { values, vectors } = largeEigen(readSymmetric(a, 'a'));
+  const { values, vectors } = symmetricEigen(readSymmetric(a, 'a'));
   return { values: toArray(values), vectors: inFormOf(a, vectors) };
 }
 

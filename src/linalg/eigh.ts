@@ -1,7 +1,9 @@
 // Eigenvalues of a symmetric matrix: Householder's reduction to tridiagonal form, then implicit QR steps with
 // Wilkinson's shift (Golub and Van Loan, "Matrix Computations", §8.3).
+import { checkpoint } from '../core/checkpoint.ts';
 import { EPSILON } from '../core/numbers.ts';
-import { type DenseKernels, plainKernels } from '../kernels/dense-plain.ts';
+import type { DenseKernels } from '../kernels/dense-plain.ts';
+import { withKernels } from '../kernels/dense.ts';
 import { hypotenuse, Rotation } from './givens.ts';
 import { accumulateReflections, makeReflection } from './householder.ts';
 import type { Matrix } from './matrix.ts';
@@ -15,7 +17,11 @@ export interface TwoDiagonals {
 }
 
 /** The eigenvalues, rising, and their orthonormal vectors as columns. Reads only the lower triangle. */
-export function symmetricEigen(a: Matrix, kernels = plainKernels): { values: Float64Array; vectors: Matrix } {
+export function symmetricEigen(a: Matrix): { values: Float64Array; vectors: Matrix } {
+  return withKernels(2 * a.data.length + a.rows, (kernels) => decompose(kernels, a));
+}
+
+function decompose(kernels: DenseKernels, a: Matrix): { values: Float64Array; vectors: Matrix } {
   const size = a.rows;
   const upper = kernels.allocate(size * size);
   for (let i = 0; i < size; i++) for (let j = i; j < size; j++) upper[i * size + j] = a.data[j * size + i];
@@ -41,6 +47,7 @@ export function diagonalize({ diagonal, beside }: TwoDiagonals, step: (first: nu
     if (first > 0) beside[first - 1] = 0;
     if (first === last) last--;
     else {
+      checkpoint();
       step(first, last);
       stepsLeft--;
     }
@@ -61,6 +68,7 @@ function tridiagonalize(kernels: DenseKernels, upper: Float64Array, { diagonal, 
   for (let k = 0; k < size; k++) {
     diagonal[k] = upper[k * size + k];
     if (k + 1 === size) break;
+    checkpoint();
     weights.push(makeReflection(kernels, upper, k * size + k + 1, size - k - 1));
     beside[k] = upper[k * size + k + 1];
     upper[k * size + k + 1] = 1;

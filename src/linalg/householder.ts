@@ -1,4 +1,5 @@
 // A Householder reflection is I − weight·v·vᵀ. The first entry of v is 1 and is not stored.
+import { checkpoint } from '../core/checkpoint.ts';
 import type { DenseKernels } from '../kernels/dense-plain.ts';
 import { hypotenuse } from './givens.ts';
 import { norm } from './vector.ts';
@@ -64,6 +65,7 @@ export function accumulateReflections(
   for (let j = 0; j < count; j++) out[j * size + j] = 1;
   // Going backward leaves the columns before `first` untouched, and a few columns at a time stay in the cache.
   for (let group = 0; group < count; group += 8) {
+    checkpoint();
     const end = Math.min(group + 8, count);
     for (let k = Math.min(weights.length, end) - 1; k >= 0; k--) {
       const first = k + offset;

@@ -1,9 +1,10 @@
 import { EPSILON } from '../core/numbers.ts';
 import { checkOptions, nonNegative } from '../core/options.ts';
 import type { MatrixLike } from '../core/point.ts';
-import { largeProduct, largeSvd, withQr } from './large.ts';
+import { largeSvd } from './large.ts';
 import { Matrix } from './matrix.ts';
 import { inFormOf, type Operand, readFiniteMatrix, readSecond, type SameForm } from './operands.ts';
+import { product } from './product.ts';
 import { QrFactors } from './qr.ts';
 import { columnFactors, scaleColumns, scaleRows } from './scaling.ts';
 import { risingOrder } from './sorted-vectors.ts';
@@ -47,18 +48,16 @@ export function lstsq<B extends Operand>(a: MatrixLike, b: B, options: RankOptio
   const tolerance = readTolerance(options, 'lstsq', matrix);
   const scales = columnFactors(matrix);
   const solutions = new Matrix(sides.columns, matrix.columns);
-  const rank = withQr(scaleColumns(matrix, scales), true, 0, (qr) => {
-    const rank = qr.rank(tolerance);
-    const shorten = rank < matrix.columns ? shortener(qr, rank, scales) : undefined;
-    const columns = sides.transpose();
-    for (let k = 0; k < columns.rows; k++) {
-      qr.solve(columns.row(k), solutions.row(k), rank);
-      shorten?.(qr.applyQTransposed(columns.row(k)), solutions.row(k));
-    }
-    return rank;
-  });
+  const qr = new QrFactors(scaleColumns(matrix, scales), true);
+  const rank = qr.rank(tolerance);
+  const shorten = rank < matrix.columns ? shortener(qr, rank, scales) : undefined;
+  const columns = sides.transpose();
+  for (let k = 0; k < columns.rows; k++) {
+    qr.solve(columns.row(k), solutions.row(k), rank);
+    shorten?.(qr.applyQTransposed(columns.row(k)), solutions.row(k));
+  }
   const x = scaleRows(solutions.transpose(), scales);
-  const residuals = largeProduct(matrix, x);
+  const residuals = product(matrix, x);
   subtract(residuals.data, sides.data, residuals.data);
   return { x: inFormOf(b, x), residuals: inFormOf(b, residuals), rank };
 }
@@ -112,7 +111,7 @@ export function pinv<A extends MatrixLike>(a: A, options: RankOptions = {}): Sam
   const tolerance = readTolerance(options, 'pinv', matrix);
   const { u, values, v } = largeSvd(matrix);
   const reciprocals = values.map((value) => (value > tolerance * values[0] ? 1 / value : 0));
-  return inFormOf(a, largeProduct(scaleColumns(v, reciprocals), u.transpose()));
+  return inFormOf(a, product(scaleColumns(v, reciprocals), u.transpose()));
 }
 
 /**

@@ -1,6 +1,12 @@
-import type { Matrix } from './matrix.ts';
+import { copyRange, strideFor } from '../kernels/block-kernels.ts';
+import { withKernels } from '../kernels/dense.ts';
+import { copyIn, Matrix } from './matrix.ts';
+import { eliminateByHalves, eliminateColumns, substituteBackward, substituteForward } from './recursive-lu.ts';
 import { solveUpper } from './triangular.ts';
 import { copy, exchangeRuns } from './vector.ts';
+
+const FEWEST_BLOCKED_COLUMNS = 32;
+const FEWEST_PADDED_COLUMNS = 128;
 
 /** Gaussian elimination with partial pivoting: P·A = L·U. Only `solve` needs a square matrix. */
 export class LuFactors {
@@ -11,9 +17,10 @@ export class LuFactors {
   /** Step k exchanged rows k and `exchanges[k]`. */
   readonly exchanges: number[] = [];
 
-  constructor(a: Matrix, eliminate = eliminateColumns) {
+  constructor(a: Matrix) {
     const packed = (this.packed = a.clone());
-    eliminate(packed, 0, a.columns, this.exchanges);
+    if (a.columns < FEWEST_BLOCKED_COLUMNS) eliminateColumns(packed, 0, a.columns, this.exchanges);
+    else eliminateInBlocks(packed, this.exchanges);
     this.singular = this.exchanges.some((_, k) => packed.get(k, k) === 0 || !Number.isFinite(packed.get(k, k)));
   }
 
@@ -31,29 +38,25 @@ export class LuFactors {
   }
 }
 
-/** Eliminates within the columns `from` up to `to`, exchanging whole rows. */
-export function eliminateColumns(matrix: Matrix, from: number, to: number, exchanges: number[]): void {
-  const { rows, columns, data } = matrix;
-  for (let k = from; k < Math.min(to, rows); k++) {
-    exchanges[k] = pivotRow(matrix, k);
-    exchangeRuns(data, k * columns, exchanges[k] * columns, columns);
-    const pivot = data[k * columns + k];
-    if (pivot === 0) continue;
-    for (let row = (k + 1) * columns; row < data.length; row += columns) {
-      const factor = (data[row + k] /= pivot);
-      for (let j = k + 1; j < to; j++) data[row + j] -= factor * data[k * columns + j];
-    }
-  }
+/** Solves A·X = B for many columns at once, from the factors of A as `LuFactors` holds them. */
+export function solveLuColumns({ packed, exchanges }: Pick<LuFactors, 'packed' | 'exchanges'>, b: Matrix): Matrix {
+  return withKernels(packed.data.length + b.data.length, (kernels) => {
+    const triangles = copyIn(kernels, packed);
+    const x = { matrix: copyIn(kernels, b), from: 0, to: b.columns };
+    exchanges.forEach((other, i) => exchangeRuns(x.matrix.data, i * b.columns, other * b.columns, b.columns));
+    substituteForward(kernels, triangles, x, 0, b.rows);
+    substituteBackward(kernels, triangles, x, 0, b.rows);
+    return x.matrix.clone();
+  });
 }
 
-function pivotRow({ rows, columns, data }: Matrix, k: number): number {
-  let best = k;
-  let largest = Math.abs(data[k * columns + k]);
-  for (let i = k + 1; i < rows; i++) {
-    const size = Math.abs(data[i * columns + k]);
-    if (!(size > largest)) continue;
-    best = i;
-    largest = size;
-  }
-  return best;
+function eliminateInBlocks({ rows, columns, data }: Matrix, exchanges: number[]): void {
+  // Elimination walks down columns, whose entries would evict each other from the cache at a stride such as 512.
+  const stride = columns < FEWEST_PADDED_COLUMNS ? columns : strideFor(columns);
+  withKernels(rows * stride, (kernels) => {
+    const matrix = new Matrix(rows, stride, kernels.allocate(rows * stride));
+    for (let i = 0; i < rows; i++) copyRange(data, i * columns, columns, matrix.data, i * stride);
+    eliminateByHalves(kernels, { matrix, from: 0, to: columns }, exchanges);
+    for (let i = 0; i < rows; i++) copyRange(matrix.data, i * stride, columns, data, i * columns);
+  });
 }

@@ -1,6 +1,6 @@
 import { type MatrixLike, toArray } from '../core/point.ts';
 import { copyNumbers, readList, readNumber, wrongType } from '../core/replies.ts';
-import type { Block } from '../kernels/dense-plain.ts';
+import type { Block, DenseKernels } from '../kernels/dense-plain.ts';
 
 /**
  * A dense matrix, stored row after row in one `Float64Array`.
@@ -123,5 +123,17 @@ export function transposeTimes({ rows, columns, data }: Matrix, x: Float64Array,
 
 /** The part of a matrix from one entry down and to the right, as the kernels take it. */
 export function blockAt({ columns, data }: Matrix, row = 0, column = 0): Block {
-  return { data, start: row * columns + column, stride: columns };
+  return { data, start: row * columns + column, stride: columns, step: 1 };
+}
+
+/** The transpose of that part, as the left factor of a product. */
+export function transposedBlockAt({ columns, data }: Matrix, row: number, column: number): Block {
+  return { data, start: row * columns + column, stride: 1, step: columns };
+}
+
+/** A copy in the kernels' memory. */
+export function copyIn(kernels: DenseKernels, { rows, columns, data }: Matrix): Matrix {
+  const copy = kernels.allocate(data.length);
+  copy.set(data);
+  return new Matrix(rows, columns, copy);
 }

@@ -1,8 +1,15 @@
+import { checkpoint } from '../core/checkpoint.ts';
 import { EPSILON, SQRT_EPSILON } from '../core/numbers.ts';
 import { type DenseKernels, plainKernels } from '../kernels/dense-plain.ts';
+import { withKernels } from '../kernels/dense.ts';
 import { accumulateReflections, makeReflection, reflect, runNorm } from './householder.ts';
-import { Matrix, transposeInto } from './matrix.ts';
+import { blockAt, copyIn, Matrix, transposeInto } from './matrix.ts';
+import { BLOCK_REFLECTIONS, ReflectionBlock } from './reflection-block.ts';
 import { copy, exchangeRuns } from './vector.ts';
+
+/** Fewer entries than this are not worth copying to the SIMD kernels, and fewer reflections are not worth blocks. */
+const FEWEST_ENTRIES = 1024;
+const FEWEST_BLOCKED = 32;
 
 /** Householder's factorization A·P = Q·R of a matrix of any shape. Without pivoting, P is the identity. */
 export class QrFactors {
@@ -11,30 +18,28 @@ export class QrFactors {
   private readonly rows: number;
   private readonly columns: number;
   private readonly pivoting: boolean;
-  private readonly kernels: DenseKernels;
   /** Column after column: R, and below its diagonal the reflections. */
   private readonly packed: Float64Array;
   private readonly weights: number[] = [];
   private work: Float64Array | undefined = undefined;
 
-  constructor({ rows, columns, data }: Matrix, pivoting = false, kernels = plainKernels) {
+  constructor(a: Matrix, pivoting = false) {
+    const { rows, columns, data } = a;
     this.rows = rows;
     this.columns = columns;
     this.pivoting = pivoting;
-    this.kernels = kernels;
-    const packed = (this.packed = transposeInto(data, rows, columns, kernels.allocate(rows * columns)));
     for (let j = 0; j < columns; j++) this.permutation.push(j);
-    const norms = pivoting ? this.permutation.map((j) => runNorm(kernels, packed, j * rows, rows)) : [];
-    const lastExact = norms.slice();
-    for (let k = 0; k < Math.min(rows, columns); k++) {
-      if (pivoting) this.bringLargestTo(k, norms, lastExact);
-      const weight = makeReflection(kernels, packed, k * rows + k, rows - k);
-      this.weights.push(weight);
-      for (let j = k + 1; j < columns; j++) {
-        reflect(kernels, weight, packed, k * rows + k, packed, j * rows + k, rows - k);
-      }
-      if (pivoting) this.dropRow(k, norms, lastExact);
+    if (data.length < FEWEST_ENTRIES) {
+      this.packed = this.factorByColumns(plainKernels, transposeInto(data, rows, columns));
+      return;
     }
+    const isBlocked = !pivoting && Math.min(rows, columns) >= FEWEST_BLOCKED;
+    this.packed = withKernels(data.length + (isBlocked ? data.length + ReflectionBlock.room(rows) : 0), (kernels) => {
+      const packed = new Matrix(columns, rows, kernels.allocate(data.length));
+      if (!isBlocked) return this.factorByColumns(kernels, transposeInto(data, rows, columns, packed.data)).slice();
+      kernels.transpose(blockAt(copyIn(kernels, a)), blockAt(packed), rows, columns);
+      return this.factorByBlocks(kernels, packed).slice();
+    });
   }
 
   /** The upper triangle, min(rows, columns) × columns. Its diagonal may have either sign. */
@@ -46,9 +51,32 @@ export class QrFactors {
 
   /** The orthogonal factor: rows × min(rows, columns), or square if `full`. */
   q(full = false): Matrix {
-    const count = full ? this.rows : this.weights.length;
-    const columns = accumulateReflections(this.kernels, this.packed, this.weights, this.rows, count);
-    return new Matrix(count, this.rows, columns).transpose();
+    return this.qTransposed(full).transpose();
+  }
+
+  /** The same with its columns as rows. */
+  qTransposed(full = false): Matrix {
+    const { rows, weights, packed } = this;
+    const count = full ? rows : weights.length;
+    if (weights.length < FEWEST_BLOCKED) {
+      return withKernels(packed.length + count * rows, (kernels) => {
+        const stored = copyIn(kernels, new Matrix(this.columns, rows, packed)).data;
+        return new Matrix(count, rows, accumulateReflections(kernels, stored, weights, rows, count).slice());
+      });
+    }
+    return withKernels(count * rows + ReflectionBlock.room(rows), (kernels) => {
+      const out = new Matrix(count, rows, kernels.allocate(count * rows));
+      const block = new ReflectionBlock(kernels, rows);
+      for (let j = 0; j < count; j++) out.set(j, j, 1);
+      // Going backward leaves the rows and columns before `first` untouched.
+      for (let end = weights.length; end > 0; end -= BLOCK_REFLECTIONS) {
+        const first = Math.max(0, end - BLOCK_REFLECTIONS);
+        block.clear(rows - first);
+        for (let k = first; k < end; k++) block.push(weights[k], packed, k * rows + first);
+        block.reflectRows(blockAt(out, first, first), count - first, true);
+      }
+      return out.clone();
+    });
   }
 
   /** v = Q·v, for the square Q. */
@@ -88,28 +116,62 @@ export class QrFactors {
     return out;
   }
 
+  private factorByColumns(kernels: DenseKernels, packed: Float64Array): Float64Array {
+    const { rows, columns, pivoting } = this;
+    const norms = pivoting ? this.permutation.map((j) => runNorm(kernels, packed, j * rows, rows)) : [];
+    const lastExact = norms.slice();
+    for (let k = 0; k < Math.min(rows, columns); k++) {
+      checkpoint();
+      if (pivoting) this.bringLargestTo(packed, k, norms, lastExact);
+      const weight = makeReflection(kernels, packed, k * rows + k, rows - k);
+      this.weights.push(weight);
+      for (let j = k + 1; j < columns; j++) {
+        reflect(kernels, weight, packed, k * rows + k, packed, j * rows + k, rows - k);
+      }
+      if (pivoting) this.dropRow(kernels, packed, k, norms, lastExact);
+    }
+    return packed;
+  }
+
+  private factorByBlocks(kernels: DenseKernels, packed: Matrix): Float64Array {
+    const { rows, columns, weights } = this;
+    const block = new ReflectionBlock(kernels, rows);
+    const count = Math.min(rows, columns);
+    for (let first = 0; first < count; first += BLOCK_REFLECTIONS) {
+      const end = Math.min(first + BLOCK_REFLECTIONS, count);
+      block.clear(rows - first);
+      for (let k = first; k < end; k++) {
+        block.reflect(blockAt(packed, k, first));
+        weights.push(makeReflection(kernels, packed.data, k * rows + k, rows - k));
+        block.push(weights[k], packed.data, k * rows + first);
+      }
+      block.reflectRows(blockAt(packed, end, first), columns - end);
+    }
+    return packed.data;
+  }
+
   private applyReflection(k: number, v: Float64Array): void {
     reflect(plainKernels, this.weights[k], this.packed, k * this.rows + k, v, k, this.rows - k);
   }
 
-  private bringLargestTo(k: number, norms: number[], lastExact: number[]): void {
+  private bringLargestTo(packed: Float64Array, k: number, norms: number[], lastExact: number[]): void {
     const { permutation, rows } = this;
     let best = k;
     for (let j = k + 1; j < this.columns; j++) if (norms[j] > norms[best]) best = j;
-    exchangeRuns(this.packed, k * rows, best * rows, rows);
+    exchangeRuns(packed, k * rows, best * rows, rows);
     [permutation[k], permutation[best]] = [permutation[best], permutation[k]];
     norms[best] = norms[k];
     lastExact[best] = lastExact[k];
   }
 
   /** Takes row k out of the norms of the later columns, and measures afresh those that have lost half their digits. */
-  private dropRow(k: number, norms: number[], lastExact: number[]): void {
-    const { packed, rows } = this;
+  private dropRow(kernels: DenseKernels, packed: Float64Array, k: number, norms: number[], lastExact: number[]): void {
+    const { rows } = this;
     for (let j = k + 1; j < this.columns; j++) {
       if (norms[j] === 0) continue;
       norms[j] *= Math.sqrt(Math.max(0, 1 - (packed[j * rows + k] / norms[j]) ** 2));
       if ((norms[j] / lastExact[j]) ** 2 > SQRT_EPSILON) continue;
-      norms[j] = lastExact[j] = runNorm(this.kernels, packed, j * rows + k + 1, rows - k - 1);
+      norms[j] = lastExact[j] = runNorm(kernels, packed, j * rows + k + 1, rows - k - 1);
     }
   }
 }

@@ -1,8 +1,8 @@
 // Elimination and substitution by halves, which turns nearly all of the work into matrix products (Toledo, "Locality
 // of reference in LU decomposition with partial pivoting", 1997). All matrices lie in the kernels' memory.
 import type { DenseKernels } from '../kernels/dense-plain.ts';
-import { eliminateColumns } from './lu.ts';
 import { blockAt, type Matrix } from './matrix.ts';
+import { exchangeRuns } from './vector.ts';
 
 /** Ranges this short are done a row or a column at a time. */
 const LEAF = 8;
@@ -74,4 +74,31 @@ function subtractKnown(kernels: DenseKernels, packed: Matrix, b: Columns, open: 
     b.to - b.from,
     known[1] - known[0],
   );
+}
+
+/** Eliminates within the columns `from` up to `to`, exchanging whole rows. */
+export function eliminateColumns(matrix: Matrix, from: number, to: number, exchanges: number[]): void {
+  const { rows, columns, data } = matrix;
+  for (let k = from; k < Math.min(to, rows); k++) {
+    exchanges[k] = pivotRow(matrix, k);
+    exchangeRuns(data, k * columns, exchanges[k] * columns, columns);
+    const pivot = data[k * columns + k];
+    if (pivot === 0) continue;
+    for (let row = (k + 1) * columns; row < data.length; row += columns) {
+      const factor = (data[row + k] /= pivot);
+      for (let j = k + 1; j < to; j++) data[row + j] -= factor * data[k * columns + j];
+    }
+  }
+}
+
+function pivotRow({ rows, columns, data }: Matrix, k: number): number {
+  let best = k;
+  let largest = Math.abs(data[k * columns + k]);
+  for (let i = k + 1; i < rows; i++) {
+    const size = Math.abs(data[i * columns + k]);
+    if (!(size > largest)) continue;
+    best = i;
+    largest = size;
+  }
+  return best;
 }

@@ -1,9 +1,10 @@
 // Square systems. Each is scaled before it is factored, so that units have no say in whether it counts as singular.
 import { checkOptions, oneOf } from '../core/options.ts';
 import type { MatrixLike } from '../core/point.ts';
+import { factorCholesky } from './cholesky.ts';
 import { isNearlySingular } from './condition.ts';
 import { LinearAlgebraError } from './error.ts';
-import { largeCholesky, largeLu, largeLuSolve } from './large.ts';
+import { LuFactors, solveLuColumns } from './lu.ts';
 import { Matrix } from './matrix.ts';
 import {
   findAsymmetry,
@@ -66,7 +67,7 @@ export function inverse<A extends MatrixLike>(a: A): SameForm<A> {
  */
 export function det(a: MatrixLike): number {
   const { scaled, rowScales, columnScales } = scaleRowsFirst(readSquare(a, 'a'));
-  const { packed, exchanges, singular } = largeLu(scaled);
+  const { packed, exchanges, singular } = new LuFactors(scaled);
   if (singular) return 0;
   let mantissa = 1;
   let exponent = 0;
@@ -104,7 +105,7 @@ export function isPositiveDefinite(a: MatrixLike): boolean {
 }
 
 function solveScaled(factors: ScaledFactors, b: Matrix): Matrix {
-  return scaleRows(largeLuSolve(factors, scaleRows(b, factors.rowScales)), factors.columnScales);
+  return scaleRows(solveLuColumns(factors, scaleRows(b, factors.rowScales)), factors.columnScales);
 }
 
 function scaleRowsFirst(a: Matrix) {
@@ -123,7 +124,7 @@ function factorGeneral(a: Matrix): ScaledFactors {
   // Where a matrix has zeros, only the first order undoes any scaling of rows, and only the second any of columns.
   for (const equilibrate of [scaleRowsFirst, scaleColumnsFirst]) {
     const { scaled, rowScales, columnScales } = equilibrate(a);
-    const { packed, exchanges, singular } = largeLu(scaled);
+    const { packed, exchanges, singular } = new LuFactors(scaled);
     if (!singular && !isNearlySingular(scaled, packed)) return { packed, exchanges, rowScales, columnScales };
   }
   throw new LinearAlgebraError(
@@ -144,7 +145,7 @@ function factorDefinite(a: Matrix): (ScaledFactors & { lower: Matrix }) | string
   const scales = new Float64Array(size).map((_, i) => reciprocalPower(Math.sqrt(a.get(i, i))));
   const scaled = scaleColumns(scaleRows(a, scales), scales);
   const lower = new Matrix(size, size);
-  if (!largeCholesky(scaled, lower)) {
+  if (!factorCholesky(scaled, lower)) {
     const order = scales.findIndex((_, i) => !(lower.get(i, i) > 0)) + 1;
     return `its leading ${order} × ${order} block has an eigenvalue that is negative or zero`;
   }

@@ -1,8 +1,9 @@
 // The singular value decomposition by one-sided Jacobi rotations (Hestenes): pairs of columns are rotated until all
 // are orthogonal. Scaling the columns does not harm the relative accuracy of any singular value (Demmel and Veselić,
 // "Jacobi's method is more accurate than QR", 1992). For large matrices, bidiagonal-svd.ts is much faster.
+import { checkpoint } from '../core/checkpoint.ts';
 import { EPSILON } from '../core/numbers.ts';
-import { plainKernels } from '../kernels/dense-plain.ts';
+import { addScaled, dot, rotate } from '../kernels/dense-plain.ts';
 import { hypotenuse } from './givens.ts';
 import { Matrix, transposeInto } from './matrix.ts';
 import { columnsInOrder, risingOrder, valuesInOrder } from './sorted-vectors.ts';
@@ -44,12 +45,12 @@ export function singularValueDecomposition(a: Matrix): SingularFactors {
 
 /** Makes each pair of columns orthogonal in turn. Returns whether any pair needed it. */
 function sweep(left: Float64Array, right: Float64Array, squares: Float64Array, rows: number): boolean {
-  const { dot, rotate } = plainKernels;
   const columns = squares.length;
   const tolerance = Math.sqrt(rows) * EPSILON;
   let rotated = false;
   for (let j = 0; j < columns; j++) squares[j] = dot(left, j * rows, left, j * rows, rows);
   for (let i = 0; i < columns; i++) {
+    checkpoint();
     for (let j = i + 1; j < columns; j++) {
       if (Math.min(squares[i], squares[j]) < NEGLIGIBLE_SQUARES) continue;
       const overlap = dot(left, i * rows, left, j * rows, rows);
@@ -69,7 +70,7 @@ function sweep(left: Float64Array, right: Float64Array, squares: Float64Array, r
 
 /** Gives a run unit length, and returns the length that it had. */
 function normalize(data: Float64Array, start: number, size: number): number {
-  const squares = plainKernels.dot(data, start, data, start, size);
+  const squares = dot(data, start, data, start, size);
   if (squares < NEGLIGIBLE_SQUARES) return 0;
   const length = Math.sqrt(squares);
   for (let i = 0; i < size; i++) data[start + i] /= length;
@@ -89,8 +90,8 @@ function completeBasis(vectors: Float64Array, size: number, order: readonly numb
   vectors.fill(0, start, start + size)[start + axis] = 1;
   // Gram-Schmidt twice is enough.
   for (const other of [...earlier, ...earlier]) {
-    const overlap = plainKernels.dot(vectors, other, vectors, start, size);
-    plainKernels.addScaled(-overlap, vectors, other, vectors, start, size);
+    const overlap = dot(vectors, other, vectors, start, size);
+    addScaled(-overlap, vectors, other, vectors, start, size);
   }
   normalize(vectors, start, size);
 }

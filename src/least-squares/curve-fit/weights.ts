@@ -1,5 +1,5 @@
 import type { MatrixLike } from '../../core/point.ts';
-import { factorCholesky } from '../../linalg/cholesky.ts';
+import { factorCholeskyByRows } from '../../linalg/cholesky.ts';
 import { Matrix } from '../../linalg/matrix.ts';
 import { solveLower } from '../../linalg/triangular.ts';
 
@@ -69,7 +69,7 @@ export function covarianceWeights(sigma: MatrixLike, rows: number, kept: ArrayLi
     }
   }
   const lower = new Matrix(size, size);
-  if (!factorCholesky(covariance, lower))
+  if (!factorCholeskyByRows(covariance, lower))
     throw new RangeError('sigma as a covariance matrix must be positive definite.');
   return new Weights(undefined, lower);
 }

@@ -1,5 +1,6 @@
 // The trust-region step of Moré, "The Levenberg-Marquardt algorithm: implementation and theory" (1978).
 // Key: damping is his λ, radius his Δ, and lengths are the inverses of his scales D.
+import { checkpoint } from '../../core/checkpoint.ts';
 import { allocate, norm } from '../../linalg/vector.ts';
 import type { Subspace } from '../subspace.ts';
 
@@ -135,6 +136,7 @@ export class DampedStep {
 
   /** Folds into the factor, by plane rotations, a row whose only entry is `diagonal` in column `first`. */
   private eliminate(first: number, diagonal: number, count: number): void {
+    checkpoint();
     const { factor, row } = this;
     for (let k = first; k <= count; k++) row[k] = 0;
     row[first] = diagonal;

@@ -3,7 +3,8 @@ import { EPSILON } from '../../core/numbers.ts';
 import type { Space } from '../../core/space.ts';
 import type { Iterate } from '../iterate.ts';
 import { firstStepLength, DiagonalScaling } from '../diagonal-scaling.ts';
-import { vectorStore, type Owner, type VectorStore } from '../../kernels/vector-store.ts';
+import type { Owner } from '../../kernels/lease.ts';
+import { vectorStore, type VectorStore } from '../../kernels/vector-store.ts';
 import { copy, norm } from '../../linalg/vector.ts';
 
 /** Beside the pairs, the store holds two of scratch, three of the scales, two iterates and a step. */

@@ -1,3 +1,4 @@
+import { checkpoint } from '../../core/checkpoint.ts';
 import { EPSILON } from '../../core/numbers.ts';
 import { Rotation } from '../../linalg/givens.ts';
 
@@ -19,6 +20,7 @@ export class UpdatedQr {
     const width = 2 * size;
     for (let i = 0; i < size; i++) for (let j = 0; j < size; j++) data[i * width + size + j] = i === j ? 1 : 0;
     for (let i = 1; i < size; i++) {
+      checkpoint();
       // Until row i has been cleared, the rows of Qᵀ up to it are zero past column i.
       for (let j = 0; j < i; j++) if (data[i * width + j] !== 0) this.clear(j, i, size + i + 1);
     }

@@ -52,11 +52,8 @@ export class CompositeStep {
     }
     this.factors = new QrFactors(normals, true);
     this.rank = this.factors.rank(DEPENDENCE_MARGIN * JACOBIAN_ACCURACY[problem.precision()]);
-    this.tangents = new Matrix(unknowns - this.rank, unknowns);
-    for (let k = 0; k < this.tangents.rows; k++) {
-      this.tangents.set(k, this.rank + k, 1);
-      this.factors.applyQ(this.tangents.row(k));
-    }
+    const { data } = this.factors.qTransposed(true);
+    this.tangents = new Matrix(unknowns - this.rank, unknowns, data.subarray(this.rank * unknowns));
     this.gradient = new Float64Array(unknowns);
     this.reducedHessian = this.hessian = new Matrix(unknowns, unknowns);
   }

@@ -1,3 +1,4 @@
+import { checkpoint } from '../../../core/checkpoint.ts';
 import { clamp } from '../../../core/numbers.ts';
 import { symmetricEigen } from '../../../linalg/eigh.ts';
 import { Matrix, times } from '../../../linalg/matrix.ts';
@@ -60,6 +61,7 @@ export class Frame {
     const [forward, backward] = [1, -1].map((power) => {
       const matrix = new Matrix(size, size);
       stretches.forEach((stretch, k) => {
+        checkpoint();
         const weight = stretch ** power;
         for (let i = 0; i < size; i++)
           for (let j = 0; j < size; j++) matrix.data[i * size + j] += weight * vectors.get(i, k) * vectors.get(j, k);
@@ -73,5 +75,6 @@ export class Frame {
 
 /** vector = matrix·vector */
 export function transform(matrix: Matrix, vector: Float64Array): void {
+  checkpoint();
   times(matrix, vector.slice(), vector);
 }

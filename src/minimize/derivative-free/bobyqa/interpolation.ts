@@ -1,7 +1,8 @@
 // Powell, The BOBYQA algorithm for bound constrained optimization without derivatives (2009), sections 2 and 4.
 // Of all quadratics with given values at the points yₖ, the one whose Hessian Σ λₖ·yₖ·yₖᵀ has the least Frobenius norm
 // solves W·(λ, c, g) = (values, 0, 0). `inverse` is Powell's H = W⁻¹: its row k holds the k-th Lagrange function.
-import { LuFactors } from '../../../linalg/lu.ts';
+import { checkpoint } from '../../../core/checkpoint.ts';
+import { LuFactors, solveLuColumns } from '../../../linalg/lu.ts';
 import { Matrix, times } from '../../../linalg/matrix.ts';
 import { addScaled, allFinite, copy, dot, scale, subtract } from '../../../linalg/vector.ts';
 
@@ -54,18 +55,17 @@ export class Interpolation {
       system.data[i * order + j] = system.data[j * order + i] = entry;
     };
     points.forEach((point, k) => {
+      checkpoint();
       for (let i = 0; i <= k; i++) set(i, k, (dot(points[i], point) / span ** 2) ** 2 / 2);
       set(count, k, 1);
       point.forEach((position, j) => set(count + 1 + j, k, position / span));
     });
-    const factors = new LuFactors(system);
+    const { data } = solveLuColumns(new LuFactors(system), Matrix.identity(order));
+    const weights = Array.from({ length: order }, (_, i) => weight(i));
     this.column = new Float64Array(order);
     this.lagrange = new Float64Array(order);
-    for (let i = 0; i < order; i++) {
-      this.column.fill(0)[i] = weight(i);
-      factors.solve(this.column, this.column);
-      for (let j = 0; j <= i; j++) set(i, j, weight(j) * this.column[j]);
-    }
+    for (let i = 0; i < order; i++)
+      for (let j = 0; j <= i; j++) set(i, j, weights[j] * (weights[i] * data[j * order + i]));
     this.inverse = system;
     return allFinite(system.data);
   }

@@ -1,3 +1,4 @@
+import { checkpoint } from '../../../core/checkpoint.ts';
 import { Matrix, times } from '../../../linalg/matrix.ts';
 import { addScaled, allFinite, dot, norm } from '../../../linalg/vector.ts';
 import { transform, type Reshaping } from './frame.ts';
@@ -82,6 +83,7 @@ export class Model {
     const { data, rows: size } = this.hessian;
     addScaled(gradient, factor, set.gradientOf(coefficients, this.scratch), gradient);
     for (let k = 0; k < set.points.length; k++) {
+      checkpoint();
       const point = set.points[k];
       for (let i = 0; i < size; i++) {
         const weight = factor * coefficients[k] * point[i];
