@@ -6,6 +6,7 @@ import { RANK_TOLERANCE } from '../subspace.ts';
 import { FormulaModel } from './formula-model.ts';
 import { headStart, sampleRows } from './head-start.ts';
 import { open, type CurveProblem, type Opening } from './problem.ts';
+import { conventionalForm } from './read-model.ts';
 import type { Ending } from './result.ts';
 import { StartSearch } from './start-search.ts';
 
@@ -47,10 +48,16 @@ export class Fitting {
     let outcome = yield* strategy.method.solve(model, { x, norm }, strategy.options);
     if (strategy.mayRestart && (outcome.status !== 'converged' || outcome.degenerate))
       outcome = yield* this.restart(outcome);
+    const conventional = outcome.status === 'converged' && conventionalForm(problem, outcome.x);
+    if (conventional) {
+      // A new model, as the old one remembers a best point in the other form.
+      const { model, norm } = (this.opening = yield* open(problem, conventional));
+      outcome = yield* strategy.method.solve(model, { x: conventional, norm }, strategy.options);
+    }
     if (outcome.status === 'converged' && (!outcome.triangle || problem.loss)) {
       run.closing = true;
       outcome.triangle = new Float64Array((space.size + 1) ** 2);
-      yield model.linearize(outcome.x, outcome.triangle, true);
+      yield this.opening.model.linearize(outcome.x, outcome.triangle, true);
     }
     return outcome;
   }

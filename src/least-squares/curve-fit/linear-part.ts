@@ -68,22 +68,38 @@ export class LinearPart {
     const residuals = samples.subarray(count * rows);
     const columns = samples.subarray(0, count * rows);
     for (let i = 0; i < columns.length; i++) columns[i] -= residuals[i % rows];
-    subtract(residuals, response, residuals);
-    const width = count + 1;
-    const triangle = new Float64Array(width * width);
-    foldColumns(columns, residuals, count, triangle);
-
-    // Back substitution. Whatever a bound or a dependent column leaves unsolved stays in the residual.
-    const remainder = Float64Array.from({ length: width }, (_, i) => triangle[i * width + count]);
-    for (let k = count - 1; k >= 0; k--) {
-      const j = linear[k];
-      const diagonal = triangle[k * width + k];
-      const isIndependent = Math.abs(diagonal) > 1e-7 * norm(columns.subarray(k * rows, (k + 1) * rows));
-      const value = isIndependent ? clamp(x[j] - (remainder[k] / diagonal) * moves[k], lower[j], upper[j]) : x[j];
-      for (let i = 0; i <= k; i++) remainder[i] += (triangle[i * width + k] * (value - x[j])) / moves[k];
-      x[j] = value;
-    }
-    const misfit = norm(remainder);
-    return { x, norm: misfit < Infinity ? misfit : Infinity };
+    const limits = linear.map((j, k) => [lower[j], upper[j]].map((bound) => (bound - x[j]) / moves[k]));
+    const { factors, misfit } = combine(
+      columns,
+      subtract(response, residuals, residuals),
+      limits.map((pair) => (pair[0] < pair[1] ? pair : pair.reverse())),
+    );
+    linear.forEach((j, k) => (x[j] = clamp(x[j] + factors[k] * moves[k], lower[j], upper[j])));
+    return { x, norm: misfit };
   }
+}
+
+/** The factors, each within its limits, by which `columns` come nearest to `target`; and the distance that is left. */
+export function combine(
+  columns: Float64Array,
+  target: Float64Array,
+  limits: readonly (readonly number[])[],
+): { factors: Float64Array; misfit: number } {
+  const rows = target.length;
+  const count = limits.length;
+  const width = count + 1;
+  const triangle = new Float64Array(width * width);
+  foldColumns(columns, target, count, triangle);
+
+  // Back substitution. Whatever a limit or a dependent column leaves unsolved stays in the remainder.
+  const factors = new Float64Array(count);
+  const remainder = Float64Array.from({ length: width }, (_, i) => triangle[i * width + count]);
+  for (let k = count - 1; k >= 0; k--) {
+    const diagonal = triangle[k * width + k];
+    const isIndependent = Math.abs(diagonal) > 1e-7 * norm(columns.subarray(k * rows, (k + 1) * rows));
+    factors[k] = clamp(isIndependent ? remainder[k] / diagonal : 0, limits[k][0], limits[k][1]);
+    for (let i = 0; i <= k; i++) remainder[i] -= triangle[i * width + k] * factors[k];
+  }
+  const misfit = norm(remainder);
+  return { factors, misfit: misfit < Infinity ? misfit : Infinity };
 }

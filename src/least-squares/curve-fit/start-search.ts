@@ -2,12 +2,14 @@ import { BestPoint } from '../../core/best-point.ts';
 import { nested } from '../../core/nested.ts';
 import type { Task } from '../../core/protocol.ts';
 import { Random } from '../../core/random.ts';
+import { copy } from '../../linalg/vector.ts';
 import { lmMethod } from '../methods/levenberg-marquardt.ts';
 import type { SquaresPoint } from '../model.ts';
 import { pickRows, spreadRows, type CurveData } from './data.ts';
 import { Guesses } from './guesses.ts';
 import { LinearPart } from './linear-part.ts';
 import { open, type CurveProblem } from './problem.ts';
+import { ownStart } from './read-model.ts';
 
 const SAMPLE_ROWS = 300;
 /** Guesses are refined in this many independent lines, each of which ends in a short fit. */
@@ -19,6 +21,7 @@ const SHORT_FIT = { maxIterations: 60, quiet: true };
 /** A seeded search for a start, on a sample of the rows. */
 export class StartSearch {
   readonly best: BestPoint;
+  private readonly whole: CurveProblem;
   private readonly problem: CurveProblem;
   private readonly unknown: readonly number[];
   private readonly random: Random;
@@ -29,6 +32,7 @@ export class StartSearch {
   constructor(whole: CurveProblem, unknown: readonly number[], seed: number | undefined) {
     this.random = new Random(seed);
     this.problem = { ...whole, data: sample(whole.data, this.random) };
+    this.whole = whole;
     this.unknown = unknown;
     this.best = new BestPoint(whole.space.start);
     this.guesses = new Guesses(this.problem.data, this.random);
@@ -37,6 +41,8 @@ export class StartSearch {
 
   *run(): Task<Float64Array> {
     const { linearPart, unknown, best } = this;
+    const own = ownStart(this.whole, unknown);
+    if (own) return copy(own, best.x);
     yield* linearPart.detect(unknown, () => this.redraw(this.problem.space.start, unknown));
     const nonlinear = unknown.filter((j) => !linearPart.linear.includes(j));
     for (let line = 0; line < (nonlinear.length > 0 ? LINES : 1); line++) {

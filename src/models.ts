@@ -1,0 +1,2 @@
+/** Models by name, each with its own start, natural bounds and conventional form. @module nadir/models */
+export { namedModel, type NamedModel } from './models/named-model.ts';

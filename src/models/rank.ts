@@ -1,0 +1,87 @@
+// Ranks models by the corrected AIC, as in Burnham and Anderson, Model Selection and Multimodel Inference.
+import { curveFit, type Column, type CurveFitOptions, type CurveFitResult } from '../least-squares/index.ts';
+import { namedModel, type NamedModel } from './named-model.ts';
+import { peaks } from './peaks.ts';
+import { namedSums, terms } from './sum.ts';
+import type { Values } from './term.ts';
+
+/** A model within this much of the lowest AICc has substantial support too. */
+const CLOSE = 2;
+/** Residuals below this share of y are rounding, and count as equally good. */
+const ROUNDING = 1e-10;
+
+export interface RankedModel {
+  name: string;
+  model: NamedModel;
+  fit: CurveFitResult<Values>;
+  aicc: number;
+  /** How far `aicc` is above the lowest. */
+  delta: number;
+  /** Akaike's weight: the model's share of the evidence among those ranked. */
+  weight: number;
+}
+
+export interface Ranking {
+  /** Best first. A model is left out if its fit fails, or the data are too few or do not determine it. */
+  ranked: RankedModel[];
+  /** The models that the data cannot tell from the best. */
+  rivals: string[];
+  /** The verdict, in a sentence or two. */
+  message: string;
+}
+
+export interface RankOptions extends Pick<CurveFitOptions<Column, Values>, 'sigma' | 'absoluteSigma' | 'nanPolicy'> {
+  /** The names to try. By default the catalogue, and peaks on a background. */
+  models?: readonly string[];
+}
+
+function candidates(): string[] {
+  const onBackground = Object.keys(peaks).map((name) => `${name} + constant`);
+  const several = ['gaussian', 'lorentzian'].flatMap((name) => [
+    `${name} + line`,
+    `2*${name} + constant`,
+    `3*${name} + constant`,
+  ]);
+  return [...terms.keys(), ...namedSums.keys(), ...onBackground, ...several, '2*exponential', 'sine + line'];
+}
+
+/** Fits each model to the data, and ranks those that fit. */
+export function rankModels(x: Column, y: Column, { models = candidates(), ...options }: RankOptions = {}): Ranking {
+  // This also checks the data, once.
+  const zero = curveFit(namedModel('line'), x, y, { ...options, start: { intercept: 0, slope: 0 }, fixed: [0, 1] });
+  const rows = zero.residuals.length;
+  const ranked: RankedModel[] = [];
+  for (const name of models) {
+    const model = namedModel(name);
+    // The variance of the noise is a parameter too, unless it is given.
+    const count = model.parameters.length + (options.absoluteSigma ? 0 : 1);
+    if (rows <= count + 1) continue;
+    const fit = curveFit(model, x, y, { ...options, method: 'lm', maxIterations: 200 });
+    if (!fit.success || fit.rank < model.parameters.length) continue;
+    const squares = Math.max(fit.chiSquare, ROUNDING ** 2 * zero.chiSquare, Number.MIN_VALUE);
+    const misfit = options.absoluteSigma ? squares : rows * (Math.log(squares) - Math.log(zero.chiSquare || 1));
+    const base = zero.chiSquare > 0 ? zero.aic - (options.absoluteSigma ? zero.chiSquare : 0) : 0;
+    ranked.push({
+      name,
+      model,
+      fit,
+      aicc: base + misfit + (2 * count * rows) / (rows - count - 1),
+      delta: 0,
+      weight: 0,
+    });
+  }
+  ranked.sort((a, b) => a.aicc - b.aicc);
+  for (const entry of ranked) entry.delta = entry.aicc - ranked[0].aicc;
+  const total = ranked.reduce((sum, { delta }) => sum + Math.exp(-delta / 2), 0);
+  for (const entry of ranked) entry.weight = Math.exp(-entry.delta / 2) / total;
+  const rivals = ranked.filter(({ delta }, place) => place > 0 && delta < CLOSE).map(({ name }) => name);
+  return { ranked, rivals, message: verdict(ranked, rivals, rows) };
+}
+
+function verdict(ranked: readonly RankedModel[], rivals: readonly string[], rows: number): string {
+  if (ranked.length === 0) return `No model could be ranked on these ${rows} rows.`;
+  const best = `${ranked[0].name} has the lowest corrected AIC`;
+  if (rivals.length > 0)
+    return `${best}, but the data cannot tell it from ${rivals.join(', ')}. Choose by what you know of the process.`;
+  return ranked.length > 1 ? `${best}, ${ranked[1].delta.toFixed(1)} below that of ${ranked[1].name}.` : `${best}.`;
+}
