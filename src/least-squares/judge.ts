@@ -1,10 +1,17 @@
 import type { Task } from '../core/protocol.ts';
 import { UNVERIFIED, type EvidenceKind, type Stop } from '../core/status.ts';
 import { isSuccess, type Finding } from '../verify/evidence.ts';
-import { testSquares } from '../verify/least-squares.ts';
+import { isSmooth, samplerAt, testSquares } from '../verify/least-squares.ts';
 import { Verifier, type Subject } from '../verify/resume.ts';
+import type { Sampler } from '../verify/sampler.ts';
 import { VariableScaleTracker } from '../verify/scales.ts';
-import { FEW_VARIABLES, FORWARD_INDEPENDENCE, NEARLY_DEPENDENT, STALLED_COSINE } from '../verify/thresholds.ts';
+import {
+  FEW_VARIABLES,
+  FORWARD_INDEPENDENCE,
+  MANY_VARIABLES,
+  NEARLY_DEPENDENT,
+  STALLED_COSINE,
+} from '../verify/thresholds.ts';
 import { blindDirections } from './blind-directions.ts';
 import type { ConvergenceRateMonitor } from './methods/convergence-rate.ts';
 import type { SquaresModel } from './model.ts';
@@ -61,8 +68,11 @@ export class Judge implements Subject {
       return this.stall(runaway, (name) => `in a valley along which ${name} grows without end`);
     const hasLostRank = (weak.length > 0 || subspace.rowSpace !== undefined) && !tests.hasVanished();
     const sloping = isStalled ? tests.sloping().filter((j) => !weak.includes(j)) : [];
-    const isByValues = isStalled && x.length <= FEW_VARIABLES;
-    if (sloping.length > 0 && !isByValues) return this.noDescent(sloping[0]);
+    const isByValues =
+      sloping.length > 0 ||
+      (isStalled && x.length <= FEW_VARIABLES) ||
+      ((isStalled || rate.wasMisled) && !(yield* this.isSmooth()));
+    if (isByValues && x.length > MANY_VARIABLES) return this.noDescent(sloping[0] ?? this.farthest());
     const idle = isStalled ? [] : tests.idle();
     let stop: Judgement = firstOrder(this.loop, hasLostRank ? 'flat' : 'first-order', reason);
     if (isByValues || hasLostRank || idle.length > 0) {
@@ -94,10 +104,7 @@ export class Judge implements Subject {
   }
 
   test(isNoisy: boolean): Task<Finding> {
-    const { model, region, tests, norm } = this.loop;
-    this.scales.visit(region.x);
-    const point = { x: region.x, norm, rounding: tests.costNoise() };
-    return testSquares(model, point, this.scales, { ftol: tests.ftol, basis: this.basis }, isNoisy);
+    return testSquares(this.sampler(), { ftol: this.loop.tests.ftol, basis: this.basis }, isNoisy);
   }
 
   *moveTo({ x, verdict, isAsPredicted, model }: Finding): Task<void> {
@@ -107,6 +114,18 @@ export class Judge implements Subject {
       loop.model.derivatives === 'exact' && !this.basis && isAsPredicted && (model?.gain ?? 0) > STALLED_COSINE;
     const norm = yield loop.model.measure(x);
     if (norm < Infinity) loop.moveTo(x, norm);
+  }
+
+  private *isSmooth(): Task<boolean> {
+    const { calls } = this.run;
+    const answer = yield* isSmooth(this.sampler());
+    this.run.checkCalls += this.run.calls - calls;
+    return answer;
+  }
+
+  private sampler(): Sampler {
+    const { model, region, tests, norm } = this.loop;
+    return samplerAt(model, { x: region.x, norm, rounding: tests.costNoise() }, this.scales);
   }
 
   private farthest(): number {

@@ -1,5 +1,6 @@
 // The Gauss-Newton model has no downward curvature, and is blind wherever the Jacobian has lost rank. There, and where
 // its steps fail, the sum of squares itself is tested for a minimum.
+import { smoothnessAlong } from './ray.ts';
 import type { PointAt } from '../core/objective.ts';
 import type { Request, Subtask, Task } from '../core/protocol.ts';
 import type { Space } from '../core/space.ts';
@@ -23,17 +24,25 @@ export interface SquaresPoint {
 }
 
 /** The finding's value, gain and noise are fractions of the cost at the point, so that no square overflows. */
-export function* testSquares(
+export function* testSquares(sampler: Sampler, settings: MinimumSettings, isNoisy: boolean): Task<Finding> {
+  if (isNoisy) yield measureNoise(sampler);
+  return yield* testMinimum(sampler, settings);
+}
+
+/** Whether the cost has no kink or jump at the point, across which a Jacobian would mislead. */
+export function* isSmooth(sampler: Sampler): Task<boolean> {
+  return (yield* smoothnessAlong(sampler, sampler.genericStep())) === 'smooth';
+}
+
+export function samplerAt(
   residuals: Residuals,
   { x, norm, rounding }: SquaresPoint,
   scales: VariableScaleTracker,
-  settings: MinimumSettings,
-  isNoisy: boolean,
-): Task<Finding> {
+): Sampler {
+  scales.visit(x);
   const sampler = new Sampler(new RelativeCost(residuals, norm), { x, value: 1 }, scales);
   sampler.raiseNoise(rounding);
-  if (isNoisy) yield measureNoise(sampler);
-  return yield* testMinimum(sampler, settings);
+  return sampler;
 }
 
 class RelativeCost implements Oracle {

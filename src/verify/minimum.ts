@@ -5,11 +5,14 @@ import { rAlgorithm, type Subgradient } from '../parts/r-algorithm.ts';
 import type { Finding, Verdict } from './evidence.ts';
 import { measureNoise } from './noise.ts';
 import { modelFromValues, type Model, type ModelSource } from './quadratic-model.ts';
-import { extend, findQuadraticRegion, smoothnessAlong } from './ray.ts';
+import { extend, findQuadraticRegion, smoothnessAlong, type Smoothness } from './ray.ts';
 import { Sampler } from './sampler.ts';
 import {
   DEFAULT_XTOL,
+  FEW_VARIABLES,
   GAIN_PER_XTOL,
+  HORIZON,
+  SHORT_STEP,
   LEAST_REMAINDER,
   LONGEST_LAST_STEP,
   MODEL_ERROR,
@@ -38,8 +41,8 @@ export interface MinimumSettings {
  * function is not smooth there.
  */
 export function* testMinimum(sampler: Sampler, settings: MinimumSettings): Task<Finding> {
-  const { basis, xtol = DEFAULT_XTOL } = settings;
-  const { x, value, scales, lowest, oracle } = sampler;
+  const { basis } = settings;
+  const { x, value, scales } = sampler;
   sampler.tolerance = Math.max((settings.ftol ?? 0) * Math.abs(value), settings.absoluteFtol ?? 0);
   let finding: Finding | undefined;
   // No relative tolerance is met on the way to zero, so variables that seem to be going there are tried there.
@@ -67,24 +70,41 @@ export function* testMinimum(sampler: Sampler, settings: MinimumSettings): Task<
   // Kinks along constraints are not those of the Lagrangian.
   if (basis) return conclude(sampler, 'rough', settings);
 
-  // The way down from a kink can be a cone too thin for any one direction to hit.
-  yield rAlgorithm(oracle, lowest, model.steps as Float64Array, {
-    subgradient: settings.subgradient,
-    resolution: (j) =>
-      Math.min(1e-4 * xtol, 1e-9) * (sampler.probe / PROBE) * scales.size(j, lowest.x[j], sampler.mayBeZero),
-    negligible: () => negligibleGain(sampler),
-    isFinished: () => scales.growth(lowest.x) > 1 / PROBE ** 8,
-  });
-  finding = conclude(sampler, 'nonsmooth', settings);
-  finding.model = model;
-  if (finding.verdict !== 'nonsmooth') return finding;
-  const around = new Sampler(oracle, lowest, scales);
-  around.raiseNoise(sampler.noise, true);
-  const smoothness = yield* smoothnessAlong(around, around.genericStep());
-  if (around.isUnbounded) finding.verdict = 'unbounded';
-  else if (smoothness === 'smooth') finding.verdict = sampler.isNoisy ? 'noise-limited' : 'first-order';
+  return yield* testNonsmooth(sampler, model, settings);
+}
+
+/** The way down from a kink can be a cone too thin for any one direction to hit, so Shor's r-algorithm looks for it. */
+function* testNonsmooth(sampler: Sampler, model: Model, settings: MinimumSettings): Task<Finding> {
+  const { x, value, lowest, scales, oracle } = sampler;
+  const { xtol = DEFAULT_XTOL, subgradient } = settings;
+  const diagnose = (): Task<Smoothness> => {
+    const around = new Sampler(oracle, lowest, scales);
+    around.raiseNoise(sampler.noise, true);
+    return smoothnessAlong(around, around.genericStep());
+  };
   // With one variable, no descent can hide along a jump.
-  else if (smoothness !== 'kink' && (smoothness !== 'jump' || lowest.x.length > 1)) finding.verdict = smoothness;
+  const isFault = (smoothness: Smoothness): smoothness is 'jump' | 'pole' | 'boundary' =>
+    smoothness !== 'smooth' && smoothness !== 'kink' && (smoothness !== 'jump' || x.length > 1);
+  // Creeping along a jump cannot end in a success, and with many variables it takes long.
+  const early = x.length > FEW_VARIABLES ? yield* diagnose() : 'kink';
+  if (isFault(early)) return { ...conclude(sampler, early, settings), verdict: early };
+  yield rAlgorithm(oracle, lowest, model.steps as Float64Array, {
+    subgradient,
+    resolution: (j) =>
+      Math.min(xtol, DEFAULT_XTOL) *
+      SHORT_STEP *
+      (sampler.probe / PROBE) *
+      scales.size(j, lowest.x[j], sampler.mayBeZero),
+    negligible: () => negligibleGain(sampler),
+    isFinished: () => scales.growth(lowest.x) > Math.sqrt(HORIZON),
+  });
+  // It ends far closer to the minimum than it began, so a slight gain leaves none.
+  sampler.tolerance = Math.max(sampler.tolerance, SLIGHT_GAIN * Math.abs(value));
+  const finding = { ...conclude(sampler, 'nonsmooth', settings), model };
+  if (finding.verdict !== 'nonsmooth') return finding;
+  const smoothness = yield* diagnose();
+  if (isFault(smoothness)) finding.verdict = smoothness;
+  else if (smoothness === 'smooth') finding.verdict = sampler.isNoisy ? 'noise-limited' : 'first-order';
   finding.isDoubtful = finding.verdict === 'first-order' && !isZeroValue(sampler, model);
   return finding;
 }
@@ -110,7 +130,7 @@ function* judge(sampler: Sampler, model: Model, settings: MinimumSettings): Task
   found.isAsPredicted = fit !== 'poor' && error < MODEL_ERROR;
   if (found.verdict === 'unbounded') return found;
   if (shape === 'asymptote' || shape === 'plateau') {
-    if (found.verdict !== 'lower' || sampler.scales.growth(sampler.pointAt(model.step, 1)) > 1 / PROBE ** 8)
+    if (found.verdict !== 'lower' || sampler.scales.growth(sampler.pointAt(model.step, 1)) > Math.sqrt(HORIZON))
       found.verdict = shape;
     return found;
   }

@@ -55,9 +55,9 @@ export function* extend(sampler: Sampler, direction: Float64Array, length: numbe
 /** Follows a direction both ways, from its own length out to any unit, until the function changes by more than `noise`. */
 export function* followRay(sampler: Sampler, direction: Float64Array, noise: number): Task<Ray> {
   const extent = 1 / sampler.lengthOf(direction, true);
-  const farthest = FARTHEST_FLAT * Math.max(extent, 1 / maxNorm(direction));
-  // The rounding of a variable that cancels grows with it.
-  const noiseAt = (length: number): number => noise * Math.min(1 + Math.abs(length) / extent, 1000);
+  const unit = Math.max(extent, 1 / maxNorm(direction));
+  // The rounding of variables that cancel grows with them.
+  const noiseAt = (length: number): number => noise * (1 + Math.abs(length) / unit);
   const changeAt = (length: number): Request => sampler.change(direction, length, noiseAt(length));
   const squares = dot(direction, direction);
   const origin = -dot(direction, sampler.x) / squares;
@@ -67,7 +67,11 @@ export function* followRay(sampler: Sampler, direction: Float64Array, noise: num
   for (const sign of [1, -1]) {
     const room = sampler.room(direction, sign);
     const side = { flat: 0, end: 0, rise: 0 };
-    for (let length = 1; !side.end && length < farthest; length = nextLength(length, extent, sign * origin)) {
+    for (
+      let length = 1;
+      !side.end && length < FARTHEST_FLAT * unit;
+      length = nextLength(length, extent, sign * origin)
+    ) {
       const reach = sign * Math.min(length, room);
       const change = reach && (yield changeAt(reach));
       if (change < -noiseAt(reach)) return yield* extend(sampler, direction, reach, change);
@@ -172,7 +176,7 @@ export function* smoothnessAlong(sampler: Sampler, direction: Float64Array): Tas
     const near = yield sampler.change(direction, sign / 10);
     const middle = yield sampler.change(direction, sign);
     const far = yield sampler.change(direction, 100 * sign);
-    if (near === Infinity) return 'boundary';
+    if (middle === Infinity || near === Infinity) return sampler.isUnbounded ? 'pole' : 'boundary';
     nearSum += near;
     middleSum += middle;
     if (!(near > 100 * sampler.signal && Math.max(far, middle) < SUDDEN_GROWTH * near)) continue;

@@ -63,7 +63,8 @@ function runawayOf(
   growth: number,
   startValue: number,
 ): 'unbounded' | 'asymptote' | 'valley' | undefined {
-  const { verdict, value, gain, model, isDoubtful } = finding;
+  const { verdict, value, gain, noise, model } = finding;
+  const isDoubtful = finding.isDoubtful || noise > startValue - value;
   if (!(growth > FAR) || verdict === 'asymptote') return undefined;
   const pivot = model?.lines.reduce((least, line) => Math.min(least, line.pivot), 1) ?? 1;
   if (verdict === 'second-order' && pivot > NULL_PIVOT && !isDoubtful) return undefined;

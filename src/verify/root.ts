@@ -1,9 +1,10 @@
 import {
-  LARGEST_UNLIKE,
   LEAST_FALL,
   LEAST_RESIDUAL,
   LONGEST_PROBE,
+  FEW_VARIABLES,
   PROBE_DIRECTIONS,
+  RESIDUAL_ROUNDING,
   VANISHING,
 } from './thresholds.ts';
 import { brief } from '../core/numbers.ts';
@@ -46,11 +47,13 @@ export interface Accuracy {
   readonly floor: number;
   /** How much lower that floor is while the variable sinks steadily: towards a multiple root at 0, or a tiny one. */
   readonly sinking: number;
+  /** Whether its errors are small only beside the largest unknown. */
+  readonly isNormwise: boolean;
 }
 
 /** For methods with a whole Jacobian, whose last digits come cheaply, and for those without. */
-export const FULL_ACCURACY: Accuracy = { xtol: 1e-10, floor: 1e-5, sinking: 1e-10 };
-export const MODEST_ACCURACY: Accuracy = { xtol: 1e-8, floor: 1e-2, sinking: 1 };
+export const FULL_ACCURACY: Accuracy = { xtol: 1e-10, floor: 1e-5, sinking: 1e-10, isNormwise: false };
+export const MODEST_ACCURACY: Accuracy = { xtol: 1e-8, floor: 1e-2, sinking: 1, isNormwise: true };
 
 export const EXACT = converged('residual', 'Every residual is zero.');
 const WITHIN_TOLERANCE = converged('user-tolerance', 'The residuals are within the tolerance.');
@@ -164,7 +167,9 @@ export class RootTest {
       for (let j = 0; j < errors.length; j++) isVague ||= errors[j] > VANISHING * scales[j];
       if (isVague) point = yield* this.withZeros(current, (j) => errors[j] > VANISHING * scales[j]);
     }
-    const stop = (yield this.isNegligibleNearby(point)) ? yield* this.accept(point, current, NEGLIGIBLE) : undefined;
+    let isRoot = yield this.isNegligibleNearby(point);
+    if (!isRoot && (isRoot = yield this.isFaintTail(current))) point = current;
+    const stop = isRoot ? yield* this.accept(point, current, NEGLIGIBLE) : undefined;
     run.checkCalls += run.calls - calls;
     if (stop) return stop;
     this.system.deadEnd ??= cloneIterate(current);
@@ -216,6 +221,19 @@ export class RootTest {
     return 0;
   }
 
+  /**
+   * An iterative method on many unknowns gives no digits to the faint parts of a field. Their residuals pass if they are negligible beside
+   * the largest unknown's effect on them, and also mere rounding beside the largest equation's own terms.
+   */
+  private *isFaintTail(point: Iterate): Subtask {
+    const { allowed, scales } = this;
+    if (!this.accuracy.isNormwise || scales.length <= FEW_VARIABLES) return 0;
+    const rounding = (RESIDUAL_ROUNDING / this.accuracy.xtol) * maxNorm(allowed);
+    if (point.values.some((value, i) => Math.abs(value) > Math.max(allowed[i], rounding))) return 0;
+    scales.fill(maxNorm(point.x));
+    return yield this.isNegligibleNearby(point);
+  }
+
   /** The point, or the same with its far-shrunk variables at zero, if the residuals there are rounding or noise. */
   private *findFloor(current: Iterate): Task<Iterate | undefined> {
     const { x } = current;
@@ -242,6 +260,7 @@ export class RootTest {
     const units = scales.slice();
     this.dropUnits(x);
     if (scales.every((scale, j) => scale > VANISHING * units[j]) || (yield this.isNegligibleNearby(point))) return true;
+    if (yield this.isFaintTail(point)) return true;
     const rows = Array.from(values.keys()).filter((i) => Math.abs(values[i]) > allowed[i]);
     allowed.fill(0);
     this.resize(x, 1);
@@ -273,8 +292,7 @@ export class RootTest {
   /** Measures each variable by its own size at `x`, whatever it has been. */
   private dropUnits(x: Float64Array): void {
     const { scales } = this;
-    const field = x.length > LARGEST_UNLIKE ? maxNorm(x) : 0;
-    for (let j = 0; j < x.length; j++) scales[j] = Math.max(Math.abs(x[j]), Math.min(scales[j], field));
+    for (let j = 0; j < x.length; j++) scales[j] = Math.abs(x[j]);
   }
 
   private resize(x: Float64Array, floor: number): void {

@@ -99,6 +99,8 @@ export const NEAR_MINIMUM = 1e-3;
 
 /** At a stall, residuals this close to a right angle with each column are at a stationary point. */
 export const STALLED_COSINE = 1e-4;
+/** A step that is to remove less than this fraction of the cost is short enough for a true Jacobian to predict. */
+export const SHORT_GAIN = 1e-3;
 /** A variable or a residual that has fallen to this fraction of its largest size has reached zero. */
 export const VANISHED = 1e-11;
 /** Columns closer than this to dependent are not told apart by forward differences, whose error is near √ε. */
@@ -120,8 +122,6 @@ export const RESIDUAL_ROUNDING = 1e-11;
 export const RESIDUAL_NOISE = 1e-4;
 /** Noise changes a residual by at least its size over this factor, at the first probe that changes it at all. */
 export const NOISE_STEP = 8;
-/** More unknowns than this are taken for a field, whose faint parts are measured against its largest. */
-export const LARGEST_UNLIKE = 16;
 /** Terms may cancel along one direction, but hardly along this many. */
 export const PROBE_DIRECTIONS = 4;
 /** How many unknowns are tested for running away: those that have gone farthest. */

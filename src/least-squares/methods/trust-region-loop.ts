@@ -146,6 +146,7 @@ class Iteration {
       const actual = 1 - (norm / this.norm) ** 2;
       const ratio = isBlind && actual >= -noise ? 1 : predicted > 0 ? actual / predicted : -1;
       this.resize(ratio, length, actual);
+      this.rate.noteTrial(predicted, actual, noise);
       this.isCrawling = ratio < GOOD && Math.abs(actual) <= negligible && predicted <= negligible;
       if (ratio >= ACCEPTABLE) {
         this.isPolished = tests.isLastStep(predicted, ratio);

@@ -134,11 +134,10 @@ export class Incumbent extends BestPoint {
   /** Searches the orders of magnitude for a step whose change lies between `least` and `most`. */
   private *resize(j: number, least: number, most: number): Subtask {
     let step = this.steps[j];
-    let value = this.neighbours[j];
+    let change = Math.abs(this.neighbours[j] - this.originValue);
     let tooShort = 0;
     let tooLong = Infinity;
     for (let tries = 0; tries < MOST_RESIZINGS; tries++) {
-      const change = Math.abs(value - this.originValue);
       if (change > most) tooLong = Math.abs(step);
       else if (change <= least) tooShort = Math.abs(step);
       else break;
@@ -153,14 +152,19 @@ export class Incumbent extends BestPoint {
       );
       if (Math.abs(next) < 1.5 * tooShort || Math.abs(next) > tooLong / 1.5) break;
       step = next;
-      value = yield this.objective.value(this.pointAt(j, step));
-      this.offer(this.trial, value);
+      const value = yield this.objective.value(this.pointAt(j, step));
+      change = this.isRounding(j, step, value) ? 0 : Math.abs(value - this.originValue);
+      if (change) this.offer(this.trial, value);
       // A variable that has no effect keeps the step it had.
-      const isFlat = Math.abs(value - this.originValue) <= least;
-      if (tooLong < Infinity ? value < Infinity : !isFlat && Math.abs(value - this.originValue) <= most)
-        this.adopt(j, step, value);
+      if (tooLong < Infinity ? value < Infinity : change > least && change <= most) this.adopt(j, step, value);
     }
     return 0;
+  }
+
+  /** Whether a step has changed the value by no more than the rounding of a variable that cancels, which grows with it. */
+  private isRounding(j: number, step: number, value: number): boolean {
+    const growth = Math.abs(step) / Math.max(Math.abs(this.origin[j]), 1);
+    return Math.abs(value - this.originValue) <= 4 * EPSILON * growth * Math.abs(this.originValue);
   }
 
   /** Lengthens a step tenfold, again and again, while that leads further downhill. */
@@ -169,7 +173,7 @@ export class Incumbent extends BestPoint {
     for (let tries = 0; tries < 2 * MOST_RESIZINGS; tries++) {
       step = this.fit(j, 10 * step);
       const value = yield this.objective.value(this.pointAt(j, step));
-      if (!(value < Math.min(this.neighbours[j], this.originValue))) break;
+      if (!(value < Math.min(this.neighbours[j], this.originValue)) || this.isRounding(j, step, value)) break;
       this.offer(this.trial, value);
       this.adopt(j, step, value);
     }

@@ -13,6 +13,8 @@ interface Sample {
 const MOST_TRIALS = 40;
 /** A bracket must shrink to this share of itself every two trials, or it is bisected. */
 const SHRINKAGE = 0.66;
+/** A line is straight while its slope has changed by less than this share. */
+export const STRAIGHT = 0.3;
 /** Each trial that fails outright may shorten the step more, since the first may be wrong by many powers of ten. */
 export const SHORTEST_SHARES = [0.1, 0.01, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8];
 
@@ -102,8 +104,10 @@ export class MoreThuente {
     const isFlattening = Math.abs(trial.slope) < Math.abs(best.slope);
     const isCubicAhead = (cubic - step) * (step - best.step) > 0;
     if (!other) {
-      // The reach grows with each trial, so that a first step far too short costs few of them.
-      const reach = (step - best.step) * (4 << (2 * Math.min(this.trials, 7)));
+      // While the line is straight the reach grows with each trial, so that a first step far too short costs few of
+      // them. Once it curves, a long leap could pass over the nearest minimum.
+      const isStraight = Math.abs(trial.slope / this.origin.slope - 1) < STRAIGHT;
+      const reach = (step - best.step) * (isStraight ? 4 << (2 * Math.min(this.trials, 7)) : isFlattening ? 4 : 2);
       const next = isFlattening && isCubicAhead ? Math.max(cubic, secant) : Infinity;
       return clamp(next, step + 1.1 * (step - best.step), step + reach);
     }

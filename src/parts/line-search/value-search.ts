@@ -1,6 +1,6 @@
 import { clamp, EPSILON } from '../../core/numbers.ts';
 import { searchWith, type Line, type StepFinder, type Trial } from './line.ts';
-import { SHORTEST_SHARES } from './more-thuente.ts';
+import { SHORTEST_SHARES, STRAIGHT } from './more-thuente.ts';
 
 type Origin = Trial & { slope: number };
 
@@ -66,7 +66,10 @@ class ValueSearch implements StepFinder {
 
   private improve(wasLower: boolean): boolean {
     const { origin, before, best, beyond } = this;
-    const farthest = beyond ? (best.step + beyond.step) / 2 : best.step * LONGEST_LEAP * (this.trials + 1);
+    // Once the line curves, a long leap could pass over the nearest minimum.
+    const excess = (best.value - origin.value) / (best.step * origin.slope) - 1;
+    const leap = excess > STRAIGHT / 2 ? LONGEST_LEAP / 2 : LONGEST_LEAP * (this.trials + 1);
+    const farthest = beyond ? (best.step + beyond.step) / 2 : best.step * leap;
     this.step = clamp(
       estimate(origin, before, best, beyond),
       (before.step + best.step) / 2,
