@@ -1,5 +1,8 @@
 // Times nadir beside its peers: see docs/performance.md for the method and the flags.
 //
+// `ladder`, then any of its families or problems, runs the ladder alone. Its own flags are --sizes 30,1000, --profile
+// to list the hottest functions, and --cpu to compare CPU times on a busy machine.
+//
 // A file in cases/ exports `cases`, a list of:
 //   name       what is timed
 //   problem    () => the problem, built outside the timing. Calls of its `f` and `gradient` are counted, per `rows`
@@ -14,11 +17,23 @@ import { readdirSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { measure, paces } from './harness/measure.js';
 import { printResult, summary, writeSummary } from './harness/report.js';
+import { runLadder } from './ladder/run.js';
 
 const { values: flags, positionals: words } = parseArgs({
   allowPositionals: true,
-  options: { quick: { type: 'boolean' }, write: { type: 'boolean' }, peer: { type: 'string' } },
+  options: {
+    quick: { type: 'boolean' },
+    write: { type: 'boolean' },
+    peer: { type: 'string' },
+    sizes: { type: 'string' },
+    cpu: { type: 'boolean' },
+    profile: { type: 'boolean' },
+  },
 });
+if (words[0] === 'ladder') {
+  await runLadder(words.slice(1), flags);
+  process.exit();
+}
 const isWhole = words.length === 0 && flags.peer === undefined;
 if (flags.write && (flags.quick || !isWhole)) throw new Error('--write needs a whole run, without --quick.');
 
@@ -44,5 +59,8 @@ for (const file of files) {
   }
 }
 if (results.length === 0) throw new Error(`No case matches ${words.join(' or ')}. The files are ${files.join(', ')}.`);
-if (isWhole) console.log(`\n${await summary(results)}`);
-if (flags.write) await writeSummary(results);
+if (isWhole) {
+  const ladder = await runLadder([], flags);
+  console.log(`\n${await summary(results, ladder)}`);
+  if (flags.write) await writeSummary(results, ladder);
+}

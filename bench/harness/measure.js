@@ -13,19 +13,20 @@ export const paces = {
   quick: { rounds: 1, sampleMs: 10, warmMs: 0, budgetMs: 0 },
 };
 
-const median = (values) => (values.sort((a, b) => a - b)[values.length >> 1] + values[(values.length - 1) >> 1]) / 2;
+export const median = (values) =>
+  (values.sort((a, b) => a - b)[values.length >> 1] + values[(values.length - 1) >> 1]) / 2;
 
 /**
  * The cores of a shared machine can differ in speed by half, and a process tends to stay on one. So where Linux's
  * `taskset` is at hand, every contender's main thread is held to the same core. Threads already started stay free.
  */
-function pin(pid) {
+export function pin(pid) {
   if (process.platform !== 'linux') return;
   const [, core] = /Cpus_allowed_list:\s*(\d+)/.exec(readFileSync('/proc/self/status', 'utf8'));
   spawnSync('taskset', ['--pid', '--cpu-list', core, String(pid)]);
 }
 
-function connect([program, ...parameters], env) {
+export function connect([program, ...parameters], env) {
   const child = spawn(program, parameters, { env, stdio: ['pipe', 'pipe', 'inherit'] });
   const lines = createInterface({ input: child.stdout })[Symbol.asyncIterator]();
   async function read() {

@@ -7,11 +7,11 @@ const PAGE = fileURLToPath(new URL('../../docs/performance.md', import.meta.url)
 const MARKED = /(?<=<!-- bench:start -->)[^]*(?=<!-- bench:end -->)/;
 
 const figure = (value, digits = 3) => String(Number(value.toPrecision(digits)));
-const times = (ratio, digits) => (ratio ? `${figure(ratio, digits)}×` : '');
+export const times = (ratio, digits) => (ratio ? `${figure(ratio, digits)}×` : '');
 const size = (megabytes) => (megabytes >= 0 ? `${megabytes.toFixed(0)} MB` : '');
-const marked = (text, isMissed) => (isMissed ? `**${text} missed**` : text);
+export const marked = (text, isMissed) => (isMissed ? `**${text} missed**` : text);
 
-function duration(ms) {
+export function duration(ms) {
   if (ms < 1) return `${figure(ms * 1000)} µs`;
   return ms < 1000 ? `${figure(ms)} ms` : `${figure(ms / 1000)} s`;
 }
@@ -65,7 +65,7 @@ export function printResult(result) {
   }
 }
 
-function table(columns, textColumns, rows) {
+export function table(columns, textColumns, rows) {
   const rule = columns.map((_, j) => (j < textColumns ? '---' : '--:'));
   return [columns, rule, ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
 }
@@ -81,8 +81,8 @@ async function tidy(markdown) {
   return format(markdown, { ...(await resolveConfig(PAGE)), filepath: PAGE });
 }
 
-/** The whole run, as Markdown. */
-export function summary(results) {
+/** The whole run, as Markdown. `ladder` is Markdown already. */
+export function summary(results, ladder) {
   const speeds = results
     .filter(({ job }) => !job.tenfold)
     .flatMap((result) => speedRows(result).map((cells, row) => [row === 0 ? result.job.name : '', ...cells]));
@@ -90,15 +90,16 @@ export function summary(results) {
   const missed = [...speeds, ...growths].flat().filter((cell) => cell.endsWith('missed**')).length;
   const parts = [
     setting(),
-    `Floors and limits missed: ${missed}.`,
+    ladder,
+    `Other floors and limits missed: ${missed}.`,
     table(['Work', ...SPEED_COLUMNS], 2, speeds),
     table(['Work, and ten times as much', ...GROWTH_COLUMNS], 1, growths),
   ];
   return tidy(parts.join('\n\n'));
 }
 
-export async function writeSummary(results) {
-  const text = await summary(results);
+export async function writeSummary(results, ladder) {
+  const text = await summary(results, ladder);
   writeFileSync(
     PAGE,
     readFileSync(PAGE, 'utf8').replace(MARKED, () => `\n\n${text}\n`),
