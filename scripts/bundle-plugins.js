@@ -30,7 +30,18 @@ function isPlain(node) {
   return /^(Literal|Identifier|ClassExpression|(Arrow)?FunctionExpression)$/.test(node.type);
 }
 
-/** Writes the licence of every package whose code is bundled. */
+/** Works whose rules our own code follows. */
+const ACKNOWLEDGEMENTS = `Acknowledgements
+
+The method hybr follows the control rules of hybrd in MINPACK, by Jorge Moré, Burton Garbow and Kenneth Hillstrom.
+Minpack Copyright Notice (1999) University of Chicago. All rights reserved. MINPACK was developed by the University of
+Chicago, as Operator of Argonne National Laboratory. https://www.netlib.org/minpack/
+
+The method cobyla follows the rules for geometry and short steps of PRIMA, the reference implementation of Powell's
+methods. Copyright (c) Zaikun Zhang, under the BSD 3-Clause License. https://github.com/libprima/prima
+`;
+
+/** Writes the acknowledgements, and the licence of every package whose code is bundled. */
 export const licenceNotices = {
   name: 'licence-notices',
   generateBundle(_, bundle) {
@@ -46,7 +57,11 @@ export const licenceNotices = {
     }
     if (namesByText.size === 0) return;
     const sections = [...namesByText].map(([text, names]) => `${'='.repeat(80)}\n${names.join('\n')}\n\n${text}\n`);
-    this.emitFile({ type: 'asset', fileName: 'THIRD-PARTY-NOTICES.txt', source: sections.join('\n') });
+    this.emitFile({
+      type: 'asset',
+      fileName: 'THIRD-PARTY-NOTICES.txt',
+      source: [ACKNOWLEDGEMENTS, ...sections].join('\n'),
+    });
   },
 };
 

@@ -6,3 +6,4 @@ export * from './minimize/gradient/compose.ts';
 export * from './minimize/trust-region/compose.ts';
 export * from './minimize/compose.ts';
 export * from './roots/systems/compose.ts';
+export type { Request } from './core/protocol.ts';

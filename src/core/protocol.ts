@@ -4,14 +4,26 @@
 export const Counts = { nothing: 0, value: 1, gradient: 2, valueAndGradient: 3, hessian: 4 } as const;
 export type Counts = (typeof Counts)[keyof typeof Counts];
 
-/** A request for `size` independent calls of users' code. The solver is resumed with what the last `accept` returned. */
+/**
+ * A request for `size` independent calls of users' code. The solver is resumed with what the last `accept` returned.
+ * Its members, and those of `Report`, are deprecated outside the library.
+ */
 export class Evaluation {
+  /** @deprecated Yield a `Request` as it is. */
   readonly kind = 'evaluation';
+  /** @deprecated Yield a `Request` as it is. */
   readonly counts: Counts;
+  /** @deprecated Yield a `Request` as it is. */
   size = 1;
-  /** Makes one call. Under `nadir/async` several may be under way at once, and each may give a promise. */
+  /**
+   * Makes one call. Under `nadir/async` several may be under way at once, and each may give a promise.
+   * @deprecated Yield a `Request` as it is.
+   */
   readonly call: (index: number) => unknown;
-  /** Checks and copies what a call gave. Replies arrive in index order under every driver. */
+  /**
+   * Checks and copies what a call gave. Replies arrive in index order under every driver.
+   * @deprecated Yield a `Request` as it is.
+   */
   readonly accept: (reply: unknown, index: number) => number;
 
   constructor(counts: Counts, call: Evaluation['call'], accept: Evaluation['accept']) {
@@ -23,8 +35,12 @@ export class Evaluation {
 
 /** Marks the end of an iteration. */
 export class Report {
+  /** @deprecated Yield a `Request` as it is. */
   readonly kind = 'report';
-  /** Builds the problem's part of the state. It is called only when somebody is watching. */
+  /**
+   * Builds the problem's part of the state. It is called only when somebody is watching.
+   * @deprecated Yield a `Request` as it is.
+   */
   readonly describe: () => object;
 
   constructor(describe: Report['describe']) {
@@ -37,6 +53,14 @@ export interface Subtask<Outcome = number> extends Generator<Request, Outcome, n
   readonly kind?: undefined;
 }
 
+/**
+ * What a part of a method yields, to have something computed. It is opaque: yield it as it is, and the reply comes back.
+ *
+ * @example
+ * function* halfway(line: Line): Generator<Request, number, number> {
+ *   return (yield line.valueAt(0.5)) < line.value ? 0.5 : 0;
+ * }
+ */
 export type Request = Evaluation | Report | Subtask<unknown>;
 
 /** A solver, or a part of one, that ends with an `Outcome`. */

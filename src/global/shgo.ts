@@ -1,5 +1,5 @@
-// Simplicial homology global optimization: Endres, Sandrock and Focke (2018). The edges between neighbouring samples
-// point downhill, and a local search starts from each vertex that no edge leaves.
+// After SHGO (Endres, Sandrock and Focke, 2018), but with no simplicial complex: this is topographical multistart on a
+// Gabriel graph. Edges between neighbouring samples point downhill, and a local search starts where no edge leaves.
 import { count, finite, oneOf, positiveCount } from '../core/options.ts';
 import type { AnyPoint } from '../core/point.ts';
 import type { Mode, Task } from '../core/protocol.ts';

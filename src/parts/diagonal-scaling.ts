@@ -125,15 +125,18 @@ export function geometricMean(values: Float64Array): number {
   return count === 0 ? 1 : Math.exp((logarithm + Math.log(product)) / count);
 }
 
-/**
- * The length, in scaled variables, of a first step downhill: a part of the point's own size, but no more than would
- * bring a parabola down to zero. Where the two differ vastly, the smaller is near zero by chance.
- */
+/** The length, in scaled variables, of a first step downhill. */
 export function firstStepLength({ x, value }: Iterate, units: Float64Array, slope: number): number {
   let squares = 0;
   for (let i = 0; i < x.length; i++) squares += (x[i] / units[i]) ** 2;
-  const bySize = 0.5 * Math.sqrt(squares) || 1;
-  const byValue = (2 * Math.abs(value)) / slope;
+  return chooseFirstStep(0.5 * Math.sqrt(squares) || 1, (2 * Math.abs(value)) / slope);
+}
+
+/**
+ * A part of the point's own size, but no more than would bring a parabola down to zero. Where the two differ vastly,
+ * the smaller is near zero by chance.
+ */
+export function chooseFirstStep(bySize: number, byValue: number): number {
   if (!(byValue > 0 && byValue < Infinity)) return bySize;
   return bySize < byValue ? Math.max(bySize, 1e-8 * byValue) : Math.max(byValue, 1e-6 * bySize);
 }

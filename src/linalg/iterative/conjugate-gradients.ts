@@ -1,14 +1,55 @@
 // Hestenes and Stiefel's conjugate gradients (Nocedal and Wright, algorithm 5.3). `squares` is rᵀM⁻¹r and `length` is α.
 import type { Request, Task } from '../../core/protocol.ts';
-import { addScaled, dot } from '../vector.ts';
+import { addScaled, copy, dot } from '../vector.ts';
+import type { LinearProblem } from './problem.ts';
+
+/**
+ * The recurrence. A round is `turn`, a product into `image`, and `advance`. The iterate and the rule for stopping are
+ * the caller's: they are what tells Steihaug's method from Nash's.
+ */
+export class ConjugateGradients {
+  readonly residual: Float64Array;
+  readonly direction: Float64Array;
+  /** The matrix times `direction`. */
+  readonly image: Float64Array;
+  squares = NaN;
+  private readonly precondition: LinearProblem['precondition'];
+  private isFirst = true;
+
+  constructor(residual: Float64Array, precondition?: LinearProblem['precondition']) {
+    this.residual = residual;
+    this.direction = new Float64Array(residual.length);
+    this.image = new Float64Array(residual.length);
+    this.precondition = precondition;
+  }
+
+  /** Forgets the earlier directions, after the caller has changed the residual or the matrix. */
+  restart(): void {
+    this.isFirst = true;
+  }
+
+  /** Chooses the next direction, and returns `squares`. It overwrites `image`. */
+  turn(): number {
+    const { residual, direction, image, squares: earlier } = this;
+    this.precondition?.(residual, image);
+    const preconditioned = this.precondition ? image : residual;
+    this.squares = dot(residual, preconditioned);
+    if (this.isFirst) copy(preconditioned, direction);
+    else addScaled(preconditioned, this.squares / earlier, direction, direction);
+    this.isFirst = false;
+    return this.squares;
+  }
+
+  /** Brings the residual up to date with a move of `length` times the direction. */
+  advance(length: number): void {
+    addScaled(this.residual, -length, this.image, this.residual);
+  }
+}
 
 /** Moves the caller's iterate by `length` times `direction`, if it will. Returns false to end the iteration. */
 export type Advance = (length: number, direction: Float64Array, curvature: number, round: number) => boolean;
 
-/**
- * Iterates on `residual`, in place, until its square is at most `goal`, and returns that square. The iterate is the
- * caller's, so that `advance` can stop at a trust region's boundary or at curvature that is not positive.
- */
+/** Iterates on `residual`, in place, until its square is at most `goal`, and returns that square. */
 export function* conjugateGradients(
   residual: Float64Array,
   multiply: (direction: Float64Array, out: Float64Array) => Request,
@@ -16,17 +57,12 @@ export function* conjugateGradients(
   mostRounds: number,
   advance: Advance,
 ): Task<number> {
-  const direction = residual.slice();
-  const image = new Float64Array(residual.length);
-  let squares = dot(residual, residual);
-  for (let round = 0; round < mostRounds && squares > goal; round++) {
-    yield multiply(direction, image);
-    const curvature = dot(direction, image);
-    const length = squares / curvature;
-    if (!advance(length, direction, curvature, round)) break;
-    const earlier = squares;
-    squares = dot(addScaled(residual, -length, image, residual), residual);
-    addScaled(residual, squares / earlier, direction, direction);
+  const cg = new ConjugateGradients(residual);
+  for (let round = 0; cg.turn() > goal && round < mostRounds; round++) {
+    yield multiply(cg.direction, cg.image);
+    const curvature = dot(cg.direction, cg.image);
+    if (!advance(cg.squares / curvature, cg.direction, curvature, round)) break;
+    cg.advance(cg.squares / curvature);
   }
-  return squares;
+  return cg.squares;
 }

@@ -1,22 +1,17 @@
 // Short recurrences for a symmetric matrix. A preconditioner must be symmetric and positive definite.
 import { addScaled, copy, dot, norm, scale } from '../vector.ts';
+import { ConjugateGradients } from './conjugate-gradients.ts';
 import { preconditioned, type LinearProblem, type Products } from './problem.ts';
 
 /** Hestenes and Stiefel's conjugate gradients, for a definite matrix. */
 export function* cgSolver(problem: LinearProblem): Products<Float64Array> {
-  const residual = problem.target.slice();
-  const [x, direction, scratch] = [0, 1, 2].map(() => new Float64Array(residual.length));
-  let previous = Infinity;
-  for (let k = 0; k < problem.maxIterations && norm(residual) > problem.tolerance; k++) {
-    const smoothed = preconditioned(problem, residual, scratch);
-    const alignment = dot(residual, smoothed);
-    addScaled(smoothed, alignment / previous, direction, direction);
-    previous = alignment;
-    const product = yield direction;
-    const length = alignment / dot(direction, product);
+  const cg = new ConjugateGradients(problem.target.slice(), problem.precondition);
+  const x = new Float64Array(problem.target.length);
+  for (let k = 0; k < problem.maxIterations && norm(cg.residual) > problem.tolerance; k++) {
+    const length = cg.turn() / dot(cg.direction, copy(yield cg.direction, cg.image));
     if (!Number.isFinite(length)) break;
-    addScaled(x, length, direction, x);
-    addScaled(residual, -length, product, residual);
+    addScaled(x, length, cg.direction, x);
+    cg.advance(length);
   }
   return x;
 }

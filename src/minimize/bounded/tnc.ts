@@ -1,3 +1,4 @@
+// A truncated Newton method after Nash, but not his TNC code: Bertsekas's projection takes the place of its active set.
 import type { Minimizer } from '../../core/minimizer.ts';
 import { count, positive } from '../../core/options.ts';
 import { Gradient } from '../../derivatives/gradient.ts';

@@ -5,6 +5,7 @@ import type { Subtask } from '../../core/protocol.ts';
 import type { Space } from '../../core/space.ts';
 import type { Hessian } from '../../derivatives/hessian.ts';
 import type { Iterate } from '../../parts/iterate.ts';
+import { ConjugateGradients } from '../../linalg/iterative/conjugate-gradients.ts';
 import { addScaled, copy, dot, scale } from '../../linalg/vector.ts';
 import { longestMultiple, moveTo, projectIfDownhill } from './box.ts';
 import type { CorrectionPairs } from '../../parts/quasi-newton/correction-pairs.ts';
@@ -22,10 +23,8 @@ export class TruncatedNewton {
   private readonly maxIterations: number;
   /** 1 for a free variable and 0 for any other. */
   private readonly mask: Float64Array;
-  private readonly residual: Float64Array;
-  private readonly preconditioned: Float64Array;
-  private readonly conjugate: Float64Array;
-  private readonly image: Float64Array;
+  private readonly cg: ConjugateGradients;
+  private readonly unscaled: Float64Array;
 
   constructor(space: Space, hessian: Hessian, pairs: CorrectionPairs, maxIterations: number) {
     this.space = space;
@@ -33,10 +32,8 @@ export class TruncatedNewton {
     this.pairs = pairs;
     this.maxIterations = maxIterations;
     this.mask = new Float64Array(space.size);
-    this.residual = new Float64Array(space.size);
-    this.preconditioned = new Float64Array(space.size);
-    this.conjugate = new Float64Array(space.size);
-    this.image = new Float64Array(space.size);
+    this.cg = new ConjugateGradients(new Float64Array(space.size), (residual, out) => this.precondition(residual, out));
+    this.unscaled = new Float64Array(space.size);
   }
 
   /** Writes a step that stays within the box. */
@@ -48,7 +45,8 @@ export class TruncatedNewton {
   }
 
   private chooseFree(current: Iterate): void {
-    const { residual, mask, pairs } = this;
+    const { mask, pairs } = this;
+    const { residual } = this.cg;
     const { lower, upper } = this.space;
     const { x, gradient } = current;
     pairs.prepare(current, this.space, residual);
@@ -60,41 +58,36 @@ export class TruncatedNewton {
   }
 
   private *solve({ x, value, gradient }: Iterate, step: Float64Array): Subtask {
-    const { residual, preconditioned, conjugate, image, mask } = this;
+    const { cg, unscaled, mask } = this;
+    const { direction, image } = cg;
     const { units } = this.pairs;
-    let size = this.precondition();
-    const firstSize = size;
+    cg.restart();
+    const goal = 1e-16 * cg.turn();
     // Should the first product be of no use, this is the step.
-    copy(preconditioned, step);
-    copy(preconditioned, conjugate);
+    copy(direction, step);
     let fall = 0;
-    for (let k = 1; k <= this.maxIterations && size > 1e-16 * firstSize; k++) {
-      for (let i = 0; i < x.length; i++) preconditioned[i] = conjugate[i] * units[i];
-      yield this.hessian.product(x, value, gradient, preconditioned, image);
+    for (let k = 1; k <= this.maxIterations && cg.squares > goal; k++) {
+      for (let i = 0; i < x.length; i++) unscaled[i] = direction[i] * units[i];
+      yield this.hessian.product(x, value, gradient, unscaled, image);
       for (let i = 0; i < x.length; i++) image[i] = mask[i] && image[i] * units[i];
-      const length = size / dot(conjugate, image);
+      const length = cg.squares / dot(direction, image);
       if (!(length > 0 && length < Infinity)) break;
-      if (k === 1) scale(length, conjugate, step);
-      else addScaled(step, length, conjugate, step);
-      const gain = (length * size) / 2;
+      if (k === 1) scale(length, direction, step);
+      else addScaled(step, length, direction, step);
+      const gain = (length * cg.squares) / 2;
       fall += gain;
       // Products that cost no calls are not worth saving.
       if (!this.hessian.dense && k * gain <= TRUNCATION * fall) break;
-      addScaled(residual, -length, image, residual);
-      const previousSize = size;
-      size = this.precondition();
-      addScaled(preconditioned, size / previousSize, conjugate, conjugate);
+      cg.advance(length);
+      cg.turn();
     }
     return 0;
   }
 
-  /** Applies the preconditioner to the residual, and returns the residual's squared size in its norm. */
-  private precondition(): number {
-    const { residual, preconditioned, mask } = this;
+  private precondition(residual: Float64Array, out: Float64Array): void {
     const solved = this.pairs.solve(residual);
     const factor = 1 / this.pairs.theta;
-    for (let i = 0; i < mask.length; i++) preconditioned[i] = factor * solved[i] * mask[i];
-    return dot(residual, preconditioned);
+    for (let i = 0; i < out.length; i++) out[i] = factor * solved[i] * this.mask[i];
   }
 
   private fitIntoBox(current: Iterate, step: Float64Array): void {

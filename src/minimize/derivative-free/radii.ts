@@ -22,7 +22,7 @@ export class Radii {
     return !(length >= this.floor / 2);
   }
 
-  /** Follows a step of this length, which gained `ratio` times what the model promised. */
+  /** Follows a step of this length, which gained `ratio` times what the model predicted. */
   adapt(length: number, ratio: number): void {
     this.set(
       ratio > 0.7 ? Math.max(this.trust / 2, 2 * length) : ratio > 0.1 ? Math.max(this.trust / 2, length) : length / 2,

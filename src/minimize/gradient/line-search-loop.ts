@@ -9,6 +9,7 @@ import { Gradient } from '../../derivatives/gradient.ts';
 import type { Hessian } from '../../derivatives/hessian.ts';
 import { addScaled, dot, norm } from '../../linalg/vector.ts';
 import { Convergence, type ConvergenceOptions } from './convergence.ts';
+import { chooseFirstStep } from '../../parts/diagonal-scaling.ts';
 import type { Direction, DirectionState, HessianOracle } from '../../parts/direction/direction.ts';
 import type { DescentRecord } from '../../parts/history.ts';
 import { swapIterates, iterateAt, type Iterate } from '../../parts/iterate.ts';
@@ -153,9 +154,9 @@ function firstStep({ x, value, gradient }: Iterate, direction: Float64Array, las
   const slope = -dot(gradient, direction);
   const bySize = (norm(x) / 2 || 1) / norm(direction);
   const byFall = (2 * (lastFall > 0 ? lastFall : Math.abs(value))) / slope;
-  if (!(byFall > 0 && byFall < Infinity)) return bySize;
-  if (lastFall > 0) return Math.min(byFall, 100 * bySize);
-  return bySize < byFall ? Math.max(bySize, 1e-8 * byFall) : Math.max(byFall, 1e-6 * bySize);
+  return lastFall > 0 && byFall > 0 && byFall < Infinity
+    ? Math.min(byFall, 100 * bySize)
+    : chooseFirstStep(bySize, byFall);
 }
 
 function oracleOf(

@@ -1,5 +1,6 @@
 // Nocedal and Wright, algorithm 7.1, in variables divided by their units.
 import type { Task } from '../../core/protocol.ts';
+import { ConjugateGradients } from '../../linalg/iterative/conjugate-gradients.ts';
 import { addScaled, copy, dot, norm, scale } from '../../linalg/vector.ts';
 import type { Iterate } from '../iterate.ts';
 import { DiagonalScaling } from '../diagonal-scaling.ts';
@@ -18,41 +19,39 @@ export function truncatedNewtonDirection(): Direction {
 class TruncatedNewton implements DirectionState {
   isStep = true;
   private readonly oracle: HessianOracle;
-  private readonly residual: Float64Array;
-  private readonly direction: Float64Array;
+  private readonly cg: ConjugateGradients;
   private readonly unscaled: Float64Array;
-  private readonly image: Float64Array;
   private units: Float64Array | undefined = undefined;
   private firstSlope = 0;
   private isThorough = false;
 
   constructor(oracle: HessianOracle) {
     this.oracle = oracle;
-    [this.residual, this.direction, this.unscaled, this.image] = [0, 1, 2, 3].map(() => new Float64Array(oracle.size));
+    this.cg = new ConjugateGradients(new Float64Array(oracle.size));
+    this.unscaled = new Float64Array(oracle.size);
   }
 
   *next(current: Readonly<Iterate>, out: Float64Array): Task<void> {
-    const { oracle, residual, direction, unscaled, image } = this;
+    const { oracle, cg, unscaled } = this;
+    const { residual, direction, image } = cg;
     const units = (this.units ??= new DiagonalScaling(current).units);
     const slope = norm(multiply(current.gradient, units, residual));
     out.fill(0);
     if (slope === 0) return;
     // The residual is kept as a share of the gradient, so that its square cannot overflow.
-    copy(scale(-1 / slope, residual, residual), direction);
+    scale(-1 / slope, residual, residual);
+    cg.restart();
     const accuracy = this.isThorough ? 0 : Math.min(0.1, Math.sqrt(slope / (this.firstSlope ||= slope)));
-    let squares = 1;
-    for (let round = 0; round < 2 * oracle.size + 10 && squares > Math.max(accuracy, 1e-12) ** 2; round++) {
+    for (let round = 0; round < 2 * oracle.size + 10 && cg.turn() > Math.max(accuracy, 1e-12) ** 2; round++) {
       yield oracle.hessianProduct(multiply(direction, units, unscaled), image);
-      const bend = dot(direction, multiply(image, units, image));
-      const length = squares / Math.abs(bend);
+      const curvature = dot(direction, multiply(image, units, image));
+      const length = cg.squares / Math.abs(curvature);
       this.isStep = round > 0 || Number.isFinite(length);
       // Where the objective curves down, the way on is as far as if it curved up as much.
       if (Number.isFinite(length)) addScaled(out, slope * length, unscaled, out);
       else if (round === 0) copy(unscaled, out);
-      if (!(bend > 0 && length < Infinity)) return;
-      const earlier = squares;
-      squares = dot(addScaled(residual, -length, image, residual), residual);
-      addScaled(residual, squares / earlier, direction, direction);
+      if (!(curvature > 0 && length < Infinity)) return;
+      cg.advance(length);
     }
   }
 

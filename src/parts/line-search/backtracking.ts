@@ -6,6 +6,14 @@ import type { LineSearch } from './line.ts';
 const MOST_HALVINGS = 100;
 
 /**
+ * The step to try after one that was refused: the minimum of the parabola that has the slope behind
+ * `predictedReduction` and passes through the trial, kept from the share `least` to a half of the step.
+ */
+export function shorterStep(step: number, predictedReduction: number, reduction: number, least = 0.1): number {
+  return step * clamp(predictedReduction / (2 * (predictedReduction - reduction)) || 0, least, 0.5);
+}
+
+/**
  * Always the same multiple of the direction, even uphill. It is halved only where the objective is not finite.
  *
  * @example
@@ -38,7 +46,7 @@ function halving(first: number, ceiling: (value: number) => number): LineSearch 
 
 /**
  * Shortens the step, by parabolas, until the objective falls by the share `sufficientDecrease` (by default 1e-4) of
- * what the slope promised.
+ * what the slope predicted.
  *
  * @example
  * descent({ direction: bfgsDirection(), lineSearch: armijo() });
@@ -48,10 +56,10 @@ export function armijo(options: { sufficientDecrease?: number } = {}): LineSearc
   const { sufficientDecrease = 1e-4 } = options;
   return function* (line) {
     for (let k = 0, step = line.firstStep; k < MOST_HALVINGS && !line.isNegligible(step); k++) {
-      const promised = -step * line.slope;
+      const predictedReduction = -step * line.slope;
       const gain = line.value - (yield line.valueAt(step));
-      if (gain > 0 && gain >= sufficientDecrease * promised) return step;
-      step *= clamp(promised / (2 * (promised - gain)) || 0, 0.1, 0.5);
+      if (gain > 0 && gain >= sufficientDecrease * predictedReduction) return step;
+      step = shorterStep(step, predictedReduction, gain);
     }
     return 0;
   };

@@ -87,8 +87,8 @@ function estimate(origin: Origin, before: Trial, best: Trial, beyond: Trial | un
 }
 
 function fromOrigin({ value, slope }: Origin, trial: Trial): number {
-  const bend = trial.value - value - slope * trial.step;
-  return bend > 0 ? (trial.step * (-slope * trial.step)) / (2 * bend) : Infinity;
+  const curvature = trial.value - value - slope * trial.step;
+  return curvature > 0 ? (trial.step * (-slope * trial.step)) / (2 * curvature) : Infinity;
 }
 
 function through(first: Trial, second: Trial, third: Trial): number {

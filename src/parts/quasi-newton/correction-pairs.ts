@@ -126,9 +126,14 @@ export class CorrectionPairs {
   }
 }
 
+/** What the recursion reads. */
+export interface Pairs extends Pick<CorrectionPairs, 'steps' | 'changes' | 'theta'> {
+  readonly store: Pick<VectorStore, 'dot' | 'add'>;
+}
+
 /** Nocedal's two-loop recursion, in place, for pairs with sᵀy = 1. `weights` is scratch. */
 export function applyPairs(
-  { steps, changes, theta, store }: Pick<CorrectionPairs, 'steps' | 'changes' | 'theta' | 'store'>,
+  { steps, changes, theta, store }: Pairs,
   work: Float64Array,
   weights: number[] = [],
 ): Float64Array {

@@ -1,12 +1,9 @@
 import { checkOptions, positiveCount } from '../../core/options.ts';
-import { addScaled, dot, norm, scale } from '../../linalg/vector.ts';
+import { addScaled, dot, scale } from '../../linalg/vector.ts';
 import { Secant, type Direction } from '../direction/direction.ts';
+import { applyPairs, type Pairs } from './correction-pairs.ts';
 
-interface Pair {
-  step: Float64Array;
-  change: Float64Array;
-  curvature: number;
-}
+const store: Pairs['store'] = { dot, add: (factor, x, y) => void addScaled(y, factor, x, y) };
 
 /**
  * BFGS from the last few steps alone, by Nocedal's two loops: no matrix, so it suits very many variables.
@@ -20,38 +17,27 @@ export function lbfgsDirection(options: { memory?: number } = {}): Direction {
   const { memory = 10 } = options;
   return ({ size }) => {
     const secant = new Secant(size);
-    const pairs: Pair[] = [];
+    const pairs: Pairs = { steps: [], changes: [], theta: 1, store };
+    const { steps, changes } = pairs;
+    const keepLast = (count: number): void => [steps, changes].forEach((list) => list.splice(0, list.length - count));
     const remember = ({ step, change }: Secant): void => {
-      const curvature = dot(step, change);
-      if (!(curvature > 0 && curvature < Infinity)) return;
-      if (pairs.length === memory) pairs.pop();
-      pairs.unshift({ step: step.slice(), change: change.slice(), curvature });
+      const factor = 1 / Math.sqrt(dot(step, change));
+      if (!(factor > 0 && factor < Infinity)) return;
+      const scaledChange = scale(factor, change, change.slice());
+      steps.push(scale(factor, step, step.slice()));
+      changes.push(scaledChange);
+      pairs.theta = dot(scaledChange, scaledChange);
+      keepLast(memory);
     };
     return {
       get isStep() {
-        return pairs.length > 0;
+        return steps.length > 0;
       },
       next(current, out) {
         if (secant.advance(current)) remember(secant);
-        scale(-1, current.gradient, out);
-        if (pairs.length > 0) applyInverse(pairs, out);
+        applyPairs(pairs, scale(steps.length > 0 ? -1 / pairs.theta : -1, current.gradient, out));
       },
-      restart: () => void pairs.splice(0),
+      restart: () => keepLast(0),
     };
   };
-}
-
-/** Multiplies `vector` by the inverse Hessian that the pairs, newest first, define. */
-function applyInverse(pairs: readonly Pair[], vector: Float64Array): void {
-  const weights = pairs.map(({ step, change, curvature }) => {
-    const weight = dot(step, vector) / curvature;
-    addScaled(vector, -weight, change, vector);
-    return weight;
-  });
-  const length = norm(pairs[0].change);
-  scale(pairs[0].curvature / length / length, vector, vector);
-  for (let k = pairs.length - 1; k >= 0; k--) {
-    const { step, change, curvature } = pairs[k];
-    addScaled(vector, weights[k] - dot(change, vector) / curvature, step, vector);
-  }
 }

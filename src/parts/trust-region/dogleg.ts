@@ -1,8 +1,8 @@
 import type { Subtask } from '../../core/protocol.ts';
 import { factorCholesky, solveCholesky } from '../../linalg/cholesky.ts';
 import { Matrix, times } from '../../linalg/matrix.ts';
-import { addScaled, copy, dot, maxNorm, norm, scale, subtract } from '../../linalg/vector.ts';
-import { fallOver, multipleToBoundary, type Subproblem } from './subproblem.ts';
+import { addScaled, copy, dot, maxNorm, norm, scale } from '../../linalg/vector.ts';
+import { doglegMove, fallOver, type Subproblem } from './subproblem.ts';
 
 /**
  * The Cauchy point: the model's minimum along the gradient. It costs one product, and converges as slowly as
@@ -57,7 +57,7 @@ export function doglegStep(): Subproblem {
         const length = cauchyLength(slope, dot(cauchy, times(hessian, cauchy, work)), radius);
         scale(length, cauchy, cauchy);
         if (norm(newton) <= radius) copy(newton, step);
-        else addScaled(cauchy, multipleToBoundary(cauchy, subtract(newton, cauchy, work), radius), work, step);
+        else addScaled(cauchy, 1, doglegMove(cauchy, newton, radius, work), step);
         // A shifted Newton step can be worse than the Cauchy point, on which the proof of convergence rests.
         const fall = fallOver(step, gradient, hessian, work);
         const cauchyFall = fallOver(cauchy, gradient, hessian, work);

@@ -89,15 +89,15 @@ export class Region {
     for (this.trials = []; this.trials.length < MOST_TRIALS && this.radius > 0;) {
       const radius = Math.min(this.radius, maxRadius, 1e150);
       const solved = solver(model, radius, scaledStep);
-      const promised = typeof solved === 'number' ? solved : yield solved;
-      if (!(promised > 0 && promised < Infinity) || !this.placeTrial()) return 0;
+      const predictedReduction = typeof solved === 'number' ? solved : yield solved;
+      if (!(predictedReduction > 0 && predictedReduction < Infinity) || !this.placeTrial()) return 0;
       // Values cannot confirm a fall below their own rounding. One such step is taken on the model's word.
-      const isLostInRounding = promised <= 2 * EPSILON * Math.abs(current.value);
+      const isLostInRounding = predictedReduction <= 2 * EPSILON * Math.abs(current.value);
       if (isLostInRounding && (this.wasLostInRounding || this.trials.length > 0)) return 0;
 
       reached.value = yield objective.value(reached.x);
       const fall = current.value - reached.value;
-      let ratio = isLostInRounding && fall >= 0 ? 1 : fall / promised;
+      let ratio = isLostInRounding && fall >= 0 ? 1 : fall / predictedReduction;
       if (ratio > sufficientDecrease) {
         yield gradient.at(reached.x, reached.value, reached.gradient);
         if (!allFinite(reached.gradient)) ratio = -Infinity;

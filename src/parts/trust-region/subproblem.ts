@@ -1,6 +1,6 @@
 import type { Request } from '../../core/protocol.ts';
 import { times, type Matrix } from '../../linalg/matrix.ts';
-import { dot } from '../../linalg/vector.ts';
+import { dot, norm, scale, subtract } from '../../linalg/vector.ts';
 
 /** The model gᵀp + ½·pᵀHp of how a step p changes the objective, in variables scaled to make the region a ball. */
 export interface QuadraticModel {
@@ -35,9 +35,19 @@ export interface Subproblem {
 export function multipleToBoundary(from: Float64Array, direction: Float64Array, radius: number): number {
   const overlap = dot(from, direction);
   const squares = dot(direction, direction);
-  const room = Math.max(0, radius * radius - dot(from, from));
-  const root = Math.hypot(overlap, Math.sqrt(squares) * Math.sqrt(room));
-  return overlap > 0 ? room / (overlap + root) : (root - overlap) / squares;
+  const inside = norm(from);
+  // √(radius² − inside²), without squares that could overflow.
+  const room = Math.sqrt(Math.max(0, radius - inside)) * Math.sqrt(radius + inside);
+  const root = Math.hypot(overlap, Math.sqrt(squares) * room);
+  return overlap > 0 ? room * (room / (overlap + root)) : (root - overlap) / squares;
+}
+
+/** A leg of Powell's dogleg path: the move from `from`, within the ball, towards `to`, until it gets there or leaves the ball. */
+export function doglegMove(from: Float64Array, to: Float64Array, radius: number, out: Float64Array): Float64Array {
+  const length = norm(subtract(to, from, out));
+  if (!(1 / length < Infinity)) return out;
+  scale(1 / length, out, out);
+  return scale(Math.min(length, multipleToBoundary(from, out, radius)), out, out);
 }
 
 /** By how much a model with a matrix falls over a step. `work` is overwritten. */

@@ -9,11 +9,11 @@ import { Run } from '../../core/run.ts';
 import type { Result, Stop } from '../../core/status.ts';
 import { Curve, type Sample, type ScalarFunction } from '../../parts/interval/curve.ts';
 import { Chandrupatla } from './bracketing/chandrupatla.ts';
-import { enclose, rootRules, type RootFinderOptions } from './bracketing/enclose.ts';
+import { enclose, rootToleranceRules, type RootFinderOptions } from './bracketing/enclose.ts';
 import { approachEdge, descendDip, differInSign, isDip } from './sign-change.ts';
 
 /** The options of `findRoots`. */
-export interface FindRootsOptions extends RootFinderOptions {
+export interface FindRootsOptions extends Omit<RootFinderOptions, 'verify'> {
   /** How many equal parts the interval is cut into. Roots much closer together than one part can be missed. Default 1000. */
   intervals?: number;
 }
@@ -38,7 +38,7 @@ const intervals = numberThat(
  * findRoots(Math.tan, 1, 7).roots; // [π, 2π], with the poles in `discontinuities`
  */
 export function findRoots(f: ScalarFunction, a: number, b: number, options: FindRootsOptions = {}): FindRootsResult {
-  checkRunOptions(options, 'findRoots', rootRules, { intervals });
+  checkRunOptions(options, 'findRoots', rootToleranceRules, { intervals });
   const low = Math.min(readFinite(a, 'a'), readFinite(b, 'b'));
   const run = new Run('find-roots', options, {});
   const sweep = new Sweep(new Curve(f, low, Math.abs), low, Math.max(a, b), options);

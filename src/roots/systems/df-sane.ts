@@ -5,6 +5,7 @@ import { callable, finite, numberThat, oneOf, positiveCount } from '../../core/o
 import type { Subtask, Task } from '../../core/protocol.ts';
 import { readNumber } from '../../core/replies.ts';
 import { addScaled, areEqual, dot, norm, subtract } from '../../linalg/vector.ts';
+import { shorterStep } from '../../parts/line-search/backtracking.ts';
 import { NO_PROGRESS, Progress } from './progress.ts';
 import { errorShare, MODEST_ACCURACY, RootTest, type RootTolerances } from '../../verify/root.ts';
 import { cloneIterate, solution, type Iterate, type Solution, type System, type SystemMethod } from './system.ts';
@@ -107,8 +108,7 @@ class TwoWaySearch {
         this.remember(reached, slack);
         return 1;
       }
-      const parabolic = (length * length * merit) / (reached + (2 * length - 1) * merit);
-      lengths[side] = clamp(parabolic || 0, length / 10, length / 2);
+      lengths[side] = shorterStep(length, 2 * length * merit, merit - reached);
     }
     return 0;
   }

@@ -1,7 +1,10 @@
 // The trust region of Powell's hybrid method. Key: `radius` is Δ, and `projected` is Qᵀ·F, both in the model's units.
+// The rules for the radius, for a fresh Jacobian and for slow progress follow `hybrd` of MINPACK (Moré, Garbow and
+// Hillstrom, Argonne National Laboratory, 1980).
 import { clamp } from '../../core/numbers.ts';
 import type { Space } from '../../core/space.ts';
-import { addScaled, copy, dot, norm, scale } from '../../linalg/vector.ts';
+import { addScaled, copy, norm, scale } from '../../linalg/vector.ts';
+import { doglegMove } from '../../parts/trust-region/subproblem.ts';
 import type { ScaledModel } from './scaled-model.ts';
 import type { Iterate, System } from './system.ts';
 
@@ -117,7 +120,7 @@ export class DoglegRegion {
     return moved;
   }
 
-  /** Sets `reached`, `miss` and `gain`. Returns the fall of the squared residuals over what the model promised. */
+  /** Sets `reached`, `miss` and `gain`. Returns the fall of the squared residuals over what the model predicted. */
   private compare(): number {
     const { projected, reached, miss, scaledStep } = this;
     const { qr, weights } = this.model;
@@ -126,7 +129,7 @@ export class DoglegRegion {
     const unit = 1 / this.size;
     const count = values.length;
     let gain = 1;
-    let promise = 1;
+    let predictedReduction = 1;
     for (let i = 0, row = 0; i < count; i++, row += 2 * count) {
       let actual = 0;
       let predicted = projected[i];
@@ -135,10 +138,10 @@ export class DoglegRegion {
       reached[i] = actual;
       miss[i] = actual - predicted;
       gain -= actual * unit * (actual * unit);
-      promise -= predicted * unit * (predicted * unit);
+      predictedReduction -= predicted * unit * (predicted * unit);
     }
     this.gain = gain;
-    return promise > 0 ? gain / promise : gain > 0 ? 1 : 0;
+    return predictedReduction > 0 ? gain / predictedReduction : gain > 0 ? 1 : 0;
   }
 
   private move(): void {
@@ -179,11 +182,7 @@ export class DoglegRegion {
       scale(Math.min(radius, cauchyLength), downhill, newton);
       return;
     }
-    const leg = addScaled(newton, -cauchyLength, downhill, newton);
-    scale(1 / norm(leg), leg, leg);
-    const inside = cauchyLength / radius;
-    const along = inside * dot(downhill, leg);
-    const distance = radius * (Math.sqrt(along * along + 1 - inside * inside) - along);
-    addScaled(scale(distance, leg, leg), cauchyLength, downhill, newton);
+    const cauchy = scale(cauchyLength, downhill, downhill);
+    addScaled(cauchy, 1, doglegMove(cauchy, newton, radius, newton), newton);
   }
 }

@@ -1,6 +1,6 @@
 // Line searches on φ(t) = ‖F(x + t·direction)‖² / ‖F(x)‖². Newton's direction gives it a slope of −2 at t = 0.
-import { clamp } from '../../core/numbers.ts';
 import type { Subtask } from '../../core/protocol.ts';
+import { shorterStep } from '../../parts/line-search/backtracking.ts';
 import { MoreThuente } from '../../parts/line-search/more-thuente.ts';
 import { addScaled, allFinite, norm } from '../../linalg/vector.ts';
 import { weighted } from './balance.ts';
@@ -49,8 +49,7 @@ export class ResidualSearch {
     for (let step = 1, trials = 1; trials <= MOST_TRIALS; trials++) {
       const value = yield this.measure(current, direction, step, trial);
       if (value < ceiling - 2 * DECREASE * step || (trials >= patience && value < WORST_RISE)) return step;
-      const parabolic = (step * step) / (value - 1 + 2 * step);
-      step = clamp(parabolic || 0, step / (trials > 5 ? 1000 : 10), step / 2);
+      step = shorterStep(step, 2 * step, 1 - value, trials > 5 ? 1e-3 : 0.1);
     }
     return 0;
   }

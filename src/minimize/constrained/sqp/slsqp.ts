@@ -1,3 +1,5 @@
+// Only the name is SciPy's. This is textbook SQP (Nocedal and Wright, chapter 18) on Goldfarb and Idnani's quadratic
+// programs, and not Kraft's SLSQP with its least-squares subproblem.
 import type { Minimizer } from '../../../core/minimizer.ts';
 import type { ObjectiveDerivatives } from '../../../core/objective.ts';
 import { nonNegative } from '../../../core/options.ts';

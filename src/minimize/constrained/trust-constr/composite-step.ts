@@ -1,7 +1,7 @@
 // The step of Byrd and Omojokun, in unknowns scaled by `Interior.length`: a normal part towards the linearized
 // equations, and a tangential part that lowers the model without undoing it.
 import { exactStep } from '../../../parts/trust-region/exact.ts';
-import { multipleToBoundary, type QuadraticModel } from '../../../parts/trust-region/subproblem.ts';
+import { doglegMove, type QuadraticModel } from '../../../parts/trust-region/subproblem.ts';
 import { Matrix, times, transposeTimes } from '../../../linalg/matrix.ts';
 import { product } from '../../../linalg/product.ts';
 import { QrFactors } from '../../../linalg/qr.ts';
@@ -133,9 +133,8 @@ export class CompositeStep {
     scale(-((norm(cauchy) / norm(image)) ** 2), cauchy, cauchy);
     const newton = this.newtonStep(residuals);
     const towards = (from: Float64Array, to: Float64Array): Float64Array => {
-      const leg = addScaled(to, -1, from, to.slice());
-      const share = norm(leg) > 0 ? multipleToBoundary(from, leg, radius) : 0;
-      return addScaled(from, Math.min(share, this.allowedShare(from, leg, NORMAL_BOUNDARY_SHARE)), leg, leg);
+      const leg = doglegMove(from, to, radius, to.slice());
+      return addScaled(from, this.allowedShare(from, leg, NORMAL_BOUNDARY_SHARE), leg, leg);
     };
     const straight = towards(origin, newton);
     const dogleg = towards(towards(origin, cauchy), newton);

@@ -2,9 +2,9 @@ import { checkDenseSize } from '../../../core/dense-limit.ts';
 import type { Candidate, Minimizer, Minimum } from '../../../core/minimizer.ts';
 import type { Objective } from '../../../core/objective.ts';
 import { positiveCount, type Tolerances } from '../../../core/options.ts';
-import type { Subtask, Task } from '../../../core/protocol.ts';
+import type { Task } from '../../../core/protocol.ts';
 import { addScaled } from '../../../linalg/vector.ts';
-import { checkedSearch } from '../checked-search.ts';
+import { restartedSearch } from '../restarts.ts';
 import { radiusRules, type RadiusOptions } from '../radii.ts';
 import { Incumbent } from '../incumbent.ts';
 import { Interpolation } from './interpolation.ts';
@@ -45,12 +45,12 @@ function* solve(objective: Objective, start: Candidate, options: Options): Task<
   const incumbent = new Incumbent(objective, start, options, target);
   if (initialRadius === undefined) yield incumbent.chooseInitialSteps(0.2);
   else yield incumbent.impose(initialRadius);
-  return yield* checkedSearch(incumbent, () => search(incumbent, count, options));
+  return yield* restartedSearch(incumbent, () => search(incumbent, count, options));
 }
 
-function* search(incumbent: Incumbent, count: number, options: Options): Subtask {
+function* search(incumbent: Incumbent, count: number, options: Options): Task<boolean> {
   const set = incumbent.isFinished() ? undefined : yield* firstPoints(incumbent, count);
-  return set ? yield new ModelSearch(incumbent, set, options).run() : 0;
+  return set ? yield* new ModelSearch(incumbent, set, options).run() : false;
 }
 
 /** The incumbent's origin and steps, then a second point on each axis, then points that move two variables. */

@@ -1,6 +1,6 @@
 // The iterations of BOBYQA: Powell (2009), sections 3 and 6. Lengths are in the frame's coordinates.
 import { clamp } from '../../../core/numbers.ts';
-import type { Subtask } from '../../../core/protocol.ts';
+import type { Subtask, Task } from '../../../core/protocol.ts';
 import { times } from '../../../linalg/matrix.ts';
 import { copy, dot, norm, scale, subtract } from '../../../linalg/vector.ts';
 import { Radii, type RadiusOptions } from '../radii.ts';
@@ -10,7 +10,7 @@ import { Frame } from './frame.ts';
 import type { Interpolation } from './interpolation.ts';
 import { Model } from './model.ts';
 
-/** Beyond this trust radius the first steps were no state to the scales, and the search had better start again. */
+/** Beyond this trust radius the first steps were no guide to the scales, and the search had better start again. */
 const WIDEST = 1e4;
 
 /** One run of trust-region and geometry steps, from a fresh set of points until the radius is small. */
@@ -40,7 +40,8 @@ export class ModelSearch {
     this.trial = incumbent.x.slice();
   }
 
-  *run(): Subtask {
+  /** Returns false if it broke off before the radius was small. */
+  *run(): Task<boolean> {
     const { incumbent, model, radii, step } = this;
     this.isSound = model.rebuild();
     while (this.isSound && radii.trust < WIDEST && !incumbent.isFinished()) {
@@ -58,10 +59,11 @@ export class ModelSearch {
       if (farthest >= 0 && (yield this.improveGeometry(farthest))) continue;
       if (isExhausted && !radii.refine(incumbent.lastRadius(this.frame.spans(), this.options.finalRadius))) break;
     }
+    const hasEnded = this.isSound && radii.trust < WIDEST;
     // The last step is short, but it is the model's best guess.
     this.plan();
     if (this.isSound && norm(step) > 0 && !incumbent.isFinished()) yield this.evaluate();
-    return 0;
+    return hasEnded;
   }
 
   /** Finds the trust-region step. */
@@ -75,13 +77,13 @@ export class ModelSearch {
     if (reshaping) this.isSound = this.model.reshape(reshaping);
   }
 
-  /** Evaluates the trust-region step and takes the point in. Returns the gain as a share of the one promised. */
+  /** Evaluates the trust-region step and takes the point in. Returns the gain as a share of the one predicted. */
   private *tryStep(length: number): Subtask {
     const { set, model, radii, step } = this;
-    const promised = -model.predict(step);
+    const predictedReduction = -model.predict(step);
     const value = yield this.evaluate();
     const gain = set.values[set.best] - value;
-    const ratio = promised > 0 ? gain / promised : -1;
+    const ratio = predictedReduction > 0 ? gain / predictedReduction : -1;
     radii.adapt(length, ratio);
     if (value === Infinity) return ratio;
     set.consider(step);

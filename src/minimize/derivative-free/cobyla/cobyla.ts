@@ -3,7 +3,7 @@ import type { Candidate, Minimizer, Minimum } from '../../../core/minimizer.ts';
 import type { Objective } from '../../../core/objective.ts';
 import type { Tolerances } from '../../../core/options.ts';
 import type { AnyPoint } from '../../../core/point.ts';
-import type { Mode, Subtask, Task } from '../../../core/protocol.ts';
+import type { Mode, Task } from '../../../core/protocol.ts';
 import { copy } from '../../../linalg/vector.ts';
 import { constraintRules, Constraints } from '../../constrained/constraints.ts';
 import { solveConstrained } from '../../constrained/solve.ts';
@@ -11,8 +11,9 @@ import { hasDiverged, type Pause, type Stepper } from '../../constrained/stepper
 import type { ConstraintOptions } from '../../constrained/types.ts';
 import { UserProblem } from '../../constrained/user-problem.ts';
 import { hasConstraints } from '../../job.ts';
-import { checkedSearch, ON_TARGET } from '../checked-search.ts';
+import { ON_TARGET } from '../checked-search.ts';
 import { radiusRules, type RadiusOptions } from '../radii.ts';
+import { restartedSearch } from '../restarts.ts';
 import { Incumbent } from '../incumbent.ts';
 import { SimplexSearch } from './search.ts';
 
@@ -56,10 +57,10 @@ function* solveWithinBounds(objective: Objective, start: Candidate, options: Opt
   yield options.initialRadius === undefined
     ? incumbent.chooseInitialSteps(FIRST_REACH)
     : incumbent.impose(options.initialRadius);
-  return yield* checkedSearch(incumbent, () => searchFrom(incumbent, problem, options));
+  return yield* restartedSearch(incumbent, () => searchFrom(incumbent, problem, options));
 }
 
-function* searchFrom(incumbent: Incumbent, problem: UserProblem, options: Options): Subtask {
+function* searchFrom(incumbent: Incumbent, problem: UserProblem, options: Options): Task<boolean> {
   const { current, objective, size } = problem;
   const { run } = objective;
   // Linear models crawl along a valley for ever, so the check gets a turn now and then.
@@ -71,9 +72,10 @@ function* searchFrom(incumbent: Incumbent, problem: UserProblem, options: Option
   copy(incumbent.x, current.x);
   current.value = incumbent.value;
   const search = new SimplexSearch(problem, Array.from(incumbent.steps, Math.abs));
-  if (!incumbent.isFinished())
-    yield* search.run(() => incumbent.lastRadius(incumbent.steps, options.finalRadius), isFinished);
-  return +incumbent.offer(current.x, current.value);
+  const lastRadius = (): number => incumbent.lastRadius(incumbent.steps, options.finalRadius);
+  const hasEnded = incumbent.isFinished() || (yield* search.run(lastRadius, isFinished));
+  incumbent.offer(current.x, current.value);
+  return hasEnded;
 }
 
 /** Runs searches for the supervisor of constrained methods, which judges the points that they reach. */

@@ -1,5 +1,7 @@
 // Powell, A direct search optimization method that models the objective and constraint functions by linear
 // interpolation (1994), with the two radii of his later methods. His μ is `penalty`.
+// The weights by which a vertex is dropped, the test of the geometry, the length of a geometry step and the bound on a
+// short step follow Zaikun Zhang's PRIMA (2023, doi:10.5281/zenodo.8052654).
 import { clamp } from '../../../core/numbers.ts';
 import type { Subtask, Task } from '../../../core/protocol.ts';
 import { probePosition } from '../../../derivatives/step-scales.ts';
@@ -10,7 +12,7 @@ import { Radii } from '../radii.ts';
 import { LinearModels, meritRise, type Vertex } from './linear-models.ts';
 import { LinearStep } from './linear-step.ts';
 
-/** Beyond this trust radius the units are no state any more, and the search had better start again. */
+/** Beyond this trust radius the units are no guide any more, and the search had better start again. */
 const WIDEST = 100;
 
 /** One run of COBYLA, from a fresh simplex at the problem's current point, which it moves along. */
@@ -44,11 +46,11 @@ export class SimplexSearch {
       subproblem.solve(models, radii.trust, step);
       if (this.raisePenalty(models)) continue;
       const length = Math.min(norm(step), radii.trust);
-      const promised = -this.modelledRise(models, step);
+      const predictedReduction = -this.modelledRise(models, step);
       const isWellPoised = models.farthest(2 * radii.trust) < 0;
       let isExhausted = true;
-      if (length >= radii.floor / 10 && (promised > 0 || this.violationDrop(models, step) > 0)) {
-        const ratio = yield this.tryStep(models, length, promised);
+      if (length >= radii.floor / 10 && (predictedReduction > 0 || this.violationDrop(models, step) > 0)) {
+        const ratio = yield this.tryStep(models, length, predictedReduction);
         if (!this.refit(models)) return false;
         yield problem.report();
         if (ratio > 0) continue;
@@ -96,14 +98,14 @@ export class SimplexSearch {
     return models.fit();
   }
 
-  /** Evaluates the step and takes the point in. Returns the gain in merit as a share of the one promised. */
-  private *tryStep(models: LinearModels, length: number, promised: number): Subtask {
+  /** Evaluates the step and takes the point in. Returns the gain in merit as a share of the one predicted. */
+  private *tryStep(models: LinearModels, length: number, predictedReduction: number): Subtask {
     const { radii, step } = this;
     const { pole } = models;
     const vertex = yield* this.evaluate(pole);
-    let ratio = -meritRise(pole, vertex, this.penalty) / promised;
+    let ratio = -meritRise(pole, vertex, this.penalty) / predictedReduction;
     // With a level objective and no penalty yet, only the violation can tell a good step from a bad one.
-    if (!(promised > 0))
+    if (!(predictedReduction > 0))
       ratio = vertex.value > pole.value ? -1 : (pole.violation - vertex.violation) / this.violationDrop(models, step);
     if (vertex.violation === Infinity) ratio = -1;
     else models.admit(vertex, step, ratio > 0, Math.max(radii.floor, radii.trust / 10));
@@ -135,7 +137,7 @@ export class SimplexSearch {
     return 0;
   }
 
-  /** Takes the last step, however short, and removes what the bend of the constraints has left of their violation. */
+  /** Takes the last step, however short, and removes what the curvature of the constraints has left of their violation. */
   private *closeIn(models: LinearModels): Subtask {
     const { problem, units, step } = this;
     const { current, trial, size } = problem;

@@ -2,7 +2,7 @@ import { checkDenseSize } from '../../../core/dense-limit.ts';
 import { checkedLater, checkOptions, choose, count } from '../../../core/options.ts';
 import { isList, readNumber, readVector, wrongType } from '../../../core/replies.ts';
 import { bindSingle, isSymbolic, type Symbolic } from '../../../core/symbolic.ts';
-import { rootRules } from '../bracketing/enclose.ts';
+import { rootToleranceRules } from '../bracketing/enclose.ts';
 import type { RootTolerances } from '../bracketing/enclosure.ts';
 import { bracketingMethods, type BracketingMethod } from '../bracketing/table.ts';
 import { solveInLockstep } from './lockstep.ts';
@@ -13,7 +13,7 @@ import { FormulaSweep, FunctionSweep, type Equations, type Lanes } from './sweep
 export type RowValues = number | ArrayLike<number>;
 
 /** The options of `rootBatch`. */
-export interface RootBatchOptions extends RootTolerances {
+export interface RootBatchOptions extends Omit<RootTolerances, 'verify'> {
   /** The two ends of each row's bracket. */
   bracket: readonly [RowValues, RowValues] | readonly RowValues[];
   /** The formula's names other than the unknown. For a function, the columns only give the number of rows. */
@@ -35,7 +35,7 @@ export interface RootBatchOptions extends RootTolerances {
  */
 export function rootBatch(f: Symbolic | RowFunction, options: RootBatchOptions): RootBatchResult {
   const layout = { bracket: checkedLater, data: checkedLater, method: checkedLater, rows: count, maxIterations: count };
-  checkOptions(options, 'rootBatch', rootRules, layout);
+  checkOptions(options, 'rootBatch', rootToleranceRules, layout);
   const { bracket, data = {}, method = 'chandrupatla', maxIterations = Infinity } = options;
   const Method = choose(bracketingMethods, method, 'method');
   if (!isList(bracket) || bracket.length !== 2) throw wrongType('bracket', 'a pair of numbers or columns', bracket);

@@ -19,7 +19,9 @@ export interface RootFinderOptions extends RootTolerances, RunOptions<ScalarStat
 /** A bracketing method. */
 export type EnclosureClass = new (options: RootTolerances) => Enclosure;
 
-export const rootRules: Rules = { xtol: nonNegative, rtol: nonNegative, ftol: nonNegative, verify: flag };
+/** For the solvers of many roots, which always tell a root from a pole and so take no `verify`. */
+export const rootToleranceRules: Rules = { xtol: nonNegative, rtol: nonNegative, ftol: nonNegative };
+export const rootRules: Rules = { ...rootToleranceRules, verify: flag };
 
 export const FOUND = converged('residual', 'Found a root.');
 

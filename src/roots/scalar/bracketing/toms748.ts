@@ -68,10 +68,10 @@ export class Toms748 extends Enclosure {
     const rise = this.farValue - this.value;
     const height = this.value / rise;
     const position = (this.dropped - this.x) / width;
-    const bend = ((this.droppedValue - this.value) / rise / position - 1) / (position - 1);
+    const curvature = ((this.droppedValue - this.value) / rise / position - 1) / (position - 1);
     // From the end where the parabola curves away from the axis, Newton's steps never overshoot.
-    let t = bend > 0 ? 1 : 0;
-    for (let i = 0; i < count; i++) t -= (height + t + bend * t * (t - 1)) / (1 + bend * (2 * t - 1));
+    let t = curvature > 0 ? 1 : 0;
+    for (let i = 0; i < count; i++) t -= (height + t + curvature * t * (t - 1)) / (1 + curvature * (2 * t - 1));
     return t * width;
   }
 }

@@ -60,7 +60,7 @@ export class OpenSearch {
 
   *solve(): Task<Stop> {
     const { curve, method, origin, point, derivatives } = this;
-    const { xtol = 0, rtol = DEFAULT_RTOL, ftol = 0 } = this.tolerances;
+    const { xtol = 0, rtol = DEFAULT_RTOL, ftol = 0, verify = true } = this.tolerances;
     const startValue = yield curve.at(origin.x0);
     if (Math.abs(startValue) <= ftol) return accept(curve, origin.x0, startValue);
     if (!Number.isFinite(startValue))
@@ -77,9 +77,11 @@ export class OpenSearch {
       let step = isOpening ? origin.x1 - x : method.step(point);
       const tolerance = xtol + Math.max(rtol, 2 * EPSILON) * Math.abs(x);
       if (!(Math.abs(step) > tolerance && Number.isFinite(step))) {
+        if (!verify && !isOpening && Number.isFinite(step)) return accept(curve, x, value);
         // A simple root is about to be crossed, which is cheaper proof than looking on both sides.
         const isSlow = !(Math.abs(step) < Math.abs(x - point.last) / 16);
-        if (isSlow && (yield* touchesZero(curve, origin, x, value, tolerance))) return accept(curve, x, value);
+        if (verify && isSlow && (yield* touchesZero(curve, origin, x, value, tolerance)))
+          return accept(curve, x, value);
         if (!Number.isFinite(step)) return stalled(`The derivative is ${point.slope} at ${x}`);
         step += (Math.sign(step) * tolerance) / 2;
       }
@@ -97,7 +99,7 @@ export class OpenSearch {
       yield curve.report;
 
       if (Math.abs(trialValue) <= ftol) {
-        if (ftol > 0 || (yield* isTrueZero(curve, origin, startValue, x, trial)))
+        if (!verify || ftol > 0 || (yield* isTrueZero(curve, origin, startValue, x, trial)))
           return accept(curve, trial, trialValue);
         return stalled(`f fades to 0 by rounding near ${brief(trial)}, with no root`);
       }
