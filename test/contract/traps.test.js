@@ -66,6 +66,13 @@ describe.each([
     const { success, value, message } = minimize(f, start, { ...setting, ...options });
     expect(!success || abs(value - least) < 1e-3, `${value}: ${message}`).toBe(true);
   });
+
+  test('does not give up at every hazard that has a minimum', () => {
+    const solved = hazards.filter(
+      ([, f, start, least, options]) => least > -Infinity && minimize(f, start, { ...setting, ...options }).success,
+    );
+    expect(solved.length).toBeGreaterThanOrEqual(2);
+  });
 });
 
 describe('minimize under constraints that bind', () => {

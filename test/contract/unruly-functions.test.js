@@ -54,6 +54,7 @@ describe.each(subjects.map((subject) => [subject.title, subject]))('%s', (_, sub
   });
 
   test.each([NaN, Infinity, -Infinity, Number.MAX_VALUE])('is honest when any one call gives %d', (poison) => {
+    let successes = 0;
     for (const bad of someCalls(attempt(subject, { bounds }).points.length)) {
       const intercept = (reply, call) => (call === bad ? mapReply(reply, () => poison) : reply);
       const outcome = attempt(subject, { bounds, intercept });
@@ -62,7 +63,9 @@ describe.each(subjects.map((subject) => [subject.title, subject]))('%s', (_, sub
         outcome.points.find((point) => !point.every(Number.isFinite)),
         `Call ${bad}.`,
       ).toBeUndefined();
+      successes += outcome.result.success;
     }
+    expect(successes).toBeGreaterThanOrEqual(1);
   });
 
   test.each([NaN, Infinity])('is honest when every call from some point on gives %d', (poison) => {
@@ -79,14 +82,20 @@ describe.each(subjects.map((subject) => [subject.title, subject]))('%s', (_, sub
 
   test.each([1e-12, 1e-9, 1e-6])('is honest under noise of %d', (level) => {
     const intercept = (reply, call) => mapReply(reply, (value, i = 0) => value + level * jitter(call + i / 7));
-    expectHonest(attempt(subject, { intercept }), 1e-3 + 30 * Math.sqrt(level));
+    const outcome = attempt(subject, { intercept });
+    expectHonest(outcome, 1e-3 + 30 * Math.sqrt(level));
+    if (level === 1e-12) expectSolved(subject, 'slight noise', outcome);
   });
 
   test('is honest when any one call is slightly off', () => {
+    let successes = 0;
     for (const bad of someCalls(attempt(subject).points.length)) {
       const intercept = (reply, call) => (call === bad ? mapReply(reply, (value) => value - 1e-6) : reply);
-      expectHonest(attempt(subject, { intercept }), 0.03, `Call ${bad}.`);
+      const outcome = attempt(subject, { intercept });
+      expectHonest(outcome, 0.03, `Call ${bad}.`);
+      successes += outcome.result.success;
     }
+    expect(successes).toBeGreaterThanOrEqual(1);
   });
 
   test("passes the function's own exception through, and works as before afterwards", async () => {

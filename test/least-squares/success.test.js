@@ -16,8 +16,15 @@ test('a tiny solution is not taken for zero', () => {
 });
 
 test('a difference across a penalty wall does not make the residuals look like rounding', () => {
-  const { success, value } = leastSquares(([x, y]) => (x + 2.5 * y < 1 ? [1e10, 1e10] : [x, y]), [3, 3]);
+  const walled =
+    (edge) =>
+    ([x, y]) =>
+      x + 2.5 * y < edge ? [1e10, 1e10] : [x, y];
+  const { success, value } = leastSquares(walled(1), [3, 3]);
   expect(success && value > 1 / 7.25 + 1e-4).toBe(false);
+  // The straight way to the origin meets the wall at a value of 2/3.5², and a wall beyond the origin is no hindrance.
+  expect(value).toBeLessThan(2 / 3.5 ** 2 + 1e-3);
+  expect(leastSquares(walled(-1e-3), [3, 3])).toMatchObject({ success: true, value: expect.closeTo(0, 12) });
 });
 
 test.each([

@@ -10,18 +10,24 @@ describe.each([undefined, 'bfgs', 'l-bfgs-b', 'trust-exact'])('method %s', (meth
   });
 
   test('claims no success short of the end of a curved kink', () => {
+    let successes = 0;
     for (let k = 0; k < 12; k++) {
       const curved = ([x, y]) => (10 + 8 * k) * abs(y - x * x) + (1 - x) ** 2;
       const { success, value } = minimize(curved, [2 * cos(k), 2 * sin(k)], { method });
       expect(success && value > 1e-6).toBe(false);
+      successes += success;
     }
+    expect(successes).toBeGreaterThanOrEqual(10);
   });
 
   test('claims no success on a straight slope that ends in a steep wall', () => {
+    let successes = 0;
     for (let k = 0; k < 24; k++) {
       const penalized = ([x, y]) => 1 + 0.6 * x + 0.8 * y + 10 ** (1 + k / 8) * max(0, x * x + y * y - 1);
       const { success, value } = minimize(penalized, [2 * cos(k), 3 * sin(k)], { method });
       expect(success && value > 1e-5).toBe(false);
+      successes += success;
     }
+    expect(successes).toBeGreaterThanOrEqual(20);
   });
 });

@@ -47,11 +47,14 @@ describe.each(ALL)('root with method %s', (method) => {
   });
 
   test('gives no false success when any one call returns NaN', () => {
+    let successes = 0;
     for (let bad = 2; bad < 25; bad++) {
       let calls = 0;
       const result = root((x) => (++calls === bad ? [NaN, 0] : gentle(x)), [0.5, 1], { method });
       if (result.success || method === undefined) expectRoot(result, [1, 2]);
+      successes += result.success;
     }
+    expect(successes).toBeGreaterThanOrEqual(20);
   });
 
   test('accepts a start that is a root but for rounding', () => {

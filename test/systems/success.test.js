@@ -54,10 +54,13 @@ test.each([
   ['a trace beside a bulk', ([x, y]) => [x * y - 1e-12, y * y - 1], [1, 2], [1e-12, 1]],
   ['a parabola', ([x]) => [x + x * x - 1e-20], [0.01], [1e-20]],
 ])('the tiny root of %s is right to its own size, or not claimed', (_, f, x0, expected) => {
+  let successes = 0;
   for (const method of ALL) {
     const result = root(f, x0, { method });
     if (result.success || method === undefined) expectRoot({ ...result, x: result.x.map(Math.abs) }, expected, 1e-5);
+    successes += result.success;
   }
+  expect(successes).toBeGreaterThanOrEqual(6);
 });
 
 test.each([undefined, ...DENSE, ...SECANT])('%s finds a root that rounding or a hinge makes flat', (method) => {
