@@ -1,6 +1,6 @@
 // Each method against its own mathematics, with the check of success off, since the check would repair a broken one.
 import { minimize } from 'nadir';
-import { compareMethods } from 'nadir/compose';
+import { bfgsDirection, compareMethods, descent, restrictedTo } from 'nadir/compose';
 import { describe, expect, test, vi } from 'vitest';
 import { ModelSearch } from '../../src/minimize/derivative-free/bobyqa/search.ts';
 import { cosine, distance, dot, expectBareSuccess, minus, quadratic, times, trace } from './support.js';
@@ -182,6 +182,11 @@ describe('under constraints', () => {
     expectBareSuccess(result, [1], 1e-6);
     expect(result.path.slice(0, 4).filter(([x]) => x > 1)).toHaveLength(4);
   });
+});
+
+test('a restricted direction minimizes over its own variables, and passes on the evidence', () => {
+  const method = descent({ direction: restrictedTo([1], bfgsDirection()) });
+  expectBareSuccess(trace(minimize, rosenbrock, [2, 1], { method }), [2, 4], 1e-5);
 });
 
 test('compareMethods runs the methods bare on request', () => {

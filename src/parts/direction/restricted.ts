@@ -4,6 +4,7 @@ import { callable } from '../../core/options.ts';
 import type { Task } from '../../core/protocol.ts';
 import { readList } from '../../core/replies.ts';
 import { Space } from '../../core/space.ts';
+import { converged } from '../../core/status.ts';
 import type { Symbolic } from '../../core/symbolic.ts';
 import type { Direction, HessianOracle } from './direction.ts';
 
@@ -39,14 +40,14 @@ function* solveOver(keys: readonly unknown[], objective: Objective, start: Candi
   const free = new Set(space.free);
   const fixed = Array.from(space.shape.start.keys()).filter((index) => !moved.has(index) || !free.has(index));
   const part = new Space(space.point(start.x), { fixed });
-  if (part.size === 0) return { status: 'converged', message: 'Every variable to be moved is fixed.', ...start };
+  if (part.size === 0) return { ...converged('first-order', 'Every variable to be moved is fixed.'), ...start };
 
   const lift = (x: Float64Array): Float64Array => space.restrict(part.expand(x)).slice();
   const narrowed = new Objective(run, part, sourceOf(objective));
   const passOn = (x: Float64Array, value: number): boolean => value < best.value && best.offer(lift(x), value);
   narrowed.best.offer = passOn;
-  const { status, message, x, value } = yield* solve(narrowed, { x: part.start, value: start.value });
-  return { status, message, x: lift(x), value };
+  const { status, message, evidence, cause, x, value } = yield* solve(narrowed, { x: part.start, value: start.value });
+  return { status, message, evidence, cause, x: lift(x), value };
 }
 
 /** What another objective over the same variables is made from. */

@@ -35,11 +35,9 @@ export interface Subproblem {
 export function multipleToBoundary(from: Float64Array, direction: Float64Array, radius: number): number {
   const overlap = dot(from, direction);
   const squares = dot(direction, direction);
-  const inside = norm(from);
-  // √(radius² − inside²), without squares that could overflow.
-  const room = Math.sqrt(Math.max(0, radius - inside)) * Math.sqrt(radius + inside);
-  const root = Math.hypot(overlap, Math.sqrt(squares) * room);
-  return overlap > 0 ? room * (room / (overlap + root)) : (root - overlap) / squares;
+  const room = Math.max(0, radius * radius - dot(from, from));
+  const root = Math.hypot(overlap, Math.sqrt(squares) * Math.sqrt(room));
+  return overlap > 0 ? room / (overlap + root) : (root - overlap) / squares;
 }
 
 /** A leg of Powell's dogleg path: the move from `from`, within the ball, towards `to`, until it gets there or leaves the ball. */

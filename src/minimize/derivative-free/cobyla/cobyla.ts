@@ -3,7 +3,7 @@ import type { Candidate, Minimizer, Minimum } from '../../../core/minimizer.ts';
 import type { Objective } from '../../../core/objective.ts';
 import type { Tolerances } from '../../../core/options.ts';
 import type { AnyPoint } from '../../../core/point.ts';
-import type { Mode, Task } from '../../../core/protocol.ts';
+import type { Mode, Subtask, Task } from '../../../core/protocol.ts';
 import { copy } from '../../../linalg/vector.ts';
 import { constraintRules, Constraints } from '../../constrained/constraints.ts';
 import { solveConstrained } from '../../constrained/solve.ts';
