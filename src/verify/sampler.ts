@@ -1,4 +1,3 @@
-import { irregular } from '../core/numbers.ts';
 import { BestPoint } from '../core/best-point.ts';
 import type { Candidate } from '../core/minimizer.ts';
 import type { PointAt } from '../core/objective.ts';
@@ -138,4 +137,10 @@ export class Sampler implements Candidate {
   }
 }
 
-export { irregular };
+/** Entry `index` of a numbered sequence that looks random but always repeats, of either sign and from 0.5 to 1 in size. */
+export function irregular(index: number, sequence = 0): number {
+  let word = Math.imul(index + 1, 0x9e3779b1) ^ Math.imul(sequence + 1, 0x85ebca6b);
+  word = Math.imul(word ^ (word >>> 15), 0x2c1b3c6d);
+  word = Math.imul(word ^ (word >>> 13), 0x297a2d39);
+  return word / 2 ** 32 + (word < 0 ? -0.5 : 0.5);
+}

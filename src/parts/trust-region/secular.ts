@@ -1,7 +1,7 @@
 // Moré and Sorensen, "Computing a trust region step" (1983). The step solves (H + λI)·p = −g, for a shift λ ≥ 0 that
 // makes the matrix positive semidefinite and is zero unless p is on the boundary.
 // Key: `shift` is λ, `low` and `high` bracket it, and `weakest` is z, which nears the eigenvector of H's least eigenvalue.
-import { EPSILON, irregular } from '../../core/numbers.ts';
+import { EPSILON } from '../../core/numbers.ts';
 import { addScaled, copy, dot, norm, scale } from '../../linalg/vector.ts';
 import { multipleToBoundary } from './subproblem.ts';
 
@@ -68,7 +68,7 @@ export class SecularEquation {
           high = shift;
           // No step within the ball falls by more than this.
           const limit = (descent + shift * radius * radius) / 2;
-          const curvature = inverseIteration(system, (weakest ??= step.map((_, i) => irregular(i))), work);
+          const curvature = inverseIteration(system, (weakest ??= genericVector(size)), work);
           if (shift - curvature > rounding) {
             // The hard case: g has no part along a direction of negative curvature, so the step is extended along it.
             low = Math.max(low, shift - curvature);
@@ -98,4 +98,9 @@ function inverseIteration(system: ShiftedSystem, vector: Float64Array, work: Flo
     scale(1 / length, work, vector);
   }
   return curvature;
+}
+
+/** A vector with no symmetry, and so with a part along every eigenvector in all but contrived cases. */
+function genericVector(size: number): Float64Array {
+  return Float64Array.from({ length: size }, (_, i) => Math.sin((i + 1) ** 2));
 }
