@@ -32,6 +32,9 @@ export class Splitter {
       if (this.pending.length > 0) text = [...this.pending, text].join('\n');
       else if (COMMENT.test(text)) [row.isComment, text] = [true, text.replace(COMMENT, '')];
 
+      if (this.pending.length > 0) row.lastLine = this.line;
+      if (text.startsWith('"')) row.startsQuoted = true;
+
       if (this.delimiter === BLANKS) row.cells = splitAtBlanks(text);
       else if (!text.includes('"')) row.cells = this.splitPlain(text);
       else if (!this.isOpen(text)) quoted.push({ row, text });
@@ -48,10 +51,14 @@ export class Splitter {
     return rows;
   }
 
+  get isWithinQuotes(): boolean {
+    return this.pending.length > 0;
+  }
+
   /** Refuses a file that ends within quotes. */
   end(): void {
-    if (this.pending.length > 0)
-      throw new TableError(`Line ${this.line - this.pending.length + 1}: a quote is never closed.`);
+    const line = this.line - this.pending.length + 1;
+    if (this.isWithinQuotes) throw new TableError('quotes', `Line ${line}: a quote is never closed.`, { line });
   }
 
   private isOpen(text: string): boolean {
@@ -83,7 +90,10 @@ export class Splitter {
     if (records.length === quoted.length)
       quoted.forEach(({ row }, i) => (row.cells = records[i].map((cell) => cell.trim())));
     else if (quoted.length > 1) for (const one of quoted) this.splitQuoted([one]);
-    else throw new TableError(`Line ${quoted[0].row.line}: its quotes do not pair up.`);
+    else {
+      const { line } = quoted[0].row;
+      throw new TableError('quotes', `Line ${line}: its quotes do not pair up.`, { line });
+    }
   }
 }
 

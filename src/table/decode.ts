@@ -35,20 +35,36 @@ export async function* decode(chunks: AsyncIterable<Uint8Array>): AsyncGenerator
 /** Splits text into lines, a batch for each piece of it. */
 export async function* splitLines(pieces: AsyncIterable<string>): AsyncGenerator<string[]> {
   let rest = '';
-  for await (const piece of pieces) {
-    if (piece.includes('\0')) throw new TableError('The file is not text. Save the table as CSV or .xlsx.');
+  let isHalfEnded = false;
+  for await (const raw of pieces) {
+    const piece = raw.includes('\0') ? withoutPadding(raw) : raw;
+    if (rest.length > LONGEST_LINE)
+      throw new TableError('too-large', `A line is longer than the limit of ${LONGEST_LINE} characters.`);
     const text = rest + piece;
+    // A long line is searched once, when its end has come.
+    if (!/[\r\n]/.test(piece) && !isHalfEnded) {
+      rest = text;
+      continue;
+    }
     // A carriage return at the end may be half of a line ending.
     const held = /\r{0,2}$/.exec(text.slice(-2))?.[0] ?? '';
     const body = text.slice(0, text.length - held.length);
     const lines = body.includes('\r') ? body.split(/\r{1,2}\n|\r|\n/) : body.split('\n');
     rest = (lines.pop() ?? '') + held;
-    if (rest.length > LONGEST_LINE)
-      throw new TableError(`A line is longer than the limit of ${LONGEST_LINE} characters.`);
+    isHalfEnded = held !== '';
     yield lines;
   }
   // Old DOS programs end a file with Ctrl-Z.
   yield [rest.replace('\x1a', '').replace(/\r{1,2}$/, '')];
+}
+
+/** Instruments pad their fields with NUL. Other control characters beside it mean that the file is binary. */
+function withoutPadding(text: string): string {
+  const controls = text.replace(/\P{Cc}|[\0\t\n\f\r]/gu, '').length;
+  if (controls > 1 + text.length / 100)
+    throw new TableError('format', 'The file is not text. Save the table as CSV or .xlsx.');
+  // Digits on both sides of a gap are not one number.
+  return text.replace(/(?<=\d)\0+(?=\d)/g, '\ufffd').replaceAll('\0', '');
 }
 
 export function join(chunks: readonly Uint8Array[]): Uint8Array<ArrayBuffer> {

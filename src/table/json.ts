@@ -1,12 +1,12 @@
 // A table as JSON: rows or columns, or one row a line.
-import { TableError } from './error.ts';
-import { HEAD_LINES } from './text.ts';
+import { inBatches, takeRows } from './batches.ts';
+import { quote, TableError } from './error.ts';
+import { JsonText, type Span } from './json-spans.ts';
 import type { Cell, Row, Rows } from './types.ts';
 
-/** JSON is read whole, so it has a limit that text, which is streamed, has not. */
+/** The text of JSON is held whole, so it has a limit that delimited text, which is streamed, has not. */
 export const LONGEST_JSON = 2 ** 28;
-
-type Entries = Record<string, unknown>;
+const MOST_COLUMNS = 2 ** 20;
 
 /** Whether a text that starts so is JSON, and not a title or a header in brackets. */
 export function looksLikeJson(start: string): boolean {
@@ -14,79 +14,107 @@ export function looksLikeJson(start: string): boolean {
 }
 
 export function readJson(text: string): Rows {
-  let data = parseJson(text);
-  // The table may be the only list of rows in a wrapper, as in { "data": [...] }.
-  const inner = isRecord(data)
-    ? Object.values(data).filter((value) => Array.isArray(value) && (isRecord(value[0]) || Array.isArray(value[0])))
-    : [];
-  const stated =
-    isRecord(data) && Array.isArray(data.columns) && inner.length === 1 ? data.columns.map(String) : undefined;
-  if (inner.length === 1) data = inner[0];
+  const json = new JsonText(text);
+  const [whole, second] = json.values();
+  if (second) return fromRows(json, () => json.values());
+  if (json.isList(whole)) return fromRows(json, () => json.entries(whole));
 
-  if (isRecord(data)) return fromColumns(data);
-  if (Array.isArray(data) && data.every(Array.isArray)) return asRows(data, stated);
-  if (Array.isArray(data) && data.every(isRecord)) {
-    const names = new Set<string>();
-    for (const record of data) for (const name of Object.keys(record)) names.add(name);
-    if (names.size * data.length > LONGEST_JSON / 4)
-      throw new TableError('The rows of the JSON have too many different keys to be a table.');
-    return asRows(
-      data.map((record) => [...names].map((name) => (Object.hasOwn(record, name) ? record[name] : null))),
-      [...names],
-    );
-  }
-  throw new TableError('The JSON is not a table: give a list of rows, or an object of columns.');
+  const members: Span[] = [];
+  for (const member of json.entries(whole)) if (members.push(member) > MOST_COLUMNS) throw tooWide();
+  // The table may be the only list of rows in a wrapper, as in { "data": [...] }.
+  const inner = members.filter((member) => {
+    const first = json.isList(member) && json.first(member);
+    return first && (json.isList(first) || json.isObject(first));
+  });
+  if (inner.length !== 1) return fromColumns(json, members);
+  const stated = members.find((member) => member.key === 'columns' && json.isList(member) && member !== inner[0]);
+  return fromRows(json, () => json.entries(inner[0]), stated && (json.parse(stated) as unknown[]).map(String));
 }
 
-/** The rows of a format that holds its cells apart. */
-export function asRows(lists: readonly (readonly unknown[])[], names?: string[]): Rows {
-  const rows = lists.map((cells, index): Row => ({ line: index + 1, cells: cells.map(asCell) }));
+/** `read` gives the rows afresh each time, with at least the `wanted` cells or else with all. */
+function asRows(read: (wanted?: readonly number[]) => Iterable<Cell[]>, names: string[] | undefined): Rows {
+  function* numbered(wanted: readonly number[] | undefined, skipped: number): Generator<Row> {
+    let line = 0;
+    for (const cells of read(wanted)) if (++line > skipped) yield { line, cells };
+  }
+  const head = takeRows(numbered(undefined, 0));
   return {
-    head: rows.slice(0, HEAD_LINES),
-    rest: [rows.slice(HEAD_LINES)],
+    head,
+    rest: (wanted) => inBatches(numbered(wanted, head.length)),
+    format: 'JSON',
     names: names?.map((name) => name.trim()),
     place: 'row',
   };
 }
 
-function parseJson(text: string): unknown {
-  // Python writes these bare.
-  const strict = text.replace(/"(?:[^"\\]|\\.){0,1000}"|(-?Infinity|NaN)/g, (match, bare?: string) =>
-    bare ? `"${bare}"` : match,
-  );
-  try {
-    return JSON.parse(strict);
-  } catch (error) {
-    try {
-      return strict.split(/[\r\n]+/).flatMap((line) => (line.trim() === '' ? [] : [JSON.parse(line) as unknown]));
-    } catch {
-      throw new TableError(`The file is not valid JSON: ${(error as Error).message.replace(/\s+/g, ' ')}`);
+function fromRows(json: JsonText, spans: () => Generator<Span>, stated?: string[]): Rows {
+  const [first] = spans();
+  const areLists = !first || json.isList(first);
+  function* parsed(): Generator<Record<string, unknown>> {
+    for (const span of spans()) {
+      if (!(areLists ? json.isList(span) : json.isObject(span)))
+        throw new TableError('format', 'The JSON is not a table: give a list of rows, or an object of columns.');
+      yield json.parse(span) as Record<string, unknown>;
     }
   }
+  const keys = new Set<string>();
+  for (const record of areLists ? [] : parsed()) {
+    for (const key in record) if (keys.add(key).size > MOST_COLUMNS) throw tooWide();
+  }
+  const names = [...keys];
+  function* read(wanted: readonly number[] = [...names.keys()]): Generator<Cell[]> {
+    for (const row of parsed()) {
+      if (Array.isArray(row)) yield row.map(asCell);
+      else yield spread(wanted, (column) => (Object.hasOwn(row, names[column]) ? row[names[column]] : null));
+    }
+  }
+  return asRows(read, areLists ? stated : names);
 }
 
-function fromColumns(data: Entries): Rows {
-  const entries = Object.entries(data).filter(([, value]) => typeof value === 'object' && value !== null);
-  const lists = entries.filter(([, value]) => Array.isArray(value));
+function fromColumns(json: JsonText, members: readonly Span[]): Rows {
+  const lists = members.filter((member) => json.isList(member));
   // pandas writes each column as an object, keyed by the row's label.
-  const columns = (lists.length > 0 ? lists : entries) as [string, Entries][];
-  if (columns.length === 0) throw new TableError('The JSON object holds no columns.');
-  const labels = Object.keys(columns[0][1]);
-  const uneven = columns.find(([, column]) => Object.keys(column).length !== labels.length);
-  if (uneven) throw new TableError(`The JSON columns "${columns[0][0]}" and "${uneven[0]}" differ in length.`);
-  return asRows(
-    labels.map((label) => columns.map(([, column]) => column[label])),
-    columns.map(([name]) => name),
-  );
+  const columns = lists.length > 0 ? lists : members.filter((member) => json.isObject(member));
+  if (columns.length === 0) throw new TableError('format', 'The JSON object holds no columns.');
+  const names = columns.map(({ key }) => key ?? '');
+
+  function* read(wanted: readonly number[] = [...columns.keys()]): Generator<Cell[]> {
+    const cursors = wanted.map((column) => json.entries(columns[column]));
+    // Only a column whose labels come in another order is looked up by them.
+    const byLabel: Record<string, unknown>[] = [];
+    for (;;) {
+      const spans = cursors.map((cursor) => cursor.next().value as Span | undefined);
+      const uneven = spans.findIndex((span) => !span !== !spans[0]);
+      if (uneven >= 0) {
+        const pair = `${quote(names[wanted[0]])} and ${quote(names[wanted[uneven]])}`;
+        throw new TableError('format', `The JSON columns ${pair} differ in length.`);
+      }
+      if (!spans[0]) return;
+      const { key } = spans[0];
+      yield spread(wanted, (column, k) => {
+        const span = spans[k] as Span;
+        if (span.key === key) return json.parse(span);
+        return (byLabel[k] ??= json.parse(columns[column]) as Record<string, unknown>)[key ?? ''];
+      });
+    }
+  }
+  return asRows(read, names);
+}
+
+/** A row that has only the wanted cells. */
+function spread(wanted: readonly number[], valueOf: (column: number, k: number) => unknown): Cell[] {
+  const cells: Cell[] = [];
+  wanted.forEach((column, k) => (cells[column] = asCell(valueOf(column, k))));
+  return cells;
 }
 
 function asCell(value: unknown): Cell {
   if (typeof value === 'number') return value;
   if (typeof value === 'string') return value.trim();
   if (value === null || value === undefined) return '';
-  return value instanceof Date ? 'a date' : typeof value === 'boolean' ? String(value) : 'a list or an object';
+  return typeof value === 'boolean' ? String(value) : 'a list or an object';
 }
 
-function isRecord(value: unknown): value is Entries {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
+function tooWide(): TableError {
+  return new TableError('too-large', `The JSON has more different keys than the limit of ${MOST_COLUMNS} columns.`);
 }

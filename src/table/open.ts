@@ -12,13 +12,15 @@ export async function openRows(bytes: Bytes, options: TableOptions): Promise<Row
   const { first, all } = await peek(withLongStart(bytes));
   const startsWith = (...signature: number[]): boolean => signature.every((byte, index) => first?.[index] === byte);
   if (startsWith(0xd0, 0xcf, 0x11, 0xe0))
-    throw new TableError('The file is an old or encrypted Excel workbook. Save it as .xlsx or CSV.');
-  if (startsWith(0x1f, 0x8b)) throw new TableError('The file is compressed. Unpack it, or pipe it in through gunzip.');
+    throw new TableError('format', 'The file is an old or encrypted Excel workbook. Save it as .xlsx or CSV.');
+  if (startsWith(0x1f, 0x8b))
+    throw new TableError('format', 'The file is compressed. Unpack it, or pipe it in through gunzip.');
   if (startsWith(0x50, 0x4b, 3, 4)) {
     const { readXlsx } = await import('./xlsx.ts');
     return readXlsx(join(await gather(all, LARGEST_WORKBOOK, 'workbook')), options.sheet);
   }
-  if (options.sheet !== undefined) throw new TableError('--sheet is for an .xlsx workbook, and this file is none.');
+  if (options.sheet !== undefined)
+    throw new TableError('no-sheet', 'A sheet is asked for, but the file is not an .xlsx workbook.');
 
   const text = await peek(decode(all));
   if (looksLikeJson(text.first ?? '')) return readJson((await gather(text.all, LONGEST_JSON, 'JSON')).join(''));
@@ -59,7 +61,10 @@ async function gather<Piece extends { length: number }>(
   for await (const piece of pieces) {
     length += piece.length;
     if (length > limit)
-      throw new TableError(`The ${what} is over the limit of ${limit / 2 ** 20} MiB. Save it as CSV, which has none.`);
+      throw new TableError(
+        'too-large',
+        `The ${what} is over the limit of ${limit / 2 ** 20} MiB. Save it as CSV, which has none.`,
+      );
     gathered.push(piece);
   }
   return gathered;

@@ -1,52 +1,83 @@
 // A table as delimited text.
 import { BLANKS, Splitter } from './cells.ts';
-import { TableError } from './error.ts';
-import { commonest } from './header.ts';
+import { quote, TableError } from './error.ts';
+import { commonest, isSetting, isValue } from './kinds.ts';
 import { isNumeric } from './numbers.ts';
-import type { Row, Rows, TableOptions } from './types.ts';
+import { FEW_ROWS, HEAD_CELLS, HEAD_LINES, type Row, type Rows, type TableOptions } from './types.ts';
 
-/** The header and the first rows of data must lie within this many lines. */
-export const HEAD_LINES = 1000;
-/** In the order in which a tie is settled. */
-const DELIMITERS = ['\t', ';', '|', ',', BLANKS];
+/** Where commas are decimal marks too, the one that ends a cell has a space after it. */
+const SPACED_COMMA = ', ';
+/** With their names, in the order in which a tie is settled. */
+const DELIMITERS = new Map([
+  ['\t', 'tabs'],
+  [';', 'semicolons'],
+  ['|', 'bars'],
+  [SPACED_COMMA, 'a comma and a space'],
+  [',', 'commas'],
+  [BLANKS, 'blanks'],
+]);
+const HEAD_CHARACTERS = 4 * HEAD_CELLS;
 
 export async function readText(batches: AsyncGenerator<string[]>, options: TableOptions): Promise<Rows> {
-  let lines: string[] = [];
-  while (lines.length < HEAD_LINES + (options.headerLine ?? 0)) {
-    const batch = await batches.next();
-    if (batch.done) break;
-    lines = lines.concat(batch.value);
+  let waiting: string[] = [];
+  let taken = 0;
+  const nextLine = async (): Promise<string | undefined> => {
+    while (taken === waiting.length) {
+      const batch = await batches.next();
+      if (batch.done) return undefined;
+      [waiting, taken] = [batch.value, 0];
+    }
+    return waiting[taken++];
+  };
+
+  const { headerLine = 0 } = options;
+  const first: string[] = [];
+  for (let size = 0, spare = FEW_ROWS; first.length < HEAD_LINES + headerLine && spare > 0;) {
+    const line = await nextLine();
+    if (line === undefined) break;
+    if (first.push(line) > headerLine) size += line.length;
+    if (size > HEAD_CHARACTERS) spare--;
   }
   // Excel's first line may state the delimiter.
-  const stated = /^"?sep=(.)"?[\s,;]*$/i.exec(lines[0] ?? '')?.[1];
-  if (stated) lines[0] = '';
-  const first = lines.splice(0, HEAD_LINES + (options.headerLine ?? 0));
+  const stated = /^"?sep=(.)"?[\s,;]*$/i.exec(first[0] ?? '')?.[1];
+  if (stated) first[0] = '';
   const delimiter = options.delimiter ?? stated ?? findDelimiter(first);
   const splitter = new Splitter(delimiter);
   const head = splitter.split(first);
+  while (splitter.isWithinQuotes) {
+    const line = await nextLine();
+    if (line === undefined) splitter.end();
+    else head.push(...splitter.split([line]));
+  }
 
   async function* rest(): AsyncGenerator<Row[]> {
-    yield splitter.split(lines);
+    yield splitter.split(waiting.slice(taken));
     for await (const batch of batches) yield splitter.split(batch);
     splitter.end();
   }
-  return { head, rest: rest(), delimiter, place: 'line' };
+  const format = `text with ${DELIMITERS.get(delimiter) ?? quote(delimiter)} between cells`;
+  return { head, rest, format, delimiter, place: 'line' };
 }
 
 /** How one delimiter would read the first lines. */
 interface Trial {
   delimiter: string;
-  /** How many digits end up in cells that are numbers, in rows of several cells. */
+  /** How many digits end up in cells that are values, from the first row of data on. */
   digits: number;
+  width: number;
   /** Whether a row of text is as wide as the rows of numbers. */
   hasHeader: boolean;
   data: Row[];
   titles: Row[];
 }
 
-/** The delimiter that makes numbers of the most digits. */
+/** The delimiter that makes values of the most digits. */
 function findDelimiter(lines: readonly string[]): string {
-  const trials = DELIMITERS.map((delimiter) => tryDelimiter(delimiter, lines));
+  const all = [...DELIMITERS.keys()]
+    .filter((delimiter) => lines.some((line) => line.includes(delimiter) || delimiter === BLANKS))
+    .map((delimiter) => tryDelimiter(delimiter, lines));
+  const commaWidth = all.find(({ delimiter }) => delimiter === ',')?.width;
+  const trials = all.filter(({ delimiter, width }) => delimiter !== SPACED_COMMA || width !== commaWidth);
   const most = Math.max(...trials.map((trial) => trial.digits));
   if (most === 0) return '\t';
   const level = trials.filter((trial) => trial.digits >= 0.9 * most);
@@ -58,28 +89,40 @@ function findDelimiter(lines: readonly string[]): string {
     chosen.titles.some(({ cells }) => cells.length === 1 && /^\S+$/.test(String(cells[0]))) &&
     chosen.data.every(({ cells }) => /^-?\d+,\d+$/.test(cells.join()));
   if (chosen.delimiter === ',' && !chosen.hasHeader && (other !== undefined || isOneColumn)) {
-    throw new TableError(
-      `Line ${chosen.data[0].line}: a comma could end a cell or be a decimal mark. Settle it with --delimiter comma or --delimiter space.`,
-    );
+    const { line } = chosen.data[0];
+    throw new TableError('ambiguous', `Line ${line}: a comma could end a cell or be a decimal mark.`, {
+      line,
+      advice: 'Settle it with {delimiter} comma or {delimiter} space.',
+    });
   }
   return chosen.delimiter;
 }
 
 function tryDelimiter(delimiter: string, lines: readonly string[]): Trial {
-  let rows: Row[] = [];
-  try {
-    rows = new Splitter(delimiter).split(lines);
-  } catch (error) {
-    // Quotes that do not pair up under this delimiter count against it.
-    if (!(error instanceof TableError)) throw error;
-  }
-  const numeric = rows.filter((row) => !row.isComment && row.cells.length > 1 && row.cells.some(isNumeric));
-  const width = commonest(numeric.map((row) => row.cells.length));
+  const rows = splitLeniently(delimiter, lines).filter((row) => row.cells.length > 0);
+  const filled = rows.filter((row) => row.cells.length > 1 && row.cells.some(isValue));
+  const plain = filled.filter((row) => !row.isComment);
+  const numeric = plain.length > 0 ? plain : filled;
+  const width = commonest(numeric.slice(numeric.length >> 2).map((row) => row.cells.length));
   const data = numeric.filter((row) => row.cells.length === width);
   const digits = numeric
-    .flatMap((row) => row.cells.filter(isNumeric))
+    .filter((row) => row.line >= data[0].line)
+    .flatMap((row) => row.cells.filter(isValue))
     .join('')
     .replace(/\D/g, '').length;
   const titles = rows.filter((row) => row.line < data[0]?.line && !row.cells.some(isNumeric));
-  return { delimiter, digits, hasHeader: titles.some((row) => row.cells.length === width), data, titles };
+  const hasHeader = titles.some(({ cells }) => cells.length === width && !isSetting(cells));
+  return { delimiter, digits, width, hasHeader, data, titles };
+}
+
+/** Quotes that do not pair up are set aside here, so that they are refused later under the right delimiter. */
+function splitLeniently(delimiter: string, lines: readonly string[]): Row[] {
+  try {
+    const splitter = new Splitter(delimiter);
+    const rows = splitter.split(lines);
+    if (!splitter.isWithinQuotes || 2 * rows.length > lines.length) return rows;
+  } catch (error) {
+    if (!(error instanceof TableError)) throw error;
+  }
+  return new Splitter(delimiter).split(lines.map((line) => line.replaceAll('"', "'")));
 }

@@ -103,7 +103,7 @@ test.each([
   ['decimal commas between commas', 'x,y\n1,5,2,5\n3,5,4,5', /^Line 2 has 4 cells/],
   ['a cell too few between blanks', 'x y z\n1 2 3\n4 5\n6 7 8', /^Line 3 has 2 cells/],
   ['two decimal marks', 'x;y\n1;0.5\n2;0,5', /^Line 3, column 2.*decimal comma/],
-  ['a percent sign', 'x,y\n1,5%\n2,6%', /"5%" is not a number/],
+  ['a percent sign on one cell', 'x,y\n1,5%\n2,6', /"5%" is not a number/],
   ['a hexadecimal number', 'x,y\n1,0x10\n2,6', /"0x10" is not a number/],
   ['infinity', 'x,y\n1,2\n2,1e999', /too large/],
   ['an open quote', 'x,y,z\n1,2,a\n2,3,"b\n3,4,c', /^Line 3: a quote is never closed/],

@@ -88,13 +88,19 @@ export function discoverStart(
           }
         };
       }
-      if (typeof key === 'symbol' || key in Array.prototype) throw needsStart();
+      if (typeof key === 'symbol') throw needsStart();
       if (/^\d+$/.test(key)) count = Math.max(count, Number(key) + 1);
       else names.add(key);
       return 1;
     },
   });
-  const reply = model(rowReader(table)(0), standIn);
+  let reply: unknown;
+  try {
+    reply = model(rowReader(table)(0), standIn);
+  } catch (error) {
+    // A name such as `shift` is a parameter like any other, unless the model has called it as an array's method.
+    throw error instanceof TypeError && [...names].some((name) => name in Array.prototype) ? needsStart() : error;
+  }
   // Whatever made this call fail will fail the fit's own first call, where it can be reported.
   if (isPromise(reply)) reply.then(undefined, () => undefined);
   if (names.size > 0 && count === 0) return Object.fromEntries([...names].map((name) => [name, null]));
