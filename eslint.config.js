@@ -29,8 +29,8 @@ const layerRules = layers.map((folder, rank) => ({
             except: layers.slice(0, rank + 1).map((lower) => `./${lower}`),
             message: 'Imports point down the layers: see docs/architecture.md.',
           },
-          // A bundle without `formula` must hold no parser.
-          ...(rank > layers.indexOf('formula') && rank < layers.indexOf('table')
+          // A bundle without `formula` must hold no parser. `derived`, in stats, reads the text of one.
+          ...(rank > layers.indexOf('formula') && rank < layers.indexOf('table') && folder !== 'stats'
             ? [
                 {
                   target: `src/${folder}`,

@@ -7,4 +7,5 @@ export type { DistributionFit } from './stats/likelihood/family.ts';
 export * from './stats/likelihood/maximum-likelihood.ts';
 export * from './stats/t-test.ts';
 export * from './stats/uncertainty/bands.ts';
+export { derived, type DerivedEstimate, type Quantity } from './stats/uncertainty/derived.ts';
 export { confidenceIntervals, profileIntervals, type Intervals } from './stats/uncertainty/intervals.ts';

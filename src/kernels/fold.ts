@@ -104,3 +104,12 @@ export function foldColumns(
   }
   folder.read(triangle);
 }
+
+/** The triangle of a small matrix, from the first `width` entries of each of its rows. */
+export function foldRows(rows: readonly ArrayLike<number>[], width: number): Float64Array {
+  const { length } = rows;
+  const columns = new Float64Array(length * width).map((_, k) => rows[k % length][Math.floor(k / length)]);
+  const triangle = new Float64Array(width * width);
+  foldColumns(columns, columns.subarray(-length), width - 1, triangle);
+  return triangle;
+}

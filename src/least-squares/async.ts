@@ -2,12 +2,15 @@ import { solveAsync, type AsyncOptions } from '../core/drive-async.ts';
 import type { Point, Start } from '../core/point.ts';
 import type { Symbolic } from '../core/symbolic.ts';
 import type { ResidualFunction } from '../core/vector-function.ts';
+import { curveTasks } from './curve-fit/each.ts';
 import { curveFitJob } from './curve-fit/job.ts';
 import type {
   CurveFitOptions,
   CurveFitResult,
   Column,
   FitStart,
+  GroupedFitOptions,
+  CurveFitEachOptions,
   ModelFunction,
   Predictors,
 } from './curve-fit/types.ts';
@@ -53,6 +56,40 @@ export function curveFit<X extends Predictors<X>, const S extends FitStart<S> = 
   y: Column,
   options?: CurveFitOptions<NoInfer<X>, NoInfer<Point<S>>, S, 'async'> & AsyncOptions,
 ): Promise<CurveFitResult<Point<S>, X, 'async'>>;
+/**
+ * Fits a curve to each group of rows, with some parameters in common.
+ *
+ * @example
+ * (await curveFit(formula('a*exp(-k*x)'), x, y, { groups: sample, shared: ['k'] })).params['a[control]'];
+ */
+export function curveFit<X extends Predictors<X>, const S extends FitStart<S> = Record<string, number>>(
+  model: Symbolic | ModelFunction<NoInfer<X>, NoInfer<Point<S>>, 'async'>,
+  x: X,
+  y: Column,
+  options: GroupedFitOptions<NoInfer<X>, NoInfer<Point<S>>, S, 'async'> & AsyncOptions,
+): Promise<CurveFitResult<Record<string, number>, X, 'async'>>;
 export function curveFit(model: unknown, x: unknown, y: unknown, options: object = {}): unknown {
   return solveAsync(options, (rest) => curveFitJob(model, x, y, rest));
+}
+
+/**
+ * Fits each group of rows on its own, and gives the results by label. A group that has too few rows, or for which the
+ * model throws, gets a result that says so, and the others are fitted all the same. Limits apply to each fit.
+ *
+ * @example
+ * const fits = await curveFitEach(formula('a*exp(-k*x)'), x, y, { groups: subject });
+ * fits['7'].params.k;
+ */
+export async function curveFitEach<X extends Predictors<X>, const S extends FitStart<S> = Record<string, number>>(
+  model: Symbolic | ModelFunction<NoInfer<X>, NoInfer<Point<S>>, 'async'>,
+  x: X,
+  y: Column,
+  options: CurveFitEachOptions<NoInfer<X>, NoInfer<Point<S>>, S, 'async'> & AsyncOptions,
+): Promise<Record<string, CurveFitResult<Point<S>, X, 'async'>>> {
+  const { concurrency, ...rest } = options ?? {};
+  const fits: [string, unknown][] = [];
+  for (const { label, begin, recover } of curveTasks(model, x, y, rest)) {
+    fits.push([label, await solveAsync({ concurrency }, begin).catch(recover)]);
+  }
+  return Object.fromEntries(fits) as Record<string, CurveFitResult<Point<S>, X, 'async'>>;
 }

@@ -2,12 +2,15 @@ import { solve } from '../core/drive-sync.ts';
 import type { Point, Start } from '../core/point.ts';
 import type { Symbolic } from '../core/symbolic.ts';
 import type { ResidualFunction } from '../core/vector-function.ts';
+import { curveTasks } from './curve-fit/each.ts';
 import { curveFitJob } from './curve-fit/job.ts';
 import type {
   CurveFitOptions,
   CurveFitResult,
   Column,
   FitStart,
+  GroupedFitOptions,
+  CurveFitEachOptions,
   ModelFunction,
   Predictors,
 } from './curve-fit/types.ts';
@@ -17,9 +20,12 @@ import type { LeastSquaresOptions, LeastSquaresResult } from './types.ts';
 
 export type {
   Column,
+  CurveFitEachOptions,
   CurveFitOptions,
   CurveFitResult,
   FitStart,
+  GroupedFitOptions,
+  GroupLabel,
   ModelFunction,
   Predict,
   Predictors,
@@ -68,6 +74,43 @@ export function curveFit<X extends Predictors<X>, const S extends FitStart<S> = 
   y: Column,
   options?: CurveFitOptions<NoInfer<X>, NoInfer<Point<S>>, S>,
 ): CurveFitResult<Point<S>, X>;
+/**
+ * Fits a curve to each group of rows, with some parameters in common.
+ *
+ * @example
+ * curveFit(formula('a*exp(-k*x)'), x, y, { groups: sample, shared: ['k'] }).params['a[control]'];
+ */
+export function curveFit<X extends Predictors<X>, const S extends FitStart<S> = Record<string, number>>(
+  model: Symbolic | ModelFunction<NoInfer<X>, NoInfer<Point<S>>>,
+  x: X,
+  y: Column,
+  options: GroupedFitOptions<NoInfer<X>, NoInfer<Point<S>>, S>,
+): CurveFitResult<Record<string, number>, X>;
 export function curveFit(model: unknown, x: unknown, y: unknown, options: object = {}): unknown {
   return solve(curveFitJob(model, x, y, options));
+}
+
+/**
+ * Fits each group of rows on its own, and gives the results by label. A group that has too few rows, or for which the
+ * model throws, gets a result that says so, and the others are fitted all the same. Limits apply to each fit.
+ *
+ * @example
+ * const fits = curveFitEach(formula('a*exp(-k*x)'), x, y, { groups: subject });
+ * fits['7'].params.k;
+ */
+export function curveFitEach<X extends Predictors<X>, const S extends FitStart<S> = Record<string, number>>(
+  model: Symbolic | ModelFunction<NoInfer<X>, NoInfer<Point<S>>>,
+  x: X,
+  y: Column,
+  options: CurveFitEachOptions<NoInfer<X>, NoInfer<Point<S>>, S>,
+): Record<string, CurveFitResult<Point<S>, X>> {
+  const fits: [string, unknown][] = [];
+  for (const { label, begin, recover } of curveTasks(model, x, y, options ?? {})) {
+    try {
+      fits.push([label, solve(begin())]);
+    } catch (error) {
+      fits.push([label, recover(error)]);
+    }
+  }
+  return Object.fromEntries(fits) as Record<string, CurveFitResult<Point<S>, X>>;
 }

@@ -52,7 +52,7 @@ export class Loss implements RowLoss {
   /** Users' code must not run while a kernel is at work. */
   readonly isUsers: boolean;
   private readonly shape: LossShape;
-  private readonly scale: number;
+  readonly scale: number;
 
   constructor(shape: LossShape, scale: number, isUsers: boolean) {
     this.shape = shape;
@@ -124,4 +124,22 @@ export function readLoss({
   }
   const shape = choose<LossShape | undefined>(shapes, loss ?? 'linear', 'loss');
   return shape && new Loss(shape, lossScale, false);
+}
+
+/** The scales, in standard deviations, at which each loss is 95% as efficient as least squares on normal errors. */
+const TUNING = { huber: 1.345, 'soft-l1': 1.287, cauchy: 2.385, arctan: 2.571, 'geman-mcclure': 3.787 };
+
+/** Gives the loss whose scale suits some residuals, by their median size. Most of them being zero, it gives none. */
+export function autoLoss(loss: LossName | LossFunction | undefined) {
+  if (!readLoss({ loss })) throw new TypeError("lossScale: 'auto' needs a robust loss, such as loss: 'huber'.");
+  const tuning = typeof loss === 'string' ? TUNING[loss as keyof typeof TUNING] : 1;
+  return (residuals: Float64Array, parameters: number): Loss | undefined => {
+    // A fit can make as many residuals zero as it has parameters, so all but one of those are left out (Hill and Holland).
+    const sizes = residuals
+      .map(Math.abs)
+      .sort()
+      .subarray(Math.max(parameters - 1, 0));
+    const median = (sizes[(sizes.length - 1) >> 1] + sizes[sizes.length >> 1]) / 2;
+    return median > 0 ? readLoss({ loss, lossScale: (tuning * median) / 0.6745 }) : undefined;
+  };
 }

@@ -8,6 +8,7 @@ import type {
   CurveFitResult,
   Column,
   FitStart,
+  GroupedFitOptions,
   ModelFunction,
   Predictors,
 } from './curve-fit/types.ts';
@@ -48,6 +49,18 @@ export function curveFit<X extends Predictors<X>, const S extends FitStart<S> = 
   y: Column,
   options?: CurveFitOptions<NoInfer<X>, NoInfer<Point<S>>, S>,
 ): Steps<LeastSquaresState<Point<S>>, CurveFitResult<Point<S>, X>>;
+/**
+ * Fits a curve to each group of rows, with some parameters in common.
+ *
+ * @example
+ * for (const { x } of curveFit(formula('a*exp(-k*x)'), x, y, { groups, shared: ['k'] })) console.log(x.k);
+ */
+export function curveFit<X extends Predictors<X>, const S extends FitStart<S> = Record<string, number>>(
+  model: Symbolic | ModelFunction<NoInfer<X>, NoInfer<Point<S>>>,
+  x: X,
+  y: Column,
+  options: GroupedFitOptions<NoInfer<X>, NoInfer<Point<S>>, S>,
+): Steps<LeastSquaresState<Record<string, number>>, CurveFitResult<Record<string, number>, X>>;
 export function curveFit(model: unknown, x: unknown, y: unknown, options: object = {}): unknown {
   return solveInSteps(curveFitJob(model, x, y, options));
 }

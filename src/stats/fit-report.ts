@@ -37,7 +37,11 @@ export function fitReport(fit: Reported): string {
     .slice(0, 5);
   const quality = [
     ['Rows', `${fit.dof + fit.rank} (${degreesOfFreedom(fit.dof)})`],
-    ['χ²', `${brief(fit.chiSquare, 6)} (reduced ${brief(fit.reducedChiSquare)})`],
+    [
+      fit.deviance === undefined ? 'χ²' : 'Deviance',
+      `${brief(fit.chiSquare, 6)} (reduced ${brief(fit.reducedChiSquare)})`,
+    ],
+    ...(fit.lossScale === undefined ? [] : [['Loss scale', brief(fit.lossScale)]]),
     ['R²', nearOne(fit.rSquared, 6)],
     ['AIC, BIC', `${fit.aic.toFixed(2)}, ${fit.bic.toFixed(2)}`],
     ...strong.map(({ value, pair }, k) => [k === 0 ? 'Correlated' : '', `${pair}: ${nearOne(value, 4)}`]),

@@ -1,7 +1,7 @@
 import type { MatrixLike } from '../../core/point.ts';
 import type { Random } from '../../core/random.ts';
-import { isList } from '../../core/replies.ts';
-import { pick, readColumn, readTable, type Table } from './table.ts';
+import { isList, readList, wrongType } from '../../core/replies.ts';
+import { pick, pickTable, readColumn, readTable, type Table } from './table.ts';
 import { covarianceWeights, Weights } from './weights.ts';
 
 /** The rows that a fit uses. */
@@ -11,30 +11,53 @@ export interface CurveData {
   weights: Weights;
   /** How many rows were left out for a missing value. */
   omitted: number;
+  /** The standard deviations of each predictor that has any. */
+  sigmaX?: (Float64Array | undefined)[];
+  /** The labels of the groups, in order of first appearance. */
+  labels?: string[];
+}
+
+interface DataOptions {
+  sigma?: unknown;
+  sigmaX?: unknown;
+  groups?: unknown;
+  likelihood?: string;
+  nanPolicy?: 'raise' | 'omit';
 }
 
 /** Checks the data of a fit. `wanted` names the columns of a record that the model reads. */
 export function readData(
   x: unknown,
   response: unknown,
-  { sigma, nanPolicy }: { sigma?: unknown; nanPolicy?: 'raise' | 'omit' },
+  { sigma, sigmaX: givenX, groups, likelihood, nanPolicy }: DataOptions,
   wanted?: readonly string[],
 ): CurveData {
   const y = readColumn(response, 'y');
   const table = readTable(x, wanted, y.length);
   const isMatrix = typeof sigma === 'object' && sigma !== null && (!isList(sigma) || isList(sigma[0]));
-  const deviations =
-    typeof sigma === 'number'
-      ? new Float64Array(y.length).fill(sigma)
-      : sigma === undefined || isMatrix
-        ? undefined
-        : readColumn(sigma, 'sigma', y.length);
+  // Counts are weighted as Neyman does, for the ordinary fits that give their likelihood its start.
+  const isCounts = likelihood === 'poisson';
+  const deviations = isCounts
+    ? y.map((count) => Math.sqrt(Math.max(count, 1)))
+    : isMatrix
+      ? undefined
+      : readSigma(sigma, 'sigma', y.length);
+  if (isMatrix && givenX !== undefined) throw new TypeError('With sigmaX, sigma must be a number or a column.');
+  const sigmaX = givenX === undefined ? undefined : readSigmaX(givenX, table);
+  const labels = groups === undefined ? undefined : readGroups(groups, table);
 
   const missing = new Set<number>();
   const omit = nanPolicy === 'omit' ? missing : undefined;
   table.columns.forEach((column, j) => checkColumn(column, table.names[j], omit));
   checkColumn(y, 'y', omit);
   if (deviations) checkColumn(deviations, 'sigma', omit);
+  if (table.groups) checkColumn(table.groups, 'groups', omit);
+  for (const column of sigmaX ?? []) {
+    if (!column) continue;
+    checkColumn(column, 'sigmaX', omit);
+    refuseNegative(column, 'sigmaX');
+  }
+  if (isCounts) refuseNegative(y, 'With a Poisson likelihood, y holds counts, so it');
   if (missing.size === y.length) {
     throw new RangeError(
       y.length === 0 ? 'x and y hold no rows.' : 'Every row has a missing value, so there is nothing to fit.',
@@ -47,21 +70,57 @@ export function readData(
       throw new RangeError(`sigma must be positive, but is ${deviation} in row ${row}.`);
     return 1 / deviation;
   });
-  const all: CurveData = { table, y, weights: new Weights(factors), omitted: 0 };
+  const all: CurveData = { table, y, weights: new Weights(factors), omitted: 0, sigmaX, labels };
   const data = kept ? pickRows(all, kept) : all;
   data.omitted = missing.size;
   if (isMatrix) data.weights = covarianceWeights(sigma as MatrixLike, y.length, kept);
   return data;
 }
 
-/** The data at some of its rows. Correlation between rows is dropped. */
-export function pickRows({ table, y, weights, omitted }: CurveData, rows: ArrayLike<number>): CurveData {
+/** The data at some of its rows, which may be taken as those of a single curve. Correlation between rows is dropped. */
+export function pickRows(data: CurveData, rows: ArrayLike<number>, asOneCurve = false): CurveData {
+  const { table, y, weights, omitted, sigmaX, labels } = data;
   return {
-    table: { ...table, columns: table.columns.map((column) => pick(column, rows)), rows: rows.length },
+    table: pickTable(table, rows, asOneCurve),
     y: pick(y, rows),
     weights: new Weights(weights.factors && pick(weights.factors, rows)),
     omitted,
+    sigmaX: sigmaX?.map((column) => column && pick(column, rows)),
+    labels: asOneCurve ? undefined : labels,
   };
+}
+
+function readSigma(sigma: unknown, what: string, rows: number): Float64Array | undefined {
+  if (typeof sigma === 'number') return new Float64Array(rows).fill(sigma);
+  return sigma === undefined ? undefined : readColumn(sigma, what, rows);
+}
+
+function readSigmaX(sigmaX: unknown, { names, rows, form }: Table): CurveData['sigmaX'] {
+  const isRecord = typeof sigmaX === 'object' && sigmaX !== null && !isList(sigmaX);
+  if (!isRecord && names.length === 1) return [readSigma(sigmaX, 'sigmaX', rows)];
+  if (!isRecord || form !== 'record' || Object.keys(sigmaX).some((name) => !names.includes(name)))
+    throw new TypeError(
+      `sigmaX must be a record of some of the columns of x that the model reads: ${names.join(', ')}.`,
+    );
+  return names.map((name) => readSigma((sigmaX as Record<string, unknown>)[name], `sigmaX.${name}`, rows));
+}
+
+/** Gives the labels, and notes in the table the group of each row: NaN where its label is missing. */
+function readGroups(groups: unknown, table: Table): string[] {
+  const indices = new Map<string, number>();
+  table.groups = Float64Array.from(readList(groups, 'groups', table.rows), (label, row) => {
+    if (label === null || label === undefined || Number.isNaN(label)) return NaN;
+    if (typeof label === 'object') throw wrongType(`groups[${row}]`, 'a string or a number', label);
+    const key = String(label);
+    if (!indices.has(key)) indices.set(key, indices.size);
+    return indices.get(key) as number;
+  });
+  return [...indices.keys()];
+}
+
+function refuseNegative(column: Float64Array, what: string): void {
+  const row = column.findIndex((value) => value < 0);
+  if (row >= 0) throw new RangeError(`${what} cannot be negative, but is ${column[row]} in row ${row}.`);
 }
 
 /** `count` of the indices below `rows`: a random one from each of as many equal stretches. */

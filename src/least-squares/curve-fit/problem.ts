@@ -13,7 +13,9 @@ import type { SquaresModel } from '../model.ts';
 import { costNorm, ResidualModel } from '../residual-model.ts';
 import { whenReady, type Curve } from './curve.ts';
 import type { CurveData } from './data.ts';
+import type { ErrorModel } from './error-model.ts';
 import { FormulaModel } from './formula-model.ts';
+import type { Grouping } from './groups.ts';
 
 /** All that defines a fit. */
 export interface CurveProblem {
@@ -23,6 +25,21 @@ export interface CurveProblem {
   data: CurveData;
   loss: Loss | undefined;
   differences: DifferenceOptions;
+  // `open` and `Fitting` know nothing of the fields below. `fittingOf` does.
+  grouping?: Grouping;
+  /** Where the errors are not normal in y alone. */
+  errors?: ErrorModel;
+  /** The option, as it was given. */
+  constraints?: unknown;
+  /** The loss for these weighted residuals of a fit of `size` parameters, where its scale is to be estimated. */
+  lossFor?: (residuals: Float64Array, size: number) => Loss | undefined;
+}
+
+/** The bounds of all the parameters: a fixed one has its value at both ends. */
+export function boxOf(space: Space): number[][] {
+  const box = Array.from(space.shape.start, (value) => [value, value]);
+  space.free.forEach((index, j) => (box[index] = [space.lower[j], space.upper[j]]));
+  return box;
 }
 
 /** A fit under way: its model, whose current point has this norm. */

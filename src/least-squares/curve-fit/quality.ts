@@ -1,5 +1,6 @@
 import { dot } from '../../linalg/vector.ts';
 import type { CurveData } from './data.ts';
+import { unitDeviance } from './error-model.ts';
 
 /** The weighted sum of squared residuals, and that of the response about its weighted mean. */
 export function sumsOfSquares(
@@ -36,8 +37,25 @@ export function sumsOfSquares(
 }
 
 /** −2·ln L for normal errors, whose size is known (`isAbsolute`) or else estimated from the fit. */
-export function deviance({ y, weights }: CurveData, chiSquare: number, isAbsolute: boolean): number {
+export function normalMisfit({ y, weights }: CurveData, chiSquare: number, isAbsolute: boolean): number {
   const rows = y.length;
   const misfit = isAbsolute ? chiSquare : rows * (Math.log(chiSquare / rows) + 1);
   return misfit + rows * Math.log(2 * Math.PI) + weights.logDeterminant();
+}
+
+/** Of counts: the deviance of their mean, and −2·ln L of the model that goes through every one. */
+export function poissonBaselines(counts: Float64Array): { total: number; saturated: number } {
+  const mean = counts.reduce((sum, count) => sum + count) / counts.length;
+  let total = 0;
+  let saturated = 0;
+  for (const count of counts) {
+    total += unitDeviance(count, mean);
+    // ln y! − y·ln y + y, by Stirling's series at a count that is raised to 16 or more.
+    let [n, product] = [count, 1];
+    while (n < 16) product *= ++n;
+    const shift =
+      n === count ? 0 : n * Math.log(n) - n - (count && count * Math.log(count) - count) - Math.log(product);
+    saturated += 2 * shift + Math.log(2 * Math.PI * n) + (1 - (1 - 2 / (7 * n * n)) / (30 * n * n)) / (6 * n);
+  }
+  return { total, saturated };
 }

@@ -7,6 +7,8 @@ export interface Table {
   names: readonly string[];
   columns: readonly Float64Array[];
   rows: number;
+  /** In a fit with groups, the index of each row's group. */
+  groups?: Float64Array;
 }
 
 /** A column with NaN for `null`. A `Float64Array` is used as it is, so that a large fit needs no second copy. */
@@ -41,6 +43,19 @@ export function pick(column: Float64Array, indices: ArrayLike<number>): Float64A
   const picked = new Float64Array(indices.length);
   for (let i = 0; i < indices.length; i++) picked[i] = column[indices[i]];
   return picked;
+}
+
+/** The table at some of its rows, which may be taken as those of a single curve. */
+export function pickTable(table: Table, rows: ArrayLike<number>, asOneCurve = false): Table {
+  const groups = asOneCurve ? undefined : table.groups && pick(table.groups, rows);
+  return { ...table, columns: table.columns.map((column) => pick(column, rows)), rows: rows.length, groups };
+}
+
+/** The rows of each group. A group without rows leaves a hole. */
+export function rowsByGroup({ groups }: Table): number[][] {
+  const rows: number[][] = [];
+  groups?.forEach((g, row) => (rows[g] ??= []).push(row));
+  return rows;
 }
 
 /** Gives each row as a model function receives it. */

@@ -1,7 +1,9 @@
+import type { Bound } from '../../core/bounds.ts';
 import type { DerivedQuantity } from '../../core/model-traits.ts';
 import type { MatrixLike, VectorLike } from '../../core/point.ts';
 import type { Mode, Reply } from '../../core/protocol.ts';
 import type { Result } from '../../core/status.ts';
+import type { ConstraintOptions } from '../../minimize/constrained/types.ts';
 import type { FitOptions } from '../types.ts';
 
 /** A column of data. `null` marks a missing value, as NaN does. */
@@ -25,12 +27,23 @@ export type FitStart<S> =
 export type ModelFunction<X, P, M extends Mode = 'sync'> = (x: Row<X>, params: P) => Reply<number, M>;
 
 /** The options of `curveFit`, for predictors `X`, parameters `P` and the start `S` that shapes them. */
-export interface CurveFitOptions<X, P, S = P, M extends Mode = 'sync'> extends FitOptions<P> {
+export interface CurveFitOptions<X, P, S = P, M extends Mode = 'sync'> extends Omit<FitOptions<P>, 'lossScale'> {
   /** Where the parameters start, which also sets their shape. Without it, the fit searches for a start. */
   start?: S;
   /** The uncertainty of y: one standard deviation for all rows, one for each, or a covariance matrix. */
   sigma?: number | Column | MatrixLike;
-  /** Takes `sigma` at face value. By default only its ratios count, and the scatter of the data sets the errors. */
+  /** The standard deviations of x, for orthogonal distance regression. With several predictors, a record of them. */
+  sigmaX?: number | Column | { readonly [Key in keyof X]?: number | Column };
+  /** With `poisson`, y holds counts and the model is their mean. The default is `normal`: least squares. */
+  likelihood?: 'normal' | 'poisson';
+  /** What the parameters must satisfy, as in `minimize`. */
+  constraints?: ConstraintOptions<P, M>['constraints'];
+  /** The size of residual beyond which the loss treats it as an outlier. `auto` estimates it from the residuals. */
+  lossScale?: number | 'auto';
+  /**
+   * Takes `sigma` at face value. By default only its ratios count, and the scatter of the data sets the errors; but for
+   * counts the default is true.
+   */
   absoluteSigma?: boolean;
   /** What to do with a row that holds NaN or `null`: `raise` (the default) names it, `omit` leaves it out. */
   nanPolicy?: 'raise' | 'omit';
@@ -38,16 +51,39 @@ export interface CurveFitOptions<X, P, S = P, M extends Mode = 'sync'> extends F
   jacobian?: (x: Row<X>, params: P) => Reply<VectorLike<P>, M>;
 }
 
-/** The fitted curve: a number for one row, an array for many. */
+/** The label of a group. Labels that are written the same, such as 7 and '7', are one. */
+export type GroupLabel = string | number | boolean;
+
+/** The options of `curveFitEach`. */
+export interface CurveFitEachOptions<X, P, S = P, M extends Mode = 'sync'> extends CurveFitOptions<X, P, S, M> {
+  /** A label for each row, which says to which curve it belongs. */
+  groups: ArrayLike<GroupLabel | null>;
+}
+
+/** The options of `curveFit` with groups. A name such as `ec50` means that of every group, and `ec50[A]` that of one. */
+export interface GroupedFitOptions<X, P, S = P, M extends Mode = 'sync'>
+  extends
+    Omit<CurveFitOptions<X, Record<string, number>, S, M>, 'jacobian' | 'bounds' | 'fixed'>,
+    Pick<CurveFitEachOptions<X, P, S, M>, 'groups' | 'jacobian'> {
+  /** The parameters, by name or index, that have one value for all groups. */
+  shared?: readonly (string | number)[];
+  /** Limits that no call of the model ever crosses. */
+  bounds?: Readonly<Record<string, Bound | null>> | readonly (Bound | null)[];
+  /** Parameters that keep their starting values. */
+  fixed?: readonly (string | number)[];
+}
+
+/** The fitted curve: a number for one row, an array for many. A fit with groups needs the label of one. */
 export interface Predict<X, M extends Mode = 'sync'> {
-  (x: Row<X>): Predicted<number, M>;
-  (x: Float64Array): Predicted<Float64Array, M>;
+  (x: Row<X>, group?: GroupLabel): Predicted<number, M>;
+  (x: Float64Array, group?: GroupLabel): Predicted<Float64Array, M>;
   (
     x: X extends Column
       ? ArrayLike<number>
       : X extends readonly ArrayLike<number>[]
         ? readonly ArrayLike<number>[]
         : { readonly [Key in keyof X]: ArrayLike<number> },
+    group?: GroupLabel,
   ): Predicted<number[], M>;
 }
 
@@ -65,8 +101,14 @@ export interface CurveFitResult<P, X = Column, M extends Mode = 'sync'> extends 
   correlation: number[][];
   /** y minus the model, for each row that was used. They are not divided by `sigma`. */
   residuals: Float64Array;
-  /** The sum of squared residuals, weighted by `sigma`. */
+  /** The sum of squared residuals, weighted by `sigma`. With `sigmaX`, of the distances; of counts, the deviance. */
   chiSquare: number;
+  /** With a Poisson likelihood: twice the log-likelihood that the model falls short of a perfect one. */
+  deviance?: number;
+  /** With `groups`, their labels in order of first appearance. */
+  groups?: string[];
+  /** With `lossScale: 'auto'`, the scale that was found. */
+  lossScale?: number;
   /** `chiSquare` over `dof`. */
   reducedChiSquare: number;
   /** Degrees of freedom: the number of rows less `rank`. */
@@ -75,7 +117,7 @@ export interface CurveFitResult<P, X = Column, M extends Mode = 'sync'> extends 
   rank: number;
   /** The share of y's weighted variance that the model explains. */
   rSquared: number;
-  /** Akaike's information criterion, −2·ln L + 2·rank, for normal errors. */
+  /** Akaike's information criterion, −2·ln L + 2·rank. The size of normal errors does not count as a parameter. */
   aic: number;
   /** The Bayesian information criterion, −2·ln L + rank·ln(rows). */
   bic: number;

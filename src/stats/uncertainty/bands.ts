@@ -1,18 +1,22 @@
-// Bands by the delta method: the variance of the curve at a point is gᵀ·covariance·g, for its gradient g there.
+// Bands by the delta method.
 import { checkedLater, checkOptions, nonNegative } from '../../core/options.ts';
 import { toArray } from '../../core/point.ts';
 import { readVector } from '../../core/replies.ts';
-import { numericJacobian } from '../../derivatives/tools.ts';
-import { NULL_SHARE, unitColumns } from '../../least-squares/curve-fit/covariance.ts';
 import type { CurveData } from '../../least-squares/curve-fit/data.ts';
-import { readPredictors, type FitContext } from '../../least-squares/curve-fit/result.ts';
-import { pick, type Table } from '../../least-squares/curve-fit/table.ts';
-import type { Predictors } from '../../least-squares/curve-fit/types.ts';
-import { Matrix, transposeTimes } from '../../linalg/matrix.ts';
-import { singularValueDecomposition } from '../../linalg/svd.ts';
-import { allFinite, areEqual, norm } from '../../linalg/vector.ts';
+import { poissonErrors } from '../../least-squares/curve-fit/error-model.ts';
+import { inGroup, readPredictors } from '../../least-squares/curve-fit/result.ts';
+import { pickTable, type Table } from '../../least-squares/curve-fit/table.ts';
+import type { GroupLabel, Predictors } from '../../least-squares/curve-fit/types.ts';
+import { areEqual, norm } from '../../linalg/vector.ts';
 import { levelRules, type LevelOptions } from '../level.ts';
-import { freeBounds, immediate, modelOver, readFit, type Fit } from './context.ts';
+import { modelOver, readFit, type Fit } from './context.ts';
+import { gradients, propagator } from './propagation.ts';
+
+/** The options of `confidenceBand`. */
+export interface BandOptions extends LevelOptions {
+  /** In a fit with groups, the label of the one whose curve is meant. */
+  group?: GroupLabel;
+}
 
 /** A fitted curve with limits around it, at each of the given predictors. */
 export interface Band {
@@ -25,7 +29,7 @@ export interface Band {
 }
 
 /** The options of `predictionBand`. */
-export interface PredictionBandOptions extends LevelOptions {
+export interface PredictionBandOptions extends BandOptions {
   /** The `sigma` of the new measurements, one for all or one each. Needed where the fit's differs from row to row. */
   sigma?: number | ArrayLike<number>;
 }
@@ -36,9 +40,9 @@ export interface PredictionBandOptions extends LevelOptions {
  * @example
  * const { fitted, lower, upper } = confidenceBand(curveFit(formula('a*exp(-b*x)'), x, y), [0, 0.5, 1]);
  */
-export function confidenceBand<X extends Predictors<X>>(fit: Fit, x: X, options: LevelOptions = {}): Band {
-  checkOptions(options, 'confidenceBand', levelRules);
-  return band(fit, x, options, 'confidenceBand', (_, table) => new Float64Array(table.rows));
+export function confidenceBand<X extends Predictors<X>>(fit: Fit, x: X, options: BandOptions = {}): Band {
+  checkOptions(options, 'confidenceBand', levelRules, { group: checkedLater });
+  return band(fit, x, options, 'confidenceBand', false);
 }
 
 /**
@@ -48,36 +52,29 @@ export function confidenceBand<X extends Predictors<X>>(fit: Fit, x: X, options:
  * const { lower, upper } = predictionBand(curveFit(formula('a*exp(-b*x)'), x, y), [0, 0.5, 1], { level: 0.9 });
  */
 export function predictionBand<X extends Predictors<X>>(fit: Fit, x: X, options: PredictionBandOptions = {}): Band {
-  checkOptions(options, 'predictionBand', levelRules, { sigma: checkedLater });
-  const { sigma } = options;
-  return band(fit, x, options, 'predictionBand', (data, table) => {
-    if (sigma === undefined) return ownSigma(data, table);
-    const given =
-      typeof sigma === 'number' ? new Float64Array(table.rows).fill(sigma) : readVector(sigma, 'sigma', table.rows);
-    for (const value of given) nonNegative(value, 'sigma');
-    return given;
-  });
+  checkOptions(options, 'predictionBand', levelRules, { sigma: checkedLater, group: checkedLater });
+  return band(fit, x, options, 'predictionBand', true);
 }
 
-function band(
-  fit: Fit,
-  x: unknown,
-  options: LevelOptions,
-  owner: string,
-  sigmaAt: (data: CurveData, table: Table) => Float64Array,
-): Band {
+function band(fit: Fit, x: unknown, options: PredictionBandOptions, owner: string, isOfMeasurements: boolean): Band {
   const context = readFit(fit, options, owner);
-  const { data } = context.problem;
-  const { table } = readPredictors(data.table, x);
+  const { data, errors } = context.problem;
+  const table = inGroup(context.problem, readPredictors(data.table, x).table, options.group);
   if (table.rows === 0) return { fitted: [], lower: [], upper: [] };
-  const sigma = sigmaAt(data, table);
   const fitted = toArray(modelOver(context, table, owner)(context.x));
+  const isCounts = errors === poissonErrors;
+  const sigma = !isOfMeasurements
+    ? fitted.map(() => 0)
+    : options.sigma !== undefined
+      ? givenSigma(options.sigma, table.rows)
+      : isCounts
+        ? fitted.map(Math.sqrt)
+        : ownSigma(data, table);
   const defined = [...fitted.keys()].filter((row) => Number.isFinite(fitted[row]));
   const widths = new Float64Array(table.rows).fill(NaN);
-  if (context.triangle && defined.length > 0) {
-    const columns = table.columns.map((column) => pick(column, defined));
-    const slopes = gradients(context, { ...table, columns, rows: defined.length }, owner);
-    const spread = propagator(context.triangle, slopes.columns, fit.rank);
+  if (context.inverse && defined.length > 0) {
+    const slopes = gradients(context, pickTable(table, defined), owner);
+    const spread = propagator(context);
     const factor = context.reach * Math.sqrt(context.variance);
     defined.forEach((row, k) => {
       const deviation = Math.hypot(spread(slopes.row(k)), sigma[row]);
@@ -86,44 +83,15 @@ function band(
   }
   return {
     fitted,
-    lower: fitted.map((value, row) => value - widths[row]),
+    lower: fitted.map((value, row) => Math.max(value - widths[row], isCounts ? Math.min(value, 0) : -Infinity)),
     upper: fitted.map((value, row) => value + widths[row]),
   };
 }
 
-/** The derivatives of the curve by the free parameters, a row for each row of the table. */
-function gradients(context: FitContext, table: Table, owner: string): Matrix {
-  const { curve, space, differences } = context.problem;
-  const exact = new Matrix(space.size, table.rows);
-  if (space.size === 0) return exact.transpose();
-  if (curve.jacobianOver) {
-    const columns = immediate(curve.jacobianOver(table)(space.expand(context.x).slice()), owner);
-    const all = new Matrix(space.shape.size, table.rows, columns);
-    space.free.forEach((index, j) => exact.row(j).set(all.row(index)));
-    if (allFinite(exact.data)) return exact.transpose();
-  }
-  const settings = { ...differences, bounds: freeBounds(space) };
-  return Matrix.from(numericJacobian(modelOver(context, table, owner), context.x, settings));
-}
-
-/**
- * Gives √(gᵀ·(JᵀJ)⁻¹·g). It works from the factors of J and not from the covariance, since a curve can be well
- * determined where its parameters are not.
- */
-function propagator(triangle: Float64Array, size: number, rank: number): (gradient: Float64Array) => number {
-  if (size === 0) return () => 0;
-  const { unit, lengths } = unitColumns(triangle, size);
-  const { values, v } = singularValueDecomposition(unit);
-  const [scaled, turned] = [new Float64Array(size), new Float64Array(size)];
-  const [seen, unseen] = [turned.subarray(0, rank), turned.subarray(rank)];
-  return (gradient) => {
-    for (let j = 0; j < size; j++) scaled[j] = gradient[j] === 0 ? 0 : gradient[j] / lengths[j];
-    if (!allFinite(scaled)) return norm(scaled);
-    transposeTimes(v, scaled, turned);
-    if (norm(unseen) > NULL_SHARE * norm(turned)) return Infinity;
-    for (let k = 0; k < rank; k++) seen[k] /= values[k];
-    return norm(seen);
-  };
+function givenSigma(sigma: number | ArrayLike<number>, rows: number): Float64Array {
+  const given = typeof sigma === 'number' ? new Float64Array(rows).fill(sigma) : readVector(sigma, 'sigma', rows);
+  for (const value of given) nonNegative(value, 'sigma');
+  return given;
 }
 
 /** The fit's own `sigma` at new predictors, which is known if it is the same in every row or if they are its own. */

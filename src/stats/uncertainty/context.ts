@@ -1,9 +1,15 @@
+import { solve } from '../../core/drive-sync.ts';
 import { toArray } from '../../core/point.ts';
 import { wrongType } from '../../core/replies.ts';
+import { Run } from '../../core/run.ts';
 import type { Space } from '../../core/space.ts';
-import { contextOf, type FitContext } from '../../least-squares/curve-fit/result.ts';
+import type { Status } from '../../core/status.ts';
+import type { CurveProblem } from '../../least-squares/curve-fit/problem.ts';
+import { contextOf, type Ending, type FitContext } from '../../least-squares/curve-fit/result.ts';
+import { fittingOf } from '../../least-squares/curve-fit/staged-fitting.ts';
 import type { Table } from '../../least-squares/curve-fit/table.ts';
 import type { CurveFitResult } from '../../least-squares/curve-fit/types.ts';
+import { chooseMethod } from '../../least-squares/methods/default.ts';
 import { criticalValue, type LevelOptions } from '../level.ts';
 
 /** A result of `curveFit`, whatever its predictors. */
@@ -37,4 +43,22 @@ export function immediate<Value>(value: Value | Promise<Value>, owner: string): 
 /** The bounds of the free parameters, as the option `bounds` takes them. */
 export function freeBounds({ lower, upper }: Space): [low: number, high: number][] {
   return toArray(lower).map((low, j) => [low, upper[j]]);
+}
+
+/** The residuals whose squares, or losses, add up to the cost. */
+export function standardizedResiduals({ data }: CurveProblem, { standardized, residuals }: Ending): Float64Array {
+  return standardized ?? data.weights.apply(residuals.slice());
+}
+
+/** Fits a changed problem from the start of its space, with no search for another. */
+export function refit(changed: CurveProblem): Ending & { status: Status } {
+  const method = chooseMethod(undefined);
+  const run = new Run(method.name, {}, { maxIterations: method.iterationLimit(changed.space.size) });
+  const strategy = { method, options: {}, unknown: [], mayRestart: false, maySample: false, seed: undefined };
+  const fitting = fittingOf({ ...changed, run }, strategy);
+  return solve({
+    run,
+    solver: fitting.solve(),
+    finish: ({ status }, outcome) => ({ ...fitting.ending(outcome), status }),
+  });
 }

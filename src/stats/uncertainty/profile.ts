@@ -1,17 +1,13 @@
 // The profile t of Bates and Watts: τ(θ) = √(S(θ) − S₀) / s, where S(θ) is the least cost with one parameter held at θ.
 // An interval ends where τ reaches the critical value.
-import { solve } from '../../core/drive-sync.ts';
 import { clamp } from '../../core/numbers.ts';
-import { toArray } from '../../core/point.ts';
-import { Run } from '../../core/run.ts';
 import { Space } from '../../core/space.ts';
-import { Fitting } from '../../least-squares/curve-fit/fitting.ts';
+import { boxOf } from '../../least-squares/curve-fit/problem.ts';
 import type { FitContext } from '../../least-squares/curve-fit/result.ts';
-import { chooseMethod } from '../../least-squares/methods/default.ts';
 import { costNorm } from '../../least-squares/residual-model.ts';
 import { norm } from '../../linalg/vector.ts';
 import { brentq } from '../../roots/scalar/bracketing/methods.ts';
-import { freeBounds, modelOver } from './context.ts';
+import { modelOver, refit, standardizedResiduals } from './context.ts';
 
 /** A profile that is still open this many times its own scale from the estimate never closes. */
 const FARTHEST = 1e7;
@@ -39,7 +35,7 @@ export class Profile {
     const { data, loss } = context.problem;
     // Only to refuse an asynchronous model before a fit meets it.
     if (index === 0) modelOver(context, data.table, 'profileIntervals')(context.x);
-    const weighted = data.weights.apply(context.residuals.slice());
+    const weighted = standardizedResiduals(context.problem, context);
     this.context = context;
     this.index = index;
     this.width = reach * stderr;
@@ -102,16 +98,11 @@ export class Profile {
   private refit(value: number, from: Float64Array): Station {
     const { problem } = this.context;
     const whole = problem.space;
-    const start = toArray(whole.expand(from));
-    const bounds = start.map((entry) => [entry, entry]);
-    freeBounds(whole).forEach((bound, j) => (bounds[whole.free[j]] = j === this.index ? [value, value] : bound));
-    const space = new Space(start, { bounds });
-    const method = chooseMethod(undefined);
-    const run = new Run(method.name, {}, { maxIterations: method.iterationLimit(space.size) });
-    const strategy = { method, options: {}, unknown: [], mayRestart: false, maySample: false, seed: undefined };
-    const fitting = new Fitting({ ...problem, run, space }, strategy);
-    const { x, residuals } = solve({ run, solver: fitting.solve(), finish: (_, outcome) => fitting.ending(outcome) });
-    const reached = costNorm(problem.data.weights.apply(residuals), problem.loss);
+    const bounds = boxOf(whole).with(whole.free[this.index], [value, value]);
+    const space = new Space(whole.shape.make(whole.expand(from)), { bounds });
+    const ending = refit({ ...problem, space, lossFor: undefined });
+    const { x, status } = ending;
+    const reached = status === 'infeasible' ? Infinity : costNorm(standardizedResiduals(problem, ending), problem.loss);
     const height = (Math.sqrt(Math.max(0, reached - this.least)) * Math.sqrt(reached + this.least)) / this.rise;
     return { x: whole.restrict(space.expand(x)).slice(), height: height < Infinity ? height : Infinity };
   }
