@@ -148,6 +148,11 @@ test('bobyqa reports a stall when it can build no model', () => {
   expect(trace(minimize, onAxes, [1, 1], { method: 'bobyqa' })).toMatchObject({ success: false, status: 'stalled' });
 });
 
+test('cobyla reports a stall when it can build no simplex', () => {
+  const atStart = ([x, y]) => (x === 1 && y === 1 ? 2 : NaN);
+  expect(trace(minimize, atStart, [1, 1], { method: 'cobyla' })).toMatchObject({ success: false, status: 'stalled' });
+});
+
 test('cobyla steps one radius down the gradient of a plane, which its simplex models exactly', () => {
   const options = { method: 'cobyla', initialRadius: 0.5, maxIterations: 1 };
   const { points } = trace(minimize, ([x, y]) => 3 * x + 4 * y, [1, 1], options);

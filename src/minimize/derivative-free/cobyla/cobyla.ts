@@ -75,7 +75,7 @@ function* searchFrom(incumbent: Incumbent, problem: UserProblem, options: Option
   const lastRadius = (): number => incumbent.lastRadius(incumbent.steps, options.finalRadius);
   const hasEnded = incumbent.isFinished() || (yield* search.run(lastRadius, isFinished));
   incumbent.offer(current.x, current.value);
-  return hasEnded;
+  return hasEnded ?? false;
 }
 
 /** Runs searches for the supervisor of constrained methods, which judges the points that they reach. */
@@ -111,7 +111,7 @@ class Cobyla implements Stepper {
     for (let hasEnded = false; !hasEnded; this.searches++) {
       const units = this.units();
       const isFinished = (): boolean => this.isOnTarget() || hasDiverged(problem);
-      hasEnded = yield* new SimplexSearch(problem, units).run(() => this.lastRadius(units), isFinished);
+      hasEnded = (yield* new SimplexSearch(problem, units).run(() => this.lastRadius(units), isFinished)) ?? true;
       if (this.isOnTarget()) return 'sufficient';
       yield problem.differentiate(problem.current);
       if (!problem.current.hasFiniteDerivatives()) return 'blocked';

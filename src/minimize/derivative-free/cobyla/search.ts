@@ -34,11 +34,11 @@ export class SimplexSearch {
     this.predicted = new Float64Array(problem.rows);
   }
 
-  /** Iterates until the radius is down to `lastRadius()`, or `isFinished()`. Returns false if it broke off early. */
-  *run(lastRadius: () => number, isFinished: () => boolean): Task<boolean> {
+  /** Iterates until the radius is down to `lastRadius()`. Returns false if it broke off, and nothing if it could not begin. */
+  *run(lastRadius: () => number, isFinished: () => boolean): Task<boolean | undefined> {
     const { problem, radii, step } = this;
     const models = yield* this.firstSimplex();
-    if (!models) return true;
+    if (!models) return undefined;
     const subproblem = new LinearStep(problem, this.units, this.rowSizes);
     for (;;) {
       const isSound = this.refit(models);
