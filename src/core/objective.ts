@@ -1,5 +1,5 @@
 import { BestPoint } from './best-point.ts';
-import type { AnyPoint, MatrixLike, VectorLike } from './point.ts';
+import type { AnyPoint, MatrixLike, SparseLike, VectorLike } from './point.ts';
 import { Counts, Evaluation, Report, type Mode, type Reply } from './protocol.ts';
 import { readNumber, wrongType } from './replies.ts';
 import type { Run } from './run.ts';
@@ -10,8 +10,8 @@ import { bindSingle, isSymbolic, namesFor, type BoundFormula, type Symbolic } fr
 export interface ObjectiveDerivatives<P, M extends Mode = 'sync'> {
   /** The gradient, in the shape of the point. */
   gradient?: (x: P) => Reply<VectorLike<P>, M>;
-  /** The Hessian, with rows and columns in the order of the point's variables. */
-  hessian?: (x: P) => Reply<MatrixLike, M>;
+  /** The whole Hessian, dense or sparse, with rows and columns in the order of the point's variables. */
+  hessian?: (x: P) => Reply<MatrixLike | SparseLike, M>;
   /** The Hessian times a direction. */
   hessianProduct?: (x: P, direction: P) => Reply<VectorLike<P>, M>;
 }

@@ -18,6 +18,28 @@ export type MatrixLike =
   | readonly ArrayLike<number>[]
   | { readonly rows: number; readonly columns: number; get(row: number, column: number): number };
 
+/**
+ * A matrix given by the entries that are not zero: as a list, or as compressed rows. Entries in one place add up.
+ *
+ * @example
+ * const identity: SparseLike = { rows: 2, entries: [[0, 0, 1], [1, 1, 1]] };
+ */
+export type SparseLike =
+  | {
+      /** How many rows there are. */
+      readonly rows: number;
+      /** Each is `[row, column, value]`. */
+      readonly entries: readonly ArrayLike<number>[];
+    }
+  | {
+      /** Row i holds the entries from `starts[i]` up to, but not including, `starts[i + 1]`. */
+      readonly starts: ArrayLike<number>;
+      /** The column of each entry. */
+      readonly indices: ArrayLike<number>;
+      /** The value of each entry. */
+      readonly values: ArrayLike<number>;
+    };
+
 /** Converts between the shape that users chose and the flat vectors that solvers work on. */
 export class Shape {
   readonly size: number;

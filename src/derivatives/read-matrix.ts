@@ -2,9 +2,11 @@ import type { MatrixLike } from '../core/point.ts';
 import { isList } from '../core/replies.ts';
 import type { Space } from '../core/space.ts';
 import { Matrix } from '../linalg/matrix.ts';
+import { isSparse, SparseMatrix } from '../linalg/sparse/matrix.ts';
 
 /** Copies the free columns of a matrix that users' code gave, with `rows` rows over all variables, row-major. */
 export function readRows(reply: unknown, what: string, rows: number, space: Space, out: Float64Array): void {
+  if (isSparse(reply)) reply = SparseMatrix.from(reply, what, space.shape.size).toDense();
   // A function with one output may give its gradient alone.
   const isLoneRow = rows === 1 && (isList(reply) ? typeof reply[0] === 'number' : isRecordOf(reply, space));
   const list = isLoneRow ? [reply] : Array.isArray(reply) ? reply : Matrix.from(reply as MatrixLike, what).toArray();

@@ -22,7 +22,12 @@ export const sparsityRules: Rules = {
 export type Pattern = readonly (readonly number[])[];
 
 /** The pattern that the options describe, if they describe one. */
-export function readPattern({ band, sparsity }: SparsityOptions, space: Space, outputs: number): Pattern | undefined {
+export function readPattern(
+  { band, sparsity }: SparsityOptions,
+  space: Space,
+  outputs: number,
+  what = 'sparsity',
+): Pattern | undefined {
   if (band && sparsity) throw new TypeError('Give band or sparsity, but not both.');
   if (band) {
     return space.free.map((j) => {
@@ -32,18 +37,16 @@ export function readPattern({ band, sparsity }: SparsityOptions, space: Space, o
     });
   }
   if (sparsity === undefined) return undefined;
-  if (!isList(sparsity)) throw wrongType('sparsity', 'an array with a list of variables for each equation', sparsity);
+  if (!isList(sparsity)) throw wrongType(what, 'an array with a list of variables for each equation', sparsity);
   const { shape } = space;
-  const rows = Array.from(readList(sparsity, 'sparsity', outputs), (row, i) =>
-    Array.from(readList(row, `sparsity[${i}]`)),
-  );
+  const rows = Array.from(readList(sparsity, what, outputs), (row, i) => Array.from(readList(row, `${what}[${i}]`)));
   const isMask = rows.every((row) => row.length === shape.size && row.every((entry) => [0, 1].includes(Number(entry))));
   const columns = Array.from({ length: shape.size }, (): number[] => []);
   rows.forEach((row, i) => {
     row.forEach((entry, position) => {
       // With two variables, [0, 1] may be a mask or both indices. The second reading covers the first.
       if (isMask && !entry && shape.size !== 2) return;
-      const column = columns[isMask ? position : shape.indexOf(entry, `sparsity[${i}]`)];
+      const column = columns[isMask ? position : shape.indexOf(entry, `${what}[${i}]`)];
       if (column.at(-1) !== i) column.push(i);
     });
   });

@@ -3,7 +3,7 @@ import { choose } from '../core/options.ts';
 import type { Mode } from '../core/protocol.ts';
 import { wrongType } from '../core/replies.ts';
 import { constrainedMethods, type ConstrainedMethodOptions } from './constrained/methods.ts';
-import type { ConstraintOptions } from './constrained/types.ts';
+import type { ConstraintOptions, HessianSparsityOptions } from './constrained/types.ts';
 import { lbfgsbMethod } from './bounded/l-bfgs-b.ts';
 import { tncMethod } from './bounded/tnc.ts';
 import type { LbfgsbOptions, TncOptions } from './bounded/types.ts';
@@ -44,7 +44,7 @@ export type ComposedMethod = AnyMinimizer;
 
 /** The options that `minimize` takes with no `method`, or with one built from parts. */
 export interface GeneralOptions<P, M extends Mode = 'sync'>
-  extends GradientMethodOptions<P, M>, ObjectiveDerivatives<P, M>, ConstraintOptions<P, M> {}
+  extends GradientMethodOptions<P, M>, ObjectiveDerivatives<P, M>, ConstraintOptions<P, M>, HessianSparsityOptions {}
 
 /** A `method` with the options that are its own. */
 export type MethodChoice<P, M extends Mode = 'sync'> =

@@ -3,7 +3,7 @@ import type { ObjectiveBundle } from '../core/objective.ts';
 import type { Shape } from '../core/point.ts';
 import { isList, readNumber, readVector, wrongType } from '../core/replies.ts';
 import { bindSingle, isSymbolic, namesFor, type Symbolic } from '../core/symbolic.ts';
-import { Matrix } from '../linalg/matrix.ts';
+import { isSparse, SparseMatrix } from '../linalg/sparse/matrix.ts';
 import { dot } from '../linalg/vector.ts';
 import type { Constraint } from '../minimize/constrained/types.ts';
 
@@ -36,7 +36,11 @@ export function constraintOver(
   what: string,
 ): (x: Float64Array) => number[] {
   if (constraint?.matrix) {
-    const matrix = Matrix.from(constraint.matrix, `${what}.matrix`);
+    const matrix = SparseMatrix.from(
+      constraint.matrix,
+      `${what}.matrix`,
+      isSparse(constraint.matrix) ? 2 : undefined,
+    ).toDense();
     if (matrix.columns !== 2) throw new RangeError(`${what}.matrix must have 2 columns, but has ${matrix.columns}.`);
     return (x) => Array.from({ length: matrix.rows }, (_, row) => dot(matrix.row(row), x));
   }

@@ -95,6 +95,15 @@ export const MOST_STALLS = 50;
 /** A stopping rule of the user's has stopped at a minimum if that is within this distance. */
 export const NEAR_MINIMUM = 1e-3;
 
+// Barrier methods
+
+/** The default `ftol` of a barrier method on a large problem, which only ever nears the limits that bind. */
+export const BARRIER_FTOL = 1e-10;
+/** A slope that Newton's step leaves may gain this many negligible gains over its variable's whole size. */
+export const UNEXPLAINED_SLOPE = 100;
+/** Curvature under this fraction of the largest derivative is lost in a factorization without pivoting. */
+export const LEAST_CURVATURE = 1e-7;
+
 // Least squares
 
 /** At a stall, residuals this close to a right angle with each column are at a stationary point. */

@@ -1,29 +1,9 @@
 import { count } from '../../core/options.ts';
-import type { MatrixLike } from '../../core/point.ts';
+import type { MatrixLike, SparseLike } from '../../core/point.ts';
 import { readFinite, readList, readNumber, readVector } from '../../core/replies.ts';
 import { Matrix } from '../matrix.ts';
 
-/**
- * A matrix given by the entries that are not zero: as a list, or as compressed rows. Entries in one place add up.
- *
- * @example
- * const identity: SparseLike = { rows: 2, entries: [[0, 0, 1], [1, 1, 1]] };
- */
-export type SparseLike =
-  | {
-      /** How many rows there are. */
-      readonly rows: number;
-      /** Each is `[row, column, value]`. */
-      readonly entries: readonly ArrayLike<number>[];
-    }
-  | {
-      /** Row i holds the entries from `starts[i]` up to, but not including, `starts[i + 1]`. */
-      readonly starts: ArrayLike<number>;
-      /** The column of each entry. */
-      readonly indices: ArrayLike<number>;
-      /** The value of each entry. */
-      readonly values: ArrayLike<number>;
-    };
+export type { SparseLike };
 
 /** Where the entries of a matrix in compressed rows lie. */
 export type SparsePattern = Pick<SparseMatrix, 'starts' | 'indices'>;

@@ -6,7 +6,7 @@ import { isList, readList, readNumber, wrongType } from '../../core/replies.ts';
 import type { Run } from '../../core/run.ts';
 import type { Space } from '../../core/space.ts';
 import { VectorFunction } from '../../core/vector-function.ts';
-import { Matrix } from '../../linalg/matrix.ts';
+import { SparseMatrix } from '../../linalg/sparse/matrix.ts';
 import { allFinite } from '../../linalg/vector.ts';
 import type { Constraint, LinearConstraint, NonlinearConstraint } from './types.ts';
 
@@ -18,16 +18,16 @@ export class Block {
   /** How messages name the constraint. */
   readonly label: string;
   /** Its function, or its matrix over all the variables. */
-  readonly source: VectorFunction | Matrix;
+  readonly source: VectorFunction | SparseMatrix;
   /** Where its rows begin among all, and its latest outputs. Both are set by the first call. */
   offset = 0;
   values: Float64Array;
 
-  constructor(given: Constraint<AnyPoint, Mode>, label: string, source: VectorFunction | Matrix) {
+  constructor(given: Constraint<AnyPoint, Mode>, label: string, source: VectorFunction | SparseMatrix) {
     this.given = given;
     this.label = label;
     this.source = source;
-    this.values = source instanceof Matrix ? new Float64Array(source.rows) : source.bestValues;
+    this.values = source instanceof SparseMatrix ? new Float64Array(source.rows) : source.bestValues;
   }
 }
 
@@ -39,7 +39,7 @@ const sideRules: Rules = {
   },
 };
 const linearRules: Rules = { matrix: checkedLater };
-const nonlinearRules: Rules = { fun: checkedLater, jacobian: callable, hessian: callable };
+const nonlinearRules: Rules = { fun: checkedLater, jacobian: callable, hessian: callable, sparsity: checkedLater };
 
 export function readBlocks(run: Run, space: Space, constraints: unknown): Block[] {
   if (!Array.isArray(constraints)) throw wrongType('constraints', 'an array', constraints);
@@ -72,15 +72,10 @@ function partsOf({ fun, jacobian, hessian }: Nonlinear, position: string): reado
   return fun;
 }
 
-function readMatrix(given: LinearConstraint, position: string, { shape }: Space): Matrix {
+function readMatrix(given: LinearConstraint, position: string, { shape }: Space): SparseMatrix {
   const what = `${position}.matrix`;
-  const matrix = Matrix.from(given.matrix, what);
-  if (matrix.rows > 0 && matrix.columns !== shape.size) {
-    throw new RangeError(
-      `${what} must have a column for each of the ${shape.size} variables, but has ${matrix.columns}.`,
-    );
-  }
-  if (!allFinite(matrix.data)) throw new RangeError(`${what} must hold finite numbers only.`);
+  const matrix = SparseMatrix.from(given.matrix, what, shape.size);
+  if (!allFinite(matrix.values)) throw new RangeError(`${what} must hold finite numbers only.`);
   return matrix;
 }
 

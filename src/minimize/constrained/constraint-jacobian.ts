@@ -2,7 +2,7 @@ import type { Subtask } from '../../core/protocol.ts';
 import type { DifferenceOptions, Differences } from '../../derivatives/differences.ts';
 import { Jacobian, type JacobianOptions } from '../../derivatives/jacobian.ts';
 import { keepFreeColumns } from '../../derivatives/read-matrix.ts';
-import { Matrix } from '../../linalg/matrix.ts';
+import { SparseMatrix } from '../../linalg/sparse/matrix.ts';
 import type { Block } from './block.ts';
 import type { Constraints } from './constraints.ts';
 
@@ -26,7 +26,7 @@ export class ConstraintJacobian {
       if (values.length === 0) continue;
       const rows = new Float64Array(values.length * space.size);
       let jacobian: Jacobian | undefined;
-      if (source instanceof Matrix) keepFreeColumns(source.data, source.rows, space, rows);
+      if (source instanceof SparseMatrix) keepFreeColumns(source.toDense().data, source.rows, space, rows);
       else {
         const supplied = (given as JacobianOptions).jacobian;
         jacobian = new Jacobian(source, { jacobian: supplied, differences, differenceStep });

@@ -5,7 +5,7 @@ import { Evaluation, Counts, type Task } from '../../core/protocol.ts';
 import type { Run } from '../../core/run.ts';
 import type { Space } from '../../core/space.ts';
 import type { Stop } from '../../core/status.ts';
-import { Matrix, times } from '../../linalg/matrix.ts';
+import { SparseMatrix } from '../../linalg/sparse/matrix.ts';
 import { copy } from '../../linalg/vector.ts';
 import { readBlocks, readSides, type Block } from './block.ts';
 
@@ -50,7 +50,7 @@ export class Constraints {
     this.count = lower.length = upper.length = 0;
     for (let k = 0; k < blocks.length; k++) {
       const block = blocks[k];
-      if (block.source instanceof Matrix) times(block.source, this.space.expand(x), block.values);
+      if (block.source instanceof SparseMatrix) block.source.times(this.space.expand(x), block.values);
       else block.values = yield* block.source.first(x);
       block.offset = this.count;
       this.count += block.values.length;
@@ -183,13 +183,13 @@ export class Constraints {
       Counts.nothing,
       (index) => {
         const { source, values } = blocks[index % blocks.length];
-        if (source instanceof Matrix) return undefined;
+        if (source instanceof SparseMatrix) return undefined;
         return source.values(pointAt(Math.floor(index / blocks.length)), values).call(0);
       },
       (reply, index) => {
         const block = blocks[index % blocks.length];
         const point = Math.floor(index / blocks.length);
-        if (block.source instanceof Matrix) times(block.source, space.expand(pointAt(point)), block.values);
+        if (block.source instanceof SparseMatrix) block.source.times(space.expand(pointAt(point)), block.values);
         else block.source.values(pointAt(point), block.values).accept(reply, 0);
         gather(block, target(), point * this.count);
         return index % blocks.length === last ? this.violation(target(), point * this.count) : 0;

@@ -2,10 +2,11 @@ import type { ObjectiveFunction } from '../../core/objective.ts';
 import type { Point, Start } from '../../core/point.ts';
 import { minimizeWith } from '../job.ts';
 import type { CommonMinimizeOptions, MinimizeResult } from '../types.ts';
+import { interiorPointMethod, type InteriorPointOptions } from './interior-point/interior-point.ts';
 import { slsqpMethod, type SlsqpOptions } from './sqp/slsqp.ts';
 import { trustConstrMethod, type TrustConstrOptions } from './trust-constr/trust-constr.ts';
 
-export type { SlsqpOptions, TrustConstrOptions };
+export type { InteriorPointOptions, SlsqpOptions, TrustConstrOptions };
 export type { Constraint, ConstraintOptions, ConstraintSide, LinearConstraint, NonlinearConstraint } from './types.ts';
 
 /**
@@ -35,4 +36,20 @@ export function trustConstr<const S extends Start<S>>(
   options: CommonMinimizeOptions<Point<S>> & TrustConstrOptions<Point<S>> = {},
 ): MinimizeResult<Point<S>> {
   return minimizeWith(trustConstrMethod, f, x0, options);
+}
+
+/**
+ * Minimizes a smooth function under constraints and bounds, by a primal-dual interior-point method with a filter line
+ * search. Its time and memory grow with the nonzeros of the derivatives, so it suits large sparse problems.
+ *
+ * @example
+ * const matrix = { rows: 1, entries: [[0, 0, 1], [0, 1, 1]] };
+ * interiorPoint(([x, y]) => x * x + y * y, [3, 0], { constraints: [{ matrix, lower: 2 }] }).x; // [1, 1]
+ */
+export function interiorPoint<const S extends Start<S>>(
+  f: ObjectiveFunction<Point<S>>,
+  x0: S,
+  options: CommonMinimizeOptions<Point<S>> & InteriorPointOptions<Point<S>> = {},
+): MinimizeResult<Point<S>> {
+  return minimizeWith(interiorPointMethod, f, x0, options);
 }

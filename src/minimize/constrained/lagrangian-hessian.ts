@@ -3,6 +3,7 @@ import { Counts, Evaluation, type Subtask } from '../../core/protocol.ts';
 import { Hessian, type HessianOptions } from '../../derivatives/hessian.ts';
 import { keepFreeColumns, readRows } from '../../derivatives/read-matrix.ts';
 import { Matrix } from '../../linalg/matrix.ts';
+import { SparseMatrix } from '../../linalg/sparse/matrix.ts';
 import { addScaled, allFinite } from '../../linalg/vector.ts';
 import type { Block } from './block.ts';
 import { Curvature } from './curvature.ts';
@@ -23,7 +24,7 @@ export class LagrangianHessian {
     this.problem = problem;
     this.matrix = new Matrix(size, size);
     this.part = new Float64Array(size * size);
-    const curved = constraints.blocks.filter(({ source }) => !(source instanceof Matrix));
+    const curved = constraints.blocks.filter(({ source }) => !(source instanceof SparseMatrix));
     if (typeof options.hessian !== 'string') {
       const hessian = new Hessian(objective, gradient, options);
       if (!hessian.estimated) this.ofObjective = hessian;
@@ -96,5 +97,5 @@ function suppliedHessian({ given }: Block) {
 }
 
 function formulaOf({ source }: Block) {
-  return source instanceof Matrix ? undefined : source.formula;
+  return source instanceof SparseMatrix ? undefined : source.formula;
 }

@@ -167,7 +167,7 @@ function trustConstrFields(
   const constr = constraints.map((constraint) => rowsAt(constraint, x));
   const jac = constraints.map(({ matrix, fun, jacobian }) =>
     matrix
-      ? Matrix.from(matrix)
+      ? Matrix.from(matrix as MatrixLike)
       : jacobianAt(fun, x, (source) => new Jacobian(source, { jacobian } as JacobianOptions), bounds),
   );
   let offset = 0;

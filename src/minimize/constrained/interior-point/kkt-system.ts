@@ -1,0 +1,142 @@
+// The augmented system of Wächter and Biegler (2006), equation 13, with the slacks eliminated:
+//
+//   [ W + Σx + δw·I          Jᵀ        ] [  dx ]
+//   [       J         −(Σs + δw·I)⁻¹   ] [ −dy ]
+//
+// It is factored without pivoting, which a slight regularization allows, and that is then refined away.
+import { checkpoint } from '../../../core/checkpoint.ts';
+import { SparseLdl } from '../../../linalg/sparse/ldl.ts';
+import type { SparseMatrix } from '../../../linalg/sparse/matrix.ts';
+import { addScaled, dot, maxNorm, norm, scale, subtract } from '../../../linalg/vector.ts';
+import { Assembly } from './assembly.ts';
+import type { Curvature, Point, Program } from './program.ts';
+
+const REGULARIZATION = 1e-9;
+/** A variable beyond this size is regularized the less, so that a descent with no end gathers speed. */
+const LARGE_VARIABLE = 1e4;
+const RESIDUAL = 1e-10;
+const MOST_REFINEMENTS = 12;
+
+function stopIfCancelled(): boolean {
+  checkpoint();
+  return false;
+}
+
+export class KktSystem {
+  /** The size of the objective's derivatives, by which the first block is divided. */
+  level = 1;
+  private readonly program: Program;
+  private readonly assembly: Assembly;
+  private matrix: SparseMatrix;
+  private ldl: SparseLdl | undefined = undefined;
+  /** Each term of low rank, with the solution for it under the terms before: Sherman and Morrison's formula, in turn. */
+  private updates: { vector: Float64Array; sign: number; solution: Float64Array; pivot: number }[] = [];
+  private readonly residual: Float64Array;
+  private readonly directions: Float64Array[] = [];
+  private readonly images: Float64Array[] = [];
+
+  constructor(program: Program) {
+    const order = program.size + program.rows;
+    this.program = program;
+    this.assembly = new Assembly(order, order);
+    this.matrix = this.assembly.finish();
+    this.residual = new Float64Array(order);
+  }
+
+  /**
+   * Factors the system in which W counts `weight` times. `diagonal` holds Σ + δw, and Infinity for a fixed slack.
+   * Says whether the inertia is that of a minimum: a positive pivot for each variable, and a negative for each row.
+   */
+  factor({ x, jacobian }: Point, curvature: Curvature, weight: number, diagonal: Float64Array): boolean {
+    const { assembly, level } = this;
+    const { size, rows } = this.program;
+    for (let j = 0; j < size; j++) assembly.add(j, j, diagonal[j] / level);
+    for (let i = size; i < size + rows; i++) assembly.add(i, i, -1 / Math.max(diagonal[i] / level, 1e-100));
+    assembly.addMatrix(curvature.matrix, weight / level);
+    for (let i = 0; i < rows; i++) {
+      for (let k = jacobian.starts[i]; k < jacobian.starts[i + 1]; k++) {
+        assembly.add(size + i, jacobian.indices[k], jacobian.values[k]);
+        assembly.add(jacobian.indices[k], size + i, jacobian.values[k]);
+      }
+    }
+    const matrix = assembly.finish();
+    if (!this.ldl || matrix.indices !== this.matrix.indices)
+      this.ldl = new SparseLdl(matrix, { shouldStop: stopIfCancelled });
+    this.matrix = matrix;
+
+    const { starts, indices } = matrix;
+    const values = matrix.values.slice();
+    const primal = rows > 0 ? REGULARIZATION : REGULARIZATION ** 2;
+    for (let i = 0; i < size + rows; i++) {
+      let k = starts[i];
+      while (indices[k] !== i) k++;
+      values[k] += i < size ? primal / Math.max(1, (x[i] / LARGE_VARIABLE) ** 2) : -REGULARIZATION;
+    }
+    const inertia = this.ldl.factor(values, { shouldStop: stopIfCancelled });
+    this.updates = [];
+    if (inertia?.positive !== size || inertia.negative !== rows) return false;
+    for (const { vector: given, sign } of weight > 0 ? curvature.lowRank : []) {
+      const vector = new Float64Array(size + rows);
+      scale(Math.sqrt(weight / level), given, vector.subarray(0, size));
+      const solution = this.precondition(vector, new Float64Array(size + rows));
+      this.updates.push({ vector, sign, solution, pivot: sign + dot(vector, solution) });
+    }
+    return true;
+  }
+
+  /** Solves the system that was last factored. It changes `rhs`. */
+  solve(rhs: Float64Array, out: Float64Array): void {
+    const { level } = this;
+    const { size } = this.program;
+    for (let j = 0; j < size; j++) rhs[j] /= level;
+    this.precondition(rhs, out);
+    this.refine(rhs, out);
+    for (let i = size; i < out.length; i++) out[i] *= level;
+  }
+
+  /**
+   * The generalized conjugate residual method. Plain refinement would crawl where the constraints are so nearly
+   * dependent that the regularization outweighs them, as long chains of differences are.
+   */
+  private refine(rhs: Float64Array, out: Float64Array): void {
+    const { residual, directions, images } = this;
+    const goal = RESIDUAL * norm(rhs);
+    const first = norm(subtract(rhs, this.multiply(out, residual), residual));
+    if (!(first > goal)) return;
+    const regularized = out.slice();
+    for (let k = 0, left = first, idle = 0; k < MOST_REFINEMENTS && left > goal && idle < 3; k++) {
+      const direction = this.precondition(residual, (directions[k] ??= new Float64Array(out.length)));
+      const image = this.multiply(direction, (images[k] ??= new Float64Array(out.length)));
+      for (let earlier = 0; earlier < k; earlier++) {
+        const share = dot(image, images[earlier]);
+        addScaled(image, -share, images[earlier], image);
+        addScaled(direction, -share, directions[earlier], direction);
+      }
+      const length = norm(image);
+      if (!(length > 1e-8 * left)) break;
+      scale(1 / length, direction, direction);
+      const share = dot(scale(1 / length, image, image), residual);
+      addScaled(out, share, direction, out);
+      const now = norm(addScaled(residual, -share, image, residual));
+      idle = now > 0.9 * left ? idle + 1 : 0;
+      left = now;
+    }
+    // A system with no solution is met a little better by a far longer step, which is of no use.
+    const last = norm(subtract(rhs, this.multiply(out, residual), residual));
+    const growth = maxNorm(out) / maxNorm(regularized);
+    if (!(last * Math.max(1, Math.min(growth / 2, 100)) < first)) out.set(regularized);
+  }
+
+  private precondition(rhs: Float64Array, out: Float64Array): Float64Array {
+    checkpoint();
+    this.ldl?.solve(rhs, out, 0);
+    for (const { vector, solution, pivot } of this.updates) addScaled(out, -dot(vector, out) / pivot, solution, out);
+    return out;
+  }
+
+  private multiply(x: Float64Array, out: Float64Array): Float64Array {
+    this.matrix.times(x, out);
+    for (const { vector, sign } of this.updates) addScaled(out, sign * dot(vector, x), vector, out);
+    return out;
+  }
+}

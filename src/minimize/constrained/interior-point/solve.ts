@@ -1,0 +1,194 @@
+// Algorithm A of Wächter and Biegler (2006): follows the central path, and restores feasibility where that is blocked.
+import type { Candidate, Minimum } from '../../../core/minimizer.ts';
+import type { Objective } from '../../../core/objective.ts';
+import type { Task } from '../../../core/protocol.ts';
+import { readVector, wrongType } from '../../../core/replies.ts';
+import type { Stop } from '../../../core/status.ts';
+import { compareSlope } from '../../../derivatives/gradient-check.ts';
+import { allFinite } from '../../../linalg/vector.ts';
+import { stopFor } from '../../../verify/evidence.ts';
+import { Constraints } from '../constraints.ts';
+import { solveConstrained, type SolveOptions } from '../solve.ts';
+import { Sqp } from '../sqp/sqp.ts';
+import { CentralPath } from './central-path.ts';
+import type { SparseHessianOptions } from './hessian.ts';
+import { Optimum, type Ending } from './optimum.ts';
+import { PrimalDual } from './primal-dual.ts';
+import type { Point } from './program.ts';
+import { Restoration } from './restoration.ts';
+import { ScaledProgram } from './scaled-program.ts';
+import { enter } from './start.ts';
+
+export interface Options extends SolveOptions, SparseHessianOptions {
+  initialBarrier?: number;
+  warmStart?: { multipliers?: unknown };
+}
+
+/** Up to this many variables, dense active-set steps and the dense check of success finish the run. */
+export const FEW_VARIABLES = 100;
+/** κresto: a restoration must leave at most this share of the infeasibility. */
+const RESTORED = 0.9;
+const MOST_RESTORATIONS = 100;
+/** How often a path that is blocked at a feasible point is taken up again. */
+const MOST_RETRIES = 4;
+/** A least violation under this, in the program's units, is the limit of the arithmetic and no proof of a conflict. */
+const LEAST_CONFLICT = 1e-9;
+
+export function* solveInteriorPoint(objective: Objective, start: Candidate, options: Options): Task<Minimum> {
+  const { run, space } = objective;
+  const finishDensely = (from: Candidate): Task<Minimum> =>
+    solveConstrained(objective, from, options, (problem, tolerances) => new Sqp(problem, tolerances));
+  if (space.size === 0) return yield* finishDensely(start);
+  const constraints = new Constraints(run, space, options);
+  const values = yield* constraints.first(start.x);
+  const warmMultipliers = readWarmStart(options, constraints.count);
+  if (constraints.count > 0) constraints.offer(objective, start.x, start.value, values);
+  if (constraints.violation(values) === Infinity) return { ...constraints.notFinite(values), ...start };
+
+  const program = new ScaledProgram(objective, constraints, options);
+  const state = new PrimalDual(program);
+  state.barrier = options.initialBarrier ?? state.barrier;
+  if (!(yield* begin(program, state, start, values, warmMultipliers))) {
+    const what = allFinite(state.point.gradient) ? "A constraint's Jacobian" : 'The gradient';
+    const message = `${what} is not finite at the start. Start where every function is smooth, or use cobyla.`;
+    return { status: 'not-finite', message, ...start, violation: constraints.violation(values) };
+  }
+  const isSmall = run.verifies && space.size <= FEW_VARIABLES;
+  const optimum = new Optimum(state, program, options, !isSmall);
+  const ending = yield* followToEnd(program, state, optimum, warmMultipliers !== undefined);
+  if (typeof ending === 'object' && ending.status === 'converged') {
+    if (run.verifies) yield optimum.polish();
+    return success(program, state, ending);
+  }
+  const here = candidateAt(program, state.point);
+  if (typeof ending === 'object') return { ...ending, ...here };
+  // A barrier only ever nears the limits that bind, and knows nothing of kinks or noise.
+  if (isSmall) return yield* finishDensely(ending === 'diverged' ? start : here);
+  if (ending === 'diverged') return { ...stopFor('unbounded'), ...here };
+  return yield* failure(program, state.point, ending === 'rough');
+}
+
+function readWarmStart({ warmStart }: Options, rows: number): Float64Array | undefined {
+  if (warmStart === undefined) return undefined;
+  if (typeof warmStart !== 'object' || warmStart === null) throw wrongType('warmStart', 'an earlier result', warmStart);
+  // A run that failed has none.
+  if (warmStart.multipliers === undefined) return rows === 0 ? new Float64Array(0) : undefined;
+  const multipliers = Float64Array.from(readVector(warmStart.multipliers, 'warmStart.multipliers'));
+  if (multipliers.length === rows) return multipliers;
+  throw new RangeError(`warmStart has ${multipliers.length} multipliers, but the constraints have ${rows} rows.`);
+}
+
+function* begin(
+  program: ScaledProgram,
+  state: PrimalDual,
+  start: Candidate,
+  values: Float64Array,
+  warm?: Float64Array,
+): Task<boolean> {
+  const { point } = state;
+  point.x.set(start.x);
+  point.values.set(values);
+  point.value = start.value;
+  // A slope that is infinite on a bound, as that of √x is, says nothing of units.
+  const isSmooth = yield program.differentiate(point);
+  for (const slopes of isSmooth ? [] : [point.gradient, point.jacobian.values]) {
+    slopes.forEach((slope, k) => (slopes[k] = Number.isFinite(slope) ? slope : 0));
+  }
+  program.scale(point);
+  const multipliers = warm?.map((multiplier, i) => (multiplier * program.objectiveFactor) / program.rowFactors[i]);
+  if (!(yield enter(state, multipliers))) return false;
+  return Boolean(isSmooth || (yield program.differentiate(point)));
+}
+
+function* followToEnd(
+  program: ScaledProgram,
+  state: PrimalDual,
+  optimum: Optimum,
+  isWarm: boolean,
+): Task<Ending | 'blocked'> {
+  const path = new CentralPath(state);
+  const { filter } = path;
+  if (!isWarm && program.rows > 0) {
+    // With the Hessian's pattern in it, the first system's ordering serves all the later ones.
+    yield path.updateCurvature();
+    state.estimateMultipliers();
+  }
+  const first = state.point.x.slice();
+  let restoration: Restoration | undefined;
+  for (let restorations = 0, retries = 0; ;) {
+    const ending = yield* path.follow(optimum);
+    const isDoubtful = ending === 'diverged' && !optimum.hasBeenFeasible;
+    if (ending !== 'blocked' && !isDoubtful) return ending;
+    if (isDoubtful) {
+      // Far out, any violation is lost in rounding. So the run goes back, to see whether there is a feasible point.
+      state.point.x.set(first);
+      if (!(yield program.evaluate(state.point)) || !(yield program.differentiate(state.point))) return 'blocked';
+      if (!(yield enter(state))) return 'blocked';
+    } else if (program.refine()) {
+      if (!(yield program.differentiate(state.point))) return 'blocked';
+      continue;
+    } else if (program.isFeasible(state.point) || state.errors(0).primal === 0) {
+      if (++retries > MOST_RETRIES) return 'blocked';
+      program.hessian.reset();
+      path.lowerBarrier(optimum.gapWanted());
+      continue;
+    }
+    if (++restorations > MOST_RESTORATIONS) return 'blocked';
+    filter.barCurrent();
+    const infeasibility = RESTORED * state.point.infeasibility();
+    const isEnough = (point: Point): boolean => {
+      if (isDoubtful) return program.isFeasible(point);
+      const pair = { infeasibility: point.infeasibility(), merit: state.merit(point) };
+      return pair.infeasibility <= infeasibility && (filter.admits(pair) || program.isFeasible(point));
+    };
+    const restored = yield* (restoration ??= new Restoration(program)).restore(state, isEnough);
+    const isFeasible = program.isFeasible(state.point);
+    if (restored !== 'restored' && !isFeasible) {
+      const isConflict = restored === 'least' && state.errors(0).primal > LEAST_CONFLICT && !optimum.hasBeenFeasible;
+      return isConflict ? program.constraints.infeasible(program.constraintValues(state.point)) : 'blocked';
+    }
+    optimum.hasBeenFeasible ||= isDoubtful;
+    if (isFeasible) filter.reset();
+    state.setDuals((distance) => Math.min(state.barrier / distance, 1e3));
+    state.estimateMultipliers();
+  }
+}
+
+function candidateAt(program: ScaledProgram, point: Point): Candidate & { violation?: number } {
+  const candidate = { x: program.variables(point).slice(), value: point.value / program.objectiveFactor };
+  if (program.rows === 0) return candidate;
+  return { ...candidate, violation: program.constraints.violation(program.constraintValues(point)) };
+}
+
+function success(program: ScaledProgram, { point, multipliers }: PrimalDual, stop: Stop): Minimum {
+  const { objectiveFactor, rowFactors, units } = program;
+  const gradient = point.gradient.map((slope, j) => slope / objectiveFactor / units[j]);
+  const minimum: Minimum = { ...stop, ...candidateAt(program, point), gradient };
+  if (program.rows === 0) return minimum;
+  program.visit(point);
+  minimum.multipliers = Array.from(multipliers, (multiplier, i) => (multiplier * rowFactors[i]) / objectiveFactor);
+  return minimum;
+}
+
+function* failure(program: ScaledProgram, point: Point, isRough: boolean): Task<Minimum> {
+  const { objective, constraints, objectiveFactor, units } = program;
+  const values = constraints.bestValues(objective);
+  const state =
+    values && !constraints.isFeasible(values)
+      ? constraints.describeWorst(values)
+      : 'the best point is feasible but not shown to be a minimum';
+  const cause = isRough ? 'The derivatives do not predict the functions' : 'No step makes progress';
+  let message = `${cause}, and ${state}. Check any derivatives that were supplied, and that every function is smooth, or try another start.`;
+  if (!program.gradient.differences && !objective.formula) {
+    const { x, value } = candidateAt(program, point);
+    const slope = yield* compareSlope(
+      objective,
+      x,
+      value,
+      point.gradient.map((entry, j) => entry / objectiveFactor / units[j]),
+    );
+    if (!slope.ok) message = slope.message;
+  }
+  const { x, value, violation } = objective.best;
+  return { status: 'stalled', message, x: x.slice(), value, violation: values && violation };
+}
