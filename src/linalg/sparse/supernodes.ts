@@ -141,10 +141,10 @@ export class Supernodes {
       }
       product.fill(0, 0, count * length);
       const [a, b] = [
-        { data: left, start: 0, stride: depth },
-        { data: right, start: 0, stride: length },
+        { data: left, start: 0, stride: depth, step: 1 },
+        { data: right, start: 0, stride: length, step: 1 },
       ];
-      kernels.multiplyAdd(1, a, b, { data: product, start: 0, stride: length }, count, length, depth);
+      kernels.multiplyAdd(1, a, b, { data: product, start: 0, stride: length, step: 1 }, count, length, depth);
       for (let j = 0; j < count; j++) {
         const to = valueStarts[target] + positions[j] * height;
         for (let i = j, at = j * length; i < length; i++) values[to + positions[i]] -= product[at + i];
