@@ -5,6 +5,7 @@
 //
 // It is factored without pivoting, which a slight regularization allows, and that is then refined away.
 import { checkpoint } from '../../../core/checkpoint.ts';
+import { clamp } from '../../../core/numbers.ts';
 import { SparseLdl } from '../../../linalg/sparse/ldl.ts';
 import type { SparseMatrix } from '../../../linalg/sparse/matrix.ts';
 import { addScaled, dot, maxNorm, norm, scale, subtract } from '../../../linalg/vector.ts';
@@ -12,10 +13,19 @@ import { Assembly } from './assembly.ts';
 import type { Curvature, Point, Program } from './program.ts';
 
 const REGULARIZATION = 1e-9;
+const LEAST_REGULARIZATION = 1e-15;
+const MOST_REGULARIZATION = 1e-8;
 /** A variable beyond this size is regularized the less, so that a descent with no end gathers speed. */
 const LARGE_VARIABLE = 1e4;
 const RESIDUAL = 1e-10;
 const MOST_REFINEMENTS = 12;
+
+/** Squared norms. */
+interface Errors {
+  primal: number;
+  dual: number;
+  rounding: number;
+}
 
 function stopIfCancelled(): boolean {
   checkpoint();
@@ -31,6 +41,11 @@ export class KktSystem {
   private ldl: SparseLdl | undefined = undefined;
   /** Each term of low rank, with the solution for it under the terms before: Sherman and Morrison's formula, in turn. */
   private updates: { vector: Float64Array; sign: number; solution: Float64Array; pivot: number }[] = [];
+  private primalShift: number;
+  private dualShift = REGULARIZATION;
+  private hasAdapted = false;
+  /** What the last factorization added to the diagonal. */
+  private readonly shifts: Float64Array;
   private readonly residual: Float64Array;
   private readonly directions: Float64Array[] = [];
   private readonly images: Float64Array[] = [];
@@ -40,6 +55,9 @@ export class KktSystem {
     this.program = program;
     this.assembly = new Assembly(order, order);
     this.matrix = this.assembly.finish();
+    // Without rows, the factorization is Cholesky's, which is stable as it is.
+    this.primalShift = program.rows > 0 ? REGULARIZATION : REGULARIZATION ** 2;
+    this.shifts = new Float64Array(order);
     this.residual = new Float64Array(order);
   }
 
@@ -64,15 +82,11 @@ export class KktSystem {
       this.ldl = new SparseLdl(matrix, { shouldStop: stopIfCancelled });
     this.matrix = matrix;
 
-    const { starts, indices } = matrix;
-    const values = matrix.values.slice();
-    const primal = rows > 0 ? REGULARIZATION : REGULARIZATION ** 2;
-    for (let i = 0; i < size + rows; i++) {
-      let k = starts[i];
-      while (indices[k] !== i) k++;
-      values[k] += i < size ? primal / Math.max(1, (x[i] / LARGE_VARIABLE) ** 2) : -REGULARIZATION;
-    }
-    const inertia = this.ldl.factor(values, { shouldStop: stopIfCancelled });
+    const { shifts } = this;
+    for (let j = 0; j < size; j++) shifts[j] = this.primalShift / Math.max(1, (x[j] / LARGE_VARIABLE) ** 2);
+    shifts.fill(-this.dualShift, size);
+    this.hasAdapted = false;
+    const inertia = this.ldl.factor(matrix.values, { shift: shifts, shouldStop: stopIfCancelled });
     this.updates = [];
     if (inertia?.positive !== size || inertia.negative !== rows) return false;
     for (const { vector: given, sign } of weight > 0 ? curvature.lowRank : []) {
@@ -104,10 +118,12 @@ export class KktSystem {
     const first = norm(subtract(rhs, this.multiply(out, residual), residual));
     if (!(first > goal)) return;
     const regularized = out.slice();
-    for (let k = 0, left = first, idle = 0; k < MOST_REFINEMENTS && left > goal && idle < 3; k++) {
-      const direction = this.precondition(residual, (directions[k] ??= new Float64Array(out.length)));
-      const image = this.multiply(direction, (images[k] ??= new Float64Array(out.length)));
-      for (let earlier = 0; earlier < k; earlier++) {
+    const errors = this.splitError(out);
+    let rounds = 0;
+    for (let left = first, idle = 0; rounds < MOST_REFINEMENTS && left > goal && idle < 3; rounds++) {
+      const direction = this.precondition(residual, (directions[rounds] ??= new Float64Array(out.length)));
+      const image = this.multiply(direction, (images[rounds] ??= new Float64Array(out.length)));
+      for (let earlier = 0; earlier < rounds; earlier++) {
         const share = dot(image, images[earlier]);
         addScaled(image, -share, images[earlier], image);
         addScaled(direction, -share, directions[earlier], direction);
@@ -124,7 +140,34 @@ export class KktSystem {
     // A system with no solution is met a little better by a far longer step, which is of no use.
     const last = norm(subtract(rhs, this.multiply(out, residual), residual));
     const growth = maxNorm(out) / maxNorm(regularized);
-    if (!(last * Math.max(1, Math.min(growth / 2, 100)) < first)) out.set(regularized);
+    const hasHelped = last < (growth > 1000 ? first / 100 : first);
+    if (!hasHelped) out.set(regularized);
+    if (rounds > 2 && !this.hasAdapted && this.program.rows > 0) this.adapt(errors, hasHelped && last < first / 2);
+  }
+
+  /** The parts of the residual that the two regularizations explain, and what rounding in the factor has added. */
+  private splitError(solution: Float64Array): Errors {
+    const { shifts, residual } = this;
+    const errors = { primal: 0, dual: 0, rounding: 0 };
+    for (let k = 0; k < solution.length; k++) {
+      const bias = shifts[k] * solution[k];
+      if (k < this.program.size) errors.primal += bias ** 2;
+      else errors.dual += bias ** 2;
+      errors.rounding += (residual[k] - bias) ** 2;
+    }
+    return errors;
+  }
+
+  /** After a slow refinement, moves the regularization towards where it does no more harm than rounding. */
+  private adapt({ primal, dual, rounding }: Errors, isSolvable: boolean): void {
+    const isUnstable = rounding > 100 * (primal + dual);
+    const adapted = (shift: number, error: number): number => {
+      const factor = isUnstable ? 10 : isSolvable && error > 100 * rounding && 2 * error > primal + dual ? 0.03 : 1;
+      return clamp(factor * shift, LEAST_REGULARIZATION, MOST_REGULARIZATION);
+    };
+    this.primalShift = adapted(this.primalShift, primal);
+    this.dualShift = adapted(this.dualShift, dual);
+    this.hasAdapted = true;
   }
 
   private precondition(rhs: Float64Array, out: Float64Array): Float64Array {
