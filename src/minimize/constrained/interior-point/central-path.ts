@@ -1,6 +1,6 @@
 import { clamp } from '../../../core/numbers.ts';
 import { outcomeOf, type Subtask, type Task } from '../../../core/protocol.ts';
-import { allFinite } from '../../../linalg/vector.ts';
+import { allFinite, maxNorm } from '../../../linalg/vector.ts';
 import { FilterSearch } from './filter-search.ts';
 import { Step, type PrimalDual } from './primal-dual.ts';
 
@@ -8,6 +8,7 @@ import { Step, type PrimalDual } from './primal-dual.ts';
 const CENTERED = 10;
 /** A step this many times the variables' sizes comes from a Hessian that is singular. */
 const WILD_STEP = 1e6;
+const INFLATION = 100;
 const LEAST_BARRIER = 1e-60;
 /** The steps in a row that may change nothing, while the barrier falls, before the path counts as blocked. */
 const MOST_IDLE_STEPS = 8;
@@ -26,6 +27,8 @@ export interface Goal<Ending> {
 export class CentralPath {
   readonly state: PrimalDual;
   readonly filter: FilterSearch;
+  /** The size of the multipliers when they were last compared with an estimate. */
+  private soundSize = 1;
   private readonly step: Step;
   private readonly residuals: Float64Array;
 
@@ -48,6 +51,7 @@ export class CentralPath {
     for (let idleSteps = 0; idleSteps < MOST_IDLE_STEPS;) {
       const reached = goal.isReached();
       if (reached) return reached;
+      this.restrainMultipliers();
       yield this.updateCurvature();
       if (!state.factor()) return 'blocked';
       const ending = goal.examine && (yield* goal.examine());
@@ -68,6 +72,15 @@ export class CentralPath {
     const { barrier } = state;
     state.barrier = Math.max(clamp(Math.max(barrier ** 1.5, wanted), barrier / 1000, barrier / 5), LEAST_BARRIER);
     this.filter.reset();
+  }
+
+  /** A shift inflates the multipliers, and they the Hessian and so the next shift. A fresh estimate breaks that circle. */
+  private restrainMultipliers(): void {
+    const { state } = this;
+    const size = maxNorm(state.multipliers);
+    if (state.shift === 0 || size <= INFLATION * Math.max(this.soundSize, maxNorm(state.point.gradient))) return;
+    state.estimateMultipliers(size / 10);
+    this.soundSize = maxNorm(state.multipliers);
   }
 
   /** Lowers the barrier if its problem has been solved, and finds Newton's step. Says whether there is one. */

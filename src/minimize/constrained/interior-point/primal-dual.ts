@@ -2,7 +2,7 @@
 // large-scale nonlinear programming" (2006), whose equations the comments number.
 //   barrier μ   multipliers y   lowerDuals, upperDuals z   shift δw   weights Σ   merit φ   infeasibility θ
 import { clamp, EPSILON } from '../../../core/numbers.ts';
-import { addScaled, dot, maxNorm } from '../../../linalg/vector.ts';
+import { addScaled, dot, maxNorm, scale } from '../../../linalg/vector.ts';
 import { Assembly } from './assembly.ts';
 import { KktSystem } from './kkt-system.ts';
 import { Point, type Curvature, type Program } from './program.ts';
@@ -85,31 +85,30 @@ export class PrimalDual {
     }
   }
 
-  /** The multipliers that leave the least dual residual (equation 36), or zeros if those are huge. */
-  estimateMultipliers(): void {
+  /** The multipliers that leave the least dual residual (equation 36), if none is over `limit`. Says whether it took them. */
+  estimateMultipliers(limit = LARGEST_ESTIMATE): boolean {
     const { point, system, weights, rhs, solution, multipliers, lowerDuals, upperDuals } = this;
     const { size, rows } = this.program;
-    multipliers.fill(0);
-    if (rows === 0) return;
+    if (rows === 0) return false;
     for (let k = 0; k < size + rows; k++) {
       weights[k] = this.isFixed(k) ? Infinity : 1;
       rhs[k] = lowerDuals[k] - upperDuals[k] - (k < size ? point.gradient[k] : 0);
     }
     system.level = 1;
-    if (!system.factor(point, this.curvature, 0, weights)) return;
+    if (!system.factor(point, this.curvature, 0, weights)) return false;
     system.solve(rhs, solution);
-    for (let i = 0; i < rows; i++) multipliers[i] = -solution[size + i];
-    if (!(maxNorm(multipliers) <= LARGEST_ESTIMATE)) multipliers.fill(0);
+    if (!(maxNorm(solution.subarray(size)) <= limit)) return false;
+    scale(-1, solution.subarray(size), multipliers);
+    return true;
   }
 
   /** Algorithm IC: factors with the least shift that gives the right inertia, or with some shift if `isSingular`. */
   factor(isSingular = false): boolean {
     const { point, curvature, system, lastShift } = this;
-    const level = Math.max(maxNorm(point.gradient), maxNorm(curvature.matrix.values), this.barrier);
-    system.level = Math.min(level, 1);
+    system.level = Math.max(maxNorm(point.gradient), maxNorm(curvature.matrix.values), this.barrier);
     if (!isSingular && this.factorWith(0)) return true;
     const growth = lastShift === 0 ? 100 : 8;
-    for (let shift = lastShift / 3 || 1e-4 * system.level; shift < 1e40; shift *= growth) {
+    for (let shift = lastShift / 3 || 1e-4 * Math.min(system.level, 1); shift < 1e40; shift *= growth) {
       if (!this.factorWith(shift)) continue;
       this.lastShift = Math.max(shift, 1e-100);
       return true;

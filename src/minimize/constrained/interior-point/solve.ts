@@ -150,7 +150,7 @@ function* followToEnd(
     optimum.hasBeenFeasible ||= isDoubtful;
     if (isFeasible) filter.reset();
     state.setDuals((distance) => Math.min(state.barrier / distance, 1e3));
-    state.estimateMultipliers();
+    if (!state.estimateMultipliers()) state.multipliers.fill(0);
   }
 }
 
