@@ -1,6 +1,6 @@
 import { clamp } from '../../../core/numbers.ts';
 import { outcomeOf, type Subtask, type Task } from '../../../core/protocol.ts';
-import { allFinite, maxNorm } from '../../../linalg/vector.ts';
+import { allFinite, maxNorm, norm } from '../../../linalg/vector.ts';
 import { FilterSearch } from './filter-search.ts';
 import { Step, type PrimalDual } from './primal-dual.ts';
 
@@ -15,6 +15,8 @@ const MOST_IDLE_STEPS = 8;
 
 /** What the path is followed for. */
 export interface Goal<Ending> {
+  /** Whether steps that overshoot are to be damped. Damping cannot shorten the part of a step that constraints demand. */
+  readonly damps: boolean;
   /** Looks at each iterate, before any work is spent on it. */
   isReached(): Ending | undefined;
   /** Looks at it again once its system has been factored. `moved` says that it has found a better point. */
@@ -58,7 +60,11 @@ export class CentralPath {
       if (ending && ending !== 'moved') return ending;
       if (!ending) {
         if (!this.plan(goal.gapWanted(), idleSteps > 1)) return 'blocked';
+        const curvature = goal.damps ? state.curvatureAlong(this.step.primal) / norm(this.step.primal) ** 2 : 0;
         if (!(yield filter.search(this.step))) return 'blocked';
+        // Levenberg's remedy for a Hessian that is nearly singular, where halving keeps the poor direction.
+        if (filter.cut < 0.2 && curvature > 0) state.damping = state.shift + curvature / filter.cut / 2;
+        else if (filter.cut === 1) state.damping = state.damping > curvature / 10 ? state.damping / 5 : 0;
         idleSteps = filter.wasIdle ? idleSteps + 1 : 0;
       }
       yield state.program.report(state.point);

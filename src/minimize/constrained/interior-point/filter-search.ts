@@ -26,6 +26,8 @@ interface Pair {
 export class FilterSearch {
   /** Whether the last step changed nothing by more than rounding. */
   wasIdle = false;
+  /** The share of the last step that was left after backtracking. */
+  cut = 1;
   private readonly state: PrimalDual;
   private entries: Pair[] = [];
   /** θmin and θmax. */
@@ -44,7 +46,7 @@ export class FilterSearch {
     const first = Math.max(1, state.point.infeasibility());
     this.state = state;
     this.slight = 1e-4 * first;
-    this.ceiling = 1e4 * first;
+    this.ceiling = Math.max(1e4, 10 * first);
     this.corrected = new Step(state.program);
     this.residuals = new Float64Array(state.program.rows);
   }
@@ -75,6 +77,7 @@ export class FilterSearch {
     const shortest = Math.min(this.shortest(), longest);
     for (let length = longest; length >= shortest && length > 0; length /= 2) {
       const trial = state.aim(length, step.primal);
+      this.cut = length / longest;
       if (!(yield state.program.evaluate(trial))) continue;
       if (yield this.tryTrial(length, length, step)) return length;
       const mayCorrect = length === longest && trial.infeasibility() >= this.here.infeasibility;

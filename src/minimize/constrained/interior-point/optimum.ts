@@ -36,6 +36,7 @@ export class Optimum implements Goal<Ending> {
   hasBeenFeasible = false;
   /** Newton's step to a barrier of zero, from the last point that was examined closely. */
   readonly step: Step;
+  readonly damps: boolean;
   private readonly state: PrimalDual;
   private readonly program: ScaledProgram;
   private readonly tolerances: Tolerances;
@@ -54,6 +55,7 @@ export class Optimum implements Goal<Ending> {
     this.program = program;
     this.tolerances = tolerances;
     this.isFinal = isFinal;
+    this.damps = program.rows === 0;
     this.step = new Step(program);
     this.tracker = new VariableScaleTracker(program.objective.space);
     this.firstValue = state.point.value;

@@ -39,6 +39,8 @@ export class PrimalDual {
   curvature: Curvature;
   /** What the last factorization had to add to the Hessian. */
   shift = 0;
+  /** The least shift, by which steps that overshoot are damped. */
+  damping = 0;
   /** Σ + δw, and Infinity for a fixed slack. */
   readonly weights: Float64Array;
   private lastShift = 0;
@@ -106,9 +108,10 @@ export class PrimalDual {
   factor(isSingular = false): boolean {
     const { point, curvature, system, lastShift } = this;
     system.level = Math.max(maxNorm(point.gradient), maxNorm(curvature.matrix.values), this.barrier);
-    if (!isSingular && this.factorWith(0)) return true;
+    if (!isSingular && this.factorWith(this.damping)) return true;
+    const first = lastShift / 3 || 1e-4 * Math.min(system.level, 1);
     const growth = lastShift === 0 ? 100 : 8;
-    for (let shift = lastShift / 3 || 1e-4 * Math.min(system.level, 1); shift < 1e40; shift *= growth) {
+    for (let shift = Math.max(first, 2 * this.damping); shift < 1e40; shift *= growth) {
       if (!this.factorWith(shift)) continue;
       this.lastShift = Math.max(shift, 1e-100);
       return true;

@@ -111,6 +111,7 @@ export class Restoration {
   *restore(outer: PrimalDual, isEnough: (point: Point) => boolean): Task<Restored> {
     const { program, state } = this;
     const goal: Goal<Restored> = {
+      damps: true,
       isReached: () => {
         if (isEnough(program.inner)) return 'restored';
         const { dual, primal, gap } = state.errors(0);
@@ -146,6 +147,7 @@ export class Restoration {
     }
     point.x.set(residuals, size);
     const largest = maxNorm(residuals);
+    state.damping = 0;
     program.weight = PENALTY / largest;
     state.barrier = Math.max(Math.min(outer.barrier, 100 * largest), largest);
     for (let i = 0; i < rows; i++) state.multipliers[i] = -program.weight * residuals[i];
