@@ -228,13 +228,6 @@ export const laws: Terms = {
     order: 'exponent',
     guesses: () => grid({ exponent: eitherSign([0.25, 0.5, 1, 2, 3, 6]) }),
   },
-  logarithm: {
-    description: 'Straight line in log x',
-    text: 'factor*log(x)',
-    parameters: ['factor'],
-    linear: ['factor'],
-    level: 'offset',
-  },
   arrhenius: {
     description: 'Arrhenius’s law, for x in kelvin and energy in J/mol',
     text: `prefactor*exp(-energy/(${GAS_CONSTANT}*x))`,

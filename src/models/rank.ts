@@ -57,7 +57,7 @@ export function rankModels(x: Column, y: Column, { models = candidates(), ...opt
     const count = model.parameters.length + (options.absoluteSigma ? 0 : 1);
     if (rows <= count + 1) continue;
     const fit = curveFit(model, x, y, { ...options, method: 'lm', maxIterations: 200 });
-    if (!fit.success || fit.rank < model.parameters.length) continue;
+    if (!fit.success || fit.rank < model.parameters.length || !showsPeaks(fit, x)) continue;
     const squares = Math.max(fit.chiSquare, ROUNDING ** 2 * zero.chiSquare, Number.MIN_VALUE);
     const misfit = options.absoluteSigma ? squares : rows * (Math.log(squares) - Math.log(zero.chiSquare || 1));
     const base = zero.chiSquare > 0 ? zero.aic - (options.absoluteSigma ? zero.chiSquare : 0) : 0;
@@ -76,6 +76,16 @@ export function rankModels(x: Column, y: Column, { models = candidates(), ...opt
   for (const entry of ranked) entry.weight = Math.exp(-entry.delta / 2) / total;
   const rivals = ranked.filter(({ delta }, place) => place > 0 && delta < CLOSE).map(({ name }) => name);
   return { ranked, rivals, message: verdict(ranked, rivals, rows) };
+}
+
+/** One flank of a peak can mimic any curve that levels off, so a peak counts only if the data hold its summit. */
+function showsPeaks({ params, derived = {} }: CurveFitResult<Values>, x: Column): boolean {
+  const places = Array.from(x, (value) => value ?? NaN);
+  return Object.entries(derived).every(([name, { value: width }]) => {
+    if (!name.startsWith('fwhm')) return true;
+    const center = params[name.replace('fwhm', 'center')];
+    return places.some((place) => place < center - width / 4) && places.some((place) => place > center + width / 4);
+  });
 }
 
 function verdict(ranked: readonly RankedModel[], rivals: readonly string[], rows: number): string {

@@ -44,7 +44,6 @@ export const cases = [
   ['sine', even, { amplitude: 2, period: 1.3, phase: -2.5, offset: 4 }, (x) => 4 + 2 * sin((2 * PI * x) / 1.3 - 2.5)],
   ['damped-sine', even, { amplitude: 2, period: 2.2, phase: 1, tau: 4, offset: 1 }],
   ['power-law', positive, { amplitude: 3, exponent: -0.75 }, (x) => 3 * x ** -0.75],
-  ['logarithm', positive, { factor: 2, offset: 1 }, (x) => 1 + 2 * log(x)],
   ['arrhenius', spaced(280, 360, 17), { prefactor: 1e9, energy: 6e4 }, (x) => 1e9 * exp(-6e4 / 8.314462618 / x)],
   ['constant', even, { offset: 3 }, () => 3],
   ['line', even, { intercept: 3, slope: -2 }, (x) => 3 - 2 * x],

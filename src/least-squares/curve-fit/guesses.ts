@@ -1,6 +1,7 @@
 import { clamp } from '../../core/numbers.ts';
 import type { Random } from '../../core/random.ts';
 import type { CurveData } from './data.ts';
+import { FREQUENCY_FORMS, strongestWaves, type Wave } from './periodogram.ts';
 
 /** Where one predictor lies, and where the response does something along it. */
 interface Axis {
@@ -9,6 +10,8 @@ interface Axis {
   size: number;
   /** Its values where the response is highest, lowest and halfway. */
   landmarks: number[];
+  /** The peaks of the response's periodogram along it. */
+  waves: Wave[];
 }
 
 /**
@@ -20,17 +23,18 @@ export class Guesses {
   private readonly axes: Axis[];
   private readonly responseSize: number;
 
-  /** `data` is a sample of modest size. */
-  constructor({ table, y }: CurveData, random: Random) {
+  /** `data` is a sample of modest size, and `steps` are the sampling steps of the whole table's columns. */
+  constructor({ table, y }: CurveData, steps: readonly number[], random: Random) {
     const [lowest, highest] = [Math.min(...y), Math.max(...y)];
     const distances = y.map((value) => Math.abs(value - (lowest + highest) / 2));
     const rows = [y.indexOf(highest), y.indexOf(lowest), distances.indexOf(Math.min(...distances))];
     this.random = random;
     this.responseSize = Math.max(-lowest, highest) || 1;
-    this.axes = (table.columns.length > 0 ? table.columns : [y]).map((values) => {
+    this.axes = (table.columns.length > 0 ? table.columns : [y]).map((values, j) => {
       const [low, high] = [Math.min(...values), Math.max(...values)];
       const size = Math.max(-low, high) || 1;
-      return { values, span: high - low || size, size, landmarks: rows.map((row) => values[row]) };
+      const waves = strongestWaves(values, y, steps[j], 4);
+      return { values, span: high - low || size, size, landmarks: rows.map((row) => values[row]), waves };
     });
   }
 
@@ -47,7 +51,11 @@ export class Guesses {
 
   private drawFreely(): number {
     const { random } = this;
-    const { values, span, size, landmarks } = this.axes[random.integer(this.axes.length)];
+    const { values, span, size, landmarks, waves } = this.axes[random.integer(this.axes.length)];
+    if (waves.length > 0 && random.uniform() < 0.15) {
+      const [factor, power] = FREQUENCY_FORMS[random.integer(FREQUENCY_FORMS.length)];
+      return factor * waves[Math.floor(waves.length * random.uniform() ** 3)].frequency ** power;
+    }
     const role = random.uniform();
     if (role < 0.15) return landmarks[random.integer(landmarks.length)];
     if (role < 0.25) return values[random.integer(values.length)];

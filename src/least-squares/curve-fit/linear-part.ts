@@ -6,23 +6,30 @@ import type { VectorFunction } from '../../core/vector-function.ts';
 import { foldColumns } from '../../kernels/fold.ts';
 import { maxNorm, norm, subtract } from '../../linalg/vector.ts';
 import type { SquaresPoint } from '../model.ts';
-import { weightedValues, type CurveProblem } from './problem.ts';
+import { open, weightedValues, type CurveProblem } from './problem.ts';
 
 const LINEARITY_TESTS = 12;
 
 export class LinearPart {
   /** The free parameters in which the model is linear, all at once. */
-  readonly linear: number[] = [];
-  private readonly problem: CurveProblem;
+  readonly linear: number[];
+  readonly problem: CurveProblem;
+  /** Norms that differ by less than this are equal. */
+  readonly rounding: number;
   private readonly values: VectorFunction;
   private readonly response: Float64Array;
 
-  constructor(problem: CurveProblem) {
+  /** The effect of each linear parameter at the last point that was completed, one column after another. */
+  private columns = new Float64Array(0);
+
+  constructor(problem: CurveProblem, linear: number[] = []) {
     const { y, weights } = problem.data;
     this.problem = problem;
     this.values = weightedValues(problem, false);
     this.values.outputs = y.length;
     this.response = weights.apply(y.slice());
+    this.linear = linear;
+    this.rounding = 1e-10 * norm(this.response);
   }
 
   /** Finds the linear ones among `candidates`: the model at the middle of a segment is then the mean at its ends. */
@@ -66,7 +73,7 @@ export class LinearPart {
     );
 
     const residuals = samples.subarray(count * rows);
-    const columns = samples.subarray(0, count * rows);
+    const columns = (this.columns = samples.subarray(0, count * rows));
     for (let i = 0; i < columns.length; i++) columns[i] -= residuals[i % rows];
     const limits = linear.map((j, k) => [lower[j], upper[j]].map((bound) => (bound - x[j]) / moves[k]));
     const { factors, misfit } = combine(
@@ -76,6 +83,73 @@ export class LinearPart {
     );
     linear.forEach((j, k) => (x[j] = clamp(x[j] + factors[k] * moves[k], lower[j], upper[j])));
     return { x, norm: misfit };
+  }
+
+  /** The weighted response less the weighted model. */
+  *residuals(x: Float64Array): Task<Float64Array> {
+    const values = new Float64Array(this.response.length);
+    yield this.values.batch(1, () => x, values);
+    return subtract(this.response, values, values);
+  }
+
+  /** The completion of `x`, if it is within bounds and has this norm. */
+  *alike(x: Float64Array, wanted: number): Task<Float64Array | undefined> {
+    const point = yield* this.complete(this.problem.space.project(x));
+    return Math.abs(point.norm - wanted) <= 1e-9 * wanted + this.rounding ? x : undefined;
+  }
+
+  /**
+   * Variable projection with Kaufman's Jacobian: Levenberg-Marquardt steps that damp only the nonlinear parameters,
+   * after each of which the linear ones are solved for afresh.
+   */
+  *descend(start: Float64Array, trials: number): Task<SquaresPoint> {
+    const { space } = this.problem;
+    const { size } = space;
+    const triangle = new Float64Array((size + 1) ** 2);
+    const lengths = new Float64Array(size);
+    let point = yield* this.complete(start);
+    for (let damping = 1e-3, isNew = true; trials-- > 0 && point.norm < Infinity && damping < 1e4; ) {
+      const { x } = point;
+      if (isNew) {
+        const { model, norm } = yield* open(this.problem, x);
+        if (norm === Infinity) break;
+        yield model.linearize(x, triangle, true);
+      }
+      // The step minimizes |R·step + r|² + damping·|D·step|².
+      const system = new Float64Array(2 * size * (size + 1));
+      const column = (j: number): Float64Array => system.subarray(2 * size * j, 2 * size * (j + 1));
+      for (let j = 0; j <= size; j++) {
+        for (let i = 0; i < size; i++) system[2 * size * j + i] = triangle[i * (size + 1) + j];
+        if (j === size || this.linear.includes(j)) continue;
+        lengths[j] = Math.max(lengths[j] / 2, norm(column(j)));
+        column(j)[size + j] = Math.sqrt(damping) * lengths[j];
+      }
+      const limits = Array.from(x, (value, j) => [value - space.upper[j], value - space.lower[j]]);
+      const { factors } = combine(system, column(size), limits);
+      const next = yield* this.complete(space.project(subtract(x, factors, factors)));
+      const isSettled = Math.abs(next.norm - point.norm) < 1e-7 * point.norm + this.rounding;
+      isNew = next.norm < point.norm;
+      if (isNew) point = next;
+      if (isSettled) break;
+      damping = isNew ? Math.max(damping / 10, 1e-13) : damping * 10;
+    }
+    return point;
+  }
+
+  /** The nonlinear parameters, grouped by the linear ones whose columns they shape: each group is a term of a sum. */
+  *terms(x: Float64Array, nonlinear: readonly number[]): Task<number[][]> {
+    const rows = this.response.length;
+    const terms = new Map<string, number[]>();
+    yield* this.complete(x.slice());
+    const before = this.columns;
+    for (const j of nonlinear) {
+      yield* this.complete(x.with(j, x[j] * 0.999));
+      const changes = subtract(this.columns, before, this.columns);
+      const part = (columns: Float64Array, k: number): number => norm(columns.subarray(k * rows, (k + 1) * rows));
+      const key = String(this.linear.map((_, k) => part(changes, k) > 1e-10 * part(before, k)));
+      terms.set(key, [...(terms.get(key) ?? []), j]);
+    }
+    return [...terms.values()];
   }
 }
 

@@ -5,6 +5,14 @@ const OVERSAMPLING = 5;
 /** The most products of a row and a frequency. */
 const MOST_WORK = 1e7;
 
+/** How a parameter may stand for an angular frequency ω, as factor·ω^power: itself, cycles, a period, or 1/ω. */
+export const FREQUENCY_FORMS = [
+  [1, 1],
+  [0.5 / Math.PI, 1],
+  [2 * Math.PI, -1],
+  [1, -1],
+];
+
 /** sin(frequency·x + phase), with the frequency in radians. */
 export interface Wave {
   frequency: number;
