@@ -47,7 +47,8 @@ export function fitReport(fit: Reported): string {
     ...strong.map(({ value, pair }, k) => [k === 0 ? 'Correlated' : '', `${pair}: ${nearOne(value, 4)}`]),
   ];
   return [
-    verdict(fit),
+    (fit.success && errors.includes(Infinity) && fit.warnings[0] ? `NOT DETERMINED: ${fit.warnings[0]}\n` : '') +
+      verdict(fit),
     rows
       .map(({ name, text, remark }) => `  ${name.padEnd(nameWidth)} = ${text.padEnd(textWidth)}  ${remark}`.trimEnd())
       .join('\n'),

@@ -82,7 +82,8 @@ export class Fitting {
     if (!isSolved && model instanceof FormulaModel)
       triangle = model.fold(x, new Float64Array((space.size + 1) ** 2), true);
     const rankTolerance = RANK_TOLERANCE[model?.derivatives ?? 'exact'];
-    return { x, residuals, triangle: triangle && allFinite(triangle) ? triangle : undefined, rankTolerance };
+    const search = this.search && { rival: this.search.rival };
+    return { x, residuals, search, triangle: triangle && allFinite(triangle) ? triangle : undefined, rankTolerance };
   }
 
   private findStart(unknown: readonly number[]): Task<Float64Array> {

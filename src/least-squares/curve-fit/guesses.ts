@@ -20,11 +20,14 @@ interface Axis {
  */
 export class Guesses {
   private readonly random: Random;
+  /** The share of draws that are taken from the periodogram, and of the rest, from the landmarks. */
+  private readonly trust: number;
   private readonly axes: Axis[];
   private readonly responseSize: number;
 
   /** `data` is a sample of modest size, and `steps` are the sampling steps of the whole table's columns. */
-  constructor({ table, y }: CurveData, steps: readonly number[], random: Random) {
+  constructor({ table, y }: CurveData, steps: readonly number[], random: Random, trust: number) {
+    this.trust = trust;
     const [lowest, highest] = [Math.min(...y), Math.max(...y)];
     const distances = y.map((value) => Math.abs(value - (lowest + highest) / 2));
     const rows = [y.indexOf(highest), y.indexOf(lowest), distances.indexOf(Math.min(...distances))];
@@ -52,12 +55,12 @@ export class Guesses {
   private drawFreely(): number {
     const { random } = this;
     const { values, span, size, landmarks, waves } = this.axes[random.integer(this.axes.length)];
-    if (waves.length > 0 && random.uniform() < 0.15) {
+    if (waves.length > 0 && random.uniform() < this.trust) {
       const [factor, power] = FREQUENCY_FORMS[random.integer(FREQUENCY_FORMS.length)];
       return factor * waves[Math.floor(waves.length * random.uniform() ** 3)].frequency ** power;
     }
-    const role = random.uniform();
-    if (role < 0.15) return landmarks[random.integer(landmarks.length)];
+    if (random.uniform() < this.trust) return landmarks[random.integer(landmarks.length)];
+    const role = 0.1 + 0.9 * random.uniform();
     if (role < 0.25) return values[random.integer(values.length)];
     const sign = random.uniform() < 0.75 ? 1 : -1;
     const decades = (from: number, to: number): number => sign * 10 ** (from + (to - from) * random.uniform());

@@ -74,7 +74,7 @@ export class LinearPart {
 
     const residuals = samples.subarray(count * rows);
     const columns = (this.columns = samples.subarray(0, count * rows));
-    for (let i = 0; i < columns.length; i++) columns[i] -= residuals[i % rows];
+    for (let k = 0, at = 0; k < count; k++) for (let i = 0; i < rows; i++) columns[at++] -= residuals[i];
     const limits = linear.map((j, k) => [lower[j], upper[j]].map((bound) => (bound - x[j]) / moves[k]));
     const { factors, misfit } = combine(
       columns,
@@ -94,7 +94,9 @@ export class LinearPart {
 
   /** The completion of `x`, if it is within bounds and has this norm. */
   *alike(x: Float64Array, wanted: number): Task<Float64Array | undefined> {
-    const point = yield* this.complete(this.problem.space.project(x));
+    const { lower, upper } = this.problem.space;
+    if (!x.every((value, j) => value >= lower[j] && value <= upper[j])) return undefined;
+    const point = yield* this.complete(x);
     return Math.abs(point.norm - wanted) <= 1e-9 * wanted + this.rounding ? x : undefined;
   }
 
@@ -108,7 +110,7 @@ export class LinearPart {
     const triangle = new Float64Array((size + 1) ** 2);
     const lengths = new Float64Array(size);
     let point = yield* this.complete(start);
-    for (let damping = 1e-3, isNew = true; trials-- > 0 && point.norm < Infinity && damping < 1e4; ) {
+    for (let damping = 1e-3, isNew = true; trials-- > 0 && point.norm < Infinity && damping < 1e4;) {
       const { x } = point;
       if (isNew) {
         const { model, norm } = yield* open(this.problem, x);
@@ -167,7 +169,7 @@ export function combine(
 
   // Back substitution. Whatever a limit or a dependent column leaves unsolved stays in the remainder.
   const factors = new Float64Array(count);
-  const remainder = Float64Array.from({ length: width }, (_, i) => triangle[i * width + count]);
+  const remainder = new Float64Array(width).map((_, i) => triangle[i * width + count]);
   for (let k = count - 1; k >= 0; k--) {
     const diagonal = triangle[k * width + k];
     const isIndependent = Math.abs(diagonal) > 1e-7 * norm(columns.subarray(k * rows, (k + 1) * rows));

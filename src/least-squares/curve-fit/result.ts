@@ -14,10 +14,10 @@ import type { CurveProblem } from './problem.ts';
 import { normalMisfit, poissonBaselines, sumsOfSquares } from './quality.ts';
 import { readTable, type Table } from './table.ts';
 import type { CurveFitResult } from './types.ts';
-import { warnings } from './warnings.ts';
+import { warnings, type Findings } from './warnings.ts';
 
 /** Where a fit ended. */
-export interface Ending {
+export interface Ending extends Findings {
   x: Float64Array;
   /** y minus the model. */
   residuals: Float64Array;
@@ -97,7 +97,9 @@ export function buildResult(problem: CurveProblem, stop: Stop, ending: Ending, a
   if (counts) result.deviance = chiSquare;
   if (grouping) result.groups = [...grouping.labels];
   if (problem.lossFor) result.lossScale = loss?.scale ?? 0;
-  result.warnings = warnings(errors ? { ...problem, data: linear } : problem, x, inverse, variance);
+  result.warnings = warnings(errors ? { ...problem, data: linear } : problem, x, inverse, variance, ending);
+  if (result.success && inverse && inverse.idle.length + inverse.confounded.length > 0)
+    result.message = `${result.warnings[0]} ${result.message}`;
   for (const { label, lower, upper } of active ?? [])
     if (lower !== upper) result.warnings.push(`${label} is active, and the standard errors take it as an equality.`);
 

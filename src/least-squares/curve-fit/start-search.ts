@@ -17,13 +17,14 @@ import { ownStart } from './read-model.ts';
 const SAMPLE_ROWS = 300;
 const JUDGING_ROWS = 3000;
 const FINALISTS = 3;
-/** Guesses are refined in this many independent lines, each of which ends in a short fit. */
-const LINES = 10;
-/** Each term of the best fit is drawn afresh, until this many sweeps in a row have gained nothing. */
-const IDLE_SWEEPS = 2;
-const MOST_SWEEPS = 8;
-const DRAWS_PER_PARAMETER = 50;
-const MOST_DRAWS = 400;
+/** Guesses are refined in independent lines, each of which ends in a short fit, until several agree on the best. */
+const LEAST_LINES = 12;
+const MOST_LINES = 24;
+const ENOUGH_HITS = 5;
+/** Each term of the best fit is then drawn afresh, in at most this many sweeps. */
+const MOST_SWEEPS = 12;
+const DRAWS_PER_PARAMETER = 30;
+const MOST_DRAWS = 120;
 const SHORT_FIT = { maxIterations: 60, quiet: true };
 /** A minimum fits as well as the best if χ² is higher by less than this many variances: the 95% point of χ²₁. */
 const AS_WELL = 3.84;
@@ -60,22 +61,30 @@ export class StartSearch {
     const [data, judged] = [SAMPLE_ROWS, JUDGING_ROWS].map((rows) => sample(whole.data, rows, random));
     const part = new LinearPart({ ...whole, data });
     const steps = judged.table.columns.map(samplingStep);
-    const guesses = new Guesses(data, steps, random);
+    const guesses = new Guesses(data, steps, random, 0.12);
     yield* part.detect(unknown, () => this.redraw(guesses, start, unknown));
     const nonlinear = unknown.filter((j) => !part.linear.includes(j));
-    for (let line = 0; line < (nonlinear.length > 0 ? LINES : 1); line++)
+    for (let line = 0; line < (nonlinear.length > 0 ? MOST_LINES : 1); line++) {
+      const hits = this.minima.filter(({ norm }) => norm < 1.0001 * best.value + part.rounding).length;
+      if (line >= LEAST_LINES && hits >= ENOUGH_HITS) break;
       yield* this.explore(part, guesses, start, nonlinear);
+    }
     if (best.value === Infinity || nonlinear.length === 0) return best.x;
 
     // What the best fit leaves shows where a missing peak is, or a wave that a trend had hidden.
-    for (let sweep = 0, idle = 0; sweep < MOST_SWEEPS && idle < IDLE_SWEEPS && best.value > part.rounding; sweep++) {
+    for (let sweep = 0, idle = 0; sweep < MOST_SWEEPS && best.value > part.rounding; sweep++) {
       const before = best.value;
-      const left = yield* part.residuals(best.x);
-      const hints = new Guesses({ ...data, y: left }, steps, random);
-      for (const term of yield* part.terms(best.x, nonlinear)) yield* this.explore(part, hints, best.x.slice(), term);
+      const hints = new Guesses({ ...data, y: yield* part.residuals(best.x) }, steps, random, 0.3);
+      const terms = yield* part.terms(best.x, nonlinear);
+      for (const term of terms) {
+        // Two terms that make up for each other's faults must move together.
+        const other = idle > 0 ? terms[random.integer(terms.length)] : [];
+        yield* this.explore(part, hints, best.x.slice(), [...new Set([...term, ...other])]);
+      }
       idle = best.value < 0.999 * before ? 0 : idle + 1;
+      if (idle > Math.max(terms.length, 2)) break;
     }
-    return yield* this.judge(new LinearPart({ ...whole, data: judged }, part.linear), nonlinear);
+    return yield* this.judge({ ...whole, data: judged }, (x) => plainest(part, nonlinear, steps, x), part.rounding);
   }
 
   /** Draws all of `changing` at first, and then one at a time, keeping whatever fits better. Then descends. */
@@ -95,24 +104,32 @@ export class StartSearch {
   }
 
   /** Refits the lowest minima on more rows, takes the best in its plainest form, and notes a rival. */
-  private *judge(part: LinearPart, nonlinear: readonly number[]): Task<Float64Array> {
+  private *judge(
+    problem: CurveProblem,
+    simplify: (x: Float64Array) => Task<Float64Array>,
+    rounding: number,
+  ): Task<Float64Array> {
     const byNorm = (a: Minimum, b: Minimum): number => a.norm - b.norm;
     const finalists: Minimum[] = [];
     const distinct = this.minima
       .sort(byNorm)
-      .filter((minimum, i, all) => i === 0 || minimum.norm > (1 + 1e-6) * all[i - 1].norm + part.rounding);
-    for (const { x } of distinct.slice(0, FINALISTS)) finalists.push(yield* shortFit(part.problem, x));
+      .filter((minimum, i, all) => i === 0 || minimum.norm > (1 + 1e-6) * all[i - 1].norm + rounding);
+    for (const { x } of distinct.slice(0, FINALISTS)) finalists.push(yield* shortFit(problem, x));
     const [first, ...others] = finalists.sort(byNorm);
     if (first.norm === Infinity) return this.best.x;
-    const x = yield* plainest(part, nonlinear, first);
+    // Twice, as a refit moves a phase by many turns where x is far from zero.
+    let { x } = first;
+    for (let pass = 0; pass < 2; pass++) {
+      const plain = yield* shortFit(problem, yield* simplify(x));
+      if (plain.norm < (1 + 1e-6) * first.norm + rounding) x = plain.x;
+    }
     const dof = this.whole.data.y.length - x.length;
     const rival = others.find(({ norm, isSharp }) => {
       const excess = ((norm / first.norm) ** 2 - 1) * dof;
-      return isSharp && norm > first.norm + part.rounding && excess > 1e-3 && excess < AS_WELL;
+      return isSharp && norm > first.norm + rounding && excess > 1e-3 && excess < AS_WELL;
     });
-    if (rival) this.rival = yield* plainest(part, nonlinear, rival);
-    // The linear parameters of a robust fit are not those of least squares.
-    return copy(this.whole.loss ? (yield* shortFit(part.problem, x)).x : x, this.best.x);
+    if (rival) this.rival = yield* simplify(rival.x);
+    return copy(x, this.best.x);
   }
 
   private redraw(guesses: Guesses, x: Float64Array, changing: readonly number[]): Float64Array {
