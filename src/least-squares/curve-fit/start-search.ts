@@ -43,6 +43,8 @@ export class StartSearch {
   private readonly unknown: readonly number[];
   private readonly random: Random;
   private readonly minima: Minimum[] = [];
+  /** Guesses lie above this, where the bounds allow. */
+  private floor = -Infinity;
 
   /** `unknown` are the free parameters to search for. The others start where they were told to. */
   constructor(whole: CurveProblem, unknown: readonly number[], seed: number | undefined) {
@@ -67,8 +69,11 @@ export class StartSearch {
     for (let line = 0; line < (nonlinear.length > 0 ? MOST_LINES : 1); line++) {
       const hits = this.minima.filter(({ norm }) => norm < 1.0001 * best.value + part.rounding).length;
       if (line >= LEAST_LINES && hits >= ENOUGH_HITS) break;
+      // Most parameters are positive, and a wide basin among negative values can draw every line to it.
+      this.floor = line % 2 === 0 ? 0 : -Infinity;
       yield* this.explore(part, guesses, start, nonlinear);
     }
+    this.floor = -Infinity;
     if (best.value === Infinity || nonlinear.length === 0) return best.x;
 
     // What the best fit leaves shows where a missing peak is, or a wave that a trend had hidden.
@@ -135,7 +140,8 @@ export class StartSearch {
   private redraw(guesses: Guesses, x: Float64Array, changing: readonly number[]): Float64Array {
     const { lower, upper } = this.whole.space;
     const drawn = x.slice();
-    for (const j of changing) drawn[j] = guesses.draw(lower[j], upper[j]);
+    for (const j of changing)
+      drawn[j] = guesses.draw(upper[j] > 0 ? Math.max(lower[j], this.floor) : lower[j], upper[j]);
     return drawn;
   }
 }

@@ -27,7 +27,7 @@ export function warnings(
   const column = data.table.columns.findIndex((values) => list.length > 0 && isFarFromZero(values));
   if (column >= 0)
     list.push(
-      `${data.table.names[column]} is far from zero beside its range. Subtract its first value, and fit again.`,
+      `${data.table.names[column]} is far from zero beside its range. It may help to subtract its first value.`,
     );
   if (search?.rival) {
     const values = Array.from(search.rival, (value, j) => `${name(j)} = ${brief(value)}`);
