@@ -53,7 +53,11 @@ async function solveFile(file: string, flags: LpFlags): Promise<boolean> {
   );
   const rows = result.slacks.map((_, row) => statement.label(row));
   const whole = Object.assign(result, hasIntegers ? progress : sensitivity, { rows });
-  printResult(whole, [...Object.entries(result.x), ['objective value', result.value]], flags.json);
+  printResult(
+    whole,
+    [...Object.entries(result.x as Record<string, number>), ['objective value', result.value]],
+    flags.json,
+  );
   if (!flags.json && hasIntegers && progress.gap > 1e-9 && progress.gap < Infinity) {
     print(`\nNo point is better than ${showNumber(progress.bound)}.`);
   }

@@ -140,8 +140,7 @@ export class Space {
 
 function fix(fixed: unknown, shape: Shape, lower: Float64Array, upper: Float64Array): void {
   if (!isList(fixed)) throw wrongType('fixed', 'an array of names or indices', fixed);
-  for (const key of Array.from(fixed)) {
-    const index = shape.indexOf(key, 'fixed');
+  for (const index of Array.from(fixed).flatMap((key) => shape.indicesOf(key, 'fixed'))) {
     const value = shape.start[index];
     if (value < lower[index] || value > upper[index]) {
       throw new RangeError(`${shape.label(index)} is fixed at ${value}, which is outside its bounds.`);

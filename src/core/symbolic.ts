@@ -1,6 +1,6 @@
 // Solvers know a formula only through these interfaces, so that a bundle without `formula` holds no parser.
 import type { ModelTraits } from './model-traits.ts';
-import type { Shape } from './point.ts';
+import { entryNames, type Shape } from './point.ts';
 
 /** What a solver can ask of a formula. */
 export interface Symbolic {
@@ -9,8 +9,18 @@ export interface Symbolic {
   readonly names: readonly string[];
   /** The order in which names bind by position, if one was given. */
   readonly variables: readonly string[] | undefined;
-  /** How many expressions it holds: 1 unless it was made from a list. */
+  /** How many expressions it holds: 1 unless it is a family or was made from a list. */
   readonly outputs: number;
+  /**
+   * One for each text.
+   * @internal
+   */
+  readonly parts: readonly Part[];
+  /**
+   * The name of its only variable, if that is an array.
+   * @internal
+   */
+  readonly array?: string;
   /**
    * What a named model knows beyond its formula.
    * @internal
@@ -23,15 +33,26 @@ export interface Symbolic {
   sides?(): Symbolic[] | undefined;
   /**
    * Compiles it as a function of a vector with these names, in this order.
-   * Throws a `RangeError` that names any free name that is not among them.
+   * Throws a `RangeError` that names any free name that is not among them. An array `y` is the run of names
+   * `y[0]`, `y[1]`, … With `asDifferences`, a comparison stands for its left side minus its right.
    * @internal
    */
-  bind(variables: readonly string[]): BoundFormula;
+  bind(variables: readonly string[], asDifferences?: boolean): BoundFormula;
   /**
    * Compiles it for columns of data. Throws as `bind` does.
    * @internal
    */
   bindRows(binding: RowBinding): RowFormula;
+}
+
+/** One text of a formula. */
+export interface Part {
+  readonly text: string;
+  readonly outputs: number;
+  /** Its `=`, or else the comparison that it is, outside all brackets. */
+  readonly relation: string | undefined;
+  /** Tells the values of a family's loops at one of its outputs: " at i = 3". */
+  readonly scope?: { place(output: number): string };
 }
 
 /** A formula as a function of a vector. Matrices are row-major. `weights`, one for each output, default to 1. */
@@ -115,6 +136,7 @@ export function isSymbolic(value: unknown): value is Symbolic {
 
 /** The names by which a formula binds to a point: a record's own, or else the formula's `variables`. */
 export function namesFor(source: Symbolic, shape: Shape): readonly string[] {
+  if (!shape.names && source.array) return entryNames(source.array, shape.size);
   const names = shape.names ?? source.variables ?? (source.names.length === 1 ? source.names : undefined);
   if (!names) {
     throw new TypeError(

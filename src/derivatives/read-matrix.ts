@@ -27,6 +27,6 @@ export function keepFreeColumns(
 
 function isRecordOf(reply: unknown, { shape }: Space): boolean {
   return (
-    typeof reply === 'object' && reply !== null && shape.names?.every((name) => Object.hasOwn(reply, name)) === true
+    typeof reply === 'object' && reply !== null && shape.keys?.every((name) => Object.hasOwn(reply, name)) === true
   );
 }

@@ -1,7 +1,8 @@
-import type { BoundFormula, SparseHessian, SparseJacobian } from '../core/symbolic.ts';
+import type { SparseHessian, SparseJacobian } from '../core/symbolic.ts';
+import { CompiledFormula } from './compiled.ts';
 import { dependents, gradientNodes, jacobianNodes, type SparseNodes, weightedSum } from './differentiate.ts';
 import type { Graph, Node } from './graph.ts';
-import { checkEntries, compress, mirror, spread } from './pattern.ts';
+import { checkEntries, compress, mirror } from './pattern.ts';
 import { ScalarTape } from './scalar-tape.ts';
 
 /**
@@ -12,18 +13,17 @@ const HESSIAN_BUDGET = 500_000;
 const VISITS_PER_NODE = 16;
 
 /** A formula as a function of a vector. Each tape is compiled when it is first needed. */
-export class VectorFormula implements BoundFormula {
+export class VectorFormula extends CompiledFormula {
   private readonly graph: Graph;
   private readonly inputs: readonly Node[];
   private readonly outputs: readonly Node[];
   private valueTape: ScalarTape | undefined = undefined;
   private gradientTape: ScalarTape | undefined = undefined;
-  private first: SparseJacobian | undefined = undefined;
-  private second: SparseHessian | undefined = undefined;
   private productTape: ScalarTape | undefined = undefined;
   private unitWeights: Float64Array | undefined = undefined;
 
   constructor(graph: Graph, inputs: readonly Node[], outputs: readonly Node[]) {
+    super(inputs.length);
     this.graph = graph;
     this.inputs = inputs;
     this.outputs = outputs;
@@ -42,26 +42,6 @@ export class VectorFormula implements BoundFormula {
     this.gradientTape ??= new ScalarTape(graph, inputs, [...gradientNodes(graph, outputs[0], inputs), outputs[0]]);
     this.run(this.gradientTape, x).read(out, 0, inputs.length);
     return this.gradientTape.output(inputs.length);
-  }
-
-  jacobian(x: Float64Array, out: Float64Array): void {
-    const jacobian = this.sparseJacobian();
-    jacobian.evaluate(x, out);
-    spread(jacobian, this.inputs.length, out);
-  }
-
-  hessian(x: Float64Array, out: Float64Array, weights?: Float64Array): void {
-    const hessian = this.sparseHessian();
-    hessian.evaluate(x, weights, out);
-    spread(hessian, this.inputs.length, out);
-  }
-
-  sparseJacobian(): SparseJacobian {
-    return (this.first ??= this.compileJacobian());
-  }
-
-  sparseHessian(): SparseHessian {
-    return (this.second ??= this.compileHessian());
   }
 
   hessianProduct(x: Float64Array, direction: Float64Array, out: Float64Array, weights?: Float64Array): void {
@@ -87,14 +67,14 @@ export class VectorFormula implements BoundFormula {
     return this.run(tape, x);
   }
 
-  private compileJacobian(): SparseJacobian {
+  protected compileJacobian(): SparseJacobian {
     const { graph, inputs, outputs } = this;
     const { tape, ...matrix } = this.compileMatrix(jacobianNodes(graph, outputs, inputs), outputs.length, []);
     return { ...matrix, evaluate: (x, values) => this.run(tape, x).read(values, 0, matrix.indices.length) };
   }
 
   /** Only the lower triangle is computed, so that the Hessian is symmetric to the last bit. */
-  private compileHessian(): SparseHessian {
+  protected compileHessian(): SparseHessian {
     const { graph, inputs } = this;
     const { weights, gradient } = this.weightedGradient();
     const budget = HESSIAN_BUDGET + VISITS_PER_NODE * graph.reach(gradient).length;

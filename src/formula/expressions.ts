@@ -1,10 +1,13 @@
 import { nearest } from '../core/suggest.ts';
-import type { BoundFormula, RowBinding, RowFormula, Symbolic } from '../core/symbolic.ts';
+import type { BoundFormula, Part, RowBinding, RowFormula, Symbolic } from '../core/symbolic.ts';
 import { VectorFormula } from './bound.ts';
-import { excerpt } from './error.ts';
+import { excerpt, FormulaError } from './error.ts';
 import { Graph, type Node } from './graph.ts';
-import { parse } from './parse.ts';
+import { IndexedFormula } from './indexed.ts';
+import { type Context, IndexedParser, isIndexed } from './parse-indexed.ts';
+import { parse, type Statement } from './parse.ts';
 import { type Roles, RowPlan } from './rows.ts';
+import type { Scope } from './scope.ts';
 
 /** How many compiled bindings of each kind a formula keeps. */
 const CACHE_SIZE = 16;
@@ -18,50 +21,84 @@ export class Expressions implements Symbolic {
   readonly names: readonly string[];
   readonly variables: readonly string[] | undefined;
   readonly outputs: number;
+  /** @internal */
+  readonly parts: readonly (Part & Statement & { scope?: Scope })[];
+  /** @internal */
+  readonly array: string | undefined;
   readonly #graph = new Graph();
   readonly #inputs = new Map<string, Node>();
-  readonly #roots: readonly Node[];
-  readonly #bindings: { variables: readonly string[]; bound: BoundFormula }[] = [];
+  readonly #constantNames: readonly string[];
+  readonly #bindings: { variables: readonly string[]; asDifferences: boolean; bound: BoundFormula }[] = [];
   readonly #plans: RowPlan[] = [];
 
   constructor(
     texts: readonly string[],
     variables: readonly string[] | undefined,
-    constants: ReadonlyMap<string, number>,
+    constants: ReadonlyMap<string, unknown>,
   ) {
     const claimed = new Set(variables);
-    const resolve = (name: string, _position: number, builtIn: number | undefined): Node => {
-      const value = claimed.has(name) ? undefined : (constants.get(name) ?? builtIn);
-      if (value !== undefined) return this.#graph.constant(value);
-      const input = this.#inputs.get(name) ?? this.#graph.input();
-      this.#inputs.set(name, input);
-      return input;
-    };
-    this.#roots = texts.map((text) => parse(text, this.#graph, resolve));
-    this.names = [...this.#inputs.keys()];
+    const valueOf = (name: string, builtIn?: number) =>
+      claimed.has(name) ? undefined : (constants.get(name) ?? builtIn);
+    const context: Context = { constants, valueOf, names: new Map(), numbers: 0 };
+    const hasIndices = texts.some(isIndexed);
+    this.parts = texts.map((text) => {
+      if (hasIndices) {
+        const family = new IndexedParser(text, context).family();
+        return { ...family, text, outputs: family.scope.rows };
+      }
+      const statement = parse(text, this.#graph, (name, position, builtIn) => {
+        const value = valueOf(name, builtIn);
+        if (typeof value === 'number') return this.#graph.constant(value);
+        if (value) throw new FormulaError(`${excerpt(name)} is a list, and needs an index.`, text, position);
+        const input = this.#inputs.get(name) ?? this.#graph.input();
+        this.#inputs.set(name, input);
+        return input;
+      });
+      return { ...statement, text, outputs: 1 };
+    });
+    this.names = [...(hasIndices ? context.names : this.#inputs).keys()];
+    this.array = this.names.length === 1 && context.names.get(this.names[0]) ? this.names[0] : undefined;
     this.variables = variables;
-    this.outputs = texts.length;
+    this.outputs = this.parts.reduce((count, { outputs }) => count + outputs, 0);
+    this.#constantNames = [...constants.keys()];
   }
 
   /** @internal */
-  bind(variables: readonly string[]): BoundFormula {
-    for (const entry of this.#bindings) if (areSame(entry.variables, variables)) return entry.bound;
-    this.#checkKnown(variables);
-    const bound = new VectorFormula(this.#graph, this.#inputsFor(variables), this.#roots);
-    remember(this.#bindings, { variables: [...variables], bound });
+  bind(variables: readonly string[], asDifferences = false): BoundFormula {
+    for (const entry of this.#bindings) {
+      if (entry.asDifferences === asDifferences && areSame(entry.variables, variables)) return entry.bound;
+    }
+    const { parts } = this;
+    const roots = parts.map((part) => (asDifferences ? part.difference : part.node));
+    let bound: BoundFormula;
+    if (parts[0].scope) {
+      const terms = parts.map(({ scope }, k) => [scope as Scope, roots[k]] as const);
+      bound = new IndexedFormula(terms, variables, this.#constantNames);
+    } else {
+      this.#checkKnown(variables);
+      bound = new VectorFormula(this.#graph, this.#inputsFor(variables), roots);
+    }
+    remember(this.#bindings, { variables: [...variables], asDifferences, bound });
     return bound;
   }
 
   /** @internal */
   bindRows(binding: RowBinding): RowFormula {
+    this.refuseIndices();
     for (const plan of this.#plans) {
       const table = areSame(plan.roles.parameters, binding.parameters) && plan.over(binding);
       if (table) return table;
     }
     if (this.outputs !== 1) throw new RangeError(`Expected one formula, but got a list of ${this.outputs}.`);
     const roles = this.#rolesIn(binding);
-    remember(this.#plans, new RowPlan(this.#graph, this.#roots[0], roles, (names) => this.#inputsFor(names)));
+    remember(this.#plans, new RowPlan(this.#graph, this.parts[0].node, roles, (names) => this.#inputsFor(names)));
     return this.bindRows(binding);
+  }
+
+  protected refuseIndices(): void {
+    if (this.parts[0].scope) {
+      throw new TypeError('A formula over a table takes no indices or sums. To fit a family, use leastSquares.');
+    }
   }
 
   /** A name that could have several roles is first a parameter, then a constant. */

@@ -11,20 +11,53 @@ export interface FormulaOptions {
   /** The order in which names bind to an array. */
   variables?: readonly string[];
   /** Names with a fixed value. */
-  constants?: Readonly<Record<string, number>>;
+  constants?: Readonly<Record<string, FormulaConstant>>;
 }
 
+/**
+ * A number, or a list for a formula to index: an array or a typed array, which may be nested and ragged.
+ *
+ * @example
+ * const neighbours: FormulaConstant = [[1, 2], [0], [0]];
+ */
+export type FormulaConstant = number | ArrayLike<FormulaConstant>;
+
+/** Whether a text closes a bracket that it has not opened. */
+type Closes<Text> = Text extends `${infer Before})${infer After}`
+  ? Before extends `${infer Left}(${infer Right}`
+    ? Closes<`${Left}${Right}${After}`>
+    : true
+  : false;
+
+/** Any text whose last loop stands outside all brackets, and no other. */
+type Family<Text> = Text extends `${string} for ${infer Loop}`
+  ? Loop extends `${string} for ${string}`
+    ? Family<Loop>
+    : Loop extends `${'+' | '-' | '*' | '/' | '^' | '<' | '>' | '=' | '!' | '?' | ':'}${string}`
+      ? never
+      : Loop extends `${string} in ${infer List}`
+        ? Closes<List> extends true
+          ? never
+          : unknown
+        : never
+  : never;
+
 /** Second derivatives in the shape of the point `S`, twice over: `hessian.x.y` or `hessian[0][1]`. */
-export type FormulaHessian<S> = S extends Float64Array ? Float64Array[] : { -readonly [Key in keyof S]: Point<S> };
+export type FormulaHessian<S> = S extends Float64Array
+  ? Float64Array[]
+  : { -readonly [Key in keyof S]: [S[Key]] extends [number] ? Point<S> : Point<S>[] };
 
 /**
  * An expression with exact derivatives, or with `Value` = `number[]` a list of them. A point is a record of named
  * numbers, or an array in the order of `variables`.
  */
-export interface Formula<Value extends number | number[] = number> extends Symbolic {
+export interface Formula<
+  Value extends number | number[] = number,
+  Text = Value extends number ? string : readonly string[],
+> extends Symbolic {
   /** What it was made from. */
-  readonly text: Value extends number ? string : readonly string[];
-  /** Its value; of a list, one for each entry. */
+  readonly text: Text;
+  /** Its value; of a list or a family, one for each entry. */
   value<const S extends Start<S>>(point: S): Value;
   /** Its first derivatives, in the shape of the point. */
   gradient<const S extends Start<S>>(this: Formula, point: S): Point<S>;
@@ -45,7 +78,12 @@ export interface Formula<Value extends number | number[] = number> extends Symbo
  * bowl.value({ x: 2, y: 1 }); // 4
  * bowl.gradient({ x: 2, y: 1 }); // { x: 2, y: 6 }
  * formula(['x^2 + y^2 = 4', 'x*y = 1'], { variables: ['x', 'y'] }).jacobian([2, 0]); // [[4, 0], [0, 2]]
+ * formula('sum(x[i]^2 for i in range(n))', { constants: { n: 3 } }).gradient([1, 2, 3]); // [2, 4, 6]
  */
+export function formula<Text extends string>(
+  text: Text & Family<Text>,
+  options?: FormulaOptions,
+): Formula<number[], string>;
 export function formula(text: string, options?: FormulaOptions): Formula;
 export function formula(texts: readonly string[], options?: FormulaOptions): Formula<number[]>;
 export function formula(text: string | readonly string[], options?: FormulaOptions): Formula<number | number[]>;
@@ -58,10 +96,10 @@ export function formula(text: string | readonly string[], options: FormulaOption
 
 class CallableFormula extends Expressions {
   readonly text: string | readonly string[];
-  readonly #constants: Map<string, number>;
+  readonly #constants: Map<string, unknown>;
   #sides: Symbolic[] | undefined;
 
-  constructor(text: string | readonly string[], variables: string[] | undefined, constants: Map<string, number>) {
+  constructor(text: string | readonly string[], variables: string[] | undefined, constants: Map<string, unknown>) {
     super(typeof text === 'string' ? [text] : text, variables, constants);
     this.text = text;
     this.#constants = constants;
@@ -69,6 +107,7 @@ class CallableFormula extends Expressions {
 
   /** @internal */
   sides(): Symbolic[] | undefined {
+    this.refuseIndices();
     if (this.#sides || typeof this.text !== 'string') return this.#sides;
     const texts = this.text.split(/(?<![<>=!])=(?!=)/);
     if (texts.length !== 2) return undefined;
@@ -83,7 +122,7 @@ class CallableFormula extends Expressions {
     const shape = this.names.length > 0 ? new Shape(point, 'point') : undefined;
     const values = new Float64Array(this.outputs);
     this.bind(shape ? namesFor(this, shape) : []).values(shape?.start ?? values, values);
-    return typeof this.text === 'string' ? values[0] : toArray(values);
+    return typeof this.text === 'string' && !this.parts[0].scope?.loops.size ? values[0] : toArray(values);
   }
 
   gradient(point: unknown): AnyPoint {
@@ -101,13 +140,17 @@ class CallableFormula extends Expressions {
     return rowsOf(matrix, shape);
   }
 
-  hessian(point: unknown): AnyPoint[] | Record<string, AnyPoint> {
+  hessian(point: unknown): AnyPoint[] | Record<string, AnyPoint | AnyPoint[]> {
     const shape = new Shape(point, 'point');
     checkDenseSize(shape.size, shape.size, 'hessian', 'Use hessianProduct.');
     const matrix = new Float64Array(shape.size ** 2);
     bindSingle(this, namesFor(this, shape)).hessian(shape.start, matrix);
     const rows = rowsOf(matrix, shape);
-    return shape.names ? Object.fromEntries(shape.names.map((name, i) => [name, rows[i]])) : rows;
+    const rowsFor = (key: string) => {
+      const array = shape.arrays?.get(key);
+      return array ? rows.splice(0, array.length) : (rows.shift() as AnyPoint);
+    };
+    return shape.keys ? Object.fromEntries(shape.keys.map((key) => [key, rowsFor(key)])) : rows;
   }
 
   hessianProduct(point: unknown, direction: unknown): AnyPoint {
@@ -141,7 +184,7 @@ function readTexts(value: unknown): string[] {
   return texts;
 }
 
-function readVariables(value: unknown, constants: ReadonlyMap<string, number>): string[] {
+function readVariables(value: unknown, constants: ReadonlyMap<string, unknown>): string[] {
   const variables = readStrings(value, 'variables', 'an array of names');
   const seen = new Set<string>();
   for (const name of variables) {
@@ -152,9 +195,14 @@ function readVariables(value: unknown, constants: ReadonlyMap<string, number>): 
   return variables;
 }
 
-function readConstants(value: unknown = {}): Map<string, number> {
+function readConstants(value: unknown = {}): Map<string, unknown> {
   if (typeof value !== 'object' || value === null || isList(value) || value instanceof Map) {
     throw wrongType('constants', 'a record of named numbers', value);
   }
-  return new Map(Object.entries(value).map(([name, entry]) => [name, readFinite(entry, `constants.${name}`)]));
+  return new Map(
+    Object.entries(value).map(([name, entry]) => [
+      name,
+      isList(entry) ? entry : readFinite(entry, `constants.${name}`),
+    ]),
+  );
 }

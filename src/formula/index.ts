@@ -1,2 +1,2 @@
 export { FormulaError } from './error.ts';
-export { type Formula, formula, type FormulaHessian, type FormulaOptions } from './formula.ts';
+export { type Formula, formula, type FormulaConstant, type FormulaHessian, type FormulaOptions } from './formula.ts';

@@ -2,24 +2,26 @@
 import { nearest } from '../core/suggest.ts';
 import { ADD, AT_MOST, DIVIDE, EQUAL, LESS, MULTIPLY, NEGATE, POWER, SELECT, SUBTRACT } from '../kernels/opcodes.ts';
 import { excerpt } from './error.ts';
-import { functions, voigt } from './functions.ts';
-import { type Graph, type Node, ONE } from './graph.ts';
+import { functions, libraryCode, voigt } from './functions.ts';
+import { type Graph, type Node, ONE, ZERO } from './graph.ts';
 import { Scanner } from './scanner.ts';
 
 /** How deeply brackets, signs, powers and conditions may nest. */
 const MAX_NESTING = 500;
 
-const CONDITIONAL = 1;
-const COMPARISON = 2;
-const SUM = 3;
-const PRODUCT = 4;
-const EXPONENT = 5;
+export const CONDITIONAL = 1;
+const OR = 2;
+const AND = 3;
+const COMPARISON = 4;
+const SUM = 5;
+const PRODUCT = 6;
+const EXPONENT = 7;
 
 // prettier-ignore
 const PRECEDENCE: Readonly<Record<string, number | undefined>> = {
   '?': CONDITIONAL,
   '<': COMPARISON, '<=': COMPARISON, '>': COMPARISON, '>=': COMPARISON, '==': COMPARISON, '!=': COMPARISON,
-  '+': SUM, '-': SUM, '*': PRODUCT, '/': PRODUCT, '^': EXPONENT,
+  '+': SUM, '-': SUM, '*': PRODUCT, '/': PRODUCT, '//': PRODUCT, '%': PRODUCT, '^': EXPONENT,
 };
 
 // prettier-ignore
@@ -30,15 +32,30 @@ const OPERATIONS: Readonly<Record<string, number>> = {
 /** Gives the node for a name. `builtIn` is the value that it has unless users have claimed the name. */
 export type Resolve = (name: string, position: number, builtIn: number | undefined) => Node;
 
-/** Adds an expression to the graph. An equation is its left side minus its right. */
-export function parse(text: string, graph: Graph, resolve: Resolve): Node {
-  return new Parser(text, graph, resolve).equation();
+/** What one text says. */
+export interface Statement {
+  /** Its value. That of an equation is its left side minus its right. */
+  node: Node;
+  /** Its `=`, or else the comparison that it is, outside all brackets. */
+  relation: string | undefined;
+  /** The left side of the relation minus its right. */
+  difference: Node;
 }
 
-class Parser {
-  private readonly scanner: Scanner;
-  private readonly graph: Graph;
+/** Adds a text with no loops or indices to the graph. */
+export function parse(text: string, graph: Graph, resolve: Resolve): Statement {
+  const parser = new Parser(text, graph, resolve);
+  const statement = parser.equation();
+  parser.finish();
+  return statement;
+}
+
+export class Parser {
+  protected readonly scanner: Scanner;
+  protected graph: Graph;
   private readonly resolve: Resolve;
+  /** The last operation that was read outside all brackets. */
+  private outermost: [symbol: string, left: Node, right: Node] | undefined;
   private depth = 0;
   /** The token before the current one, as it was written. */
   private previous = '';
@@ -49,47 +66,71 @@ class Parser {
     this.resolve = resolve;
   }
 
-  equation(): Node {
-    let node = this.expression(CONDITIONAL);
-    if (this.accept('=')) node = this.graph.apply(SUBTRACT, node, this.expression(CONDITIONAL));
+  equation(): Statement {
+    this.outermost = undefined;
+    const node = this.expression(CONDITIONAL);
+    const [relation, left, right] = this.accept('=')
+      ? ['=', node, this.expression(CONDITIONAL)]
+      : (this.outermost ?? (['', ZERO, ZERO] as const));
+    if (relation !== '=' && PRECEDENCE[relation] !== COMPARISON) return { node, relation: undefined, difference: node };
+    const difference = this.graph.apply(SUBTRACT, left, right);
+    return { node: relation === '=' ? difference : node, relation, difference };
+  }
+
+  finish(): void {
     if (this.scanner.kind !== 'end') this.refuseToken();
-    return node;
   }
 
   /** Reads on while operators bind at least as tightly as `least`. */
-  private expression(least: number): Node {
+  protected expression(least: number): Node {
     const { scanner } = this;
     if (this.depth++ > MAX_NESTING) scanner.fail(`A formula may nest at most ${MAX_NESTING} levels deep.`);
     let left = this.operand();
     for (let last = 0; ;) {
-      const { symbol } = scanner;
-      const precedence = PRECEDENCE[symbol] ?? 0;
+      const { symbol, word } = scanner;
+      const precedence = word === 'or' ? OR : word === 'and' ? AND : (PRECEDENCE[symbol] ?? 0);
       if (precedence < least) break;
       if (precedence === COMPARISON && last === COMPARISON) {
-        scanner.fail('Comparisons do not chain. For a < x < b, write (a < x)*(x < b).');
+        scanner.fail('Comparisons do not chain. For a < x < b, write (a < x)*(x < b), or two constraints.');
       }
       last = precedence;
       this.advance();
+      const right = precedence < COMPARISON ? ZERO : this.expression(Math.min(precedence + 1, EXPONENT));
+      if (this.depth === 1) this.outermost = [symbol, left, right];
       if (symbol === '?') left = this.branches(left);
-      else left = this.combine(symbol, left, this.expression(Math.min(precedence + 1, EXPONENT)));
+      else left = word ? this.join(precedence, left) : this.combine(symbol, left, right);
     }
     this.depth--;
     return left;
   }
 
+  /** Reads what counts only where the condition holds, or only where it does not. */
+  protected branch(_condition: Node, _holds: boolean, least: number): Node {
+    return this.expression(least);
+  }
+
+  /** Reads the right side of `and` or `or`. */
+  private join(precedence: number, left: Node): Node {
+    const { graph } = this;
+    const right = graph.apply(SELECT, this.branch(left, precedence === AND, precedence + 1), ONE, ZERO);
+    return precedence === AND ? graph.apply(SELECT, left, right, ZERO) : graph.apply(SELECT, left, ONE, right);
+  }
+
   private combine(symbol: string, left: Node, right: Node): Node {
     if (symbol === '!=') return this.graph.apply(SUBTRACT, ONE, this.combine('==', left, right));
+    if (symbol === '//') return this.graph.apply(libraryCode('floor'), this.combine('/', left, right));
+    if (symbol === '%') return this.combine('-', left, this.combine('*', right, this.combine('//', left, right)));
     if (symbol[0] === '>') return this.combine(symbol.replace('>', '<'), right, left);
     return this.graph.apply(OPERATIONS[symbol], left, right);
   }
 
   private branches(condition: Node): Node {
-    const chosen = this.expression(CONDITIONAL);
+    const chosen = this.branch(condition, true, CONDITIONAL);
     if (!this.accept(':')) {
       if (this.scanner.kind !== 'end' && this.scanner.symbol !== ')') this.refuseToken();
       this.scanner.fail('Expected ":". Write condition ? value : otherwise.');
     }
-    return this.graph.apply(SELECT, condition, chosen, this.expression(CONDITIONAL));
+    return this.graph.apply(SELECT, condition, chosen, this.branch(condition, false, CONDITIONAL));
   }
 
   private operand(): Node {
@@ -112,7 +153,7 @@ class Parser {
     return this.resolve(token, start, kind === 'name' && (token === 'pi' || token === 'π') ? Math.PI : undefined);
   }
 
-  private call(name: string, position: number): Node {
+  protected call(name: string, position: number): Node {
     const { operation, arity } = functions.get(name) ?? this.refuseFunction(name, position);
     const opening = this.scanner.start;
     this.advance();
@@ -132,19 +173,25 @@ class Parser {
     return operands.reduce((left, right) => this.graph.apply(operation, left, right));
   }
 
-  private close(opening: number): void {
+  protected close(opening: number): void {
     if (this.accept(')')) return;
     if (this.scanner.kind === 'end') this.scanner.fail('This bracket is never closed. Add a ")".', opening);
     this.refuseToken();
   }
 
-  private accept(symbol: string): boolean {
+  protected accept(symbol: string): boolean {
     if (this.scanner.symbol !== symbol) return false;
     this.advance();
     return true;
   }
 
-  private advance(): void {
+  protected acceptWord(word: string): boolean {
+    if (this.scanner.word !== word) return false;
+    this.advance();
+    return true;
+  }
+
+  protected advance(): void {
     this.previous = this.scanner.text.slice(this.scanner.start, this.scanner.end);
     this.scanner.advance();
   }
@@ -152,16 +199,20 @@ class Parser {
   /** Fails where an operand should begin. */
   private refuseGap(): never {
     const { kind, token } = this.scanner;
+    if (token === '[') this.refuseToken();
     if (this.previous === '' && kind === 'end') return this.scanner.fail('The formula is empty.');
     const place = this.previous === '' ? `before "${token}"` : `after "${this.previous}"`;
     return this.scanner.fail(`Expected a number, a name or "(" ${place}.`);
   }
 
   /** Fails at a token that cannot follow a whole operand. */
-  private refuseToken(): never {
+  protected refuseToken(): never {
     const scanner: Scanner = this.scanner;
     const { symbol } = scanner;
     if (symbol === ')') scanner.fail('This bracket closes nothing. Remove it, or add a "(" before it.');
+    if (symbol === '[' || symbol === ']') scanner.fail('Use round brackets. Square ones hold the index of an array.');
+    if (scanner.word === 'if') scanner.fail('Write condition ? value : otherwise. An "if" follows a loop.');
+    if (scanner.word === 'for') scanner.fail('A loop ends a sum(…), or the whole formula.');
     if (symbol === '=') scanner.fail('A formula may have one "=", outside all brackets. To compare, write "==".');
     if (symbol === ',') scanner.fail('A comma belongs only between arguments. Write decimals with a point, as in 1.5.');
     if (symbol === ':') scanner.fail('This ":" has no "?". Write condition ? value : otherwise.');

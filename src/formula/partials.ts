@@ -135,11 +135,14 @@ function librarySlope(graph: Graph, name: LibraryName, x: Node, y: Node): Node {
       const height = graph.constant(name === 'erf' ? TWO_OVER_ROOT_PI : -TWO_OVER_ROOT_PI);
       return times(height, graph.apply(EXP, graph.apply(NEGATE, square(x))));
     }
+    case 'normcdf':
+      return times(graph.constant((2 * Math.PI) ** -0.5), graph.apply(EXP, times(graph.constant(-0.5), square(x))));
     case 'sigmoid':
       return times(y, call('sigmoid', graph.apply(NEGATE, x)));
     case 'softplus':
       return call('sigmoid', x);
     case 'sign':
+    case 'floor':
     case 'heaviside':
       return ZERO;
   }

@@ -55,9 +55,18 @@ export class RowTape {
     kernels.load(this.code, this.codePlace);
   }
 
-  /** Copies rows of column `index` in. */
-  feed(memory: Float64Array, index: number, column: Float64Array, start: number, count: number): void {
-    copyRange(column, start, count, memory, this.firstColumn + index * this.stride);
+  /** Copies rows of column `index` in. With `positions`, row r is `column[positions[r]]`. */
+  feed(
+    memory: Float64Array,
+    index: number,
+    column: Float64Array,
+    start: number,
+    count: number,
+    positions?: Int32Array,
+  ): void {
+    const place = this.firstColumn + index * this.stride;
+    if (positions) for (let i = 0; i < count; i++) memory[place + i] = column[positions[start + i]];
+    else copyRange(column, start, count, memory, place);
   }
 
   /** Leaves output j of the rows that were fed at j·stride. */

@@ -6,7 +6,7 @@ export const MAX_LENGTH = 4_000_000;
 const SPACE = /\s*/y;
 const NUMBER = /(?:\d+\.?\d*|\.\d+)(?:[eE][+\-−]?\d+)?/y;
 const NAME = /[\p{L}_][\p{L}\p{M}\p{Nd}_₀-₉]{0,999}/uy;
-const SYMBOL = /\*\*|[<>=!]=|[-+*/^()<>=?:,−×·⋅÷≤≥≠]/y;
+const SYMBOL = /\*\*|\/\/|[<>=!]=|[-+*/%^()[\]<>=?:,−×·⋅÷≤≥≠]/y;
 
 // prettier-ignore
 const SPELLINGS: Readonly<Record<string, string>> = {
@@ -14,10 +14,10 @@ const SPELLINGS: Readonly<Record<string, string>> = {
 };
 
 const ADVICE: readonly (readonly [RegExp, string])[] = [
-  [/[[\]{}]/, 'Use round brackets, and plain names such as x1 in place of x[1].'],
+  [/[{}]/, 'Use round brackets.'],
   [/[⁰¹²³⁴-⁹⁻]/, 'Write a power with ^, as in x^2.'],
   [/\./, 'Write functions with no prefix, as in exp(x), and put a name with a dot between back-quotes.'],
-  [/[&|]/, 'Write abs(x) for a magnitude, a product of conditions for "and", and their sum for "or".'],
+  [/[&|]/, 'Write abs(x) for a magnitude, and join conditions with "and" and "or".'],
   [/√/, 'Write sqrt(x).'],
   [/~/, 'Write an equation with =.'],
 ];
@@ -41,6 +41,17 @@ export class Scanner {
   /** The current token if it is a symbol, and otherwise ''. */
   get symbol(): string {
     return this.kind === 'symbol' ? this.token : '';
+  }
+
+  /** The current token if it is a name without quotes, and otherwise ''. */
+  get word(): string {
+    return this.kind === 'name' ? this.token : '';
+  }
+
+  /** Moves to the token that starts at `position`. */
+  seek(position: number): void {
+    this.end = position;
+    this.advance();
   }
 
   advance(): void {

@@ -1,7 +1,7 @@
 // What each operation means. Cases are literals, checked against the codes, because only literals make a jump table.
 import { LIBRARY } from './opcodes.ts';
 import type * as Op from './opcodes.ts';
-import { erf, erfc, faddeeva, heaviside, sigmoid, softplus } from './special.ts';
+import { erf, erfc, faddeeva, heaviside, normcdf, sigmoid, softplus } from './special.ts';
 
 const { expm1, log1p, log2, log10, cbrt, tan, asin, acos, atan, sinh, cosh, tanh, asinh, acosh, atanh, sign } = Math;
 
@@ -9,7 +9,7 @@ const { expm1, log1p, log2, log10, cbrt, tan, asin, acos, atan, sinh, cosh, tanh
 // prettier-ignore
 export const libraryFunctions = {
   expm1, log1p, log2, log10, cbrt, tan, asin, acos, atan, sinh, cosh, tanh, asinh, acosh, atanh, sign,
-  erf, erfc, heaviside, sigmoid, softplus,
+  erf, erfc, heaviside, sigmoid, softplus, normcdf, floor: Math.floor,
 };
 
 const library = Object.values(libraryFunctions);

@@ -57,6 +57,11 @@ export function faddeeva(x: number, y: number, part: number): number {
   return TWO_OVER_ROOT_PI * (part & 1 ? sumIm : sumRe);
 }
 
+/** The standard normal distribution function, right in its lower tail too. */
+export function normcdf(x: number): number {
+  return erfc(-x * Math.SQRT1_2) / 2;
+}
+
 export function heaviside(x: number): number {
   return (1 + Math.sign(x)) / 2;
 }

@@ -1,4 +1,4 @@
-import { readBound, readBounds } from '../core/bounds.ts';
+import { isOneBound, readBound, readBounds } from '../core/bounds.ts';
 import { checkedLater, checkOptions, type Rules } from '../core/options.ts';
 import type { Shape } from '../core/point.ts';
 import { isList, readList, readNumber, wrongType } from '../core/replies.ts';
@@ -40,15 +40,13 @@ export function readStatement(shape: Shape, given: Given): Statement {
 function readLimits(bounds: unknown, shape: Shape): Pick<Program, 'lower' | 'upper'> {
   const lower = new Float64Array(shape.size);
   const upper = new Float64Array(shape.size).fill(Infinity);
-  if (isList(bounds) && bounds.length === 2 && !isList(bounds[0]) && !isList(bounds[1])) {
-    const [low, high] = readBound(bounds, 'bounds');
-    return { lower: lower.fill(low), upper: upper.fill(high) };
-  }
   if (bounds === undefined) return { lower, upper };
   readBounds(bounds, shape, lower, upper);
+  if (isOneBound(bounds)) return { lower, upper };
   // As everywhere in nadir, null stands for no bound.
   for (const [key, bound] of Object.entries(bounds as object)) {
-    if (bound === null) lower[shape.indexOf(isList(bounds) ? Number(key) : key, 'bounds')] = -Infinity;
+    if (bound !== null) continue;
+    for (const index of shape.indicesOf(isList(bounds) ? Number(key) : key, 'bounds')) lower[index] = -Infinity;
   }
   return { lower, upper };
 }

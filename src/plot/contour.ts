@@ -5,6 +5,7 @@ import type { ObjectiveBundle, ObjectiveFunction } from '../core/objective.ts';
 import { checkedLater, checkOptions, type Rules } from '../core/options.ts';
 import { isList, wrongType } from '../core/replies.ts';
 import type { Symbolic } from '../core/symbolic.ts';
+import { readRelation } from '../minimize/constrained/relation.ts';
 import type { Constraint, ConstraintSide } from '../minimize/constrained/types.ts';
 import { extent } from './axis.ts';
 import { constraintOver, objectiveOver } from './evaluate.ts';
@@ -23,7 +24,7 @@ export interface PlotContourOptions<P> extends PictureOptions {
   /** The problem's bounds. The function is never called outside them. */
   bounds?: NoInfer<Bounds<P>>;
   /** The problem's constraints. What they rule out is shaded. */
-  constraints?: readonly Constraint<P>[];
+  constraints?: readonly (Constraint<P> | Symbolic)[];
   /** The states of runs, or their points. */
   paths?: Runs<NoInfer<P> | { readonly x: P; readonly value: number }>;
   /** Where every path begins: a run's first state comes after its first step. */
@@ -75,7 +76,11 @@ export function plotContour<P>(f: unknown, options: PlotContourOptions<P>): stri
   const limits = [
     oracle,
     ...(options.constraints ?? []).map((constraint, index) =>
-      constraintLayer(plane, constraint as Constraint<never>, `constraints[${index}]`),
+      constraintLayer(
+        plane,
+        readRelation(constraint, `constraints[${index}]`) as Constraint<never>,
+        `constraints[${index}]`,
+      ),
     ),
     boundsLayer(plane),
   ];

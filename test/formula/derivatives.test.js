@@ -8,7 +8,7 @@ function slope(f, point, name) {
 }
 
 const UNARY = `exp expm1 log log1p log2 log10 sqrt cbrt sin cos tan asin acos atan sinh cosh tanh asinh atanh abs sign
-  erf erfc heaviside sigmoid softplus`.split(/\s+/);
+  erf erfc heaviside sigmoid softplus normcdf floor`.split(/\s+/);
 
 // prettier-ignore
 const TEXTS = [

@@ -51,7 +51,7 @@ describe('a syntax error', () => {
     ['sin x', 4, '"sin(x)"'], ['(a)(b)', 3, '")*("'], ['a*(1 + exp(x)', 2, 'never closed'], ['x)', 1, 'closes nothing'],
     ['x +', 3, 'after "+"'], ['* x', 0, 'before "*"'], [' ', 1, 'empty'], ['a = b = c', 6, '"=="'],
     ['x ? 1', 5, '":"'], ['1,5*x', 1, '1.5'], ['0 < x < 1', 6, 'do not chain'], ['log(x, 2)', 0, 'log(x)/log(b)'],
-    ['min(x)', 0, 'two or more'], ['x[0]', 1, 'round brackets'], ['x²', 1, 'x^2'], ['np.exp(x)', 2, 'no prefix'],
+    ['min(x)', 0, 'two or more'], ['2*[x + 1]', 2, 'round brackets'], ['x²', 1, 'x^2'], ['np.exp(x)', 2, 'no prefix'],
     ['`Time', 0, 'back-quote'], ['1e999', 0, 'too large'],
   ])('in %s is at %i and says %s', (text, position, advice) => {
     const error = errorOf(text);

@@ -112,7 +112,11 @@ export function discoverStart(
 export function fillStart(start: unknown): { filled: unknown; unknown: number[] } {
   const unknown: number[] = [];
   if (typeof start !== 'object' || start === null || ArrayBuffer.isView(start)) return { filled: start, unknown };
-  Object.values(start).forEach((value, index) => value === null && unknown.push(index));
+  let index = 0;
+  for (const value of Object.values(start)) {
+    if (value === null) unknown.push(index);
+    index += isList(value) ? value.length : 1;
+  }
   if (unknown.length === 0) return { filled: start, unknown };
   const entries = Object.entries(start).map(([name, value]): [string, unknown] => [name, value === null ? 1 : value]);
   return { filled: Array.isArray(start) ? entries.map(([, value]) => value) : Object.fromEntries(entries), unknown };

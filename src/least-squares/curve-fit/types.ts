@@ -1,6 +1,6 @@
 import type { Bound } from '../../core/bounds.ts';
 import type { DerivedQuantity } from '../../core/model-traits.ts';
-import type { MatrixLike, VectorLike } from '../../core/point.ts';
+import type { ArrayIn, MatrixLike, VectorLike } from '../../core/point.ts';
 import type { Mode, Reply } from '../../core/protocol.ts';
 import type { Result } from '../../core/status.ts';
 import type { ConstraintOptions } from '../../minimize/constrained/types.ts';
@@ -21,7 +21,7 @@ export type Row<X> = X extends Column
 
 /** A fit's start: as any other, but `null` asks the fit to search for that parameter. Use as `S extends FitStart<S>`. */
 export type FitStart<S> =
-  Float64Array | readonly (number | null)[] | (object & { readonly [Key in keyof S]: number | null });
+  Float64Array | readonly (number | null)[] | (object & { readonly [Key in keyof S]: number | null | ArrayIn<S> });
 
 /** A model that is called for one row at a time. */
 export type ModelFunction<X, P, M extends Mode = 'sync'> = (x: Row<X>, params: P) => Reply<number, M>;

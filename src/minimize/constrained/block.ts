@@ -8,6 +8,7 @@ import type { Space } from '../../core/space.ts';
 import { VectorFunction } from '../../core/vector-function.ts';
 import { SparseMatrix } from '../../linalg/sparse/matrix.ts';
 import { allFinite } from '../../linalg/vector.ts';
+import { readRelation } from './relation.ts';
 import type { Constraint, LinearConstraint, NonlinearConstraint } from './types.ts';
 
 type Nonlinear = NonlinearConstraint<AnyPoint, Mode>;
@@ -45,8 +46,8 @@ export function readBlocks(run: Run, space: Space, constraints: unknown): Block[
   if (!Array.isArray(constraints)) throw wrongType('constraints', 'an array', constraints);
   const blocks: Block[] = [];
   for (let index = 0; index < constraints.length; index++) {
-    const given = constraints[index] as Constraint<AnyPoint, Mode> | undefined;
     const position = `constraints[${index}]`;
+    const given = readRelation(constraints[index], position) as Constraint<AnyPoint, Mode> | undefined;
     if (given?.fun === undefined && given?.matrix === undefined) {
       throw wrongType(position, '{ fun, lower, upper } or { matrix, lower, upper }', given);
     }

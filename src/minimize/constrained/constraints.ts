@@ -8,6 +8,7 @@ import type { Stop } from '../../core/status.ts';
 import { SparseMatrix } from '../../linalg/sparse/matrix.ts';
 import { copy } from '../../linalg/vector.ts';
 import { readBlocks, readSides, type Block } from './block.ts';
+import { describeRow } from './relation.ts';
 
 export const constraintRules: Rules = { constraints: checkedLater, ctol: nonNegative };
 
@@ -15,6 +16,8 @@ const TOLERANCE = 1e-8;
 /** No violation under this share of a row's size can be told from rounding. */
 const ROUNDING = 1e-13;
 const NOISE_MARGIN = 4;
+/** How many violated rows a message names. */
+const LISTED_ROWS = 3;
 
 /**
  * All the constraints as solvers see them: `lower[i] ≤ values[i] ≤ upper[i]` for `count` rows, in the order given.
@@ -116,7 +119,10 @@ export class Constraints {
     const owner = this.blocks.findLast((block) => block.offset <= row) as Block;
     const parts = this.blocks.filter((block) => block.label === owner.label && block.given === owner.given);
     const isLone = parts.length === 1 && owner.values.length === 1;
-    return isLone ? owner.label : `row ${row - parts[0].offset} of ${owner.label}`;
+    const index = row - parts[0].offset;
+    return (
+      describeRow(owner.given.fun, index, owner.label) ?? (isLone ? owner.label : `row ${index} of ${owner.label}`)
+    );
   }
 
   /** A clause that names the most violated row, as in "constraints[1] is 0.5, but must be at least 3". */
@@ -127,17 +133,14 @@ export class Constraints {
     };
     let worst = 0;
     for (let i = 1; i < this.count; i++) if (weight(i) > weight(worst)) worst = i;
-    const [low, value, high] = [this.lower[worst], values[worst], this.upper[worst]];
-    if (!Number.isFinite(value)) return `${this.label(worst)} is ${value}`;
-    const demand = low === high ? `equal ${low}` : value < low ? `be at least ${low}` : `be at most ${high}`;
-    return `${this.label(worst)} is ${brief(value)} but must ${demand} (off by ${brief(this.excess(worst, value), 3)})`;
+    return this.describe(worst, values);
   }
 
   /** The stop for a point at which the violation is locally least, but too large. */
   infeasible(values: Float64Array): Stop {
     return {
       status: 'infeasible',
-      message: `No feasible point was found: where the violation is least, ${this.describeWorst(values)}. Check the constraints and bounds for a conflict, or try another start.`,
+      message: `No feasible point was found: where the violation is least, ${this.describeWorst(values)}.${this.describeRunnersUp(values)} Check the constraints and bounds for a conflict, or try another start.`,
     };
   }
 
@@ -173,6 +176,23 @@ export class Constraints {
   /** The constraints' values at `objective.best`, once a point has been offered. */
   bestValues({ best }: Objective): Float64Array | undefined {
     return best.constraintValues;
+  }
+
+  /** A sentence that names the next most violated rows, if there are any. */
+  private describeRunnersUp(values: Float64Array): string {
+    const excess = values.map((value, row) => this.excess(row, value));
+    const rows = [...excess.keys()].filter((row) => excess[row] > this.tolerances[row]);
+    if (rows.length < 2) return '';
+    const next = rows.sort((a, b) => excess[b] - excess[a]).slice(1, LISTED_ROWS);
+    const list = next.map((row) => `${this.label(row)} (off by ${brief(excess[row], 3)})`).join(' and ');
+    return ` Of ${rows.length} violated rows, next ${next.length > 1 ? 'come' : 'comes'} ${list}.`;
+  }
+
+  private describe(row: number, values: Float64Array): string {
+    const [low, value, high] = [this.lower[row], values[row], this.upper[row]];
+    if (!Number.isFinite(value)) return `${this.label(row)} is ${value}`;
+    const demand = low === high ? `equal ${low}` : value < low ? `be at least ${low}` : `be at most ${high}`;
+    return `${this.label(row)} is ${brief(value)} but must ${demand} (off by ${brief(this.excess(row, value), 3)})`;
   }
 
   /** One request for all blocks at all points, so that they run in parallel. */

@@ -48,8 +48,11 @@ export interface HessianSparsityOptions {
 
 /** The options of every method that honours constraints. */
 export interface ConstraintOptions<P, M extends Mode = 'sync'> {
-  /** What the answer must satisfy. Unlike bounds, constraints may be violated on the way there. */
-  constraints?: readonly Constraint<P, M>[];
+  /**
+   * What the answer must satisfy. A formula that is a relation, such as `formula('x + y >= 1')`, needs no sides.
+   * Unlike bounds, constraints may be violated on the way there.
+   */
+  constraints?: readonly (Constraint<P, M> | Symbolic)[];
   /** The violation that counts as feasible. By default 1e-8: less for a constraint in small units, more in huge ones. */
   ctol?: number;
 }
