@@ -1,8 +1,8 @@
 import { clamp } from '../../core/numbers.ts';
 import { HessianUpdate, type Safeguard } from '../../parts/quasi-newton/hessian-update.ts';
 import { factorCholesky } from '../../linalg/cholesky.ts';
-import { Matrix, times } from '../../linalg/matrix.ts';
-import { dot, scale, subtract } from '../../linalg/vector.ts';
+import { Matrix } from '../../linalg/matrix.ts';
+import { dot, subtract } from '../../linalg/vector.ts';
 import type { Problem } from './problem.ts';
 import type { Scales } from './scales.ts';
 
@@ -28,7 +28,7 @@ export class Curvature {
 
   constructor(problem: Problem, kind: 'bfgs' | 'sr1', safeguard?: Safeguard) {
     this.problem = problem;
-    this.update = new HessianUpdate(problem.size, kind, safeguard);
+    this.update = new HessianUpdate(problem.size, kind, safeguard, problem.constraints.run);
     this.matrix = this.update.matrix;
     this.step = new Float64Array(problem.size);
     this.image = new Float64Array(problem.size);
@@ -76,9 +76,10 @@ export class Curvature {
    * while the first guess still fills most of the matrix, all of it is scaled to what the step found.
    */
   private rescale(): void {
-    const { step, change, matrix } = this;
-    const ratio = Math.abs(dot(step, change) / dot(step, times(matrix, step, this.image)));
+    const { step, change } = this;
+    const { estimate } = this.update;
+    const ratio = Math.abs(dot(step, change) / dot(step, estimate.times(step, this.image)));
     const factor = this.age === 0 ? clamp(ratio, 0.03, 100) : clamp(ratio, 0.2, 1);
-    if (factor > 0) scale(factor, matrix.data, matrix.data);
+    if (factor > 0) estimate.scale(factor);
   }
 }

@@ -76,7 +76,7 @@ export class ElasticProgram {
   constructor(problem: Problem) {
     const size = problem.size + problem.rows;
     this.problem = problem;
-    this.program = new QuadraticProgram(size, problem.rows);
+    this.program = new QuadraticProgram(size, problem.rows, problem.constraints.run);
     this.hessian = new Matrix(size, size);
     this.gradient = new Float64Array(size);
     this.normals = new Float64Array(problem.rows * size);

@@ -90,7 +90,7 @@ export abstract class Problem {
     this.tracker = new VariableScaleTracker(this.space);
     this.size = this.space.size;
     this.rows = constraints.count;
-    this.program = new QuadraticProgram(this.size, this.rows);
+    this.program = new QuadraticProgram(this.size, this.rows, constraints.run);
     this.current = new Iterate(this.size, this.rows);
     this.trial = new Iterate(this.size, this.rows);
   }

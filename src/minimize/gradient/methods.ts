@@ -55,7 +55,7 @@ export const bfgsMethod = recipe<ConvergenceOptions & WolfeOptions & { initialIn
     const { initialInverseHessian: given } = options;
     const initial = given === undefined ? undefined : readInverse(given, objective.space);
     return descend(objective, start, options, {
-      direction: ({ size }) => new InverseUpdate(size, 'bfgs', initial),
+      direction: ({ size }) => new InverseUpdate(size, 'bfgs', initial, objective.run),
       lineSearch: wolfe(options, 0.5),
     });
   },

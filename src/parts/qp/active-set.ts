@@ -1,7 +1,11 @@
 // Key to Goldfarb and Idnani (1983): `basis` is Jᵀ, `triangle` is R, `image` is d, `primal` is z and `dual` is r.
+import { checkpoint } from '../../core/checkpoint.ts';
+import { type DenseKernels, plainKernels } from '../../kernels/dense-plain.ts';
+import { leaseKernels } from '../../kernels/dense.ts';
+import type { Owner } from '../../kernels/lease.ts';
 import { Rotation } from '../../linalg/givens.ts';
 import type { Matrix } from '../../linalg/matrix.ts';
-import { allocate } from '../../linalg/vector.ts';
+import { allocate, copy } from '../../linalg/vector.ts';
 
 /** A normal is dependent on the active ones when less than this share of it lies outside their span. */
 const DEPENDENT = 1e-13;
@@ -16,51 +20,61 @@ export class ActiveSet {
   private readonly basis: Float64Array;
   private readonly triangle: Float64Array;
   private readonly image: Float64Array;
+  /** The squares of each column of the basis, which no rotation changes. */
+  private readonly squares: Float64Array;
+  private readonly normal: Float64Array;
+  private readonly kernels: DenseKernels;
   private readonly rotation = new Rotation();
 
-  constructor(size: number) {
+  constructor(size: number, owner?: Owner) {
+    const kernels = (this.kernels = leaseKernels(size * (size + 2), owner));
+    const vector = (length: number) => (kernels === plainKernels ? allocate(length) : kernels.allocate(length));
     this.size = size;
-    this.basis = allocate(size * size);
+    this.basis = vector(size * size);
+    this.normal = vector(size);
+    this.primal = vector(size);
     this.triangle = allocate(size * size);
-    this.image = new Float64Array(size);
-    this.primal = new Float64Array(size);
-    this.dual = new Float64Array(size);
+    this.image = allocate(size);
+    this.squares = allocate(size);
+    this.dual = allocate(size);
   }
 
   /** Empties the set, for the Cholesky factor `lower`. */
   reset({ data: lower }: Matrix): void {
-    const { size, basis } = this;
+    const { size, basis, squares, kernels } = this;
     this.count = 0;
     for (let i = 0, row = 0; i < size; i++, row += size) {
+      checkpoint();
       for (let j = 0; j < size; j++) basis[row + j] = i === j ? 1 : 0;
-      for (let k = 0; k < i; k++) {
-        const factor = lower[row + k];
-        if (factor !== 0) for (let j = 0; j <= k; j++) basis[row + j] -= factor * basis[k * size + j];
-      }
+      for (let k = 0; k < i; k++)
+        if (lower[row + k] !== 0) kernels.addScaled(-lower[row + k], basis, k * size, basis, row, k + 1);
       const inverse = 1 / lower[row + i];
-      for (let j = 0; j <= i; j++) basis[row + j] *= inverse;
+      squares[i] = 0;
+      for (let j = 0; j <= i; j++) squares[j] += (basis[row + j] *= inverse) * basis[row + j];
     }
   }
 
   /** Sets `primal` and `dual` for a normal. Returns normal·primal, which is 0 if it depends on the active ones. */
-  consider(normal: Float64Array): number {
-    const { size, basis, triangle, image, primal, dual, count } = this;
+  consider(given: Float64Array): number {
+    const { size, basis, triangle, image, primal, dual, count, squares, kernels } = this;
+    const normal = copy(given, this.normal);
     let outside = 0;
     let rounding = 0;
-    for (let j = 0; j < size; j++) primal[j] = 0;
+    // Only the stretch that is not zero is read, which for a bound is one entry.
+    let [first, end] = [size, 0];
+    checkpoint();
+    for (let j = 0; j < size; j++) {
+      primal[j] = 0;
+      if (normal[j] === 0) continue;
+      rounding += normal[j] * squares[j] * normal[j];
+      if (end === 0) first = j;
+      end = j + 1;
+    }
     for (let i = 0, row = 0; i < size; i++, row += size) {
-      let sum = 0;
-      let terms = 0;
-      for (let j = 0; j < size; j++) {
-        const term = basis[row + j] * normal[j];
-        sum += term;
-        terms += term * term;
-      }
-      image[i] = sum;
-      rounding += terms;
-      if (i < count) continue;
+      const sum = (image[i] = end === 0 ? 0 : kernels.dot(basis, row + first, normal, first, end - first));
+      if (i < count || sum === 0) continue;
       outside += sum * sum;
-      for (let j = 0; j < size; j++) primal[j] += sum * basis[row + j];
+      kernels.addScaled(sum, basis, row, primal, 0, size);
     }
     for (let i = count - 1; i >= 0; i--) {
       let sum = image[i];
@@ -77,7 +91,7 @@ export class ActiveSet {
     for (let i = size - 1; i > last; i--) {
       if (image[i] === 0) continue;
       image[i - 1] = rotation.eliminate(image[i - 1], image[i]);
-      rotation.apply(basis, (i - 1) * size, i * size, size);
+      this.kernels.rotate(basis, (i - 1) * size, i * size, size, rotation.cos, rotation.sin);
     }
     for (let i = 0; i <= last; i++) triangle[i * size + last] = image[i];
   }
@@ -93,18 +107,20 @@ export class ActiveSet {
       const diagonal = i * size + i;
       triangle[diagonal] = rotation.eliminate(triangle[diagonal], triangle[diagonal + size]);
       rotation.apply(triangle, diagonal + 1, diagonal + size + 1, count - i - 1);
-      rotation.apply(basis, i * size, (i + 1) * size, size);
+      this.kernels.rotate(basis, i * size, (i + 1) * size, size, rotation.cos, rotation.sin);
     }
   }
 
   /** Moves `x` the shortest way that raises its product with each active normal by its shortfall, which is lost. */
   correct(shortfalls: Float64Array, x: Float64Array): void {
-    const { size, basis, triangle, count } = this;
+    const { size, basis, triangle, count, kernels } = this;
+    const moved = copy(x, this.normal);
     for (let i = 0; i < count; i++) {
-      let sum = shortfalls[i];
-      for (let k = 0; k < i; k++) sum -= triangle[k * size + i] * shortfalls[k];
-      sum = shortfalls[i] = sum / triangle[i * size + i];
-      for (let j = 0; j < size; j++) x[j] += sum * basis[i * size + j];
+      const length = shortfalls[i] / triangle[i * size + i];
+      if (length === 0) continue;
+      for (let k = i + 1; k < count; k++) shortfalls[k] -= triangle[i * size + k] * length;
+      kernels.addScaled(length, basis, i * size, moved, 0, size);
     }
+    copy(moved, x);
   }
 }

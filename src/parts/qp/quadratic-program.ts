@@ -1,17 +1,23 @@
+import type { Owner } from '../../kernels/lease.ts';
 import { factorCholesky } from '../../linalg/cholesky.ts';
 import { Matrix } from '../../linalg/matrix.ts';
-import { allocate } from '../../linalg/vector.ts';
+import { allocate, scale } from '../../linalg/vector.ts';
 import { ActiveSet } from './active-set.ts';
+import { BlockPivoting } from './block-pivoting.ts';
+import type { Metric } from './kkt-system.ts';
 
 /** An equality within this many times the normals' error of a sum of others is taken to be that sum. */
 export const DEPENDENCE_MARGIN = 10;
 /** Marks an equality that follows from the active ones. */
 const IMPLIED = 2;
+/** From this many variables on, block pivoting is tried first. */
+const FEWEST_PIVOTED = 16;
 
 /**
  * Minimizes gradient·d + ½·dᵀ·H·d for a positive definite H, by the dual method of Goldfarb and Idnani.
  * Its limits are `rows` general ones, lower[i] ≤ normals[i]·d ≤ upper[i], and after them one for each variable.
  * Dependent and repeated limits do no harm as long as they are consistent.
+ * A larger program first tries the active limits of its last solution, and corrects that guess by `BlockPivoting`.
  */
 export class QuadraticProgram {
   readonly size: number;
@@ -27,19 +33,29 @@ export class QuadraticProgram {
   /** gradient + H·solution = Σ multipliers[i]·normals[i]: positive at a lower limit, negative at an upper. */
   readonly multipliers: number[] = [];
 
-  private readonly factor: Matrix;
-  private readonly set: ActiveSet;
+  private readonly owner: Owner | undefined;
+  /** The last Hessian that was given whole, and the H of the next solve. Neither is a copy. */
+  private hessian: Matrix | undefined = undefined;
+  private metric: Metric;
+  private isFactored = false;
+  private readonly diagonal: Float64Array;
+  private readonly pivoting: BlockPivoting | undefined;
+  /** The dual method's factors, which are made when it first runs. */
+  private factor: Matrix | undefined = undefined;
+  private set!: ActiveSet;
   /** The active limits in the order of `set`, and for each limit +1 or −1 if it is active at its lower or upper side. */
   private readonly active: number[] = [];
   private readonly sides: number[] = [];
   private readonly work: Float64Array;
   private normals: Float64Array;
 
-  constructor(size: number, rows: number) {
+  /** The memory that it works in is reused once `owner` is over. */
+  constructor(size: number, rows: number, owner?: Owner) {
     this.size = size;
     this.rows = rows;
-    this.factor = new Matrix(size, size, allocate(size * size));
-    this.set = new ActiveSet(size);
+    this.owner = owner;
+    this.metric = this.diagonal = allocate(size);
+    this.pivoting = size >= FEWEST_PIVOTED ? new BlockPivoting(this, owner) : undefined;
     this.solution = new Float64Array(size);
     this.normals = this.work = new Float64Array(size);
     for (let i = 0; i < rows + size; i++) {
@@ -52,24 +68,55 @@ export class QuadraticProgram {
     }
   }
 
-  /** Sets H. Returns false if it is not positive definite. */
+  /** Sets H, which must not change until it has been used. Returns false if it is not positive definite. */
   setHessian(hessian: Matrix): boolean {
-    return factorCholesky(hessian, this.factor);
+    this.assumeHessian(hessian);
+    return this.factorMetric();
+  }
+
+  /** The same for a matrix that only rounding could have made indefinite. `solve` may then fail. */
+  assumeHessian(hessian: Matrix): void {
+    this.metric = this.hessian = hessian;
+    this.isFactored = false;
   }
 
   /** Sets H to the diagonal matrix with entries curvature / lengths[j]², which measures steps in those lengths. */
   setMetric(lengths: readonly number[], curvature = 1): void {
-    const { size, factor } = this;
+    const { size, diagonal } = this;
     const root = Math.sqrt(curvature);
-    for (let i = 0; i < size; i++) for (let j = 0; j <= i; j++) factor.set(i, j, i === j ? root / lengths[j] : 0);
+    for (let j = 0; j < size; j++) diagonal[j] = root / lengths[j];
+    this.metric = diagonal;
+    this.isFactored = false;
+  }
+
+  /**
+   * A function that multiplies by the inverse of the last whole Hessian, within the directions that keep the `held`
+   * limits as they are. It lasts until the next solve. Gives nothing for a small program, or dependent limits.
+   */
+  inverseWithin(
+    held: readonly number[],
+    normals: Float64Array,
+  ): ((vector: Float64Array, out: Float64Array) => void) | undefined {
+    const { hessian, pivoting } = this;
+    if (!hessian || !pivoting) return undefined;
+    const { system } = pivoting;
+    system.load(hessian, normals);
+    if (!system.factor(held)) return undefined;
+    return (vector, out) => {
+      system.correct(vector, out.fill(0));
+      scale(-1, out, out);
+    };
   }
 
   /** Solves the program, with a zero gradient if none is given. Returns false if the limits are inconsistent. */
   solve(gradient: Float64Array | undefined, normals: Float64Array): boolean {
-    const { set, solution, multipliers, sides } = this;
+    const { solution, multipliers, sides } = this;
     this.normals = normals;
+    if (this.pivoting?.solve(this.metric, gradient, normals, sides)) return true;
     for (let i = 0; i < sides.length; i++) multipliers[i] = sides[i] = 0;
-    set.reset(this.factor);
+    if (!this.isFactored && !this.factorMetric()) return false;
+    const set = (this.set ??= new ActiveSet(this.size, this.owner));
+    set.reset(this.factor as Matrix);
     if (gradient) set.consider(gradient);
     for (let j = 0; j < this.size; j++) solution[j] = gradient ? -set.primal[j] : 0;
     if (!this.enforceEqualities()) return false;
@@ -90,6 +137,23 @@ export class QuadraticProgram {
     let sum = 0;
     for (let j = 0; j < size; j++) sum += normals[limit * size + j] * solution[j];
     return sum;
+  }
+
+  /** How much of `product` the error of the normals could explain. */
+  uncertainty(limit: number): number {
+    const { size, normals, solution } = this;
+    if (limit >= this.rows) return 0;
+    let terms = 0;
+    for (let j = 0; j < size; j++) terms += Math.abs(normals[limit * size + j] * solution[j]);
+    return this.accuracy * terms;
+  }
+
+  private factorMetric(): boolean {
+    const { size, metric } = this;
+    const factor = (this.factor ??= new Matrix(size, size, allocate(size * size)));
+    if (metric instanceof Matrix) return (this.isFactored = factorCholesky(metric, factor));
+    for (let i = 0; i < size; i++) for (let j = 0; j <= i; j++) factor.set(i, j, i === j ? metric[i] : 0);
+    return (this.isFactored = true);
   }
 
   /** Equalities go first, and never leave. One that follows from the others is left out, if it agrees with them. */
@@ -141,14 +205,6 @@ export class QuadraticProgram {
       largest = excess / units[i];
     }
     return worst;
-  }
-
-  private uncertainty(limit: number): number {
-    const { size, normals, solution } = this;
-    if (limit >= this.rows) return 0;
-    let terms = 0;
-    for (let j = 0; j < size; j++) terms += Math.abs(normals[limit * size + j] * solution[j]);
-    return this.accuracy * terms;
   }
 
   /** Raises a violated limit's multiplier until it is met, dropping the limits whose multipliers fall to zero. */

@@ -1,7 +1,9 @@
 // Key to Nocedal and Wright, chapter 6: `step` is s, `change` (of the gradient) is y, `matrix` is B, `image` is Bs.
 import { checkOptions, flag, nonNegative, type Check } from '../../core/options.ts';
-import { Matrix, times } from '../../linalg/matrix.ts';
-import { addScaled, dot, norm, subtract } from '../../linalg/vector.ts';
+import type { Owner } from '../../kernels/lease.ts';
+import type { Matrix } from '../../linalg/matrix.ts';
+import { UpdatedSymmetric } from '../../linalg/symmetric.ts';
+import { addScaled, dot, norm, scale, subtract } from '../../linalg/vector.ts';
 
 /** Powell's damping keeps at least this share of the curvature that the model had along the step. */
 const LEAST_CURVATURE = 0.2;
@@ -21,6 +23,7 @@ export const checkSafeguard: Check = (value, name) =>
 
 /** A dense estimate of the Hessian, learnt from how the gradient changes. */
 export class HessianUpdate {
+  readonly estimate: UpdatedSymmetric;
   readonly matrix: Matrix;
   /** True until the first update, which also sets the scale of the identity that it starts from. */
   isFresh = true;
@@ -29,13 +32,16 @@ export class HessianUpdate {
   private readonly damps: boolean;
   private readonly image: Float64Array;
   private readonly correction: Float64Array;
+  private readonly negated: Float64Array;
 
   /** `bfgs` is damped, so it stays positive definite whatever the step. `sr1` may become indefinite. */
-  constructor(size: number, kind: 'bfgs' | 'sr1', safeguard?: Safeguard) {
+  constructor(size: number, kind: 'bfgs' | 'sr1', safeguard?: Safeguard, owner?: Owner) {
     this.kind = kind;
     this.least = safeguard?.least ?? (kind === 'bfgs' ? LEAST_CURVATURE : LEAST_DENOMINATOR);
     this.damps = safeguard?.damps ?? true;
-    this.matrix = Matrix.identity(size);
+    this.estimate = new UpdatedSymmetric(size, owner);
+    this.matrix = this.estimate.matrix;
+    this.negated = new Float64Array(size);
     this.image = new Float64Array(size);
     this.correction = new Float64Array(size);
   }
@@ -58,20 +64,21 @@ export class HessianUpdate {
       this.reset(diagonal);
       this.isFresh = false;
     }
-    times(this.matrix, step, this.image);
+    this.estimate.times(step, this.image);
     return this.kind === 'bfgs' ? this.updateRankTwo(step, change, curvature) : this.updateRankOne(step, change);
   }
 
   private updateRankTwo(step: Float64Array, change: Float64Array, curvature: number): boolean {
-    const { image, correction, matrix } = this;
+    const { image, correction } = this;
     const modelled = dot(step, image);
     if (!(modelled > 0)) return false;
     const isWeak = curvature < this.least * modelled;
     if (isWeak && !this.damps) return false;
     const share = isWeak ? ((1 - this.least) * modelled) / (modelled - curvature) : 1;
     const damped = isWeak ? addScaled(image, share, subtract(change, image, correction), correction) : change;
-    addOuterProduct(matrix, image, -modelled);
-    addOuterProduct(matrix, damped, dot(step, damped));
+    scale(1 / Math.sqrt(modelled), image, image);
+    scale(1 / Math.sqrt(dot(step, damped)), damped, correction);
+    this.estimate.update(1, scale(-1, image, this.negated), image, correction, correction);
     return true;
   }
 
@@ -82,15 +89,8 @@ export class HessianUpdate {
     let bound = 0;
     for (let i = 0; i < step.length; i++) bound += Math.abs(step[i] * error[i]);
     if (!(Math.abs(denominator) > this.least * bound)) return false;
-    addOuterProduct(this.matrix, error, denominator);
+    scale(1 / Math.sqrt(Math.abs(denominator)), error, error);
+    this.estimate.update(1, scale(Math.sign(denominator), error, this.negated), error, this.image.fill(0), error);
     return true;
-  }
-}
-
-/** matrix += vector·vectorᵀ / divisor, keeping a symmetric matrix exactly so. */
-export function addOuterProduct({ data, rows }: Matrix, vector: Float64Array, divisor: number): void {
-  for (let i = 0; i < rows; i++) {
-    const factor = vector[i] / divisor;
-    for (let j = 0; j <= i; j++) data[j * rows + i] = data[i * rows + j] += factor * vector[j];
   }
 }

@@ -1,8 +1,9 @@
 // Key to Nocedal and Wright, chapter 6: `inverse` is H, `step` is s, `change` is y, `curvature` is sᵀy, `image` is Hy.
 import { checkDenseSize } from '../../core/dense-limit.ts';
-import { Matrix } from '../../linalg/matrix.ts';
+import type { Owner } from '../../kernels/lease.ts';
+import type { Matrix } from '../../linalg/matrix.ts';
+import { UpdatedSymmetric } from '../../linalg/symmetric.ts';
 import { dot, maxNorm, scale } from '../../linalg/vector.ts';
-import { addOuterProduct } from './hessian-update.ts';
 import type { Iterate } from '../iterate.ts';
 import { DiagonalScaling } from '../diagonal-scaling.ts';
 import { Secant, type Direction, type DirectionState } from '../direction/direction.ts';
@@ -33,17 +34,18 @@ export class InverseUpdate implements DirectionState {
   isStep: boolean;
   readonly curvature: number;
   private readonly kind: 'bfgs' | 'dfp';
-  private readonly inverse: Matrix;
+  private readonly inverse: UpdatedSymmetric;
   private readonly secant: Secant;
   private readonly image: Float64Array;
   private units: Float64Array | undefined = undefined;
 
   /** Without an `initial` inverse, the first step sets the scale of a diagonal one. */
-  constructor(size: number, kind: 'bfgs' | 'dfp', initial?: Matrix) {
+  constructor(size: number, kind: 'bfgs' | 'dfp', initial?: Matrix, owner?: Owner) {
     checkDenseSize(size, size, kind, 'Use l-bfgs-b, which keeps no matrix.');
     this.kind = kind;
     this.curvature = kind === 'bfgs' ? 0.5 : 0.1;
-    this.inverse = initial ?? Matrix.identity(size);
+    this.inverse = new UpdatedSymmetric(size, owner);
+    if (initial) this.inverse.matrix.data.set(initial.data);
     this.isStep = initial !== undefined;
     this.secant = new Secant(size);
     this.image = new Float64Array(size);
@@ -51,7 +53,7 @@ export class InverseUpdate implements DirectionState {
 
   next(current: Readonly<Iterate>, out: Float64Array): undefined {
     if (this.secant.advance(current)) this.learn();
-    if (this.isStep) multiply(this.inverse.data, -1, current.gradient, out);
+    if (this.isStep) scale(-1, this.inverse.times(current.gradient, out), out);
     else scaledDescent(current.gradient, (this.units = new DiagonalScaling(current).units), out);
   }
 
@@ -60,7 +62,12 @@ export class InverseUpdate implements DirectionState {
   }
 
   inverseHessian(): Float64Array {
-    return this.inverse.data;
+    return this.inverse.matrix.data;
+  }
+
+  /** out = H·vector */
+  precondition(vector: Float64Array, out: Float64Array): void {
+    this.inverse.times(vector, out);
   }
 
   private learn(): void {
@@ -69,21 +76,22 @@ export class InverseUpdate implements DirectionState {
     const curvature = dot(step, change);
     if (!(curvature > 0 && curvature < Infinity)) return;
     if (!this.isStep) this.seed(curvature);
-    const modelled = multiply(inverse.data, 1, change, image);
+    const modelled = dot(change, inverse.times(change, image));
     if (!(modelled > 0 && modelled < Infinity)) return;
     // The update soon mends an inverse that is too large, but is slow to mend one too small (Al-Baali, 1998).
     const growth = curvature > modelled ? curvature / modelled : 1;
     if (this.kind === 'bfgs') this.updateBfgs(curvature, modelled, growth);
     else {
-      addOuterProduct(inverse, image, -modelled);
-      scale(growth, inverse.data, inverse.data);
-      addOuterProduct(inverse, step, curvature);
+      // The pair has served, so it can hold the terms of equation 6.15.
+      scale(Math.sqrt(growth / modelled), image, image);
+      scale(1 / Math.sqrt(curvature), step, step);
+      inverse.update(growth, scale(-1, image, change), image, step, step);
     }
   }
 
   private seed(curvature: number): void {
     const { image, units = image.map(() => 1) } = this;
-    const { data, rows } = this.inverse;
+    const { data, rows } = this.inverse.matrix;
     for (let i = 0; i < rows; i++) image[i] = this.secant.change[i] * units[i];
     const size = maxNorm(image);
     const factor = curvature / size / size / dot(scale(1 / size, image, image), image);
@@ -95,25 +103,9 @@ export class InverseUpdate implements DirectionState {
   private updateBfgs(curvature: number, modelled: number, growth: number): void {
     const { image } = this;
     const { step } = this.secant;
-    const { data, rows } = this.inverse;
     // Equation 6.17 is H + s·uᵀ + u·sᵀ, with this u.
     const weight = (1 + (growth * modelled) / curvature) / 2;
-    for (let i = 0; i < rows; i++) image[i] = (weight * step[i] - growth * image[i]) / curvature;
-    for (let i = 0, row = 0; i < rows; i++, row += rows) {
-      for (let j = 0; j < rows; j++) data[row + j] = growth * data[row + j] + (step[i] * image[j] + image[i] * step[j]);
-    }
+    for (let i = 0; i < step.length; i++) image[i] = (weight * step[i] - growth * image[i]) / curvature;
+    this.inverse.update(growth, step, image, image, step);
   }
-}
-
-/** out = sign·A·vector, for a square A. Returns vectorᵀ·A·vector, which the same pass gives for nothing. */
-function multiply(matrix: Float64Array, sign: number, vector: Float64Array, out: Float64Array): number {
-  const size = vector.length;
-  let product = 0;
-  for (let i = 0, row = 0; i < size; i++, row += size) {
-    let sum = 0;
-    for (let j = 0; j < size; j++) sum += matrix[row + j] * vector[j];
-    out[i] = sign * sum;
-    product += sum * vector[i];
-  }
-  return product;
 }

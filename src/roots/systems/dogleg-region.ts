@@ -123,19 +123,15 @@ export class DoglegRegion {
   /** Sets `reached`, `miss` and `gain`. Returns the fall of the squared residuals over what the model predicted. */
   private compare(): number {
     const { projected, reached, miss, scaledStep } = this;
-    const { qr, weights } = this.model;
-    const { values } = this.trial;
-    const { data } = qr;
+    const { model } = this;
     const unit = 1 / this.size;
-    const count = values.length;
     let gain = 1;
     let predictedReduction = 1;
-    for (let i = 0, row = 0; i < count; i++, row += 2 * count) {
-      let actual = 0;
-      let predicted = projected[i];
-      for (let j = 0; j < count; j++) actual += data[row + count + j] * (weights[j] * values[j]);
-      for (let j = i; j < count; j++) predicted += data[row + j] * scaledStep[j];
-      reached[i] = actual;
+    model.project(this.trial.values, reached);
+    model.qr.times(scaledStep, miss);
+    for (let i = 0; i < miss.length; i++) {
+      const actual = reached[i];
+      const predicted = projected[i] + miss[i];
       miss[i] = actual - predicted;
       gain -= actual * unit * (actual * unit);
       predictedReduction -= predicted * unit * (predicted * unit);

@@ -1,7 +1,8 @@
 // Key: with weights W on the equations and scales D on the unknowns, the model is W·J·D⁻¹ = Q·R.
 import { checkDenseSize } from '../../core/dense-limit.ts';
 import type { Subtask } from '../../core/protocol.ts';
-import { hypotenuse } from '../../linalg/givens.ts';
+import { plainKernels } from '../../kernels/dense-plain.ts';
+import { leaseKernels } from '../../kernels/dense.ts';
 import { norm } from '../../linalg/vector.ts';
 import { SystemJacobian, type SlopeOptions } from './jacobian.ts';
 import type { Factorization, Iterate, System } from './system.ts';
@@ -15,6 +16,7 @@ export class ScaledModel {
   readonly scales: Float64Array;
   private readonly usual: Float64Array;
   private readonly weighted: Float64Array;
+  private readonly column: Float64Array;
   private readonly typical: Float64Array | undefined;
 
   /** `typical` is the caller's size for each unknown. Without it, the columns of the Jacobian give the scales. */
@@ -23,11 +25,13 @@ export class ScaledModel {
     const { size } = space;
     checkDenseSize(size, size, run.method, 'Use method "krylov", which needs no matrix.');
     this.slopes = new SystemJacobian(system, options);
-    this.qr = new UpdatedQr(size, workspace.vector(2 * size * size));
+    const kernels = leaseKernels(size * (2 * size + 1), run);
+    this.qr = new UpdatedQr(size, kernels, kernels === plainKernels ? workspace.vector(2 * size * size) : undefined);
     this.weights = workspace.vector(size);
     this.scales = workspace.vector(size);
     this.usual = workspace.vector(size);
     this.weighted = workspace.vector(size);
+    this.column = workspace.vector(size);
     this.typical = typical;
   }
 
@@ -51,12 +55,20 @@ export class ScaledModel {
     const { columns } = this.slopes;
     const { data } = this.qr;
     for (let j = 0; j < size; j++) {
-      let length = 0;
-      for (let i = 0; i < size; i++) length = hypotenuse(length, weights[i] * columns[j * size + i]);
-      scales[j] = typical || !(length > 1e-300) ? 1 / sizes[j] : length;
-      for (let i = 0; i < size; i++) data[2 * size * i + j] = (weights[i] * columns[j * size + i]) / scales[j];
+      const scale = typical ? 1 / sizes[j] : this.columnLength(j) || 1 / sizes[j];
+      scales[j] = scale;
+      for (let i = 0; i < size; i++) data[2 * size * i + j] = (weights[i] * columns[j * size + i]) / scale;
     }
     this.qr.factor();
+  }
+
+  /** The norm of a weighted column of the Jacobian, or 0 if that is too small to divide by. */
+  private columnLength(j: number): number {
+    const { weights, column } = this;
+    const { columns } = this.slopes;
+    for (let i = 0, start = j * column.length; i < column.length; i++) column[i] = weights[i] * columns[start + i];
+    const length = norm(column);
+    return length > 1e-300 ? length : 0;
   }
 
   /** out = Qᵀ·W·values. Returns its norm. */

@@ -126,7 +126,7 @@ export class Sqp implements Stepper {
     const { problem, curvature, multipliers, weights, predicted, step, target } = this;
     const { current, scales, rows } = problem;
     let { program } = problem;
-    if (!program.setHessian(curvature.matrix)) return false;
+    program.assumeHessian(curvature.matrix);
     setLimits(program, problem, current.x, current.values);
     this.isElastic = !program.solve(current.gradient, current.jacobian) || this.isNearlyInconsistent();
     if (this.isElastic) {
