@@ -18,8 +18,12 @@ type Options = DescentRunOptions & Limits;
 
 /** Up to this many variables, a Hessian from differences and a simplex are affordable. */
 const FEW = 30;
-/** Up to this many, a dense matrix costs less than the iterations that it saves. */
-const DENSE = 200;
+/** Up to this many, an iteration of BFGS costs about what one of L-BFGS-B does. */
+const DENSE = 100;
+/** Up to this many, the r-algorithm's dense matrix is affordable. */
+const ROUGH = 200;
+/** Up to this many, BFGS takes over where L-BFGS-B has needed more iterations than BFGS needs on any quadratic. */
+const DENSE_IF_SLOW = 500;
 
 const defaultRules = () => ({ ...convergenceRules, ...hessianRules });
 
@@ -57,10 +61,12 @@ function* solve(objective: Objective, start: Candidate, options: Options): Task<
 /** The method to start with, and then those to fall back on. */
 function methodsFor({ space, bundle }: Objective, options: Options): AnyMinimizer[] {
   const { size, bounded } = space;
-  const forKinks = size <= FEW ? [ralgMethod, nelderMeadMethod] : size <= DENSE ? [ralgMethod] : [];
+  const forKinks = size <= FEW ? [ralgMethod, nelderMeadMethod] : size <= ROUGH ? [ralgMethod] : [];
   const rough = forKinks.filter((method) => method.honoursBounds || !bounded);
-  if (bounded || size > DENSE) return [lbfgsbMethod, tncMethod, ...rough];
-  if (options.hessian ?? bundle.hessian) return [trustExactMethod, bfgsMethod, ...rough];
+  if (bounded || size > DENSE_IF_SLOW) return [lbfgsbMethod, tncMethod, ...rough];
+  if (size <= ROUGH && (options.hessian ?? bundle.hessian)) return [trustExactMethod, bfgsMethod, ...rough];
+  if (size > DENSE)
+    return [{ ...lbfgsbMethod, limits: () => ({ maxIterations: size }) }, bfgsMethod, tncMethod, ...rough];
   return [bfgsMethod, size <= FEW ? trustExactMethod : tncMethod, ...rough];
 }
 

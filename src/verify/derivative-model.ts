@@ -1,28 +1,18 @@
 // Quadratic models from a gradient and products with the Hessian. Values must bear them out, as either may be wrong.
 import type { Request, Task } from '../core/protocol.ts';
-import { conjugateGradients } from '../linalg/iterative/conjugate-gradients.ts';
-import { addScaled, dot, maxNorm, scale } from '../linalg/vector.ts';
+import { addScaled, dot, scale } from '../linalg/vector.ts';
 import {
   combine,
   completeModel,
   fitParabolas,
   isInterior,
-  lineAlong,
   linesAlong,
   orient,
   type Line,
   type Model,
 } from './quadratic-model.ts';
 import { irregular, type Sampler } from './sampler.ts';
-import {
-  KRYLOV_RESIDUAL,
-  LONGEST_PROBE,
-  MODEL_ERROR,
-  MOST_PRODUCTS,
-  NULL_PIVOT,
-  ROUNDING,
-  TEST_DISTANCE,
-} from './thresholds.ts';
+import { LONGEST_PROBE, MODEL_ERROR, NULL_PIVOT, ROUNDING, TEST_DISTANCE } from './thresholds.ts';
 
 /** The derivatives at the point that is checked. */
 export interface Derivatives {
@@ -31,6 +21,8 @@ export interface Derivatives {
   readonly isExact?: boolean;
   /** Requests the Hessian times a probe's `step`: the change of the gradient over it will do. */
   multiply(step: Float64Array, out: Float64Array): Request;
+  /** Multiplies by the method's estimate of the inverse Hessian, which must be positive definite. */
+  precondition?: (vector: Float64Array, out: Float64Array) => void;
 }
 
 /** A model from one product for each direction. */
@@ -73,7 +65,7 @@ export function* modelFromProducts(
 }
 
 /** Gives a line the parabola of its derivatives, if values could tell that from a flat line. */
-function adopt(sampler: Sampler, line: Line, { gradient }: Derivatives, image: Float64Array): boolean {
+export function adopt(sampler: Sampler, line: Line, { gradient }: Derivatives, image: Float64Array): boolean {
   const { direction } = line;
   const curvature = dot(direction, image);
   const longest = LONGEST_PROBE / sampler.lengthOf(direction, true);
@@ -86,7 +78,7 @@ function adopt(sampler: Sampler, line: Line, { gradient }: Derivatives, image: F
 }
 
 /** Compares parabolas with the values on both sides, along a direction in which each of them counts alike. */
-function* testCurvature(sampler: Sampler, lines: readonly Line[], isExact = false): Task<boolean> {
+export function* testCurvature(sampler: Sampler, lines: readonly Line[], isExact = false): Task<boolean> {
   if (lines.length === 0) return true;
   const { x } = sampler;
   let weakest = Infinity;
@@ -119,72 +111,6 @@ function* testCurvature(sampler: Sampler, lines: readonly Line[], isExact = fals
   return true;
 }
 
-/**
- * A model in O(n) memory, by conjugate gradients in the variables' sizes: once from the gradient, for Newton's step, and
- * once from a generic vector. While the curvature stays positive, a residual keeps all of its component along any
- * eigenvector that has none, so a residual that falls below every such component shows that there is no such vector.
- */
-export function* modelFromKrylov(sampler: Sampler, derivatives: Derivatives, mostProducts: number): Task<Model> {
-  const { x, scales } = sampler;
-  const { gradient } = derivatives;
-  const { lower, upper } = sampler.oracle.space;
-  const units = x.map((position, j) => {
-    const isHeld =
-      position === (gradient[j] > 0 ? lower[j] : upper[j]) || position === (gradient[j] < 0 ? upper[j] : lower[j]);
-    return isHeld ? 0 : Math.max(scales.size(j, position), LONGEST_PROBE * Math.min(scales.extent(j), 1));
-  });
-  const probe = new Float64Array(x.length);
-  const image = new Float64Array(x.length);
-  const lines: Line[] = [];
-  let reach = 0;
-  function* multiply(direction: Float64Array, out: Float64Array): Task<void> {
-    reach = sampler.probe / maxNorm(direction);
-    for (let j = 0; j < x.length; j++) probe[j] = reach * units[j] * direction[j];
-    yield derivatives.multiply(probe, image);
-    for (let j = 0; j < x.length; j++) out[j] = (units[j] * image[j]) / reach;
-  }
-  /** Returns the fraction of the residual that is left. The first direction is kept, and any that lacks curvature. */
-  function* solve(residual: Float64Array, goal: number, most: number, step?: Float64Array): Task<number> {
-    const size = maxNorm(residual);
-    if (!(size > 0)) return 0;
-    const first = dot(scale(1 / size, residual, residual), residual);
-    const left = yield* conjugateGradients(residual, multiply, goal * goal * first, most, (length, _, __, round) => {
-      const line = lineAlong(probe);
-      const isCurved = adopt(sampler, line, derivatives, image);
-      if (!isCurved || (round === 0 && !step))
-        lines.push({ ...line, direction: probe.slice(), image: line.image?.slice() });
-      if (isCurved && step) addScaled(step, (size * length) / reach, probe, step);
-      return isCurved;
-    });
-    return Math.sqrt(left / first);
-  }
-  const step = new Float64Array(x.length);
-  const left = yield* solve(
-    gradient.map((slope, j) => -units[j] * slope),
-    KRYLOV_RESIDUAL,
-    MOST_PRODUCTS,
-    step,
-  );
-  const gain = -dot(gradient, step) / 2;
-  // Only symmetry leads a descent method to a saddle, and most often it has kept the guilty variable from moving.
-  const generic = units.map(
-    (unit, j) => unit && irregular(j) * (Math.abs(gradient[j]) > 0 && scales.range[j] > 0 ? 1 : 10),
-  );
-  const goal = 0.25 / Math.sqrt(dot(generic, generic));
-  const isFar = sampler.lengthOf(step) > 10 * sampler.probe && gain > sampler.signal;
-  const unexplored = yield* solve(generic, goal, isFar ? 0 : mostProducts);
-  for (const line of lines) orient(sampler, line);
-  const isBorneOut = yield* testCurvature(sampler, lines.filter(isInterior));
-  const open = lines.filter((line) => line.kind === 'open');
-  yield fitParabolas(sampler, open);
-  const model = yield* completeModel(sampler, open);
-  addScaled(model.step, 1, step, model.step);
-  model.gain += gain;
-  if (!isBorneOut) model.fit = 'poor';
-  if (model.shape === 'rises' && (unexplored > goal || left > KRYLOV_RESIDUAL)) model.shape = 'unknown';
-  return model;
-}
-
 /** The inverse Hessian, row-major, of a model that is curved in every direction: Σ d·dᵀ / curvature. */
 export function inverseHessianOf({ lines }: Model, size: number): Float64Array | undefined {
   if (lines.length !== size || !lines.every(isInterior)) return undefined;
@@ -192,9 +118,10 @@ export function inverseHessianOf({ lines }: Model, size: number): Float64Array |
   for (const { direction, curvature } of lines) {
     for (let i = 0; i < size; i++) {
       const factor = direction[i] / curvature;
-      if (factor) for (let j = 0; j <= i; j++) inverse[j * size + i] = inverse[i * size + j] += factor * direction[j];
+      if (factor) for (let j = 0; j <= i; j++) inverse[i * size + j] += factor * direction[j];
     }
   }
+  for (let i = 0; i < size; i++) for (let j = 0; j < i; j++) inverse[j * size + i] = inverse[i * size + j];
   return inverse;
 }
 

@@ -3,16 +3,17 @@ import type { Objective } from '../core/objective.ts';
 import type { Request, Subtask, Task } from '../core/protocol.ts';
 import type { Run } from '../core/run.ts';
 import type { Gradient } from '../derivatives/gradient.ts';
-import { addScaled, allFinite, areEqual, copy, subtract } from '../linalg/vector.ts';
+import { addScaled, allFinite, allocate, areEqual, copy, subtract } from '../linalg/vector.ts';
 import type { Iterate } from '../parts/iterate.ts';
-import { gradientOf, modelFromKrylov, modelFromProducts, type Derivatives } from './derivative-model.ts';
+import { gradientOf, modelFromProducts, type Derivatives } from './derivative-model.ts';
 import type { Finding } from './evidence.ts';
+import { freeAxes, modelFromKrylov } from './krylov-model.ts';
 import type { MinimumSettings } from './minimum.ts';
 import type { Model } from './quadratic-model.ts';
 import { testPoint, type Subject } from './resume.ts';
 import type { Sampler } from './sampler.ts';
 import { VariableScaleTracker } from './scales.ts';
-import { FEW_VARIABLES, MANY_VARIABLES, MOST_PRODUCTS } from './thresholds.ts';
+import { FEW_VARIABLES, MANY_VARIABLES, SEVERAL_VARIABLES } from './thresholds.ts';
 
 /** Requests the exact, row-major Hessian at the current point. */
 export type HessianSource = (out: Float64Array) => Request;
@@ -22,6 +23,7 @@ export class GradientSubject implements Subject, Derivatives {
   readonly run: Run;
   readonly scales: VariableScaleTracker;
   hessian: HessianSource | undefined = undefined;
+  precondition: Derivatives['precondition'] = undefined;
   /** A point at which values found a descent that a supplied gradient had not. */
   doubted: Iterate | undefined = undefined;
   private readonly objective: Objective;
@@ -54,7 +56,7 @@ export class GradientSubject implements Subject, Derivatives {
     const { size } = objective.space;
     const isSupplied = !source.differences;
     const sources = [];
-    if (size > (isSupplied ? FEW_VARIABLES : MANY_VARIABLES / 2) && (!this.hessian || size > MANY_VARIABLES))
+    if (size >= (isSupplied ? FEW_VARIABLES : SEVERAL_VARIABLES) && (!this.hessian || size > MANY_VARIABLES))
       sources.push((sampler: Sampler) => this.byKrylov(sampler));
     if (isSupplied && size <= MANY_VARIABLES) sources.push((sampler: Sampler) => modelFromProducts(sampler, this));
     this.matrix = undefined;
@@ -95,19 +97,17 @@ export class GradientSubject implements Subject, Derivatives {
         for (let j = 0; j < size; j++) out[i] += step[j] && this.matrix[i * size + j] * step[j];
       return;
     }
-    const probe = objective.space.project(addScaled(current.x, 1, step, new Float64Array(size)));
+    const probe = objective.space.project(addScaled(current.x, 1, step, allocate(size)));
     yield source.at(probe, source.differences ? yield objective.value(probe) : current.value, out);
     subtract(out, current.gradient, out);
   }
 
-  /** Where the whole Hessian is affordable, conjugate gradients stand in for it only if they converge sooner. */
   private *byKrylov(sampler: Sampler): Task<Model | undefined> {
-    const { source, current } = this;
+    const { source, current, run } = this;
     const size = current.x.length;
     if (source.refine()) yield source.at(current.x, current.value, current.gradient);
-    const model = yield* modelFromKrylov(sampler, this, size > MANY_VARIABLES ? MOST_PRODUCTS : size / 3);
-    const isFar = model.gain > sampler.signal && sampler.lengthOf(model.step) > 10 * sampler.probe;
-    return size > MANY_VARIABLES || model.shape === 'rises' || isFar ? model : undefined;
+    const calls = (run.calls - run.checkCalls) / (source.differences ? 2 * size : 1);
+    return yield* modelFromKrylov(sampler, this, freeAxes(sampler, current.gradient), calls, size <= MANY_VARIABLES);
   }
 
   private *move({ x, value }: Candidate): Subtask<void> {

@@ -68,6 +68,15 @@ export const MANY_VARIABLES = 400;
 /** The residual at which conjugate gradients have found Newton's step, and the most products that they spend on it. */
 export const KRYLOV_RESIDUAL = 1e-2;
 export const MOST_PRODUCTS = 30;
+/** A long run may spend this share of its calls on that instead, and the second on the search for negative curvature. */
+export const SOLVE_SHARE = 0.2;
+export const SEARCH_SHARE = 0.05;
+/** That search may always take this many products, which is enough where the method has learnt the Hessian well. */
+export const FEWEST_PRODUCTS = 6;
+/** A product is still accurate over this fraction of a probe, if bounds leave room for no more. */
+export const LEAST_ROOM = 1e-3;
+/** Beyond this many variables, a dozen gradients by differences cost less than the whole Hessian does from values. */
+export const SEVERAL_VARIABLES = 64;
 
 // Rays
 

@@ -10,10 +10,15 @@ export interface TriggerLimits {
   absoluteGain: number;
   /** Whether to call for one early, where a point runs off or heads for zero: the test gets there in a few calls. */
   anticipates: boolean;
+  /** Whether a test costs many iterations, so that the limits apply to all the way that seems to be left. */
+  isPatient: boolean;
 }
 
 /** From this many variables on, following them costs a good part of an iteration, so it is done at every fourth. */
 const LONG = 10_000;
+/** A patient trigger leaves this margin on the step, and waits for a gain that is near rounding. */
+const PATIENT_STEP = 2;
+const PATIENT_GAIN = 1e-14;
 
 /** Says when a descent method's steps have become small enough for its point to be tested. */
 export class Trigger {
@@ -71,8 +76,13 @@ export class Trigger {
     this.lastStep = step;
     // Where the value is mostly an added constant, the fall since the start is the better measure.
     const size = Math.min(Math.abs(value), startValue - value + LEAST_RANGE ** 2 * Math.abs(value));
+    // At the run's mean rate of convergence, the steps to come add up to this many times the last.
+    const stepsLeft = limits.isPatient
+      ? Math.max(1, (2 * this.steps) / Math.log(Math.E + (startValue - value) / gain) || 1)
+      : 1;
+    if (limits.isPatient) step *= PATIENT_STEP * stepsLeft;
     // What remains to be gained is usually several times the last gain.
-    const isSlight = gain <= limits.gain * size || 10 * gain < limits.absoluteGain;
+    const isSlight = gain <= (limits.isPatient ? PATIENT_GAIN : limits.gain) * size || 10 * gain < limits.absoluteGain;
     // Newton's method converges quadratically once its steps are short, and the test can take the last one for it.
     if (this.isQuadratic && step < 0.1) step *= Math.min(step / earlierStep, 1) ** 2;
     return value < UNBOUNDED_VALUE || (--this.pause < 0 && (step <= limits.step || isSlight));

@@ -1,5 +1,4 @@
 // Hestenes and Stiefel's conjugate gradients (Nocedal and Wright, algorithm 5.3). `squares` is rᵀM⁻¹r and `length` is α.
-import type { Request, Task } from '../../core/protocol.ts';
 import { addScaled, copy, dot } from '../vector.ts';
 import type { LinearProblem } from './problem.ts';
 
@@ -44,25 +43,4 @@ export class ConjugateGradients {
   advance(length: number): void {
     addScaled(this.residual, -length, this.image, this.residual);
   }
-}
-
-/** Moves the caller's iterate by `length` times `direction`, if it will. Returns false to end the iteration. */
-export type Advance = (length: number, direction: Float64Array, curvature: number, round: number) => boolean;
-
-/** Iterates on `residual`, in place, until its square is at most `goal`, and returns that square. */
-export function* conjugateGradients(
-  residual: Float64Array,
-  multiply: (direction: Float64Array, out: Float64Array) => Request,
-  goal: number,
-  mostRounds: number,
-  advance: Advance,
-): Task<number> {
-  const cg = new ConjugateGradients(residual);
-  for (let round = 0; cg.turn() > goal && round < mostRounds; round++) {
-    yield multiply(cg.direction, cg.image);
-    const curvature = dot(cg.direction, cg.image);
-    if (!advance(cg.squares / curvature, cg.direction, curvature, round)) break;
-    cg.advance(cg.squares / curvature);
-  }
-  return cg.squares;
 }

@@ -35,6 +35,7 @@ export function* searchInBox(
 
   const { pairs, lineSearch, maxStep, propose } = makeStrategy();
   const { store } = pairs;
+  convergence.usePreconditioner((vector, out) => pairs.precondition(vector, out));
   const searcher = new LineSearcher(objective, gradient, store);
   const step = store.create();
   current.x = copy(current.x, store.create());

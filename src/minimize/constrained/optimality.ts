@@ -5,13 +5,23 @@ import type { Subtask, Task } from '../../core/protocol.ts';
 import type { Run } from '../../core/run.ts';
 import type { Space } from '../../core/space.ts';
 import { addScaled, areEqual, copy, subtract } from '../../linalg/vector.ts';
-import { modelFromProducts } from '../../verify/derivative-model.ts';
+import { type Derivatives, modelFromProducts } from '../../verify/derivative-model.ts';
 import { isSuccess, type Finding } from '../../verify/evidence.ts';
 import { testKkt } from '../../verify/kkt.ts';
+import { type Coordinates, modelFromKrylov } from '../../verify/krylov-model.ts';
+import type { Model } from '../../verify/quadratic-model.ts';
 import { testPoint, type Subject } from '../../verify/resume.ts';
 import { Sampler, type Oracle } from '../../verify/sampler.ts';
 import type { VariableScaleTracker } from '../../verify/scales.ts';
-import { DEFAULT_XTOL, GAIN_PER_XTOL, MANY_VARIABLES, MODEL_ERROR, SLOPE_ERROR } from '../../verify/thresholds.ts';
+import {
+  DEFAULT_XTOL,
+  FEW_VARIABLES,
+  FEWEST_PRODUCTS,
+  GAIN_PER_XTOL,
+  MANY_VARIABLES,
+  MODEL_ERROR,
+  SLOPE_ERROR,
+} from '../../verify/thresholds.ts';
 import { pullBack } from './linearization.ts';
 import { KktResidual } from './multipliers.ts';
 import { Iterate, type Problem } from './problem.ts';
@@ -63,7 +73,8 @@ export class ConstrainedSubject implements Subject, Oracle {
     lowest.value = this.lowestMerit = current.value;
     this.hasFalseDerivatives = false;
     if (this.isByPenalty) return yield* this.testByPenalty(isNoisy);
-    const basis = tangentsOf(problem, conditions);
+    const tangents = tangentsOf(problem, conditions);
+    const { basis } = tangents;
     const derivatives = { gradient: conditions.gradient, multiply: this.multiply.bind(this) };
     const isCheap = problem.precision() === 'exact' && basis.length > 2;
     const finding = yield* testKkt(
@@ -83,7 +94,12 @@ export class ConstrainedSubject implements Subject, Oracle {
         ftol,
         absoluteFtol: absolute.absoluteFtol,
         basis,
-        sources: isCheap ? [(sampler) => modelFromProducts(sampler, derivatives, basis)] : [],
+        sources: isCheap
+          ? [
+              (sampler) => this.byKrylov(sampler, derivatives, tangents),
+              (sampler) => modelFromProducts(sampler, derivatives, basis),
+            ]
+          : [],
       },
     );
     const { x, value } = lowest;
@@ -124,6 +140,21 @@ export class ConstrainedSubject implements Subject, Oracle {
 
   *batch(count: number, pointAt: PointAt, out: Float64Array): Subtask<void> {
     for (let k = 0; k < count; k++) out[k] = yield this.value(pointAt(k));
+  }
+
+  /** Along many tangents, a few products with the Hessian stand in for the whole of it. */
+  private *byKrylov(sampler: Sampler, derivatives: Derivatives, tangents: Coordinates): Task<Model | undefined> {
+    const { problem, conditions, run } = this;
+    if (problem.size < FEW_VARIABLES || tangents.variables.length < 2 * FEWEST_PRODUCTS) return undefined;
+    const held = conditions.multipliers.map((_, limit) => +conditions.isBinding(limit));
+    const precondition = problem.program.inverseWithin(held, problem.current.jacobian);
+    return yield* modelFromKrylov(
+      sampler,
+      { ...derivatives, precondition },
+      tangents,
+      run.calls - run.checkCalls,
+      true,
+    );
   }
 
   private *makeFeasible(multipliers: readonly number[]): Subtask {

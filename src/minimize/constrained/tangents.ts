@@ -1,6 +1,8 @@
 import type { KktResidual } from './multipliers.ts';
 import { JACOBIAN_ACCURACY } from './linearization.ts';
 import type { Problem } from './problem.ts';
+import { allocate } from '../../linalg/vector.ts';
+import type { Coordinates } from '../../verify/krylov-model.ts';
 import { DEPENDENCE_MARGIN } from '../../parts/qp/quadratic-program.ts';
 
 /** A variable nearer to a bound than this, in its units, is the last to be made to follow others. */
@@ -11,7 +13,7 @@ const ROOM = 1e-2;
  * independent variable away from its nearer bound, and the variables that must follow it, so that sums of them can be
  * probed within the bounds.
  */
-export function tangentsOf(problem: Problem, conditions: KktResidual): Float64Array[] {
+export function tangentsOf(problem: Problem, conditions: KktResidual): Required<Coordinates> {
   const { size, rows, current, scales, space } = problem;
   const lengths = scales.variables;
   const independent: number[] = [];
@@ -29,14 +31,15 @@ export function tangentsOf(problem: Problem, conditions: KktResidual): Float64Ar
   const tolerance = DEPENDENCE_MARGIN * JACOBIAN_ACCURACY[problem.precision()];
   const dependent = eliminate(normals, independent, preference, tolerance);
 
-  return independent.map((j) => {
-    const tangent = new Float64Array(size);
-    tangent[j] = lengths[j];
-    dependent.forEach((follower, i) => (tangent[follower] = -normals[i][j] * lengths[follower]));
-    const factor = (above(j) >= below(j) ? 1 : -1) / scales.length(tangent);
-    for (let k = 0; k < size; k++) tangent[k] *= factor;
+  const basis = independent.map((j) => {
+    const tangent = allocate(size);
+    const length = dependent.reduce((longest, _, i) => Math.max(longest, Math.abs(normals[i][j])), 1);
+    const factor = (above(j) >= below(j) ? 1 : -1) / length;
+    tangent[j] = factor * lengths[j];
+    dependent.forEach((follower, i) => (tangent[follower] = -factor * normals[i][j] * lengths[follower]));
     return tangent;
   });
+  return { variables: independent, units: independent.map((j, k) => basis[k][j]), followers: dependent, basis };
 }
 
 /**
@@ -65,7 +68,8 @@ function eliminate(rows: Float64Array[], columns: number[], preference: number[]
     columns.splice(columns.indexOf(column), 1);
     pivots.push(column);
     for (const j of columns) leading[j] /= leading[column];
-    for (const other of rows) if (other !== leading) for (const j of columns) other[j] -= other[column] * leading[j];
+    for (const other of rows)
+      if (other !== leading && other[column] !== 0) for (const j of columns) other[j] -= other[column] * leading[j];
   }
   return pivots;
 }

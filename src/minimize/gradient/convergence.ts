@@ -16,6 +16,7 @@ import {
   BARE_FTOL,
   BARE_XTOL,
   DEFAULT_XTOL,
+  FEW_VARIABLES,
   MANY_VARIABLES,
   NEAR_MINIMUM,
   SHORT_STEP,
@@ -75,6 +76,8 @@ export class Convergence {
       gain: options.ftol ?? (!usesDefaults ? -1 : verifies ? SLIGHT_GAIN : BARE_FTOL),
       absoluteGain: options.absoluteFtol ?? 0,
       anticipates: verifies,
+      isPatient:
+        verifies && usesDefaults && current.x.length >= FEW_VARIABLES && (options.xtol ?? options.ftol) === undefined,
     });
   }
 
@@ -82,6 +85,11 @@ export class Convergence {
   useHessian(hessian: HessianSource): void {
     this.subject.hessian = hessian;
     this.trigger.isQuadratic = this.objective.run.verifies;
+  }
+
+  /** Lets the check reach Newton's step sooner, by the method's estimate of the inverse Hessian. */
+  usePreconditioner(precondition: GradientSubject['precondition']): void {
+    this.subject.precondition = precondition;
   }
 
   /** Fills in the gradient at the start. Returns a stop if the run ends there. */

@@ -90,6 +90,7 @@ class LineSearchLoop {
     );
     if (typeof directions?.next !== 'function')
       throw wrongType('What a direction makes', 'an object with next', directions);
+    if (directions.precondition) this.convergence.usePreconditioner(directions.precondition.bind(directions));
     // A function assigned straight to a property is allocated in V8's old space, and keeps the whole run alive.
     const details = (): object => ({ gradient: objective.space.vector(current.gradient) });
     this.details = details;

@@ -23,6 +23,8 @@ export interface DirectionState {
   readonly curvature?: number;
   /** Its estimate of the inverse Hessian at the last point, for the result. */
   inverseHessian?(): Float64Array;
+  /** Multiplies by such an estimate, if it is positive definite. The check of success then needs fewer gradients. */
+  precondition?(vector: Float64Array, out: Float64Array): void;
 }
 
 /** A way to choose directions: it makes a fresh state for each run. */

@@ -104,6 +104,14 @@ export class CorrectionPairs {
     return applyPairs(this, vector === this.work ? vector : copy(vector, this.work), this.weights);
   }
 
+  /** Writes a multiple of the matrix's inverse times a vector, in the variables' own units. */
+  precondition(vector: Float64Array, out: Float64Array): void {
+    const { store, work, units } = this;
+    store.multiply(1, copy(vector, work), units, work);
+    store.multiply(1, this.solve(work), units, work);
+    copy(work, out);
+  }
+
   /** Scales the move in `work` and the change in `turn`. θ is yᵀy over the variables that moved: only they show curvature. */
   private writePair(factor: number, step: Float64Array, change: Float64Array): void {
     const { store, work, units } = this;
