@@ -3,10 +3,10 @@ import { allowWebAssembly } from '../src/kernels/load.ts';
 import { mutate, pick } from './mutate.js';
 
 const UNARY = `exp expm1 log ln log1p log2 log10 sqrt cbrt sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh
-  abs sign erf erfc heaviside sigmoid softplus -`.split(/\s+/);
+  abs sign erf erfc heaviside sigmoid softplus normcdf -`.split(/\s+/);
 const BINARY = ['atan2', 'min', 'max', 'hypot'];
 const ODD = [
-  ...'()?:,=<>!^*/+-.`"\\#_eE0 \n\0π−×²😀\ud800',
+  ...'[]%()?:,=<>!^*/+-.`"\\#_eE0 \n\0π−×²😀\ud800',
   '**',
   '<=',
   '1e999',
@@ -14,6 +14,7 @@ const ODD = [
   'constructor',
   'exp(',
   'pi',
+  ...['sum(', 'len(', 'range(', ' for ', ' in ', ' if ', ' and ', '//', '[i]'],
 ];
 const NAMES = ['a', 'b', 'x'];
 const ROWS = 5;
@@ -105,4 +106,98 @@ function isSingularByCancellation(text, original, point) {
     return gradient.every(Number.isFinite);
   });
   return !whole && (apart || Number.isNaN(shifted.value(point)));
+}
+
+const SIZE = 4;
+const CONSTANTS = { n: SIZE, c: [0.5, -1, 2, 0.25], near: [[1, 3], [], [0, 0, 2], [2]] }; // prettier-ignore
+const ENTRIES = ['x[0]', 'x[1]', 'x[2]', 'x[3]', 't'];
+const upTo = (count) => Array.from({ length: count }, (_, i) => i);
+
+/** A random index: its text, and its value for the values of the loops around it. */
+function index(random, depth) {
+  const k = random.integer(depth + 1);
+  const shift = random.integer(SIZE);
+  if (k === depth) return [`${shift}`, () => shift];
+  return pick(random, [
+    [`i${k}`, (at) => at[k]],
+    [`(i${k} - ${shift}) % n`, (at) => (at[k] - shift + SIZE) % SIZE],
+    [`i${k}//2`, (at) => at[k] >> 1],
+  ]);
+}
+
+/** A random loop: its text, and the values that it takes. */
+function loop(random, depth) {
+  const [text, value] = index(random, depth);
+  const [list, values] = pick(random, [
+    ['range(n)', () => upTo(SIZE)],
+    [`range(${text}, -1, -1)`, (at) => upTo(value(at) + 1).reverse()],
+    [`near[${text}]`, (at) => CONSTANTS.near[value(at)]],
+    [`range(n) if i${depth} > ${text}`, (at) => upTo(SIZE).filter((i) => i > value(at))],
+  ]);
+  return [`for i${depth} in ${list}`, values];
+}
+
+/** A random smooth term inside `depth` loops: its text, and the same written out as a plain formula. */
+function term(random, depth, height) {
+  const [where, value] = index(random, depth);
+  if (height === 0) {
+    return pick(random, [
+      [`x[${where}]`, (at) => `x${value(at)}`],
+      [`c[${where}]*x[${where}]`, (at) => `${CONSTANTS.c[value(at)]}*x${value(at)}`],
+      [`(${where} > 0 ? x[${where} - 1] : t)`, (at) => (value(at) > 0 ? `x${value(at) - 1}` : 't')],
+      [`c[${where}]`, (at) => `(${CONSTANTS.c[value(at)]})`],
+      ['t', () => 't'],
+    ]);
+  }
+  if (random.uniform() < 0.4) {
+    const [[loops, values], [body, unroll]] = [loop(random, depth), term(random, depth + 1, height - 1)];
+    return [`sum(${body} ${loops})`, (at) => `(${['0', ...values(at).map((i) => unroll([...at, i]))].join(' + ')})`];
+  }
+  const [[a, unrollA], [b, unrollB]] = [term(random, depth, height - 1), term(random, depth, random.integer(height))];
+  const form = pick(random, ['(A + B)', '(A - B)', '(A*B)', 'sin(A)', '((A)^2)', '((A)/(2 + cos(B)))']);
+  const fill = (left, right) => form.replace('A', left).replace('B', right);
+  return [fill(a, b), (at) => fill(unrollA(at), unrollB(at))];
+}
+
+function family(random) {
+  const [[loops, values], [body, unroll]] = [loop(random, 0), term(random, 1, random.integer(5))];
+  return [`${body} ${loops}`, values([]).map((i) => unroll([i]))];
+}
+
+/** A family with sums has the values and derivatives of its terms written out. */
+export function fuzzIndexed(random) {
+  const [text, unrolled] = family(random);
+  const [m, n] = [unrolled.length, ENTRIES.length];
+  if (m === 0) return undefined;
+  const [x, other, weights] = [n, n, m].map((size) => new Float64Array(size).map(() => 2 * random.uniform() - 1));
+  allowWebAssembly(random.uniform() < 0.5);
+  const [found, expected] = [
+    formula(text, { constants: CONSTANTS }).bind(ENTRIES),
+    formula(unrolled).bind(['x0', 'x1', 'x2', 'x3', 't']),
+  ].map((bound) => {
+    const [values, jacobian, hessian, product] = [m, m * n, n * n, n].map((size) => new Float64Array(size));
+    for (const at of [other, x]) {
+      bound.values(at, values);
+      bound.jacobian(at, jacobian);
+      bound.hessian(at, hessian, weights);
+      bound.hessianProduct(at, other, product, weights);
+    }
+    return [...values, ...jacobian, ...hessian, ...product];
+  });
+  const tolerance = 1e-9 * Math.max(1, ...expected.map(Math.abs));
+  const wrong = found.findIndex((value, k) => !(Math.abs(value - expected[k]) <= tolerance));
+  return wrong < 0 ? undefined : `${text} at ${x}: number ${wrong} is ${found[wrong]}, not ${expected[wrong]}`;
+}
+
+/** A damaged family can be evaluated, or gives a FormulaError that points into the text. */
+export function fuzzIndexedParser(random) {
+  const text = mutate(random, family(random)[0], () => [pick(random, ODD)]).join('');
+  try {
+    const parsed = formula(text, { constants: CONSTANTS });
+    const names = [...parsed.names.filter((name) => name !== 't'), ...ENTRIES];
+    parsed.bind(names).hessian(new Float64Array(names.length), new Float64Array(names.length ** 2));
+  } catch (error) {
+    if (!(error instanceof FormulaError && error.position >= 0 && error.position <= text.length))
+      return `${JSON.stringify(text)}: ${error.stack}`;
+  }
 }

@@ -1,7 +1,7 @@
 // Feeds random input to the formula parser, the derivatives, the table reader and the solvers.
 // Usage: run.js [seconds for each] [seed]. A find is printed with its input: make it a test.
 import { Random } from '../src/core/random.ts';
-import { fuzzDerivatives, fuzzParser } from './formulas.js';
+import { fuzzDerivatives, fuzzIndexed, fuzzIndexedParser, fuzzParser } from './formulas.js';
 import { fuzzSolvers } from './solvers.js';
 import { fuzzTable } from './tables.js';
 
@@ -9,7 +9,7 @@ const seconds = Number(process.argv[2] ?? 120);
 const seed = Number(process.argv[3] ?? Date.now());
 const MOST_FINDS = 5;
 
-for (const target of [fuzzParser, fuzzDerivatives, fuzzTable, fuzzSolvers]) {
+for (const target of [fuzzParser, fuzzDerivatives, fuzzIndexedParser, fuzzIndexed, fuzzTable, fuzzSolvers]) {
   const random = new Random(seed);
   const end = performance.now() + 1000 * seconds;
   let cases = 0;

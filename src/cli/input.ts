@@ -1,4 +1,9 @@
 import { createReadStream } from 'node:fs';
+import { buffer } from 'node:stream/consumers';
+import { gunzipSync } from 'node:zlib';
+
+/** The most that a compressed file may unpack to: all the memory that HiGHS can have. */
+const LARGEST_FILE = 2 ** 31 - 1;
 
 export const CAUSES: Record<string, string> = {
   ENOENT: 'there is no such file',
@@ -16,4 +21,11 @@ export async function* readBytes(file: string): AsyncGenerator<Uint8Array> {
       cause: error,
     });
   }
+}
+
+/** A whole file, plain or gzipped, without its byte order mark. */
+export async function readUnpacked(file: string): Promise<Buffer> {
+  let data: Buffer = await buffer(readBytes(file));
+  if (data[0] === 0x1f && data[1] === 0x8b) data = gunzipSync(data, { maxOutputLength: LARGEST_FILE });
+  return data.toString('utf8', 0, 3) === '\ufeff' ? data.subarray(3) : data;
 }

@@ -1,12 +1,10 @@
 import { Option, type Command } from 'commander';
-import { buffer } from 'node:stream/consumers';
-import { gunzipSync } from 'node:zlib';
 import { checkLinprogOptions, checkMilpOptions } from '../lp/linprog.ts';
 import { readModelFile, type ModelFile } from '../lp/model-file.ts';
 import { isDiscrete } from '../lp/program.ts';
 import { solveStatement } from '../lp/solve.ts';
 import { commonOptions, numberFlag, type CommonFlags } from './flags.ts';
-import { readBytes } from './input.ts';
+import { readUnpacked } from './input.ts';
 import { print, printResult, Progress, showNumber, type Finish } from './output.ts';
 
 interface LpFlags extends CommonFlags {
@@ -14,9 +12,6 @@ interface LpFlags extends CommonFlags {
   gap?: number;
   maxNodes?: number;
 }
-
-/** The most that a compressed file may unpack to: all the memory that HiGHS can have. */
-const LARGEST_FILE = 2 ** 31 - 1;
 
 export function addLp(program: Command, finish: Finish): void {
   program
@@ -65,9 +60,7 @@ async function solveFile(file: string, flags: LpFlags): Promise<boolean> {
 }
 
 async function readFile(file: string, { format }: LpFlags): Promise<ModelFile> {
-  let data: Buffer = await buffer(readBytes(file));
-  if (data[0] === 0x1f && data[1] === 0x8b) data = gunzipSync(data, { maxOutputLength: LARGEST_FILE });
-  if (data.toString('utf8', 0, 3) === '\ufeff') data = data.subarray(3);
+  const data = await readUnpacked(file);
   const isMps = /^ROWS\s*$/im.test(data.toString('latin1', 0, 2 ** 20));
   return readModelFile(data, format ?? (isMps ? 'mps' : 'lp'), file === '-' ? 'Standard input' : `"${file}"`);
 }

@@ -49,16 +49,20 @@ export function printResult(
   );
 }
 
+export async function writeOutput(path: string, content: string): Promise<void> {
+  await writeFile(path, content).catch((error: NodeJS.ErrnoException) => {
+    const cause = error.code === 'ENOENT' ? 'there is no such folder' : (CAUSES[error.code ?? ''] ?? error.message);
+    throw new Error(`Cannot write "${path}": ${cause}.`, { cause: error });
+  });
+}
+
 /** Draws a picture if `--plot` asks for one. Only then is the code that draws loaded. */
 export async function savePicture(
   path: string | undefined,
   draw: (pictures: typeof import('./pictures.ts')) => string,
 ): Promise<void> {
   if (path === undefined) return;
-  await writeFile(path, draw(await import('./pictures.ts'))).catch((error: NodeJS.ErrnoException) => {
-    const cause = error.code === 'ENOENT' ? 'there is no such folder' : (CAUSES[error.code ?? ''] ?? error.message);
-    throw new Error(`Cannot write "${path}": ${cause}.`, { cause: error });
-  });
+  await writeOutput(path, draw(await import('./pictures.ts')));
   process.stderr.write(`Wrote the picture to ${path}\n`);
 }
 

@@ -4,6 +4,7 @@ import { FormulaError } from '../formula/error.ts';
 import { addFit } from './fit.ts';
 import { addLp } from './lp.ts';
 import { addMinimize } from './minimize.ts';
+import { addModel } from './model.ts';
 import { withFlags, type Finish } from './output.ts';
 import { addSolve } from './solve.ts';
 
@@ -22,6 +23,7 @@ export async function main(words: readonly string[]): Promise<number> {
   addMinimize(program, finish);
   addSolve(program, finish);
   addLp(program, finish);
+  addModel(program, finish);
 
   // A reader such as `head` may close the pipe early, which is no fault.
   process.stdout.on('error', (error: NodeJS.ErrnoException) => {

@@ -1,5 +1,5 @@
 // Reads the arguments that say where a global search goes.
-import { readBound } from '../core/bounds.ts';
+import { isOneBound, readBounds } from '../core/bounds.ts';
 import type { Check } from '../core/options.ts';
 import { Shape } from '../core/point.ts';
 import { isList, isPromise, readFinite, wrongType } from '../core/replies.ts';
@@ -22,9 +22,11 @@ interface DomainOptions {
 
 /** The domain that `bounds` span. With `mayBeOpen` and a start, they need not be finite. */
 export function readBox(bounds: unknown, options: DomainOptions, mayBeOpen: boolean): Domain {
-  const shape = shapeOf(bounds);
+  const shape = shapeOf(bounds, options.start);
   const hasStart = options.start !== undefined;
-  const pairs = Object.values(bounds as object).map((bound, i) => readBound(bound, shape.label(i, 'bounds')));
+  const [lower, upper] = [-Infinity, Infinity].map((end) => new Float64Array(shape.size).fill(end));
+  readBounds(bounds, shape, lower, upper);
+  const pairs = Array.from(lower, (low, i): [number, number] => [low, upper[i]]);
   const open = pairs.findIndex(([low, high]) => high - low === Infinity);
   if (open >= 0 && !(mayBeOpen && hasStart)) {
     throw new RangeError(
@@ -63,22 +65,34 @@ export function readPerVariable(given: unknown, shape: Shape, name: string, chec
     }
     entries.forEach((_, i) => set(i, given[i], shape.label(i, name)));
   } else if (shape.names && typeof given === 'object' && given !== null) {
-    for (const [key, entry] of Object.entries(given)) set(shape.indexOf(key, name), entry, `${name}.${key}`);
+    for (const [key, entry] of Object.entries(given)) {
+      for (const index of shape.indicesOf(key, name)) set(index, entry, `${name}.${key}`);
+    }
   } else entries.forEach((_, i) => set(i, given, name));
   return entries;
 }
 
-function shapeOf(bounds: unknown): Shape {
+/** The bounds show the shape, but for the length of an array with one `[low, high]`, which only a start can. */
+function shapeOf(bounds: unknown, start: unknown): Shape {
+  if (isOneBound(bounds)) {
+    if (start !== undefined) return new Shape(start, 'start');
+    throw new TypeError('bounds is one [low, high] for all variables: give start too, or a pair for each variable.');
+  }
   if (Array.isArray(bounds)) return new Shape(new Array<number>(bounds.length).fill(0), 'bounds');
   if (typeof bounds !== 'object' || bounds === null || isList(bounds) || isPromise(bounds)) {
     throw wrongType('bounds', 'an array or a record of [low, high] pairs', bounds);
   }
-  return new Shape(Object.fromEntries(Object.keys(bounds).map((name) => [name, 0])), 'bounds');
+  const entries = Object.entries(bounds).map(([name, bound]: [string, unknown]) => {
+    const sides = Array.isArray(bound) ? (bound as unknown[]) : [];
+    const list = [...sides, (start as Record<string, unknown> | undefined)?.[name]].find(isList);
+    return [name, list ? new Array<number>(list.length).fill(0) : 0];
+  });
+  return new Shape(Object.fromEntries(entries), 'bounds');
 }
 
 function readIntegers(integer: unknown, shape: Shape): number[] {
   if (!isList(integer)) throw wrongType('integer', 'an array of names or indices', integer);
-  return Array.from(integer, (key) => shape.indexOf(key, 'integer'));
+  return Array.from(integer).flatMap((key) => shape.indicesOf(key, 'integer'));
 }
 
 function wholeRange([low, high]: [number, number], label: string): [number, number] {

@@ -1,16 +1,24 @@
 import type { BoundOptions } from '../core/bounds.ts';
 import type { ObjectiveDerivatives } from '../core/objective.ts';
 import type { RunOptions, Tolerances } from '../core/options.ts';
-import type { VectorLike } from '../core/point.ts';
+import type { ArrayIn, VectorLike } from '../core/point.ts';
 import type { Mode } from '../core/protocol.ts';
 import type { Result, State } from '../core/status.ts';
 import type { ComposedMethod, MethodChoice, MinimizeMethodName } from '../minimize/methods.ts';
 
-/** What the bounds of a global search may be: a list or a record of `[low, high]` pairs. Use as `B extends Box<B>`. */
-export type Box<B> = readonly (readonly number[])[] | (object & { readonly [Key in keyof B]: readonly number[] });
+/**
+ * What the bounds of a global search may be: a list or a record of `[low, high]` pairs, or with a `start` one pair for
+ * all. In a record, a side that is a list makes its variable an array. Use as `B extends Box<B>`.
+ */
+export type Box<B> =
+  | readonly (readonly number[])[]
+  | readonly [low: number, high: number]
+  | (object & { readonly [Key in keyof B]: readonly (number | ArrayIn<B>)[] });
 
 /** A point in the shape of the bounds `B`: a pair for two pairs, the same names for a record. */
-export type BoxPoint<B> = { -readonly [Key in keyof B]: number };
+export type BoxPoint<B> = B extends readonly number[]
+  ? number[]
+  : { -readonly [Key in keyof B]: [B[Key]] extends [readonly number[]] ? number : number[] };
 
 /** A local method: `true` for the default, `false` for none, a method of `minimize`, or one with its options. */
 export type Polish<P, M extends Mode = 'sync'> =

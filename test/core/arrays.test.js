@@ -1,4 +1,4 @@
-import { curveFit, leastSquares, minimize, numericGradient, root } from 'nadir';
+import { curveFit, leastSquares, minimize, minimizeGlobal, numericGradient, root } from 'nadir';
 import * as promised from 'nadir/async';
 import { describe, expect, test } from 'vitest';
 
@@ -48,4 +48,11 @@ describe('a record start with arrays', () => {
 test('one pair bounds all the variables', () => {
   expect(flat(minimize(cost, start, { bounds: [2, 4] }).x)).toEqual(near([2, 2, 3, 4, 4]));
   expect(minimize(([x, y]) => (x + 1) ** 2 + (y - 1) ** 2, [3, 3], { bounds: [0, null] }).x).toEqual(near([0, 1]));
+});
+
+test('a global search takes arrays from the sides of its bounds, or from its start', () => {
+  const bounds = { y: [[0, 0], 9], t: [0, 9], u: [0, [9, 4.5]] }; // prettier-ignore
+  expect(flat(minimizeGlobal(cost, bounds, { seed: 1 }).x)).toEqual(near([1, 2, 3, 4, 4.5]));
+  expect(flat(minimizeGlobal(cost, [2, 4], { start, seed: 1 }).x)).toEqual(near([2, 2, 3, 4, 4]));
+  expect(() => minimizeGlobal(cost, [2, 4])).toThrow('give start too');
 });

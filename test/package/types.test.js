@@ -3,5 +3,7 @@ import { expect, test } from 'vitest';
 import { typeErrors } from '../support/type-check.js';
 
 test('points keep their shape, and wrong options do not compile', () => {
-  expect(typeErrors([fileURLToPath(new URL('usage.ts', import.meta.url))])).toEqual([]);
+  expect(
+    typeErrors(['usage.ts', 'arrays-usage.ts'].map((file) => fileURLToPath(new URL(file, import.meta.url)))),
+  ).toEqual([]);
 });
