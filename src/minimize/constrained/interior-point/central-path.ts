@@ -68,6 +68,7 @@ export class CentralPath {
         idleSteps = filter.wasIdle ? idleSteps + 1 : 0;
       }
       yield state.program.report(state.point);
+      if (!goal.damps && filter.isAdrift()) break;
     }
     return 'blocked';
   }

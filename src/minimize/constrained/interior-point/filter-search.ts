@@ -17,6 +17,8 @@ const SHORTEST = 1e-14;
 /** After this many steps in a row that old entries have cut short, the filter is emptied: section 3.2. */
 const MOST_BLOCKED_STEPS = 5;
 const MOST_RESETS = 5;
+/** The shortened steps that may pass before the infeasibility is halved. */
+const MOST_STEPS_ADRIFT = 12;
 
 interface Pair {
   infeasibility: number;
@@ -32,7 +34,9 @@ export class FilterSearch {
   private entries: Pair[] = [];
   /** θmin and θmax. */
   private readonly slight: number;
-  private readonly ceiling: number;
+  private ceiling: number;
+  private lowest = Infinity;
+  private adrift = 0;
   private here: Pair = { infeasibility: 0, merit: 0 };
   private noise: Pair = this.here;
   private slope = 0;
@@ -60,6 +64,20 @@ export class FilterSearch {
   barCurrent(): void {
     const { state } = this;
     this.bar({ infeasibility: state.point.infeasibility(), merit: state.merit(state.point) });
+  }
+
+  /**
+   * Notes a step, and says whether the iterates drift: far from feasible, the filter accepts any short step that lowers
+   * the objective. The ceiling then comes down, so that restoration must go far and is not undone.
+   */
+  isAdrift(): boolean {
+    const infeasibility = this.state.point.infeasibility();
+    if (infeasibility <= Math.max(this.lowest / 2, this.slight)) [this.lowest, this.adrift] = [infeasibility, 0];
+    else if (this.cut < 1) this.adrift++;
+    if (this.adrift < MOST_STEPS_ADRIFT) return false;
+    this.ceiling = Math.max(this.slight, Math.min(this.ceiling, infeasibility) / 10);
+    [this.lowest, this.adrift] = [Infinity, 0];
+    return true;
   }
 
   admits({ infeasibility, merit }: Pair): boolean {
