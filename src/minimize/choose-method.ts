@@ -4,15 +4,18 @@ import type { Job } from '../core/run.ts';
 import { constrainedDefault } from './constrained/methods.ts';
 import { defaultMethod } from './default.ts';
 import { hasConstraints, methodJob } from './job.ts';
+import { sizedForBounds, sizedForConstraints } from './large.ts';
 import { readMethod } from './methods.ts';
 import type { MinimizeResult } from './types.ts';
 
 const doorRules: Rules = { method: checkedLater };
+const withConstraints = sizedForConstraints(constrainedDefault);
+const withoutConstraints = sizedForBounds(defaultMethod);
 
 /** Checks the input of `minimize`, and builds the job for the method that it names or calls for. */
 export function minimizeJob<P>(f: unknown, x0: unknown, options: object): Job<MinimizeResult<P>, Minimum> {
   // Options that are no object are refused with the rest, by the job.
   const given: { method?: unknown; constraints?: unknown } = options ?? {};
-  const usual = hasConstraints(given) ? constrainedDefault : defaultMethod;
+  const usual = hasConstraints(given) ? withConstraints : withoutConstraints;
   return methodJob(given.method === undefined ? usual : readMethod(given.method), f, x0, options, doorRules);
 }

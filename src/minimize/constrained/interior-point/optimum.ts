@@ -206,15 +206,22 @@ export class Optimum implements Goal<Ending> {
   *polish(): Subtask<void> {
     const { state, program, step } = this;
     const { point, trial, multipliers } = state;
-    addScaled(multipliers, 1, step.dual, multipliers);
-    addScaled(point.x, 1, step.primal, trial.x);
-    for (let k = 0; k < trial.x.length; k++) {
-      const isBelow = point.below[k] < point.above[k];
-      const isHeld = isBelow ? step.primal[k] < -0.99 * point.below[k] : step.primal[k] > 0.99 * point.above[k];
-      if (isHeld) trial.x[k] = isBelow ? program.lower[k] : program.upper[k];
-    }
-    if (!(yield program.evaluate(trial)) || !program.isFeasible(trial)) return;
+    const { size, constraints, rowFactors } = program;
+    const sides = step.primal.map((move, k) =>
+      move < -0.99 * point.below[k] ? -1 : move > 0.99 * point.above[k] ? 1 : 0,
+    );
+    const boundOf = (k: number): number => (sides[k] < 0 ? program.lower[k] : program.upper[k]);
+    // The sides of the rows were moved out, which is undone here.
     const residuals = state.residuals(point, new Float64Array(program.rows));
+    for (let i = 0; i < program.rows; i++) {
+      const side = sides[size + i] < 0 ? constraints.lower[i] : constraints.upper[i];
+      if (sides[size + i] !== 0) residuals[i] -= side * rowFactors[i] - boundOf(size + i);
+    }
+    const last = new Step(program);
+    state.newtonStep(0, residuals, last);
+    addScaled(multipliers, 1, step.dual, multipliers);
+    for (let k = 0; k < sides.length; k++) trial.x[k] = sides[k] ? boundOf(k) : point.x[k] + last.primal[k];
+    if (!(yield program.evaluate(trial)) || !program.isFeasible(trial)) return;
     if (trial.value > point.value + this.level.noise + 2 * Math.abs(dot(residuals, multipliers))) return;
     if (yield program.differentiate(trial)) [state.point, state.trial] = [trial, point];
   }

@@ -1,5 +1,6 @@
 // Algorithm A of Wächter and Biegler (2006): follows the central path, and restores feasibility where that is blocked.
 import type { Candidate, Minimum } from '../../../core/minimizer.ts';
+import { nested } from '../../../core/nested.ts';
 import type { Objective } from '../../../core/objective.ts';
 import type { Task } from '../../../core/protocol.ts';
 import { readVector, wrongType } from '../../../core/replies.ts';
@@ -22,10 +23,14 @@ import { enter } from './start.ts';
 export interface Options extends SolveOptions, SparseHessianOptions {
   initialBarrier?: number;
   warmStart?: { multipliers?: unknown };
+  /** Set where another method does better than quasi-Newton steps here would. The run then stalls at once. */
+  needsHessian?: boolean;
 }
 
 /** Up to this many variables, dense active-set steps and the dense check of success finish the run. */
 export const FEW_VARIABLES = 100;
+/** Up to this many, they also give a second opinion on a strict minimum. */
+const VERY_FEW_VARIABLES = 20;
 /** κresto: a restoration must leave at most this share of the infeasibility. */
 const RESTORED = 0.9;
 const MOST_RESTORATIONS = 100;
@@ -53,12 +58,32 @@ export function* solveInteriorPoint(objective: Objective, start: Candidate, opti
     const message = `${what} is not finite at the start. Start where every function is smooth, or use cobyla.`;
     return { status: 'not-finite', message, ...start, violation: constraints.violation(values) };
   }
+  const path = new CentralPath(state);
+  const estimates = !warmMultipliers && program.rows > 0;
+  // With the Hessian's pattern in it, the first system's ordering serves all the later ones.
+  if (estimates || options.needsHessian) yield path.updateCurvature();
+  if (options.needsHessian && !program.hessian.isMeasured) return { ...stopFor('stuck'), ...start };
+  if (estimates) state.estimateMultipliers();
   const isSmall = run.verifies && space.size <= FEW_VARIABLES;
-  const optimum = new Optimum(state, program, options, !isSmall);
-  const ending = yield* followToEnd(program, state, optimum, warmMultipliers !== undefined);
+  const optimum = new Optimum(
+    state,
+    program,
+    options,
+    !isSmall || (program.hasExactSlopes && program.hessian.isMeasured),
+  );
+  const ending = yield* followToEnd(program, path, optimum);
   if (typeof ending === 'object' && ending.status === 'converged') {
     if (run.verifies) yield optimum.polish();
-    return success(program, state, ending);
+    const minimum = success(program, state, ending);
+    if (!isSmall || (ending.cause === 'second-order' && space.size > VERY_FEW_VARIABLES)) return minimum;
+    // The dense check also looks beyond the quadratic model, for an inflection or an asymptote.
+    const other = yield* nested(run, finishDensely(minimum), { maxIterations: 100, maxEvaluations: 2000 });
+    if (other && other.status !== 'stalled' && other.status !== 'infeasible') return other;
+    const { best } = objective;
+    const isLower =
+      best.value < minimum.value - 1e-6 * (Math.abs(minimum.value) + Math.abs(start.value - minimum.value));
+    if (!isLower || !(best.violation <= (minimum.violation ?? 0))) return minimum;
+    return other ?? (yield* finishDensely({ x: best.x.slice(), value: best.value }));
   }
   const here = candidateAt(program, state.point);
   if (typeof ending === 'object') return { ...ending, ...here };
@@ -100,19 +125,8 @@ function* begin(
   return Boolean(isSmooth || (yield program.differentiate(point)));
 }
 
-function* followToEnd(
-  program: ScaledProgram,
-  state: PrimalDual,
-  optimum: Optimum,
-  isWarm: boolean,
-): Task<Ending | 'blocked'> {
-  const path = new CentralPath(state);
-  const { filter } = path;
-  if (!isWarm && program.rows > 0) {
-    // With the Hessian's pattern in it, the first system's ordering serves all the later ones.
-    yield path.updateCurvature();
-    state.estimateMultipliers();
-  }
+function* followToEnd(program: ScaledProgram, path: CentralPath, optimum: Optimum): Task<Ending | 'blocked'> {
+  const { state, filter } = path;
   const first = state.point.x.slice();
   let restoration: Restoration | undefined;
   for (let restorations = 0, retries = 0; ;) {

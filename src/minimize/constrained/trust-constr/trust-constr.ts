@@ -1,29 +1,38 @@
 import { checkDenseSize } from '../../../core/dense-limit.ts';
-import type { Minimizer } from '../../../core/minimizer.ts';
-import type { ObjectiveDerivatives } from '../../../core/objective.ts';
+import type { Candidate, Minimizer, Minimum } from '../../../core/minimizer.ts';
+import type { Objective, ObjectiveDerivatives } from '../../../core/objective.ts';
 import { callable, checkedLater, nonNegative, oneOf, positive, type Tolerances } from '../../../core/options.ts';
 import type { Mode, Task } from '../../../core/protocol.ts';
 import { hessianRules, type HessianOptions } from '../../../derivatives/hessian.ts';
 import { checkSafeguard } from '../../../parts/quasi-newton/hessian-update.ts';
 import { Barrier, type BarrierOptions } from './barrier.ts';
 import { constraintRules } from '../constraints.ts';
+import { interiorPointMethod } from '../interior-point/interior-point.ts';
 import { LagrangianHessian } from '../lagrangian-hessian.ts';
 import type { AbsoluteTolerances } from '../problem.ts';
 import type { SlsqpOptions } from '../sqp/slsqp.ts';
 import { solveConstrained, type SolveOptions } from '../solve.ts';
+import { hasSparseInput } from '../sparse-input.ts';
 import { Sqp } from '../sqp/sqp.ts';
 import type { Pause } from '../stepper.ts';
+import type { HessianSparsityOptions } from '../types.ts';
 import type { UserProblem } from '../user-problem.ts';
 
 /** The options of `trust-constr`, besides those that every minimizer takes. */
 export interface TrustConstrOptions<P, M extends Mode = 'sync'>
-  extends SlsqpOptions<P, M>, BarrierOptions, Pick<ObjectiveDerivatives<P, M>, 'hessianProduct'> {
+  extends
+    SlsqpOptions<P, M>,
+    BarrierOptions,
+    HessianSparsityOptions,
+    Pick<ObjectiveDerivatives<P, M>, 'hessianProduct'> {
   /** The objective's Hessian, or the update that stands in for every Hessian. By default, exact where there is one. */
   hessian?: ObjectiveDerivatives<P, M>['hessian'] | 'bfgs' | 'sr1';
 }
 
 type Options = SolveOptions & HessianOptions & BarrierOptions & AbsoluteTolerances & { keptRows?: readonly number[] };
 
+/** Beyond this many variables, a problem that comes in a sparse form goes to `interior-point`, which keeps it so. */
+const MOST_DENSE = 200;
 /** How often the central path is taken up again after feasibility had to be restored. */
 const MOST_PATHS = 3;
 /** From a violation under this share of a row's size, active-set steps reach the constraints at once. */
@@ -69,6 +78,7 @@ export const trustConstrMethod: Minimizer<Options> = {
     ...hessianRules,
     ...constraintRules,
     hessian: (value, name) => (typeof value === 'string' ? oneOf(['bfgs', 'sr1']) : callable)(value, name),
+    hessianSparsity: checkedLater,
     initialRadius: positive,
     initialBarrier: positive,
     barrierTolerance: positive,
@@ -81,11 +91,19 @@ export const trustConstrMethod: Minimizer<Options> = {
   honoursBounds: true,
   honoursConstraints: true,
   limits: (size) => ({ maxIterations: 1000 + 20 * size }),
-  solve: (objective, start, options) =>
-    solveConstrained(
-      objective,
-      start,
-      options,
-      (problem, tolerances) => new InteriorPoint(problem, tolerances, options),
-    ),
+  solve,
 };
+
+function* solve(objective: Objective, start: Candidate, options: Options): Task<Minimum> {
+  const mayHandOver = objective.space.size > MOST_DENSE && !options.keptRows?.length;
+  if (mayHandOver && (yield* hasSparseInput(objective, options, start.x))) {
+    objective.run.method = interiorPointMethod.name;
+    return yield* interiorPointMethod.solve(objective, start, options);
+  }
+  return yield* solveConstrained(
+    objective,
+    start,
+    options,
+    (problem, tolerances) => new InteriorPoint(problem, tolerances, options),
+  );
+}
