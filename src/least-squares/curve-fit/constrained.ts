@@ -9,6 +9,7 @@ import { VectorFunction } from '../../core/vector-function.ts';
 import { Jacobian } from '../../derivatives/jacobian.ts';
 import { foldRows } from '../../kernels/fold.ts';
 import { Matrix, times } from '../../linalg/matrix.ts';
+import { SparseMatrix } from '../../linalg/sparse/matrix.ts';
 import { norm } from '../../linalg/vector.ts';
 import { readBlocks, readSides } from '../../minimize/constrained/block.ts';
 import type { SquaresMethod, SquaresModel, SquaresOptions, SquaresOutcome } from '../model.ts';
@@ -46,8 +47,8 @@ export class FitConstraints {
         jacobian: () => matrix,
       });
       const source =
-        given instanceof Matrix
-          ? new VectorFunction(run, space, linear(given), { what: block.label, counts: 0 })
+        given instanceof SparseMatrix
+          ? new VectorFunction(run, space, linear(given.toDense()), { what: block.label, counts: 0 })
           : given;
       const { jacobian } = block.given as { jacobian?: never };
       return { block, source, slopes: new Jacobian(source, { jacobian, differences: 'central' }), rows: [] as Row[] };
