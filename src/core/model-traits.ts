@@ -12,6 +12,8 @@ export interface StartRequest {
   y: Float64Array;
   /** The reciprocal of each row's standard deviation. */
   weights?: Float64Array;
+  /** The fit has a robust loss, so outliers are expected. */
+  isRobust?: boolean;
   lower: Float64Array;
   upper: Float64Array;
 }
@@ -21,7 +23,7 @@ export interface ModelTraits {
   readonly parameters: readonly string[];
   /** The natural bounds of those parameters that have any. */
   readonly bounds: Readonly<Record<string, readonly [low: number, high: number]>>;
-  /** A start for one curve, unless the model is finite at none of those that it tries. */
+  /** A start for one curve, unless the model is finite at none of those that it tries. Throws for x outside its domain. */
   start(request: StartRequest): Float64Array | undefined;
   /** The parameters of the same curve in conventional form, as a new vector. */
   conventional(values: Float64Array): Float64Array;

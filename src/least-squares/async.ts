@@ -33,6 +33,19 @@ export function leastSquares<const S extends Start<S>>(
 }
 
 /**
+ * Fits a model of `nadir/models`. A start may give only some of its parameters.
+ *
+ * @example
+ * await curveFit(namedModel('hill'), x, y, { start: { hill: 2 }, fixed: ['hill'] });
+ */
+export function curveFit<X extends Predictors<X>>(
+  model: Symbolic & { readonly parameters: readonly string[] },
+  x: X,
+  y: Column,
+  options?: Omit<CurveFitOptions<X, Record<string, number>, Record<string, number | null>, 'async'>, 'jacobian'> &
+    AsyncOptions,
+): Promise<CurveFitResult<Record<string, number>, X>>;
+/**
  * Fits a formula to data.
  *
  * @example

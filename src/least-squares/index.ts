@@ -51,6 +51,18 @@ export function leastSquares<const S extends Start<S>>(
 }
 
 /**
+ * Fits a model of `nadir/models`. A start may give only some of its parameters.
+ *
+ * @example
+ * curveFit(namedModel('hill'), x, y, { start: { hill: 2 }, fixed: ['hill'] }).params.vmax;
+ */
+export function curveFit<X extends Predictors<X>>(
+  model: Symbolic & { readonly parameters: readonly string[] },
+  x: X,
+  y: Column,
+  options?: Omit<CurveFitOptions<X, Record<string, number>, Record<string, number | null>>, 'jacobian'>,
+): CurveFitResult<Record<string, number>, X>;
+/**
  * Fits a formula to data, with exact derivatives. Its names are parameters, but for those that are data.
  *
  * @example

@@ -74,7 +74,10 @@ export function bumps({ x, y, step }: Sample): { center: number; width: number }
 
 /** The periods and phases of the periodogram's peaks, and of waves too long for it to resolve. */
 export function waves({ x, y, low, span, step }: Sample): Values[] {
-  const seen = strongestWaves(x, y, step, 6).map(({ frequency, phase }) => ({
+  // The periodogram's work is limited, so on a long record it reaches higher frequencies with fewer rows.
+  const thin = (values: Float64Array): Float64Array => values.filter((_, i) => i % 8 === 0);
+  const higher = span / step > 2 * x.length && x.length > 1000 ? strongestWaves(thin(x), thin(y), step, 3) : [];
+  const seen = [...strongestWaves(x, y, step, 6), ...higher].map(({ frequency, phase }) => ({
     period: (2 * Math.PI) / frequency,
     phase,
   }));

@@ -70,6 +70,7 @@ export const peaks: Readonly<Record<string, Term>> = {
     text: 'height*exp(-(log(x/center)/sigma)^2/2)',
     parameters: ['height', 'center', 'sigma'],
     linear: ['height'],
+    needsPositiveX: true,
     positive: ['center', 'sigma'],
     order: 'center',
     guesses: (sample) => bumps(sample).map(({ center, width }) => ({ center, sigma: Math.asinh(width / center) })),

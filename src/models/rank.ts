@@ -2,7 +2,7 @@
 import { curveFit, type Column, type CurveFitOptions, type CurveFitResult } from '../least-squares/index.ts';
 import { namedModel, type NamedModel } from './named-model.ts';
 import { peaks } from './peaks.ts';
-import { namedSums, terms } from './sum.ts';
+import { namedSums, readSum, terms } from './sum.ts';
 import type { Values } from './term.ts';
 
 /** A model within this much of the lowest AICc has substantial support too. */
@@ -50,12 +50,13 @@ export function rankModels(x: Column, y: Column, { models = candidates(), ...opt
   // This also checks the data, once.
   const zero = curveFit(namedModel('line'), x, y, { ...options, start: { intercept: 0, slope: 0 }, fixed: [0, 1] });
   const rows = zero.residuals.length;
+  const hasNegative = Array.from(x).some((value) => (value ?? 0) < 0);
   const ranked: RankedModel[] = [];
   for (const name of models) {
     const model = namedModel(name);
     // The variance of the noise is a parameter too, unless it is given.
     const count = model.parameters.length + (options.absoluteSigma ? 0 : 1);
-    if (rows <= count + 1) continue;
+    if (rows <= count + 1 || (hasNegative && readSum(name).some(({ term }) => term.needsPositiveX))) continue;
     const fit = curveFit(model, x, y, { ...options, method: 'lm', maxIterations: 200 });
     if (!fit.success || fit.rank < model.parameters.length || !showsPeaks(fit, x)) continue;
     const squares = Math.max(fit.chiSquare, ROUNDING ** 2 * zero.chiSquare, Number.MIN_VALUE);

@@ -28,6 +28,12 @@ export function findStart(
   request: StartRequest,
   formulas: Map<string, Formula>,
 ): Float64Array | undefined {
+  const negative = parts.some(({ term }) => term.needsPositiveX) ? request.x.find((value) => value < 0) : undefined;
+  if (negative !== undefined) {
+    throw new RangeError(
+      `The model takes a power or a logarithm of x, but x holds ${negative}. For logarithms of doses, use logistic-step.`,
+    );
+  }
   const found = new Stages(parts, request, formulas).run();
   if (!found) return undefined;
   const plain = conventional(parts, found);

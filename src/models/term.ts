@@ -37,6 +37,8 @@ export interface Term {
   derived?: Readonly<Record<string, string>>;
   /** Of a peak whose width at half height has no closed form: a length of about that size. */
   widthScale?(values: Values): number;
+  /** It takes a power or the logarithm of x, which therefore cannot be negative. */
+  needsPositiveX?: boolean;
   /** Averaging neighbouring rows could erase it. */
   oscillates?: boolean;
 }

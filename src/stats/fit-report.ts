@@ -35,6 +35,9 @@ export function fitReport(fit: Reported): string {
     .filter(({ value }) => Math.abs(value) > STRONG_CORRELATION)
     .sort((a, b) => Math.abs(b.value) - Math.abs(a.value))
     .slice(0, 5);
+  const derived = Object.entries(fit.derived ?? {}).map(
+    ([name, { value, stderr }]) => `  ${name.padEnd(nameWidth)} = ${measurement(value, stderr)}  (derived)`,
+  );
   const quality = [
     ['Rows', `${fit.dof + fit.rank} (${degreesOfFreedom(fit.dof)})`],
     [
@@ -52,6 +55,7 @@ export function fitReport(fit: Reported): string {
     rows
       .map(({ name, text, remark }) => `  ${name.padEnd(nameWidth)} = ${text.padEnd(textWidth)}  ${remark}`.trimEnd())
       .join('\n'),
+    ...(derived.length > 0 ? [derived.join('\n')] : []),
     quality.map(([label, text]) => `  ${label.padEnd(12)}${text}`).join('\n'),
     ...(fit.warnings.length > 0 ? [fit.warnings.map((warning) => `Warning: ${warning}`).join('\n')] : []),
   ].join('\n\n');

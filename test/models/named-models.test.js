@@ -72,6 +72,26 @@ describe('a fit of a named model', () => {
     expect(fit.params.ec50).toBe(3);
   });
 
+  test('is not led astray by an outlier under a robust loss', () => {
+    const y = x.map((at) => 1 + 9 * Math.exp(-at / 4)).with(45, 3000);
+    const fit = curveFit(namedModel('exponential-decay'), x, y, { loss: 'cauchy' });
+    expectParams(fit, { amplitude: 9, tau: 4, offset: 1 }, 1e-3);
+  });
+
+  test('finds a wave of thousands of periods', () => {
+    const times = spaced(0, 3000, 30001);
+    const fit = curveFit(
+      namedModel('sine'),
+      times,
+      times.map((at) => 1 + Math.sin(9 * at + 1)),
+    );
+    expectParams(fit, { amplitude: 1, period: (2 * Math.PI) / 9, phase: 1, offset: 1 });
+  });
+
+  test('refuses a negative dose', () => {
+    expect(() => curveFit(namedModel('dose-response'), x.with(0, -9), x)).toThrow(/x holds -9.*logistic-step/);
+  });
+
   test('shares parameters between groups, and derives quantities for each', () => {
     const bell = (height) => (at) => height * Math.exp(-((at - 8) ** 2) / 2);
     const groups = [...x.map(() => 'a'), ...x.map(() => 'b')];

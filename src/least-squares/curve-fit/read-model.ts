@@ -21,12 +21,16 @@ export function readModel(model: unknown, y: unknown): unknown {
 export function withTraits(model: unknown, options: { start?: unknown; bounds?: unknown }): object {
   const traits = isSymbolic(model) && model.traits;
   if (!traits) return options;
-  const { start = {}, bounds } = options;
+  const { start = {}, bounds = {} } = options;
   const unknown = Object.fromEntries(traits.parameters.map((name) => [name, null]));
   return {
     ...options,
     start: isList(start) || typeof start !== 'object' ? start : { ...unknown, ...start },
-    bounds: isList(bounds) || isList(start) ? bounds : { ...traits.bounds, ...(bounds as object) },
+    bounds: isList(start)
+      ? options.bounds
+      : isList(bounds) || typeof bounds !== 'object'
+        ? bounds
+        : { ...traits.bounds, ...bounds },
   };
 }
 
@@ -47,6 +51,7 @@ export function ownStart(problem: CurveProblem, unknown: readonly number[]): Flo
     x: data.table.columns[0] ?? data.y.map(() => 0),
     y: data.y,
     weights: data.weights.factors,
+    isRobust: !!(problem.loss ?? problem.lossFor),
     lower: side(space.lower),
     upper: side(space.upper),
   });
