@@ -6,9 +6,9 @@ export interface Owner {
   readonly isOver: boolean;
 }
 
-const MOST_KEPT = 4;
-/** Memory never shrinks, so a larger instance is not kept, and is collected when its owner has done. */
-const MOST_KEPT_BYTES = 2 ** 25;
+const MOST_KEPT = 12;
+/** Memory never shrinks, so no more than this is kept in all. The rest is collected when its owners have done. */
+const MOST_KEPT_BYTES = 2 ** 26;
 
 /**
  * A getter like `lazyModule`'s, for memory that outlives calls into users' code, so that no two owners may share it.
@@ -26,9 +26,9 @@ export function leasedModule<Exports>(binary: string): (bytes: number, owner?: O
     });
     const vacant = best < 0 ? undefined : kept.splice(best, 1)[0];
     const exports = vacant?.exports ?? load(bytes, true);
-    if (exports && owner && bytes <= MOST_KEPT_BYTES)
+    if (exports && owner && 2 * bytes <= MOST_KEPT_BYTES)
       kept.push({ owner, exports, bytes: vacant?.bytes ?? 1.25 * bytes });
-    if (kept.length > MOST_KEPT) kept.shift();
+    while (kept.length > MOST_KEPT || kept.reduce((sum, lease) => sum + lease.bytes, 0) > MOST_KEPT_BYTES) kept.shift();
     return exports;
   };
 }

@@ -18,7 +18,7 @@ interface VectorModule {
 }
 
 /** Below this length, starting WebAssembly costs more than it saves. */
-const SHORTEST = 2000;
+const SHORTEST = 64;
 const MOST_BYTES = 2 ** 31;
 
 const lease = leasedModule<VectorModule>(binary);

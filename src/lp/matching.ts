@@ -94,16 +94,22 @@ export class Matching {
   private bid(row: number): number {
     const { prices, columnOf, rowOf } = this;
     const costs = this.cost.row(row);
-    let [column, least, second] = [FREE, Infinity, Infinity];
+    let column = FREE;
+    let least = Infinity;
+    let second = Infinity;
     for (let j = 0; j < costs.length; j++) {
       const net = costs[j] - prices[j];
-      if (net >= second) continue;
+      if (net > second) continue;
       second = Math.max(net, least);
-      if (net < least) [column, least] = [j, net];
+      if (!(net < least || (net === least && rowOf[j] === FREE))) continue;
+      column = j;
+      least = net;
+      // No net cost is negative, so nothing can beat a free column at 0.
+      if (second === 0 && rowOf[j] === FREE) break;
     }
-    // A tie, or a row with a single choice, is left to the search.
+    // A tie among columns that are taken, or a row with a single choice, is left to the search.
     const margin = second - least;
-    if (!(margin > 0 && margin < Infinity)) return FREE;
+    if (!(margin < Infinity && (margin > 0 || rowOf[column] === FREE))) return FREE;
     prices[column] -= margin;
     const loser = rowOf[column];
     if (loser !== FREE) columnOf[loser] = FREE;

@@ -1,7 +1,7 @@
 import type { Candidate, Minimum } from '../core/minimizer.ts';
 import { nested } from '../core/nested.ts';
 import type { Objective } from '../core/objective.ts';
-import type { Task } from '../core/protocol.ts';
+import { outcomeOf, type Task } from '../core/protocol.ts';
 import type { Limits } from '../core/run.ts';
 import type { AnyMinimizer } from './job.ts';
 
@@ -21,7 +21,8 @@ export function* runStage(
   const { run, best } = objective;
   const { iterations } = run;
   run.method = method.name;
-  const minimum = yield* nested(run, method.solve(objective, start, options as never), budget);
+  const task = nested(run, method.solve(objective, start, options as never), budget);
+  const minimum = outcomeOf(task, yield task);
   if (minimum) return minimum;
   const limit = run.iterations - iterations >= (budget.maxIterations ?? Infinity) ? 'iterations' : 'evaluations';
   const option = limit === 'iterations' ? 'maxIterations' : 'maxEvaluations';

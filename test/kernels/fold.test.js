@@ -95,3 +95,29 @@ describeOnBothKernels('foldColumns', () => {
     expectTriangleOf(expected, fold(columns, { reweigh }));
   });
 });
+
+test.each([
+  ['a band', (i, j) => Math.abs(j - (i >> 1)) <= 1],
+  [
+    'a band with a corner, an empty row and an empty column',
+    (i, j) => i !== 9 && j !== 5 && (j === i % 64 || j === (i + 1) % 64),
+  ],
+  ['scattered entries', (i, j) => (7 * i + 13 * j * j) % 11 === 0],
+])('the triangle of %s has the same products of columns', (_, isEntry) => {
+  const [rows, n] = [128, 64];
+  const all = Float64Array.from({ length: rows * (n + 1) }, (_, k) =>
+    k >= rows * n || isEntry(k % rows, Math.floor(k / rows)) ? Math.sin(k * k + 1) : 0,
+  );
+  const triangle = new Float64Array((n + 1) ** 2);
+  foldColumns(all.subarray(0, rows * n), all.subarray(rows * n), n, triangle);
+  let worst = 0;
+  for (let a = 0; a <= n; a++) {
+    for (let b = 0; b <= a; b++) {
+      let difference = 0;
+      for (let i = 0; i < rows; i++) difference += all[a * rows + i] * all[b * rows + i];
+      for (let i = 0; i <= b; i++) difference -= triangle[i * (n + 1) + a] * triangle[i * (n + 1) + b];
+      worst = Math.max(worst, Math.abs(difference));
+    }
+  }
+  expect(worst).toBeLessThan(1e-12);
+});

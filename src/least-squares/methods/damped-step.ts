@@ -1,7 +1,7 @@
 // The trust-region step of Moré, "The Levenberg-Marquardt algorithm: implementation and theory" (1978).
 // Key: damping is his λ, radius his Δ, and lengths are the inverses of his scales D.
 import { checkpoint } from '../../core/checkpoint.ts';
-import { allocate, norm } from '../../linalg/vector.ts';
+import { allocate, copy, norm } from '../../linalg/vector.ts';
 import type { Subspace } from '../subspace.ts';
 
 /** A step may miss the radius by this share of it. */
@@ -120,7 +120,7 @@ export class DampedStep {
     const { factor, unitRows, scaled, penalties, unit } = this;
     const count = variables.length;
     const width = count + 1;
-    for (let k = 0; k < count * width; k++) factor[k] = unitRows[k];
+    copy(unitRows, factor);
     for (let k = 0; k < count && (damping > 0 || penalties); k++) {
       const diagonal = Math.sqrt(damping + (penalties ? (penalties[variables[k]] / unit) ** 2 : 0));
       if (diagonal > 0) this.eliminate(k, diagonal, count);
@@ -141,16 +141,18 @@ export class DampedStep {
     for (let k = first; k <= count; k++) row[k] = 0;
     row[first] = diagonal;
     for (let i = first; i < count; i++) {
+      if (row[i] === 0) continue;
       const start = i * (count + 1);
       const pivot = factor[start + i];
       const length = Math.sqrt(pivot * pivot + row[i] * row[i]);
-      if (row[i] === 0 || length === 0) continue;
+      if (length === 0) continue;
       const cosine = pivot / length;
       const sine = row[i] / length;
       for (let k = i; k <= count; k++) {
         const upper = factor[start + k];
-        factor[start + k] = cosine * upper + sine * row[k];
-        row[k] = cosine * row[k] - sine * upper;
+        const lower = row[k];
+        factor[start + k] = cosine * upper + sine * lower;
+        row[k] = cosine * lower - sine * upper;
       }
     }
   }

@@ -1,7 +1,7 @@
 import type { Candidate, Minimizer, Minimum } from '../../core/minimizer.ts';
 import { nested } from '../../core/nested.ts';
 import type { Objective } from '../../core/objective.ts';
-import type { Task } from '../../core/protocol.ts';
+import { outcomeOf, type Task } from '../../core/protocol.ts';
 import { Random } from '../../core/random.ts';
 import type { Space } from '../../core/space.ts';
 import { hessianRules } from '../../derivatives/hessian.ts';
@@ -41,7 +41,8 @@ function* chain(objective: Objective, start: Candidate, options: Options): Task<
   };
   const isFinal = ({ status }: Minimum): boolean => status === 'converged' || status === 'unbounded';
 
-  const first = yield* stage(slsqpMethod, start);
+  const opening = stage(slsqpMethod, start);
+  const first = outcomeOf(opening, yield opening);
   if (first && (isFinal(first) || space.size === 0)) return first;
   const constraints = new Constraints(run, space, options);
   yield* constraints.first(start.x);

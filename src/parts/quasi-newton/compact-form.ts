@@ -3,7 +3,8 @@
 // A "short" vector has one entry for each column.
 import { LuFactors } from '../../linalg/lu.ts';
 import { Matrix } from '../../linalg/matrix.ts';
-import { copy } from '../../linalg/vector.ts';
+import { QuasiDefiniteFactors } from '../../linalg/quasi-definite.ts';
+import { allocate, copy } from '../../linalg/vector.ts';
 import type { CorrectionPairs } from './correction-pairs.ts';
 
 /** A sum of squares that subtraction has brought below this share of itself is added up afresh. */
@@ -15,7 +16,7 @@ class Part {
   readonly products: Matrix;
 
   constructor(capacity: number) {
-    this.products = new Matrix(2 * capacity, 2 * capacity);
+    this.products = new Matrix(2 * capacity, 2 * capacity, allocate(4 * capacity * capacity));
   }
 
   dropOldest(count: number): void {
@@ -42,6 +43,9 @@ export class CompactForm {
   private readonly entries: Float64Array;
   /** The columns of W, without their weights. */
   private readonly columns: Float64Array[] = [];
+  private readonly factors: QuasiDefiniteFactors;
+  /** The columns in the order of those factors: the changes, and then the steps. */
+  private readonly order: number[] = [];
   private measured = 0;
   private added = 0;
   private revision = 0;
@@ -51,6 +55,7 @@ export class CompactForm {
     this.pairs = pairs;
     this.free = new Part(pairs.capacity);
     this.active = new Part(pairs.capacity);
+    this.factors = new QuasiDefiniteFactors(2 * pairs.capacity);
     this.isFree = new Uint8Array(size);
     this.entries = new Float64Array(2 * pairs.capacity);
   }
@@ -116,20 +121,41 @@ export class CompactForm {
 
   /**
    * Factors M⁻¹ = [−D Lᵀ; L θSᵀS], where D = I and L holds sₖᵀyⱼ for k > j; or, if `reduced`, M⁻¹ − WᵀW over the
-   * free variables. That subtraction is done on paper, by choosing which part's products to take.
+   * free variables. That subtraction is done on paper, by choosing which part's products to take. The factors last
+   * until the next call.
    */
-  factor(reduced: boolean): LuFactors {
-    const { width } = this;
+  factor(reduced: boolean): Pick<LuFactors, 'solve'> {
+    const { width, factors, order } = this;
     const { theta } = this.pairs;
+    const { data, stride } = factors;
+    const [overFree, overActive] = [this.free.products.data, this.active.products.data];
+    const count = width / 2;
+    const fill = (): void => {
+      for (let k = 0; k < count; k++) {
+        const change = 2 * k * stride;
+        const step = change + stride;
+        const upper = k * stride;
+        const lower = upper + count * stride;
+        for (let j = 0; j <= k; j++) {
+          data[upper + j] = (reduced ? -overFree[change + 2 * j] / theta : 0) - (j === k ? 1 : 0);
+          data[lower + count + j] = theta * (overActive[step + 2 * j + 1] + (reduced ? 0 : overFree[step + 2 * j + 1]));
+        }
+        for (let j = 0; j < k; j++) data[lower + j] = overActive[step + 2 * j] + (reduced ? 0 : overFree[step + 2 * j]);
+        data[lower + k] = reduced ? -overFree[step + 2 * k] : 0;
+        for (let j = k + 1; j < count; j++) data[lower + j] = reduced ? -overFree[2 * j * stride + 2 * k + 1] : 0;
+        order[k] = 2 * k;
+        order[count + k] = 2 * k + 1;
+      }
+    };
+    fill();
+    if (factors.factor(width, count)) return { solve: (b, out) => factors.solve(b, out, order) };
+    // Steps that are nearly dependent need pivoting.
+    fill();
     const matrix = new Matrix(width, width);
     for (let a = 0; a < width; a++) {
       for (let b = 0; b <= a; b++) {
-        const overFree = this.free.products.get(a, b);
-        const overActive = this.active.products.get(a, b);
-        const isInMiddle = (a & 1) === 1 && a !== b + 1;
-        const entry = reduced ? (isInMiddle ? overActive : -overFree) : isInMiddle ? overFree + overActive : 0;
-        const weighted = a & b & 1 ? entry * theta : (a | b) & 1 ? entry : entry / theta;
-        matrix.data[a * width + b] = matrix.data[b * width + a] = a === b && !(a & 1) ? weighted - 1 : weighted;
+        matrix.set(order[a], order[b], data[a * stride + b]);
+        matrix.set(order[b], order[a], data[a * stride + b]);
       }
     }
     return new LuFactors(matrix);
