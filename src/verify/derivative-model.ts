@@ -12,7 +12,7 @@ import {
   type Model,
 } from './quadratic-model.ts';
 import { irregular, type Sampler } from './sampler.ts';
-import { LONGEST_PROBE, MODEL_ERROR, NULL_PIVOT, ROUNDING, TEST_DISTANCE } from './thresholds.ts';
+import { FORGIVEN_ROUNDINGS, LONGEST_PROBE, MODEL_ERROR, NULL_PIVOT, ROUNDING, TEST_DISTANCE } from './thresholds.ts';
 
 /** The derivatives at the point that is checked. */
 export interface Derivatives {
@@ -90,7 +90,8 @@ export function* testCurvature(sampler: Sampler, lines: readonly Line[], isExact
     const rounding = inverse && Math.min(ROUNDING / inverse, TEST_DISTANCE);
     sampler.raiseNoise((Math.abs(slope) + curvature * rounding) * rounding);
   }
-  const each = Math.max(MODEL_ERROR * weakest, MODEL_ERROR * sampler.signal);
+  // A change that is spread over the terms of a long sum loses a rounding in each.
+  const each = MODEL_ERROR * Math.max(weakest, sampler.signal * Math.max(1, x.length / FORGIVEN_ROUNDINGS));
   let [linear, quadratic] = [0, 0];
   const direction = combine(
     lines.map((line) => line.direction),

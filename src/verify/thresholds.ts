@@ -26,6 +26,8 @@ export const UNDERFLOW = 1e-290;
 export const CLEAR_OF_ROUNDING = 1e4;
 /** The same for measured noise, which hides no more. A larger factor would take the steps beyond the quadratic region. */
 export const CLEAR_OF_NOISE = 30;
+/** A test of curvature that is so far clear of rounding allows for one in each of this many terms. */
+export const FORGIVEN_ROUNDINGS = 100;
 /** The samples for an estimate of noise: enough for half of their fourth differences to miss one jump. */
 export const NOISE_SAMPLES = 12;
 /** The noise is this many standard deviations, so that a lucky value is seldom taken for a gain. */

@@ -18,6 +18,8 @@ export class DampedStep {
   private readonly unitRows: Float64Array;
   private readonly factor: Float64Array;
   private readonly row: Float64Array;
+  /** Where each row of the factor has only zeros left before c, which rotations then skip. */
+  private readonly ends: number[] = [];
   private readonly scaled: Float64Array;
   private readonly dual: Float64Array;
   private lengths: Float64Array;
@@ -121,6 +123,11 @@ export class DampedStep {
     const count = variables.length;
     const width = count + 1;
     copy(unitRows, factor);
+    for (let i = 0; i < count; i++) {
+      let end = count;
+      while (end > i && factor[i * width + end - 1] === 0) end--;
+      this.ends[i] = end;
+    }
     for (let k = 0; k < count && (damping > 0 || penalties); k++) {
       const diagonal = Math.sqrt(damping + (penalties ? (penalties[variables[k]] / unit) ** 2 : 0));
       if (diagonal > 0) this.eliminate(k, diagonal, count);
@@ -136,11 +143,12 @@ export class DampedStep {
 
   /** Folds into the factor, by plane rotations, a row whose only entry is `diagonal` in column `first`. */
   private eliminate(first: number, diagonal: number, count: number): void {
-    checkpoint();
-    const { factor, row } = this;
+    const { factor, row, ends } = this;
+    let end = first + 1;
+    if (first % 64 === 63) checkpoint();
     for (let k = first; k <= count; k++) row[k] = 0;
     row[first] = diagonal;
-    for (let i = first; i < count; i++) {
+    for (let i = first; i < end; i++) {
       if (row[i] === 0) continue;
       const start = i * (count + 1);
       const pivot = factor[start + i];
@@ -148,7 +156,11 @@ export class DampedStep {
       if (length === 0) continue;
       const cosine = pivot / length;
       const sine = row[i] / length;
-      for (let k = i; k <= count; k++) {
+      end = ends[i] = Math.max(end, ends[i]);
+      const target = factor[start + count];
+      factor[start + count] = cosine * target + sine * row[count];
+      row[count] = cosine * row[count] - sine * target;
+      for (let k = i; k < end; k++) {
         const upper = factor[start + k];
         const lower = row[k];
         factor[start + k] = cosine * upper + sine * lower;
