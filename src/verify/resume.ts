@@ -64,7 +64,7 @@ function runawayOf(
   startValue: number,
 ): 'unbounded' | 'asymptote' | 'valley' | undefined {
   const { verdict, value, gain, noise, model } = finding;
-  const isDoubtful = finding.isDoubtful || noise > startValue - value;
+  const isDoubtful = finding.isDoubtful || noise > Math.abs(startValue - value);
   if (!(growth > FAR) || verdict === 'asymptote') return undefined;
   const pivot = model?.lines.reduce((least, line) => Math.min(least, line.pivot), 1) ?? 1;
   if (verdict === 'second-order' && pivot > NULL_PIVOT && !isDoubtful) return undefined;
