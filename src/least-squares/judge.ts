@@ -1,7 +1,8 @@
+import { testMinimum } from '../verify/minimum.ts';
 import type { Task } from '../core/protocol.ts';
 import { UNVERIFIED, type EvidenceKind, type Stop } from '../core/status.ts';
 import { isSuccess, type Finding } from '../verify/evidence.ts';
-import { isSmooth, samplerAt, testSquares } from '../verify/least-squares.ts';
+import { isSmooth, samplerAt } from '../verify/least-squares.ts';
 import { Verifier, type Subject } from '../verify/resume.ts';
 import type { Sampler } from '../verify/sampler.ts';
 import { VariableScaleTracker } from '../verify/scales.ts';
@@ -34,6 +35,8 @@ export interface Judgement extends Stop {
   degenerate?: boolean;
 }
 
+const endlessValley = (name: string): string => `in a valley along which ${name} grows without end`;
+
 /** Decides on a point where a least-squares method has paused. */
 export class Judge implements Subject {
   readonly run: Subject['run'];
@@ -64,12 +67,11 @@ export class Judge implements Subject {
     const isStalled = reason === undefined || tests.steepest() !== undefined;
     const isInValley = isStalled && subspace.independence < NEARLY_DEPENDENT;
     const runaway = isInValley ? rate.runaway(x) : undefined;
-    if (runaway !== undefined)
-      return this.stall(runaway, (name) => `in a valley along which ${name} grows without end`);
     const hasLostRank = (weak.length > 0 || subspace.rowSpace !== undefined) && !tests.hasVanished();
     const sloping = isStalled ? tests.sloping().filter((j) => !weak.includes(j)) : [];
     const isByValues =
       sloping.length > 0 ||
+      runaway !== undefined ||
       (isStalled && x.length <= FEW_VARIABLES) ||
       ((isStalled || rate.wasMisled) && !(yield* this.isSmooth()));
     if (isByValues && x.length > MANY_VARIABLES) return this.noDescent(sloping[0] ?? this.farthest());
@@ -80,13 +82,13 @@ export class Judge implements Subject {
       const found = yield* this.verifier.decide(true);
       const { verdict, isNoisy, step, gain, noise } = this.verifier.finding as Finding;
       if (this.isRefuted && sloping.length > 0) return this.noDescent(sloping[0]);
+      if (runaway !== undefined && !isSuccess(verdict)) return this.stall(runaway, endlessValley);
       if (!found || this.loop.norm !== norm) return undefined;
       if (verdict === 'asymptote' || verdict === 'plateau')
         return this.stall(weak[0] ?? this.farthest(), (name) => `on a plateau: ${name} has no effect here`);
       if (verdict === 'jump')
         return this.stall(sloping[0] ?? tests.steepest() ?? 0, (name) => `at a jump of the residuals along ${name}`);
-      if (found.cause === 'valley')
-        return this.stall(this.farthest(), (name) => `in a valley along which ${name} grows without end`);
+      if (found.cause === 'valley') return this.stall(this.farthest(), endlessValley);
       if (found.status !== 'converged' && (isByValues || verdict !== 'rough'))
         return this.noDescent(sloping[0] ?? this.farthest());
       if (isByValues || isNoisy) {
@@ -103,8 +105,8 @@ export class Judge implements Subject {
     return stop;
   }
 
-  test(isNoisy: boolean): Task<Finding> {
-    return testSquares(this.sampler(), { ftol: this.loop.tests.ftol, basis: this.basis }, isNoisy);
+  test(earlier?: Finding): Task<Finding> {
+    return testMinimum(this.sampler(), { ftol: this.loop.tests.ftol, basis: this.basis }, earlier);
   }
 
   *moveTo({ x, verdict, isAsPredicted, model }: Finding): Task<void> {

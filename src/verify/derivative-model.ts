@@ -12,7 +12,15 @@ import {
   type Model,
 } from './quadratic-model.ts';
 import { irregular, type Sampler } from './sampler.ts';
-import { FORGIVEN_ROUNDINGS, LONGEST_PROBE, MODEL_ERROR, NULL_PIVOT, ROUNDING, TEST_DISTANCE } from './thresholds.ts';
+import {
+  CLEAR_OF_ROUNDING,
+  FORGIVEN_ROUNDINGS,
+  LONGEST_PROBE,
+  MODEL_ERROR,
+  NULL_PIVOT,
+  ROUNDING,
+  TEST_DISTANCE,
+} from './thresholds.ts';
 
 /** The derivatives at the point that is checked. */
 export interface Derivatives {
@@ -59,7 +67,10 @@ export function* modelFromProducts(
       else if (!line.isOneSided) conjugates.push(line);
     }
   }
-  const isBorneOut = yield* testCurvature(sampler, conjugates, derivatives.isExact);
+  // Terms that cancel may round by more than the value shows, which a longer probe outgrows.
+  const isBorneOut =
+    (yield* testCurvature(sampler, conjugates, derivatives.isExact)) ||
+    (yield* testCurvature(sampler, conjugates, false, CLEAR_OF_ROUNDING));
   if (!isBorneOut) return { step: new Float64Array(sampler.x.length), gain: 0, shape: 'rises', fit: 'poor', lines };
   return yield* completeModel(sampler, lines);
 }
@@ -78,7 +89,7 @@ export function adopt(sampler: Sampler, line: Line, { gradient }: Derivatives, i
 }
 
 /** Compares parabolas with the values on both sides, along a direction in which each of them counts alike. */
-export function* testCurvature(sampler: Sampler, lines: readonly Line[], isExact = false): Task<boolean> {
+export function* testCurvature(sampler: Sampler, lines: readonly Line[], isExact = false, growth = 1): Task<boolean> {
   if (lines.length === 0) return true;
   const { x } = sampler;
   let weakest = Infinity;
@@ -91,7 +102,7 @@ export function* testCurvature(sampler: Sampler, lines: readonly Line[], isExact
     sampler.raiseNoise((Math.abs(slope) + curvature * rounding) * rounding);
   }
   // A change that is spread over the terms of a long sum loses a rounding in each.
-  const each = MODEL_ERROR * Math.max(weakest, sampler.signal * Math.max(1, x.length / FORGIVEN_ROUNDINGS));
+  const each = growth * MODEL_ERROR * Math.max(weakest, sampler.signal * Math.max(1, x.length / FORGIVEN_ROUNDINGS));
   let [linear, quadratic] = [0, 0];
   const direction = combine(
     lines.map((line) => line.direction),

@@ -8,12 +8,14 @@ import type { Iterate } from '../parts/iterate.ts';
 import { gradientOf, modelFromProducts, type Derivatives } from './derivative-model.ts';
 import type { Finding } from './evidence.ts';
 import { freeAxes, modelFromKrylov } from './krylov-model.ts';
-import type { MinimumSettings } from './minimum.ts';
+import { testMinimum, type MinimumSettings } from './minimum.ts';
 import type { Model } from './quadratic-model.ts';
-import { testPoint, type Subject } from './resume.ts';
-import type { Sampler } from './sampler.ts';
+import type { Subject } from './resume.ts';
+import { Sampler } from './sampler.ts';
 import { VariableScaleTracker } from './scales.ts';
 import { FEW_VARIABLES, MANY_VARIABLES, SEVERAL_VARIABLES } from './thresholds.ts';
+
+type Tolerances = Pick<MinimumSettings, 'xtol' | 'ftol' | 'absoluteFtol'>;
 
 /** Requests the exact, row-major Hessian at the current point. */
 export type HessianSource = (out: Float64Array) => Request;
@@ -29,11 +31,11 @@ export class GradientSubject implements Subject, Derivatives {
   private readonly objective: Objective;
   private readonly source: Gradient;
   private readonly current: Iterate;
-  private readonly tolerances: MinimumSettings;
+  private readonly tolerances: Tolerances;
   private matrix: Float64Array | undefined = undefined;
 
   /** `current` is the method's own point, which it keeps up to date. */
-  constructor(objective: Objective, source: Gradient, current: Iterate, tolerances: MinimumSettings) {
+  constructor(objective: Objective, source: Gradient, current: Iterate, tolerances: Tolerances) {
     this.run = objective.run;
     this.scales = new VariableScaleTracker(objective.space);
     this.objective = objective;
@@ -50,7 +52,7 @@ export class GradientSubject implements Subject, Derivatives {
     return this.hessian !== undefined;
   }
 
-  *test(isNoisy: boolean): Task<Finding> {
+  *test(earlier?: Finding): Task<Finding> {
     const { objective, source, current, scales } = this;
     const { xtol, ftol, absoluteFtol } = this.tolerances;
     const { size } = objective.space;
@@ -61,8 +63,16 @@ export class GradientSubject implements Subject, Derivatives {
     if (isSupplied && size <= MANY_VARIABLES) sources.push((sampler: Sampler) => modelFromProducts(sampler, this));
     this.matrix = undefined;
     const subgradient = isSupplied && size > FEW_VARIABLES ? source.at : undefined;
-    const settings = { xtol, ftol, absoluteFtol, sources, subgradient, isLarge: size > MANY_VARIABLES };
-    const finding = yield* testPoint(objective, current, scales, settings, isNoisy);
+    const settings = {
+      xtol,
+      ftol,
+      absoluteFtol,
+      gradient: isSupplied ? current.gradient : undefined,
+      sources,
+      subgradient,
+      isLarge: size > MANY_VARIABLES,
+    };
+    const finding = yield* testMinimum(new Sampler(objective, current, scales), settings, earlier);
     const { verdict, model } = finding;
     const isBorneOut =
       model?.fit === 'good' && !model.steps && model.lines.every(({ kind, image }) => image ?? kind === 'held');

@@ -4,9 +4,6 @@ import { smoothnessAlong } from './ray.ts';
 import type { PointAt } from '../core/objective.ts';
 import type { Request, Subtask, Task } from '../core/protocol.ts';
 import type { Space } from '../core/space.ts';
-import type { Finding } from './evidence.ts';
-import { testMinimum, type MinimumSettings } from './minimum.ts';
-import { measureNoise } from './noise.ts';
 import { Sampler, type Oracle } from './sampler.ts';
 import type { VariableScaleTracker } from './scales.ts';
 
@@ -23,23 +20,17 @@ export interface SquaresPoint {
   rounding: number;
 }
 
-/** The finding's value, gain and noise are fractions of the cost at the point, so that no square overflows. */
-export function* testSquares(sampler: Sampler, settings: MinimumSettings, isNoisy: boolean): Task<Finding> {
-  if (isNoisy) yield measureNoise(sampler);
-  return yield* testMinimum(sampler, settings);
-}
-
 /** Whether the cost has no kink or jump at the point, across which a Jacobian would mislead. */
 export function* isSmooth(sampler: Sampler): Task<boolean> {
   return (yield* smoothnessAlong(sampler, sampler.genericStep())) === 'smooth';
 }
 
+/** Its values are fractions of the cost at the point, so that no square overflows. */
 export function samplerAt(
   residuals: Residuals,
   { x, norm, rounding }: SquaresPoint,
   scales: VariableScaleTracker,
 ): Sampler {
-  scales.visit(x);
   const sampler = new Sampler(new RelativeCost(residuals, norm), { x, value: 1 }, scales);
   sampler.raiseNoise(rounding);
   return sampler;

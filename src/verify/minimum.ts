@@ -4,7 +4,7 @@ import { subtract } from '../linalg/vector.ts';
 import { rAlgorithm, type Subgradient } from '../parts/r-algorithm.ts';
 import type { Finding, Verdict } from './evidence.ts';
 import { measureNoise } from './noise.ts';
-import { modelFromValues, type Model, type ModelSource } from './quadratic-model.ts';
+import { modelFromValues, refit, type Model, type ModelSource } from './quadratic-model.ts';
 import { extend, findQuadraticRegion, smoothnessAlong, type Smoothness } from './ray.ts';
 import { Sampler } from './sampler.ts';
 import {
@@ -16,9 +16,11 @@ import {
   LEAST_REMAINDER,
   LONGEST_LAST_STEP,
   MODEL_ERROR,
+  NEAR_MINIMUM,
   PROBE,
   ROUNDING,
   SLIGHT_GAIN,
+  VANISHING,
 } from './thresholds.ts';
 
 export interface MinimumSettings {
@@ -28,6 +30,8 @@ export interface MinimumSettings {
   absoluteFtol?: number;
   /** The directions that the point is free to move in. By default, the axes. */
   basis?: readonly Float64Array[];
+  /** The gradient, if it is exact. */
+  gradient?: Float64Array;
   /** Models to try before one from values. */
   sources?: readonly ModelSource[];
   /** Leaves out the model from values, and all that follows it, as too costly. */
@@ -38,9 +42,10 @@ export interface MinimumSettings {
 /**
  * Tests whether the sampler's point is a local minimum. Each model is tried until one predicts the function: from
  * derivatives, from values, from values over steps that suit the noise, and over shorter steps. If none does, the
- * function is not smooth there.
+ * function is not smooth there. `earlier` is what the last test of the run found.
  */
-export function* testMinimum(sampler: Sampler, settings: MinimumSettings): Task<Finding> {
+export function* testMinimum(sampler: Sampler, settings: MinimumSettings, earlier?: Finding): Task<Finding> {
+  if (earlier?.isNoisy && !sampler.isNoisy) yield measureNoise(sampler);
   const { basis } = settings;
   const { x, value, scales } = sampler;
   sampler.tolerance = Math.max((settings.ftol ?? 0) * Math.abs(value), settings.absoluteFtol ?? 0);
@@ -51,6 +56,10 @@ export function* testMinimum(sampler: Sampler, settings: MinimumSettings): Task<
   if (rise < -negligibleGain(sampler) || sampler.isUnbounded)
     return { ...conclude(sampler, 'lower', settings), isAsPredicted: true };
   sampler.mayBeZero = !(rise > MODEL_ERROR * Math.abs(value) + sampler.signal);
+  if (!basis && earlier?.isAsPredicted && earlier.step < NEAR_MINIMUM && earlier.model?.shape === 'rises') {
+    const model = yield* refit(sampler, earlier.model, settings.gradient);
+    if (model && (finding = yield* judge(sampler, model, settings))) return finding;
+  }
   for (const source of settings.sources ?? []) {
     const model = yield* source(sampler);
     if (model && (finding = yield* judge(sampler, model, settings))) return finding;
@@ -136,9 +145,11 @@ function* judge(sampler: Sampler, model: Model, settings: MinimumSettings): Task
   }
   // A short move that a poor model made may be one of many that creep along a kink.
   if (fit === 'poor') return found.verdict === 'lower' && found.step > 10 * PROBE ? found : undefined;
-  const isGainSmall = gain <= GAIN_PER_XTOL * xtol * Math.abs(found.value) || isVanishing(sampler);
-  const isMet =
-    gain <= negligible || (step <= xtol && shape !== 'descends' && (isGainSmall || found.verdict !== 'lower'));
+  // A large variable may matter in its last digits, so the gradient, 2·gain/step, must be small beside the value too.
+  const slack = found.verdict === 'lower' ? step / 2 : GAIN_PER_XTOL;
+  const isGainSmall =
+    gain <= slack * xtol * Math.abs(found.value) || isVanishing(sampler) || isZeroValue(sampler, model);
+  const isMet = gain <= negligible || (step <= xtol && shape !== 'descends' && isGainSmall);
   // The step may have shown more than the model knew of.
   const isSurprise = found.gain > 2 * model.gain + negligible;
   // A gain that cannot be had shows that terms cancel, if it is slight, or if the value is all but zero and yet smaller.
@@ -211,9 +222,11 @@ function isVanishing({ value, lowest }: Candidate & { lowest: Candidate }): bool
   return 2 * Math.abs(lowest.value) <= value;
 }
 
-/** Whether the value is no more than a move of √ε would cause. */
+/** Whether the value is no more than a move of a small fraction of √ε would cause. */
 function isZeroValue({ value, probe }: Sampler, { lines }: Model): boolean {
-  return lines.some(({ curvature, growth }) => Math.abs(value) * (growth * probe) ** 2 <= ROUNDING * curvature);
+  return lines.some(
+    ({ curvature, growth }) => Math.abs(value) * (growth * probe) ** 2 <= VANISHING * ROUNDING * curvature,
+  );
 }
 
 function negligibleGain({ tolerance, noise }: Sampler): number {

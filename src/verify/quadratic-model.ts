@@ -1,7 +1,7 @@
 // A quadratic model as parabolas along conjugate directions: the Hessian's LDLᵀ factorization, with each small pivot
 // measured along its own direction and not found by subtraction. A direction with no clear curvature is a ray to follow.
 import type { Subtask, Task } from '../core/protocol.ts';
-import { addScaled, scale } from '../linalg/vector.ts';
+import { addScaled, dot, scale } from '../linalg/vector.ts';
 import { followRay, type Ray, type Shape } from './ray.ts';
 import { irregular, type Sampler } from './sampler.ts';
 import {
@@ -154,6 +154,19 @@ export function* modelFromValues(sampler: Sampler, basis?: readonly Float64Array
   return { ...(yield* completeModel(sampler, lines)), steps };
 }
 
+/** After a short step the conjugate directions still serve, so only the slopes along them are measured again. */
+export function* refit(sampler: Sampler, earlier: Model, gradient?: Float64Array): Task<Model | undefined> {
+  if (earlier.lines.length < sampler.x.length) return undefined;
+  const lines = earlier.lines.map((line) => ({ ...line, direction: line.direction.slice() }));
+  const unknown = lines.filter((line) => !gradient || (!line.image && line.kind !== 'held'));
+  for (const line of lines) if (gradient) line.slope = dot(gradient, line.direction);
+  yield fitParabolas(sampler, unknown);
+  const isAlike = lines.every(
+    (line, k) => line.kind === earlier.lines[k].kind && (line.kind !== 'held' || line.slope > 0),
+  );
+  return isAlike ? { ...(yield* completeModel(sampler, lines)), steps: earlier.steps } : undefined;
+}
+
 export function isInterior({ kind, isOneSided }: Line): boolean {
   return kind === 'curved' && !isOneSided;
 }
@@ -232,7 +245,9 @@ export function* completeModel(sampler: Sampler, lines: Line[]): Task<Model> {
         kind !== 'open' || (Math.abs(slope) < sampler.signal && (pivot < 1 || open.length > FEW_VARIABLES)),
     );
   if (!(isFlat && (yield* follow(together(-1))).isWide)) {
-    for (const direction of open) yield follow(direction);
+    // A few descents are enough for the method to go on from.
+    for (let k = 0, descents = 0; k < open.length && descents < 3; k++)
+      if ((yield* follow(open[k])).change < 0) descents++;
     for (const sign of isFlat ? [1] : [1, -1])
       if (open.length > 1 && model.shape !== 'descends') yield follow(together(sign));
   }

@@ -1,11 +1,7 @@
-import type { Candidate } from '../core/minimizer.ts';
 import type { Task } from '../core/protocol.ts';
 import type { Run } from '../core/run.ts';
 import type { Stop } from '../core/status.ts';
 import { isSuccess, stopFor, type Finding } from './evidence.ts';
-import { testMinimum, type MinimumSettings } from './minimum.ts';
-import { measureNoise } from './noise.ts';
-import { Sampler, type Oracle } from './sampler.ts';
 import type { VariableScaleTracker } from './scales.ts';
 import { FAR, MOST_STALLS, NULL_PIVOT, RUNAWAY } from './thresholds.ts';
 
@@ -13,8 +9,8 @@ import { FAR, MOST_STALLS, NULL_PIVOT, RUNAWAY } from './thresholds.ts';
 export interface Subject {
   readonly run: Run;
   readonly scales: VariableScaleTracker;
-  /** Tests the method's current point. `isNoisy` says that the last test measured noise. */
-  test(isNoisy: boolean): Task<Finding>;
+  /** Tests the method's current point. `earlier` is what the last test found. */
+  test(earlier?: Finding): Task<Finding>;
   /** Takes the method to the lowest point that a test saw. */
   moveTo(finding: Finding): Task<void> | void;
 }
@@ -38,7 +34,7 @@ export class Verifier {
     const { run, scales } = subject;
     for (let lastGain = Infinity; ;) {
       const { calls } = run;
-      const finding = (this.finding = yield* subject.test(this.finding?.isNoisy === true));
+      const finding = (this.finding = yield* subject.test(this.finding));
       const move = subject.moveTo(finding);
       if (move) yield move;
       run.checkCalls += run.calls - calls;
@@ -46,7 +42,11 @@ export class Verifier {
       const { verdict, gain } = finding;
       if (verdict === 'lower') {
         // While Newton's steps converge fast, another costs less than the method would.
-        if (!(finding.isAsPredicted && gain < lastGain / 10)) break;
+        if (!(finding.isAsPredicted && gain < lastGain / 10)) {
+          // The method is about to move on, out of this model's reach.
+          finding.isAsPredicted = false;
+          break;
+        }
         lastGain = gain;
         continue;
       }
@@ -64,25 +64,11 @@ function runawayOf(
   startValue: number,
 ): 'unbounded' | 'asymptote' | 'valley' | undefined {
   const { verdict, value, gain, noise, model } = finding;
-  const isDoubtful = finding.isDoubtful || noise > Math.abs(startValue - value);
+  const isDoubtful = finding.isDoubtful || noise > Math.abs(startValue - value) || (value < 0 && noise > -value);
   if (!(growth > FAR) || verdict === 'asymptote') return undefined;
   const pivot = model?.lines.reduce((least, line) => Math.min(least, line.pivot), 1) ?? 1;
   if (verdict === 'second-order' && pivot > NULL_PIVOT && !isDoubtful) return undefined;
   if (value < -RUNAWAY * Math.abs(startValue) && (pivot <= NULL_PIVOT || verdict !== 'nonsmooth')) return 'unbounded';
   if (verdict === 'flat' && gain > Math.abs(value) / 10) return 'asymptote';
   return isSuccess(verdict) && (isDoubtful || pivot <= NULL_PIVOT) ? 'valley' : undefined;
-}
-
-/** Tests a point that is free within its bounds. */
-export function* testPoint(
-  oracle: Oracle,
-  point: Candidate,
-  scales: VariableScaleTracker,
-  settings: MinimumSettings,
-  isNoisy: boolean,
-): Task<Finding> {
-  scales.visit(point.x);
-  const sampler = new Sampler(oracle, point, scales);
-  if (isNoisy) yield measureNoise(sampler);
-  return yield* testMinimum(sampler, settings);
 }

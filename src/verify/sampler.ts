@@ -42,6 +42,7 @@ export class Sampler implements Candidate {
   constructor(oracle: Oracle, { x, value }: Candidate, scales: VariableScaleTracker) {
     this.oracle = oracle;
     this.scales = scales;
+    scales.visit(x);
     this.x = x;
     this.value = value;
     this.lowest = new BestPoint(x);

@@ -9,8 +9,9 @@ import { type Derivatives, modelFromProducts } from '../../verify/derivative-mod
 import { isSuccess, type Finding } from '../../verify/evidence.ts';
 import { testKkt } from '../../verify/kkt.ts';
 import { type Coordinates, modelFromKrylov } from '../../verify/krylov-model.ts';
+import { testMinimum } from '../../verify/minimum.ts';
 import type { Model } from '../../verify/quadratic-model.ts';
-import { testPoint, type Subject } from '../../verify/resume.ts';
+import type { Subject } from '../../verify/resume.ts';
 import { Sampler, type Oracle } from '../../verify/sampler.ts';
 import type { VariableScaleTracker } from '../../verify/scales.ts';
 import {
@@ -62,7 +63,7 @@ export class ConstrainedSubject implements Subject, Oracle {
     return this.problem.lastNonFinite;
   }
 
-  *test(isNoisy: boolean): Task<Finding> {
+  *test(earlier?: Finding): Task<Finding> {
     const { problem, conditions, scales, lowest } = this;
     const { current, absolute } = problem;
     const { xtol = DEFAULT_XTOL, ftol } = this.tolerances;
@@ -72,7 +73,7 @@ export class ConstrainedSubject implements Subject, Oracle {
     copy(current.x, lowest.x);
     lowest.value = this.lowestMerit = current.value;
     this.hasFalseDerivatives = false;
-    if (this.isByPenalty) return yield* this.testByPenalty(isNoisy);
+    if (this.isByPenalty) return yield* this.testByPenalty(earlier);
     const tangents = tangentsOf(problem, conditions);
     const { basis } = tangents;
     const derivatives = { gradient: conditions.gradient, multiply: this.multiply.bind(this) };
@@ -207,18 +208,22 @@ export class ConstrainedSubject implements Subject, Oracle {
       return Math.max(0, Math.abs(error) - SLOPE_ERROR * terms - 100 * noise);
     };
     const step = sampler.genericStep();
+    // Where a row's gradient vanishes, its multiplier balances only the error of a difference, and its curvature outweighs all.
+    const isEstimated = problem.precision() !== 'exact';
     // What the slopes leave must be curvature: no more than the method has seen, or shrinking as a square does.
     const curved = 10 * size * Math.max(this.curvatureLevel, scales.objective) * scales.length(step) ** 2;
     let allowed = Math.min(curved, GAIN_PER_XTOL * DEFAULT_XTOL * problem.objectiveScale());
     for (const length of [1, MODEL_ERROR]) {
       copy(sampler.pointAt(step, length), trial.x);
       if (!(yield problem.evaluate(trial))) break;
-      let error = errorOf(trial.value - base.value, base.gradient, 0, sampler.noise);
+      const objectiveError = errorOf(trial.value - base.value, base.gradient, 0, sampler.noise);
+      const objectiveChange = length * step.reduce((sum, move, j) => sum + Math.abs(move * base.gradient[j]), 0);
+      let error = objectiveError;
       for (let i = 0; i < rows; i++) {
         const change = trial.values[i] - base.values[i];
         error += Math.abs(conditions.multipliers[i]) * errorOf(change, base.jacobian, i * size, problem.rowNoise(i));
       }
-      if (error <= allowed) return true;
+      if (error <= allowed && !(isEstimated && error - objectiveError > objectiveChange)) return true;
       allowed = 3 * MODEL_ERROR ** 2 * error;
     }
     this.hasFalseDerivatives = true;
@@ -226,7 +231,7 @@ export class ConstrainedSubject implements Subject, Oracle {
   }
 
   /** At a kink there are no multipliers to trust, but a minimum is also one of f + Σ weight·violation. */
-  private *testByPenalty(isNoisy: boolean): Task<Finding> {
+  private *testByPenalty(earlier?: Finding): Task<Finding> {
     const { problem, conditions, lowest } = this;
     const { current, trial, scales } = problem;
     const { xtol, ftol } = this.tolerances;
@@ -241,7 +246,7 @@ export class ConstrainedSubject implements Subject, Oracle {
         (size, i) => margin * (Math.abs(conditions.multipliers[i]) || (MODEL_ERROR * scales.objective) / size),
       );
       const value = current.value + problem.penalty(current.values, this.weights);
-      const finding = yield* testPoint(this, { x: current.x, value }, this.scales, settings, isNoisy);
+      const finding = yield* testMinimum(new Sampler(this, { x: current.x, value }, this.scales), settings, earlier);
       copy(finding.x, trial.x);
       const isFeasible =
         (yield problem.evaluate(trial)) && (problem.isFeasible(trial) || (yield this.makeFeasible([])));

@@ -1,9 +1,11 @@
+import { Sampler } from '../../verify/sampler.ts';
+import { testMinimum } from '../../verify/minimum.ts';
 import type { Minimum } from '../../core/minimizer.ts';
 import type { Subtask, Task } from '../../core/protocol.ts';
 import { UNVERIFIED, type Stop } from '../../core/status.ts';
 import type { Subgradient } from '../../parts/r-algorithm.ts';
 import { stopFor } from '../../verify/evidence.ts';
-import { testPoint, Verifier } from '../../verify/resume.ts';
+import { Verifier } from '../../verify/resume.ts';
 import { VariableScaleTracker } from '../../verify/scales.ts';
 import { PROBE } from '../../verify/thresholds.ts';
 import type { Incumbent } from './incumbent.ts';
@@ -23,13 +25,11 @@ export function* checkedSearch(
     {
       run,
       scales,
-      test: (isNoisy) =>
-        testPoint(
-          objective,
-          incumbent,
-          scales,
+      test: (earlier) =>
+        testMinimum(
+          new Sampler(objective, incumbent, scales),
           { xtol, absoluteFtol: incumbent.negligible(ftol), subgradient },
-          isNoisy,
+          earlier,
         ),
       moveTo: (finding) => void incumbent.offer(finding.x, finding.value),
     },

@@ -136,7 +136,7 @@ export class Convergence {
     const { run, scales } = subject;
     if (!run.verifies) return UNVERIFIED;
     const { calls } = run;
-    const finding = yield* subject.test(false);
+    const finding = yield* subject.test();
     run.checkCalls += run.calls - calls;
     const { verdict, x, isAsPredicted } = finding;
     if (verdict !== 'lower') return isSuccess(verdict) ? RULE_MET : stopFor(verdict);
