@@ -7,6 +7,7 @@ import { Verifier, type Subject } from '../verify/resume.ts';
 import type { Sampler } from '../verify/sampler.ts';
 import { VariableScaleTracker } from '../verify/scales.ts';
 import {
+  FAR,
   FEW_VARIABLES,
   FORWARD_INDEPENDENCE,
   MANY_VARIABLES,
@@ -82,7 +83,8 @@ export class Judge implements Subject {
       const found = yield* this.verifier.decide(true);
       const { verdict, isNoisy, step, gain, noise } = this.verifier.finding as Finding;
       if (this.isRefuted && sloping.length > 0) return this.noDescent(sloping[0]);
-      if (runaway !== undefined && !isSuccess(verdict)) return this.stall(runaway, endlessValley);
+      if (runaway !== undefined && (!isSuccess(verdict) || this.scales.growth(x) > FAR))
+        return this.stall(runaway, endlessValley);
       if (!found || this.loop.norm !== norm) return undefined;
       if (verdict === 'asymptote' || verdict === 'plateau')
         return this.stall(weak[0] ?? this.farthest(), (name) => `on a plateau: ${name} has no effect here`);

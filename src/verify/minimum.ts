@@ -127,7 +127,10 @@ function* judge(sampler: Sampler, model: Model, settings: MinimumSettings): Task
   let step = sampler.lengthOf(model.step);
   const isSettled = gain <= negligible || (step <= xtol && shape !== 'descends');
   // So short a step is not worth a value and a gradient.
-  const isNeedless = step < LEAST_REMAINDER * xtol && model.lines.every((line) => line.image && !line.isOneSided);
+  const isNeedless =
+    step < LEAST_REMAINDER * xtol &&
+    (gain <= GAIN_PER_XTOL * xtol * Math.abs(sampler.value) || 2 * gain >= Math.abs(sampler.value)) &&
+    model.lines.every((line) => line.image && !line.isOneSided);
   const realized = gain > 0 && !isNeedless && shape !== 'unbounded' ? yield tryStep(sampler, model, isSettled) : 0;
   const error = Math.max(Math.abs(realized - gain) - sampler.noise, 0) / gain;
   if (realized > 0 && error < MODEL_ERROR && step <= LONGEST_LAST_STEP && shape !== 'descends') {
@@ -148,7 +151,7 @@ function* judge(sampler: Sampler, model: Model, settings: MinimumSettings): Task
   // A large variable may matter in its last digits, so the gradient, 2·gain/step, must be small beside the value too.
   const slack = found.verdict === 'lower' ? step / 2 : GAIN_PER_XTOL;
   const isGainSmall =
-    gain <= slack * xtol * Math.abs(found.value) || isVanishing(sampler) || isZeroValue(sampler, model);
+    isNeedless || gain <= slack * xtol * Math.abs(found.value) || isVanishing(sampler) || isZeroValue(sampler, model);
   const isMet = gain <= negligible || (step <= xtol && shape !== 'descends' && isGainSmall);
   // The step may have shown more than the model knew of.
   const isSurprise = found.gain > 2 * model.gain + negligible;

@@ -229,28 +229,31 @@ export function* completeModel(sampler: Sampler, lines: Line[]): Task<Model> {
   }
   // A ray that is slightly askew collects some of the parabolas' gain.
   const noise = slight + model.gain;
-  function* follow(direction: Float64Array): Task<Ray> {
-    const ray = yield* followRay(sampler, direction, noise);
+  function* follow(direction: Float64Array, isCoarse = false): Task<Ray> {
+    const ray = yield* followRay(sampler, direction, noise, isCoarse);
     addScaled(step, ray.length, direction, step);
     model.gain -= ray.change;
     if (WORSENING_SHAPES.indexOf(ray.shape) > WORSENING_SHAPES.indexOf(model.shape)) model.shape = ray.shape;
     return ray;
   }
-  // Null directions that have no effect together have none alone. But at the saddle of x·y, they have one only together.
-  const together = (sign: number): Float64Array => combine(open, (k) => sign ** k * Math.abs(irregular(k)));
-  const isFlat =
-    open.length > 2 &&
-    lines.every(
-      ({ kind, slope, pivot }) =>
-        kind !== 'open' || (Math.abs(slope) < sampler.signal && (pivot < 1 || open.length > FEW_VARIABLES)),
+  const together = (directions: Float64Array[], sign: number): Task<Ray> =>
+    follow(
+      combine(directions, (k) => sign ** k * Math.abs(irregular(k))),
+      true,
     );
-  if (!(isFlat && (yield* follow(together(-1))).isWide)) {
-    // A few descents are enough for the method to go on from.
-    for (let k = 0, descents = 0; k < open.length && descents < 3; k++)
-      if ((yield* follow(open[k])).change < 0) descents++;
-    for (const sign of isFlat ? [1] : [1, -1])
-      if (open.length > 1 && model.shape !== 'descends') yield follow(together(sign));
-  }
+  // Null directions that have no effect together have none alone. A few single variables may each be on a plateau.
+  const isSlanted = (direction: Float64Array): boolean =>
+    open.length > FEW_VARIABLES || direction.filter(Boolean).length > 1;
+  const slanted = open.filter(isSlanted);
+  const isNull = slanted.length > 1 && (yield* together(slanted, -1)).isWide;
+  let descents = 0;
+  // A few descents are enough for the method to go on from.
+  for (const direction of open)
+    if (descents < 3 && !(isNull && isSlanted(direction)) && (yield* follow(direction)).change < 0) descents++;
+  // At the saddle of x·y, two directions have an effect only together.
+  for (const sign of [1, -1])
+    if (open.length > 1 && model.shape !== 'descends' && (sign > 0 || slanted.length < open.length))
+      yield together(open, sign);
   model.fit = yield* testFit(sampler, lines);
   return model;
 }

@@ -52,8 +52,8 @@ export function* extend(sampler: Sampler, direction: Float64Array, length: numbe
     : { shape: 'descends', length, change };
 }
 
-/** Follows a direction both ways, from its own length out to any unit, until the function changes by more than `noise`. */
-export function* followRay(sampler: Sampler, direction: Float64Array, noise: number): Task<Ray> {
+/** Follows a direction both ways, from its own length out to any unit, until the function changes by more than `noise`. A coarse search is shorter. */
+export function* followRay(sampler: Sampler, direction: Float64Array, noise: number, isCoarse: boolean): Task<Ray> {
   const extent = 1 / sampler.lengthOf(direction, true);
   const unit = Math.max(extent, 1 / maxNorm(direction));
   // The rounding of variables that cancel grows with them.
@@ -69,8 +69,8 @@ export function* followRay(sampler: Sampler, direction: Float64Array, noise: num
     const side = { flat: 0, end: 0, rise: 0 };
     for (
       let length = 1;
-      !side.end && length < FARTHEST_FLAT * unit;
-      length = nextLength(length, extent, sign * origin)
+      !side.end && length < (isCoarse ? NEARBY ** 3 : FARTHEST_FLAT) * unit;
+      length = nextLength(length, extent, isCoarse ? NaN : sign * origin)
     ) {
       const reach = sign * Math.min(length, room);
       const change = reach && (yield changeAt(reach));
@@ -87,7 +87,7 @@ export function* followRay(sampler: Sampler, direction: Float64Array, noise: num
   const isWide = sides.every(({ flat }) => Math.abs(flat) > NEARBY * extent);
   let shape: Shape = sides.some(({ flat }) => Math.abs(flat) > extent / 100) ? 'flat' : 'rises';
   for (const [side, other] of [sides, sides.toReversed()]) {
-    const isOpen = other.end === 0;
+    const isOpen = other.end === 0 && !isCoarse;
     if (!(side.rise > (isOpen ? 0 : sampler.signal) && (isOpen || (side.flat && !isWide)))) continue;
     const edge = yield* findEdge(changeAt, side.flat, side.end, [start, origin], noiseAt(side.flat));
     sampler.isUnbounded = isUnbounded;
@@ -102,10 +102,15 @@ export function* followRay(sampler: Sampler, direction: Float64Array, noise: num
     : { shape, length: 0, change: 0, isWide };
 }
 
-/** Steps are close together near the variables' own size and on their way to zero, where a dip is likeliest. */
+/** Steps are close together near the variables' own size and on their way to zero, where a dip is likeliest, if `origin` says where that is. */
 function nextLength(length: number, extent: number, origin: number): number {
   const next =
-    length * (length > NEARBY * extent ? Math.min(length / extent, 1e7) : length > extent / NEARBY ** 2 ? 3 : NEARBY);
+    length *
+    (length > NEARBY * extent
+      ? Math.min(length / extent, 1e7)
+      : length > extent / NEARBY ** 2 && !Number.isNaN(origin)
+        ? 3
+        : NEARBY);
   if (!(length < origin && origin < next)) return next;
   return origin - length > VANISHING * origin ? origin - (origin - length) / 5 : origin;
 }

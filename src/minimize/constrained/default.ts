@@ -7,6 +7,7 @@ import type { Space } from '../../core/space.ts';
 import { hessianRules } from '../../derivatives/hessian.ts';
 import { cobylaMethod } from '../derivative-free/cobyla/cobyla.ts';
 import { constraintRules, Constraints } from './constraints.ts';
+import { interiorPointMethod } from './interior-point/interior-point.ts';
 import { slsqpMethod } from './sqp/slsqp.ts';
 import type { SolveOptions } from './solve.ts';
 import { trustConstrMethod } from './trust-constr/trust-constr.ts';
@@ -15,14 +16,16 @@ type Options = SolveOptions & { seed?: number };
 
 /** How many other starts are tried before a problem is called infeasible. */
 const OTHER_STARTS = 4;
+/** Newton's method needs about as many iterations at any size. */
+const INTERIOR_ITERATIONS = 300;
 /** The work of `trust-constr` grows with the cube of the rows. */
 const MOST_INTERIOR_ROWS = 1000;
 /** What a stage that used up its own budget leaves. */
 const OUT_OF_STEPS = 'No method reached a point that passes the test of optimality. Try another start, or rescale.';
 
 /**
- * The default for a constrained problem. `slsqp` is the fastest. Where it fails, `trust-constr` takes another path
- * from the same start; and where derivatives mislead both, `cobyla` goes on from the best point without them.
+ * The default for a constrained problem. `slsqp` is the fastest. Where it fails or is slow, `interior-point` and then
+ * `trust-constr` take other paths from the same start; and where derivatives mislead all, `cobyla` goes on without them.
  */
 export const constrainedDefault: Minimizer<Options> = {
   name: 'slsqp',
@@ -35,15 +38,28 @@ export const constrainedDefault: Minimizer<Options> = {
 
 function* chain(objective: Objective, start: Candidate, options: Options): Task<Minimum> {
   const { run, space, best } = objective;
-  const stage = (method: Minimizer<SolveOptions>, from: Candidate): Task<Minimum | undefined> => {
+  const stage = (
+    method: Minimizer<SolveOptions>,
+    from: Candidate,
+    limits = method.limits(space.size),
+  ): Task<Minimum | undefined> => {
     run.method = method.name;
-    return nested(run, method.solve(objective, from, options), method.limits(space.size));
+    return nested(run, method.solve(objective, from, options), limits);
   };
   const isFinal = ({ status }: Minimum): boolean => status === 'converged' || status === 'unbounded';
 
-  const opening = stage(slsqpMethod, start);
-  const first = outcomeOf(opening, yield opening);
+  // A quasi-Newton method that is going to converge takes a few iterations for each variable.
+  const opening = stage(slsqpMethod, start, { maxIterations: 100 + space.size });
+  let first = outcomeOf(opening, yield opening);
   if (first && (isFinal(first) || space.size === 0)) return first;
+  const paused = { x: best.x.slice(), value: best.value };
+  const interior =
+    first?.status === 'not-finite'
+      ? first
+      : yield* stage(interiorPointMethod, start, { maxIterations: INTERIOR_ITERATIONS });
+  if (interior?.status === 'converged') return interior;
+  first ??= yield* stage(slsqpMethod, paused);
+  if (first && isFinal(first)) return first;
   const constraints = new Constraints(run, space, options);
   yield* constraints.first(start.x);
   const skipsInterior = first?.status === 'not-finite' || constraints.count > MOST_INTERIOR_ROWS;
