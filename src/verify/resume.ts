@@ -67,7 +67,8 @@ function runawayOf(
   const isDoubtful = finding.isDoubtful || noise > Math.abs(startValue - value) || (value < 0 && noise > -value);
   if (!(growth > FAR) || verdict === 'asymptote') return undefined;
   const pivot = model?.lines.reduce((least, line) => Math.min(least, line.pivot), 1) ?? 1;
-  if (verdict === 'second-order' && pivot > NULL_PIVOT && !isDoubtful) return undefined;
+  // Derivatives resolve pivots that values cannot.
+  if (verdict === 'second-order' && (pivot > NULL_PIVOT || !model?.steps) && !isDoubtful) return undefined;
   if (value < -RUNAWAY * Math.abs(startValue) && (pivot <= NULL_PIVOT || verdict !== 'nonsmooth')) return 'unbounded';
   if (verdict === 'flat' && gain > Math.abs(value) / 10) return 'asymptote';
   return isSuccess(verdict) && (isDoubtful || pivot <= NULL_PIVOT) ? 'valley' : undefined;
