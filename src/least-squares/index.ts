@@ -8,7 +8,14 @@ import type {
   CurveFitOptions,
   CurveFitResult,
   Column,
+  FitParameters,
   FitStart,
+  GroupLabel,
+  Outputs,
+  OutputsFitOptions,
+  OutputsFitResult,
+  Responses,
+  Row,
   GroupedFitOptions,
   CurveFitEachOptions,
   ModelFunction,
@@ -23,12 +30,17 @@ export type {
   CurveFitEachOptions,
   CurveFitOptions,
   CurveFitResult,
+  FitParameters,
   FitStart,
   GroupedFitOptions,
   GroupLabel,
   ModelFunction,
+  Outputs,
+  OutputsFitOptions,
+  OutputsFitResult,
   Predict,
   Predictors,
+  Responses,
   Row,
 } from './curve-fit/types.ts';
 export type { LossFunction, LossName } from './loss.ts';
@@ -75,28 +87,62 @@ export function curveFit<X extends Predictors<X>, const S extends FitStart<S> = 
   options?: Omit<CurveFitOptions<X, NoInfer<Point<S>>, S>, 'jacobian'>,
 ): CurveFitResult<Point<S>, X>;
 /**
+ * Fits a model that gives all rows at once, such as a simulation. With a record as y, it gives a record of columns.
+ *
+ * @example
+ * const fit = curveFit((times, { k }) => simulate(times, k), t, y, { start: { k: 1 }, vectorized: true });
+ */
+export function curveFit<
+  X extends Predictors<X>,
+  Y extends Responses<Y>,
+  const S extends FitStart<S> | undefined = undefined,
+  G extends ArrayLike<GroupLabel | null> | undefined = undefined,
+>(
+  model: (x: NoInfer<X>, params: NoInfer<FitParameters<S>>) => NoInfer<Outputs<Y, ArrayLike<number>>>,
+  x: X,
+  y: Y,
+  options: NoInfer<OutputsFitOptions<X, Y, S, G>> & { start?: S; groups?: G; vectorized: true },
+): OutputsFitResult<X, Y, S, G>;
+/**
+ * Fits a function with several outputs, such as the two parts of a complex number, to a record of columns.
+ *
+ * @example
+ * const fit = curveFit((w, { r, l }) => ({ re: r, im: w * l }), omega, { re, im }, { start: { r: 1, l: 1 } });
+ */
+export function curveFit<
+  X extends Predictors<X>,
+  Y extends Readonly<Record<keyof Y, Column>>,
+  const S extends FitStart<S> | undefined = undefined,
+  G extends ArrayLike<GroupLabel | null> | undefined = undefined,
+>(
+  model: (x: Row<NoInfer<X>>, params: NoInfer<FitParameters<S>>) => NoInfer<Outputs<Y, number>>,
+  x: X,
+  y: Y,
+  options?: NoInfer<OutputsFitOptions<X, Y, S, G>> & { start?: S; groups?: G },
+): OutputsFitResult<X, Y, S, G>;
+/**
  * Fits a function, called for one row at a time, to data.
  *
  * @example
  * curveFit((x, [a, b]) => a * x + b, x, y, { start: [1, 0], sigma }).params;
  */
-export function curveFit<X extends Predictors<X>, const S extends FitStart<S> = number[]>(
-  model: ModelFunction<NoInfer<X>, NoInfer<Point<S>>>,
+export function curveFit<X extends Predictors<X>, const S extends FitStart<S> | undefined = undefined>(
+  model: ModelFunction<NoInfer<X>, NoInfer<FitParameters<S>>>,
   x: X,
   y: Column,
-  options?: CurveFitOptions<NoInfer<X>, NoInfer<Point<S>>, S>,
-): CurveFitResult<Point<S>, X>;
+  options?: CurveFitOptions<NoInfer<X>, NoInfer<FitParameters<S>>, S>,
+): CurveFitResult<FitParameters<S>, X>;
 /**
  * Fits a curve to each group of rows, with some parameters in common.
  *
  * @example
  * curveFit(formula('a*exp(-k*x)'), x, y, { groups: sample, shared: ['k'] }).params['a[control]'];
  */
-export function curveFit<X extends Predictors<X>, const S extends FitStart<S> = Record<string, number>>(
-  model: Symbolic | ModelFunction<NoInfer<X>, NoInfer<Point<S>>>,
+export function curveFit<X extends Predictors<X>, const S extends FitStart<S> | undefined = undefined>(
+  model: Symbolic | ModelFunction<NoInfer<X>, NoInfer<FitParameters<S>>>,
   x: X,
   y: Column,
-  options: GroupedFitOptions<NoInfer<X>, NoInfer<Point<S>>, S>,
+  options: GroupedFitOptions<NoInfer<X>, NoInfer<FitParameters<S>>, S>,
 ): CurveFitResult<Record<string, number>, X>;
 export function curveFit(model: unknown, x: unknown, y: unknown, options: object = {}): unknown {
   return solve(curveFitJob(model, x, y, options));
@@ -110,12 +156,12 @@ export function curveFit(model: unknown, x: unknown, y: unknown, options: object
  * const fits = curveFitEach(formula('a*exp(-k*x)'), x, y, { groups: subject });
  * fits['7'].params.k;
  */
-export function curveFitEach<X extends Predictors<X>, const S extends FitStart<S> = Record<string, number>>(
-  model: Symbolic | ModelFunction<NoInfer<X>, NoInfer<Point<S>>>,
+export function curveFitEach<X extends Predictors<X>, const S extends FitStart<S> | undefined = undefined>(
+  model: Symbolic | ModelFunction<NoInfer<X>, NoInfer<FitParameters<S>>>,
   x: X,
   y: Column,
-  options: CurveFitEachOptions<NoInfer<X>, NoInfer<Point<S>>, S>,
-): Record<string, CurveFitResult<Point<S>, X>> {
+  options: CurveFitEachOptions<NoInfer<X>, NoInfer<FitParameters<S>>, S>,
+): Record<string, CurveFitResult<FitParameters<S>, X>> {
   const fits: [string, unknown][] = [];
   for (const { label, begin, recover } of curveTasks(model, x, y, options ?? {})) {
     try {
@@ -124,5 +170,5 @@ export function curveFitEach<X extends Predictors<X>, const S extends FitStart<S
       fits.push([label, recover(error)]);
     }
   }
-  return Object.fromEntries(fits) as Record<string, CurveFitResult<Point<S>, X>>;
+  return Object.fromEntries(fits) as Record<string, CurveFitResult<FitParameters<S>, X>>;
 }

@@ -7,7 +7,14 @@ import type {
   CurveFitOptions,
   CurveFitResult,
   Column,
+  FitParameters,
   FitStart,
+  GroupLabel,
+  Outputs,
+  OutputsFitOptions,
+  OutputsFitResult,
+  Responses,
+  Row,
   GroupedFitOptions,
   ModelFunction,
   Predictors,
@@ -54,24 +61,64 @@ export function curveFit<X extends Predictors<X>, const S extends FitStart<S> = 
   y: Column,
   options?: Omit<CurveFitOptions<X, NoInfer<Point<S>>, S>, 'jacobian'>,
 ): Steps<LeastSquaresState<Point<S>>, CurveFitResult<Point<S>, X>>;
+/**
+ * Fits a model that gives all rows at once, such as a simulation. With a record as y, it gives a record of columns.
+ *
+ * @example
+ * for (const state of curveFit((times, { k }) => simulate(times, k), t, y, { start: { k: 1 }, vectorized: true })) console.log(state.x);
+ */
+export function curveFit<
+  X extends Predictors<X>,
+  Y extends Responses<Y>,
+  const S extends FitStart<S> | undefined = undefined,
+  G extends ArrayLike<GroupLabel | null> | undefined = undefined,
+>(
+  model: (x: NoInfer<X>, params: NoInfer<FitParameters<S>>) => NoInfer<Outputs<Y, ArrayLike<number>>>,
+  x: X,
+  y: Y,
+  options: NoInfer<OutputsFitOptions<X, Y, S, G>> & { start?: S; groups?: G; vectorized: true },
+): Steps<
+  LeastSquaresState<[G] extends [undefined] ? FitParameters<S> : Record<string, number>>,
+  OutputsFitResult<X, Y, S, G>
+>;
+/**
+ * Fits a function with several outputs, such as the two parts of a complex number, to a record of columns.
+ *
+ * @example
+ * for (const state of curveFit((w, { r, l }) => ({ re: r, im: w * l }), omega, { re, im }, { start: { r: 1, l: 1 } })) console.log(state.x);
+ */
+export function curveFit<
+  X extends Predictors<X>,
+  Y extends Readonly<Record<keyof Y, Column>>,
+  const S extends FitStart<S> | undefined = undefined,
+  G extends ArrayLike<GroupLabel | null> | undefined = undefined,
+>(
+  model: (x: Row<NoInfer<X>>, params: NoInfer<FitParameters<S>>) => NoInfer<Outputs<Y, number>>,
+  x: X,
+  y: Y,
+  options?: NoInfer<OutputsFitOptions<X, Y, S, G>> & { start?: S; groups?: G },
+): Steps<
+  LeastSquaresState<[G] extends [undefined] ? FitParameters<S> : Record<string, number>>,
+  OutputsFitResult<X, Y, S, G>
+>;
 /** Fits a function, called for one row at a time, to data, one iteration at a time. */
-export function curveFit<X extends Predictors<X>, const S extends FitStart<S> = number[]>(
-  model: ModelFunction<NoInfer<X>, NoInfer<Point<S>>>,
+export function curveFit<X extends Predictors<X>, const S extends FitStart<S> | undefined = undefined>(
+  model: ModelFunction<NoInfer<X>, NoInfer<FitParameters<S>>>,
   x: X,
   y: Column,
-  options?: CurveFitOptions<NoInfer<X>, NoInfer<Point<S>>, S>,
-): Steps<LeastSquaresState<Point<S>>, CurveFitResult<Point<S>, X>>;
+  options?: CurveFitOptions<NoInfer<X>, NoInfer<FitParameters<S>>, S>,
+): Steps<LeastSquaresState<FitParameters<S>>, CurveFitResult<FitParameters<S>, X>>;
 /**
  * Fits a curve to each group of rows, with some parameters in common.
  *
  * @example
  * for (const { x } of curveFit(formula('a*exp(-k*x)'), x, y, { groups, shared: ['k'] })) console.log(x.k);
  */
-export function curveFit<X extends Predictors<X>, const S extends FitStart<S> = Record<string, number>>(
-  model: Symbolic | ModelFunction<NoInfer<X>, NoInfer<Point<S>>>,
+export function curveFit<X extends Predictors<X>, const S extends FitStart<S> | undefined = undefined>(
+  model: Symbolic | ModelFunction<NoInfer<X>, NoInfer<FitParameters<S>>>,
   x: X,
   y: Column,
-  options: GroupedFitOptions<NoInfer<X>, NoInfer<Point<S>>, S>,
+  options: GroupedFitOptions<NoInfer<X>, NoInfer<FitParameters<S>>, S>,
 ): Steps<LeastSquaresState<Record<string, number>>, CurveFitResult<Record<string, number>, X>>;
 export function curveFit(model: unknown, x: unknown, y: unknown, options: object = {}): unknown {
   return solveInSteps(curveFitJob(model, x, y, options));

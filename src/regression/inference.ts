@@ -1,6 +1,6 @@
 import { toArray } from '../core/point.ts';
-import type { Matrix } from '../linalg/matrix.ts';
-import { dot, norm } from '../linalg/vector.ts';
+import { covarianceOf, spreadOf } from '../linalg/covariance.ts';
+import { Matrix } from '../linalg/matrix.ts';
 import { continuous } from '../stats/distributions/distribution.ts';
 import { normalLaw } from '../stats/distributions/elementary-laws.ts';
 import { studentLaw } from '../stats/distributions/gamma-laws.ts';
@@ -38,19 +38,18 @@ export function infer(
   options: LevelOptions,
 ): [Coefficients, number[]] {
   const isKnown = (j: number): boolean => dof > 0 && !undetermined.has(j);
-  const stderr = names.map((_, j) => (isKnown(j) ? norm(root.row(j)) : Infinity));
+  const { deviations, correlation } = spreadOf(root, isKnown);
+  const stderr = toArray(deviations);
   const ratios = stderr.map((error, j) => (isKnown(j) ? params[j] / error : NaN));
   const reach = criticalValue(options, dof);
   const { sf } = continuous(dof > 0 && dof < Infinity ? studentLaw(dof) : normalLaw);
-  const covariance = (i: number, j: number): number =>
-    isKnown(i) && isKnown(j) ? dot(root.row(i), root.row(j)) : i === j ? Infinity : NaN;
   const coefficients: Coefficients = {
     names,
     params: toArray(params),
     stderr,
     p: ratios.map((ratio) => 2 * sf(Math.abs(ratio))),
     intervals: stderr.map((error, j) => [params[j] - reach * error, params[j] + reach * error]),
-    covariance: names.map((_, i) => names.map((_, j) => covariance(i, j))),
+    covariance: new Matrix(names.length, names.length, covarianceOf(correlation, deviations)).toArray(),
   };
   return [coefficients, ratios];
 }

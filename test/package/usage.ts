@@ -1,5 +1,15 @@
 // Compiled, never run: see types.test.js.
-import { curveFit, formula, leastSquares, minimize, minimizeGlobal, minimizeScalar, root, rootScalar } from 'nadir';
+import {
+  curveFit,
+  curveFitEach,
+  formula,
+  leastSquares,
+  minimize,
+  minimizeGlobal,
+  minimizeScalar,
+  root,
+  rootScalar,
+} from 'nadir';
 import * as later from 'nadir/async';
 import * as stepwise from 'nadir/steps';
 import { expectTypeOf } from 'vitest';
@@ -57,6 +67,26 @@ expectTypeOf(line.params).toEqualTypeOf<[number, number]>();
 expectTypeOf(line.predict(1)).toBeNumber();
 expectTypeOf(line.predict(list)).toEqualTypeOf<number[]>();
 curveFit(({ t, u }, { a }) => a * t * u, { t: list, u: list }, list, { start: { a: 1 } }).predict({ t: 1, u: 2 });
+expectTypeOf(curveFit((t, { a, b }) => a * t + b, list, list, { bounds: { a: [0, 1] } }).params.a).toBeNumber();
+expectTypeOf(curveFit((t, [a, b]) => a * t + b, list, list).params[0]).toBeNumber();
+curveFit((row, { a }) => a * row.t * row.site.length, [{ t: 1, site: 'A' }], list).predict([{ t: 2, site: 'B' }]);
+const grouped = curveFit((t, { a, b }) => a * t + b, list, list, {
+  groups: ['A'],
+  shared: ['b'],
+  start: { a: 1, b: 0 },
+});
+expectTypeOf(grouped.params['a[A]']).toBeNumber();
+expectTypeOf(curveFitEach(formula('a*x'), list, list, { groups: [7] })[7].params.a).toBeNumber();
+const simulated = curveFit((t, { k }) => t.map((at) => k * at), list, list, { start: { k: 1 }, vectorized: true });
+expectTypeOf(simulated.params).toEqualTypeOf<{ k: number }>();
+const complex = curveFit(
+  (w, { r }) => ({ re: r, im: w }),
+  list,
+  { re: list, im: list },
+  { sigma: { re: 1, im: list } },
+);
+expectTypeOf(complex.predict(1)).toEqualTypeOf<{ re: number; im: number }>();
+curveFit((t, [k]) => ({ u: t.map(() => k) }), list, { u: list }, { vectorized: true, groups: list, shared: [0] });
 
 expectTypeOf((await later.minimize(async ([x, y]) => x * y, [1, 1], { concurrency: 2 })).x).toEqualTypeOf<
   [number, number]

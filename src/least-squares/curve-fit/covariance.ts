@@ -1,17 +1,11 @@
+import { isSeen, spectralInverse, spreadOf, type InverseRoot, type Spread } from '../../linalg/covariance.ts';
 import { Matrix } from '../../linalg/matrix.ts';
 import { singularValueDecomposition } from '../../linalg/svd.ts';
 import { addScaled, allocate, dot, norm, scale } from '../../linalg/vector.ts';
 
-/** A parameter with more than this share in a direction that the data cannot see is undetermined. */
-export const NULL_SHARE = 1e-4;
-
-/** (JᵀJ)⁻¹, in parts that neither overflow nor depend on units. */
-export interface Sensitivity {
+/** (JᵀJ)⁻¹, and what it lacks. */
+export interface Sensitivity extends Spread {
   rank: number;
-  /** The square roots of its diagonal: Infinity for a parameter that is not determined. */
-  deviations: Float64Array;
-  /** It, scaled to a unit diagonal. Row-major; NaN beside a parameter that is not determined. */
-  correlation: Float64Array;
   /** Parameters that have no effect. */
   idle: number[];
   /** Parameters whose effects cannot be told apart. */
@@ -40,7 +34,7 @@ export function invertGram(
   size: number,
   tolerance: number,
   normals: readonly Float64Array[] = [],
-): Inverse & { lengths: Float64Array } {
+): InverseRoot & { lengths: Float64Array } {
   const { unit, lengths } = unitColumns(triangle, size);
   if (normals.length > 0) {
     const units = lengths.map((length) => length || 1);
@@ -67,41 +61,18 @@ export function sensitivity(
   tolerance: number,
   normals?: readonly Float64Array[],
 ): Sensitivity {
-  const { root, rank, unseen, lengths } = invertGram(triangle, size, tolerance, normals);
-  const result: Sensitivity = {
-    rank,
-    deviations: new Float64Array(size),
-    correlation: allocate(size * size),
-    idle: [],
-    confounded: [],
-  };
-  const { correlation, deviations } = result;
-  for (let i = 0; i < size; i++) {
-    for (let j = 0; j <= i; j++) {
-      let sum = 0;
-      for (let k = 0; k < size; k++) sum += root.get(i, k) * root.get(j, k);
-      correlation[i * size + j] = sum;
-    }
-    const isDetermined = !(unseen && norm(unseen.row(i)) > NULL_SHARE);
-    if (!isDetermined) (lengths[i] > 0 ? result.confounded : result.idle).push(i);
-    deviations[i] = isDetermined ? Math.sqrt(correlation[i * size + i]) : NaN;
-    for (let j = 0; j < i; j++)
-      correlation[j * size + i] = correlation[i * size + j] /=
-        deviations[i] * deviations[j] === 0 ? 1 : deviations[i] * deviations[j];
-    correlation[i * size + i] = 1;
+  const inverse = invertGram(triangle, size, tolerance, normals);
+  const { lengths, rank } = inverse;
+  const { deviations, correlation } = spreadOf(inverse.root, (j) => isSeen(inverse, j));
+  const result: Sensitivity = { rank, deviations, correlation, idle: [], confounded: [] };
+  for (let j = 0; j < size; j++) {
+    if (deviations[j] === Infinity) (lengths[j] > 0 ? result.confounded : result.idle).push(j);
+    deviations[j] /= lengths[j];
   }
-  for (let j = 0; j < size; j++) deviations[j] = deviations[j] === 0 ? 0 : deviations[j] / lengths[j] || Infinity;
   return result;
 }
 
-/** A matrix whose product with its transpose is the inverse, and one that projects likewise onto the null space, if there is one. */
-interface Inverse {
-  root: Matrix;
-  rank: number;
-  unseen: Matrix | undefined;
-}
-
-function invertTriangle(upper: Matrix): Inverse {
+function invertTriangle(upper: Matrix): InverseRoot {
   const size = upper.rows;
   const root = new Matrix(size, size, allocate(size * size));
   for (let j = 0; j < size; j++) {
@@ -114,17 +85,13 @@ function invertTriangle(upper: Matrix): Inverse {
   return { root, rank: size, unseen: undefined };
 }
 
-function invertSpectrum(unit: Matrix, tolerance: number): Inverse {
+function invertSpectrum(unit: Matrix, tolerance: number): InverseRoot {
   const { values, v } = singularValueDecomposition(unit);
-  const rank = values.filter((value) => value > tolerance).length;
-  const size = v.rows;
-  const root = v.data.map((entry, k) => (k % size < rank ? entry / values[k % size] : 0));
-  const unseen = v.data.map((entry, k) => (k % size < rank ? 0 : entry));
-  return { root: new Matrix(size, size, root), rank, unseen: new Matrix(size, size, unseen) };
+  return spectralInverse(v, values, tolerance);
 }
 
 /** With Q an orthonormal basis of the normals and P = I − QQᵀ, the inverse is P·(P·JᵀJ·P + QQᵀ)⁻¹·P. */
-function invertWithin(unit: Matrix, tolerance: number, normals: Float64Array[]): Inverse {
+function invertWithin(unit: Matrix, tolerance: number, normals: Float64Array[]): InverseRoot {
   const size = unit.rows;
   const basis: Float64Array[] = [];
   const project = (vector: Float64Array): Float64Array => {

@@ -87,10 +87,10 @@ export function functionCurve(
     }
   }
 
+  const rowsByTable: RowCache = new WeakMap();
   const curve: Curve = {
     over: (table) => (parameters, out) => {
-      const isPlain = table.form === 'column' && !mayWait();
-      if (isPlain && sweepColumn(model, table.columns[0], shape, parameters, out)) return out;
+      if (!mayWait() && sweepShared(model, table, shape, parameters, out, rowsByTable)) return out;
       const values = mayWait() ? new Float64Array(table.rows) : out;
       const accept = (reply: unknown, row: number): void => {
         values[row] = readNumber(reply, "The model's value");
@@ -111,10 +111,34 @@ export function functionCurve(
   return curve;
 }
 
+/** The rows of each table as a model receives them: `null` once it has been seen to change them. */
+type RowCache = WeakMap<Table, unknown[] | null>;
+
+/** A pass over rows that are made once for all passes. Returns false if the model changes its arguments. */
+function sweepShared(
+  model: RowFunction,
+  table: Table,
+  shape: Shape,
+  parameters: Float64Array,
+  out: Float64Array,
+  cache: RowCache,
+): boolean {
+  const { form, names, columns } = table;
+  if (form === 'column') return sweepColumn(model, columns[0], shape, parameters, out);
+  const known = cache.get(table);
+  if (known !== undefined) return known !== null && sweepColumn(model, known, shape, parameters, out);
+  const rows = [...Array(table.rows).keys()].map(rowReader(table)) as Record<string, number>[];
+  const isKept =
+    sweepColumn(model, rows, shape, parameters, out) &&
+    columns.every((column, j) => column.every((value, i) => rows[i][form === 'rows' ? j : names[j]] === value));
+  cache.set(table, isKept ? rows : null);
+  return isKept;
+}
+
 /** The common case, in a tight loop whose rows share their parameters. Returns false if the model changes those. */
 function sweepColumn(
   model: RowFunction,
-  x: Float64Array,
+  x: ArrayLike<unknown>,
   shape: Shape,
   parameters: Float64Array,
   out: Float64Array,
@@ -130,7 +154,7 @@ function sweepColumn(
 
 function sweepBlock(
   model: RowFunction,
-  x: Float64Array,
+  x: ArrayLike<unknown>,
   params: AnyPoint,
   from: number,
   to: number,

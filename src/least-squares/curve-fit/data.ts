@@ -1,7 +1,8 @@
 import type { MatrixLike } from '../../core/point.ts';
 import type { Random } from '../../core/random.ts';
 import { isList, readList, wrongType } from '../../core/replies.ts';
-import { pick, pickTable, readColumn, readTable, type Table } from './table.ts';
+import { allFinite } from '../../linalg/vector.ts';
+import { pick, pickTable, readColumn, readTable, stackTable, type Table } from './table.ts';
 import { covarianceWeights, Weights } from './weights.ts';
 
 /** The rows that a fit uses. */
@@ -15,6 +16,8 @@ export interface CurveData {
   sigmaX?: (Float64Array | undefined)[];
   /** The labels of the groups, in order of first appearance. */
   labels?: string[];
+  /** The names of several outputs, whose rows follow one another. */
+  outputs?: string[];
 }
 
 interface DataOptions {
@@ -32,8 +35,27 @@ export function readData(
   { sigma, sigmaX: givenX, groups, likelihood, nanPolicy }: DataOptions,
   wanted?: readonly string[],
 ): CurveData {
-  const y = readColumn(response, 'y');
-  const table = readTable(x, wanted, y.length);
+  const outputs = isRecord(response) ? Object.keys(response) : undefined;
+  if (outputs?.length === 0) throw new RangeError('y must have at least one column.');
+  const rows = outputs && readList((response as Record<string, unknown>)[outputs[0]], `y.${outputs[0]}`).length;
+  /** Columns of several outputs, one after another. What is given once holds for all. */
+  const stack = (given: unknown, what: string): Float64Array => {
+    const parts = (outputs as string[]).map((name) => {
+      const [part, label] = isRecord(given) ? [given[name] ?? null, `${what}.${name}`] : [given, what];
+      const column = readSigma(part, label, rows as number) as Float64Array;
+      checkColumn(column, label, nanPolicy === 'omit' ? new Set() : undefined);
+      return [...column];
+    });
+    return Float64Array.from(parts.flat());
+  };
+  const y = outputs ? stack(response, 'y') : readColumn(response, 'y');
+  let table = readTable(x, wanted, rows ?? y.length);
+  const labels = groups === undefined ? undefined : readGroups(groups, table);
+  if (outputs) {
+    if (givenX !== undefined) throw new TypeError('sigmaX needs a model with one output.');
+    table = stackTable(table, outputs.length);
+    if (sigma !== undefined) sigma = stack(sigma, 'sigma');
+  }
   const isMatrix = typeof sigma === 'object' && sigma !== null && (!isList(sigma) || isList(sigma[0]));
   // Counts are weighted as Neyman does, for the ordinary fits that give their likelihood its start.
   const isCounts = likelihood === 'poisson';
@@ -44,7 +66,6 @@ export function readData(
       : readSigma(sigma, 'sigma', y.length);
   if (isMatrix && givenX !== undefined) throw new TypeError('With sigmaX, sigma must be a number or a column.');
   const sigmaX = givenX === undefined ? undefined : readSigmaX(givenX, table);
-  const labels = groups === undefined ? undefined : readGroups(groups, table);
 
   const missing = new Set<number>();
   const omit = nanPolicy === 'omit' ? missing : undefined;
@@ -70,16 +91,18 @@ export function readData(
       throw new RangeError(`sigma must be positive, but is ${deviation} in row ${row}.`);
     return 1 / deviation;
   });
-  const all: CurveData = { table, y, weights: new Weights(factors), omitted: 0, sigmaX, labels };
+  const all: CurveData = { table, y, weights: new Weights(factors), omitted: 0, sigmaX, labels, outputs };
   const data = kept ? pickRows(all, kept) : all;
   data.omitted = missing.size;
+  // A row without its predictors cannot be run. One that only lacks its response is still a step of a simulation.
+  if (kept && (labels || !table.columns.every(allFinite))) data.table.source = undefined;
   if (isMatrix) data.weights = covarianceWeights(sigma as MatrixLike, y.length, kept);
   return data;
 }
 
 /** The data at some of its rows, which may be taken as those of a single curve. Correlation between rows is dropped. */
 export function pickRows(data: CurveData, rows: ArrayLike<number>, asOneCurve = false): CurveData {
-  const { table, y, weights, omitted, sigmaX, labels } = data;
+  const { table, y, weights, omitted, sigmaX, labels, outputs } = data;
   return {
     table: pickTable(table, rows, asOneCurve),
     y: pick(y, rows),
@@ -87,7 +110,12 @@ export function pickRows(data: CurveData, rows: ArrayLike<number>, asOneCurve = 
     omitted,
     sigmaX: sigmaX?.map((column) => column && pick(column, rows)),
     labels: asOneCurve ? undefined : labels,
+    outputs,
   };
+}
+
+function isRecord(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !isList(value);
 }
 
 function readSigma(sigma: unknown, what: string, rows: number): Float64Array | undefined {
@@ -96,13 +124,12 @@ function readSigma(sigma: unknown, what: string, rows: number): Float64Array | u
 }
 
 function readSigmaX(sigmaX: unknown, { names, rows, form }: Table): CurveData['sigmaX'] {
-  const isRecord = typeof sigmaX === 'object' && sigmaX !== null && !isList(sigmaX);
-  if (!isRecord && names.length === 1) return [readSigma(sigmaX, 'sigmaX', rows)];
-  if (!isRecord || form !== 'record' || Object.keys(sigmaX).some((name) => !names.includes(name)))
+  if (!isRecord(sigmaX) && names.length === 1) return [readSigma(sigmaX, 'sigmaX', rows)];
+  if (!isRecord(sigmaX) || form !== 'record' || Object.keys(sigmaX).some((name) => !names.includes(name)))
     throw new TypeError(
       `sigmaX must be a record of some of the columns of x that the model reads: ${names.join(', ')}.`,
     );
-  return names.map((name) => readSigma((sigmaX as Record<string, unknown>)[name], `sigmaX.${name}`, rows));
+  return names.map((name) => readSigma(sigmaX[name], `sigmaX.${name}`, rows));
 }
 
 /** Gives the labels, and notes in the table the group of each row: NaN where its label is missing. */

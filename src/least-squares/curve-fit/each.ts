@@ -37,7 +37,10 @@ export function curveTasks(model: unknown, x: unknown, y: unknown, options: obje
 
   return data.labels.map((label, g) => {
     const rows = groups[g] ?? [];
-    const part = { ...pickRows(data, rows, true), omitted: (totals.get(label) ?? 0) - rows.length };
+    const part = {
+      ...pickRows(data, rows, true),
+      omitted: (totals.get(label) ?? 0) * (data.outputs?.length ?? 1) - rows.length,
+    };
     let thrown: { error: unknown } | undefined;
     const note = (error: unknown): never => {
       thrown = { error };

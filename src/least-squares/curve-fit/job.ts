@@ -13,14 +13,18 @@ import type { FitOptions } from '../types.ts';
 import { formulaCurve, functionCurve, type RowFunction } from './curve.ts';
 import { readData, type CurveData } from './data.ts';
 import { poissonErrors } from './error-model.ts';
+import { Fitting } from './fitting.ts';
 import { checkGroupSizes, forOneCurve, groupedCurve, shapeOf, spreadOptions } from './groups.ts';
+import { allowingForNoise } from './noisy-model.ts';
 import { orthogonalErrors } from './orthogonal-distance.ts';
 import { assignRoles, discoverStart, fillStart, type Roles } from './parameters.ts';
 import type { CurveProblem } from './problem.ts';
 import { readModel, withTraits } from './read-model.ts';
 import { buildResult } from './result.ts';
 import { fittingOf } from './staged-fitting.ts';
+import { rowReader, wholeOf } from './table.ts';
 import type { CurveFitOptions } from './types.ts';
+import { wholeCurve } from './whole-curve.ts';
 
 const curveRules: Rules = {
   start: checkedLater,
@@ -29,13 +33,18 @@ const curveRules: Rules = {
   absoluteSigma: flag,
   nanPolicy: oneOf(['raise', 'omit']),
   likelihood: oneOf(['normal', 'poisson']),
+  vectorized: flag,
   groups: checkedLater,
   shared: checkedLater,
   constraints: checkedLater,
   lossScale: (value, name) => value === 'auto' || positive(value, name),
 };
 
-type Options = CurveFitOptions<unknown, AnyPoint, unknown, Mode> & { groups?: unknown; shared?: unknown };
+type Options = CurveFitOptions<unknown, AnyPoint, unknown, Mode> & {
+  groups?: unknown;
+  shared?: unknown;
+  vectorized?: boolean;
+};
 
 /** The checked arguments of a fit. */
 export interface FitInput {
@@ -73,11 +82,14 @@ export function readFitInput(source: unknown, x: unknown, y: unknown, given: Opt
 
   const roles = formula && assignRoles(formula, x, options.start);
   const data = readData(x, y, options, roles?.data);
+  if (formula && data.outputs) throw new TypeError('Several outputs need a function that returns a record of them.');
+  if (options.jacobian && (options.vectorized || data.outputs))
+    throw new TypeError('The option jacobian is for a model that gives one number for one row.');
   const start =
     options.start ??
     (roles
       ? Object.fromEntries(roles.parameters.map((name) => [name, null]))
-      : discoverStart(model as RowFunction, data.table));
+      : discoverStart(model as RowFunction, options.vectorized ? wholeOf(data.table) : rowReader(data.table)(0)));
   return { model, roles, data, given, options, start };
 }
 
@@ -98,12 +110,20 @@ export function jobOf<R>({ model, roles, data, given, options, start }: FitInput
   const curve =
     isSymbolic(model) && roles
       ? formulaCurve(model, roles)
-      : functionCurve(
-          model as RowFunction,
-          options.jacobian as RowFunction | undefined,
-          spread?.shape ?? space.shape,
-          () => run.overlapping,
-        );
+      : options.vectorized || data.outputs
+        ? wholeCurve(
+            model as RowFunction,
+            spread?.shape ?? space.shape,
+            !!options.vectorized,
+            data.outputs,
+            () => run.overlapping,
+          )
+        : functionCurve(
+            model as RowFunction,
+            options.jacobian as RowFunction | undefined,
+            spread?.shape ?? space.shape,
+            () => run.overlapping,
+          );
   const grouping = spread && { ...spread, labels, curve };
   const isPoisson = options.likelihood === 'poisson';
   const isAuto = options.lossScale === 'auto';
@@ -126,14 +146,15 @@ export function jobOf<R>({ model, roles, data, given, options, start }: FitInput
     options: methodOptions(settings, space),
     unknown: space.free.map((_, j) => j).filter((j) => sought.has(space.free[j])),
     mayRestart: options.method === undefined && unknown.length < space.size,
-    maySample: (options.method ?? options.maxIterations ?? options.maxEvaluations) === undefined,
+    maySample: !options.vectorized && (options.method ?? options.maxIterations ?? options.maxEvaluations) === undefined,
     seed: options.seed,
   });
   const isAbsolute = options.absoluteSigma ?? isPoisson;
   return {
     run,
     size: space.size,
-    solver: fitting.solve(),
+    solver:
+      fitting instanceof Fitting && !curve.jacobianOver ? allowingForNoise(problem, fitting.solve()) : fitting.solve(),
     finish: (stop, outcome) => buildResult(problem, stop, fitting.ending(outcome), isAbsolute) as R,
   };
 }

@@ -20,14 +20,13 @@ function* nearestPoints(curve: Curve, data: CurveData, parameters: Float64Array)
   const { y, weights, sigmaX = [] } = data;
   const origins = data.table.columns;
   const columns = origins.map((column) => column.slice());
-  const table = { ...data.table, columns };
-  const evaluate = curve.over(table);
+  const table = { ...data.table, columns, source: undefined };
   const zeros = (): Float64Array => new Float64Array(y.length);
   const axes = sigmaX.flatMap((sigma, j) =>
     sigma ? { sigma, origin: origins[j], x: columns[j], u: zeros(), step: zeros(), g: zeros(), bend: zeros() } : [],
   );
   function* misfits(): Passes<Float64Array> {
-    return weights.apply((yield evaluate(parameters, zeros())).map((value, i) => value - y[i]));
+    return weights.apply((yield curve.over({ ...table })(parameters, zeros())).map((value, i) => value - y[i]));
   }
   const e = yield* misfits();
   const distances = e.map(Math.abs);

@@ -2,7 +2,7 @@
 import { isList, isPromise, wrongType } from '../../core/replies.ts';
 import { suggest } from '../../core/suggest.ts';
 import type { Symbolic } from '../../core/symbolic.ts';
-import { rowReader, type Table } from './table.ts';
+import { isRowObjects } from './table.ts';
 
 /** More parameters than this, read from a stand-in, mean that the function reads them all in a loop. */
 const MOST_DISCOVERED = 64;
@@ -19,7 +19,8 @@ export function assignRoles(model: Symbolic, x: unknown, start: unknown): Roles 
   if (model.outputs !== 1) throw new RangeError(`curveFit takes one formula, but got a list of ${model.outputs}.`);
   if (isList(x) && isList(x[0]))
     throw new TypeError('A formula takes several predictors as a record of named columns.');
-  const columns = isList(x) || typeof x !== 'object' || x === null ? undefined : Object.keys(x);
+  const record = isRowObjects(x) ? x[0] : x;
+  const columns = isList(record) || typeof record !== 'object' || record === null ? undefined : Object.keys(record);
   // A named model calls its predictor x, whatever the column is called.
   if (model.traits && columns) {
     if (columns.length !== 1 && !columns.includes('x'))
@@ -74,7 +75,7 @@ function parameterNames(model: Symbolic, columns: readonly string[] | undefined,
 /** An empty start for a model function, from the parameters that it reads in one call with a stand-in. */
 export function discoverStart(
   model: (x: unknown, params: unknown) => unknown,
-  table: Table,
+  x: unknown,
 ): null[] | Record<string, null> {
   const names = new Set<string>();
   let count = 0;
@@ -96,7 +97,7 @@ export function discoverStart(
   });
   let reply: unknown;
   try {
-    reply = model(rowReader(table)(0), standIn);
+    reply = model(x, standIn);
   } catch (error) {
     // A name such as `shift` is a parameter like any other, unless the model has called it as an array's method.
     throw error instanceof TypeError && [...names].some((name) => name in Array.prototype) ? needsStart() : error;

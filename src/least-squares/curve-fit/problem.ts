@@ -4,7 +4,7 @@ import { Counts, Evaluation, type Subtask, type Task } from '../../core/protocol
 import type { Run } from '../../core/run.ts';
 import type { Space } from '../../core/space.ts';
 import { VectorFunction } from '../../core/vector-function.ts';
-import { Differences, type DifferenceOptions } from '../../derivatives/differences.ts';
+import { Differences, type StepOptions } from '../../derivatives/differences.ts';
 import type { ColumnSource } from '../../derivatives/jacobian.ts';
 import { Matrix } from '../../linalg/matrix.ts';
 import { allocate, norm, subtract } from '../../linalg/vector.ts';
@@ -24,7 +24,7 @@ export interface CurveProblem {
   curve: Curve;
   data: CurveData;
   loss: Loss | undefined;
-  differences: DifferenceOptions;
+  differences: StepOptions;
   // `open` and `Fitting` know nothing of the fields below. `fittingOf` does.
   grouping?: Grouping;
   /** Where the errors are not normal in y alone. */

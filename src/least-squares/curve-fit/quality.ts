@@ -1,6 +1,7 @@
 import { dot } from '../../linalg/vector.ts';
-import type { CurveData } from './data.ts';
+import { pickRows, type CurveData } from './data.ts';
 import { unitDeviance } from './error-model.ts';
+import { rowsByGroup } from './table.ts';
 
 /** The weighted sum of squared residuals, and that of the response about its weighted mean. */
 export function sumsOfSquares(
@@ -34,6 +35,12 @@ export function sumsOfSquares(
     total += deviation * deviation;
   }
   return { chiSquare, total };
+}
+
+/** The sum of squares of several outputs, each about its own mean. */
+export function totalByOutput(data: CurveData): number {
+  const parts = rowsByGroup({ groups: data.table.outputs }).map((rows) => pickRows(data, rows));
+  return parts.reduce((sum, part) => sum + sumsOfSquares(part, part.y).total, 0);
 }
 
 /** −2·ln L for normal errors, whose size is known (`isAbsolute`) or else estimated from the fit. */

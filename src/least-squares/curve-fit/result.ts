@@ -1,18 +1,16 @@
 import type { ModelTraits } from '../../core/model-traits.ts';
-import { serializable, toArray, type AnyPoint } from '../../core/point.ts';
+import { serializable, type AnyPoint } from '../../core/point.ts';
 import type { Mode } from '../../core/protocol.ts';
-import { isList } from '../../core/replies.ts';
 import type { Space } from '../../core/space.ts';
 import type { Stop } from '../../core/status.ts';
-import { suggest } from '../../core/suggest.ts';
-import { allocate, dot } from '../../linalg/vector.ts';
+import { covarianceOf } from '../../linalg/covariance.ts';
+import { dot } from '../../linalg/vector.ts';
 import { sensitivity, type Sensitivity } from './covariance.ts';
-import { whenReady } from './curve.ts';
 import type { CurveData } from './data.ts';
 import { poissonErrors } from './error-model.ts';
+import { predict } from './prediction.ts';
 import type { CurveProblem } from './problem.ts';
-import { normalMisfit, poissonBaselines, sumsOfSquares } from './quality.ts';
-import { readTable, type Table } from './table.ts';
+import { normalMisfit, poissonBaselines, sumsOfSquares, totalByOutput } from './quality.ts';
 import type { CurveFitResult } from './types.ts';
 import { warnings, type Findings } from './warnings.ts';
 
@@ -51,33 +49,40 @@ export function contextOf(result: object): FitContext | undefined {
   return (result as { [CONTEXT]?: FitContext })[CONTEXT];
 }
 
-export function buildResult(problem: CurveProblem, stop: Stop, ending: Ending, absoluteSigma: boolean): AnyFit {
-  const { run, space, data, loss, errors, grouping } = problem;
-  const { x, residuals, triangle, standardized, linear = data, active } = ending;
+/** The standard errors at a fit's ending, with the sums that they rest on. */
+export function errorsOf({ space, data, loss, errors }: CurveProblem, ending: Ending, absoluteSigma: boolean) {
+  const { residuals, triangle, standardized, linear = data, active } = ending;
   const rows = data.y.length;
   const normals = active?.map((row) => row.gradient);
   const inverse = ending.inverse ?? (triangle && sensitivity(triangle, space.size, ending.rankTolerance, normals));
   const rank = inverse?.rank ?? Math.min(space.size, rows);
   const dof = rows - rank;
-  // For counts this is Pearson's χ², which measures their dispersion better than the deviance does.
-  const squares = sumsOfSquares(linear, residuals);
-  const counts = errors === poissonErrors ? poissonBaselines(data.y) : undefined;
-  const chiSquare = errors ? (standardized ? dot(standardized, standardized) : NaN) : squares.chiSquare;
-  const { total } = counts ?? squares;
+  const { chiSquare: pearson, total } = sumsOfSquares(linear, residuals);
+  const chiSquare = errors ? (standardized ? dot(standardized, standardized) : NaN) : pearson;
+  // Pearson's χ² measures the dispersion of counts better than their deviance does.
+  const squares = errors === poissonErrors ? pearson : chiSquare;
   const scatter =
     dof <= 0
       ? Infinity
       : loss
         ? loss.variance(standardized ?? data.weights.apply(residuals.slice()), rank)
-        : (counts ? squares.chiSquare : chiSquare) / dof;
+        : squares / dof;
   const variance = absoluteSigma ? 1 : scatter;
-
-  const { size } = space;
-  const stderr = new Float64Array(size);
-  for (let j = 0; j < size; j++) {
+  const stderr = new Float64Array(space.size);
+  for (let j = 0; j < space.size; j++) {
     const deviation = inverse ? inverse.deviations[j] : NaN;
     stderr[j] = deviation === Infinity ? Infinity : deviation * Math.sqrt(variance);
   }
+  return { inverse, rank, dof, chiSquare, total, variance, stderr };
+}
+
+export function buildResult(problem: CurveProblem, stop: Stop, ending: Ending, absoluteSigma: boolean): AnyFit {
+  const { run, space, data, loss, errors, grouping } = problem;
+  const { x, residuals, triangle, standardized, linear = data, active } = ending;
+  const rows = data.y.length;
+  const { inverse, rank, dof, chiSquare, total: spread, variance, stderr } = errorsOf(problem, ending, absoluteSigma);
+  const counts = errors === poissonErrors ? poissonBaselines(data.y) : undefined;
+  const total = counts?.total ?? (data.outputs ? totalByOutput(data) : spread);
 
   const result = run.summary(stop) as AnyFit;
   result.params = space.point(x);
@@ -118,7 +123,7 @@ export function buildResult(problem: CurveProblem, stop: Stop, ending: Ending, a
     absoluteSigma,
     variance,
   };
-  Object.defineProperty(result, 'predict', { value: (at: unknown, group?: unknown) => predict(context, at, group) });
+  Object.defineProperty(result, 'predict', { value: (at: unknown, group?: unknown) => predict(problem, x, at, group) });
   return Object.defineProperty(result, CONTEXT, { value: context });
 }
 
@@ -131,11 +136,7 @@ function setMatrices(
 ): void {
   const { size } = space;
   const correlation = inverse?.correlation ?? new Float64Array(size * size).fill(NaN);
-  const covariance = allocate(size * size);
-  for (let i = 0, k = 0; i < size; i++) {
-    for (let j = 0; j < size; j++, k++) covariance[k] = correlation[k] * stderr[i] * stderr[j];
-  }
-  result.covariance = space.matrix(covariance);
+  result.covariance = space.matrix(covarianceOf(correlation, stderr));
   result.correlation = space.matrix(correlation);
   result.correlation.forEach((row, j) => (row[j] = 1));
   if (traits) result.derived = traits.derived(result.params as Record<string, number>, result.covariance);
@@ -157,47 +158,4 @@ function deferMatrices(
     };
     Object.defineProperty(result, key, { get, enumerable: true, configurable: true });
   }
-}
-
-/** The table of new predictors, with every row in one of the fit's groups if it has any. */
-export function inGroup({ grouping }: CurveProblem, table: Table, group: unknown): Table {
-  if (!grouping) return table;
-  const { labels } = grouping;
-  const index = labels.indexOf(String(group));
-  if (index >= 0) return { ...table, groups: new Float64Array(table.rows).fill(index) };
-  const cause =
-    group === undefined ? 'This fit has a curve for each group: name one.' : `The fit has no group "${String(group)}".`;
-  throw new RangeError(`${cause} ${suggest(String(group), labels)}`);
-}
-
-/** Reads new predictors in the form of a fit's own, and says whether they were a single row. */
-export function readPredictors({ form, names, columns }: Table, at: unknown): { table: Table; isSingle: boolean } {
-  const record = at as Record<string, unknown>;
-  const isSingle =
-    form === 'record' && typeof at === 'object' && at !== null && !isList(at)
-      ? typeof (names.length > 0 ? record[names[0]] : Object.values(record)[0]) === 'number'
-      : form === 'rows'
-        ? isList(at) && typeof at[0] === 'number'
-        : typeof at === 'number';
-  const isRecord = typeof at === 'object' && at !== null && !isList(at);
-  const rows = !isSingle
-    ? at
-    : isRecord
-      ? Object.fromEntries(Object.entries(record).map(([name, value]) => [name, [value]]))
-      : [at];
-  // A fit with one named column also predicts from bare numbers.
-  const table = readTable(form === 'record' && !isRecord && names.length === 1 ? { [names[0]]: rows } : rows, names);
-  if (table.rows > 0 && (table.form !== form || table.columns.length !== columns.length)) {
-    throw new TypeError(`The predictors must have the form of the fit's own: ${names.join(', ')}.`);
-  }
-  return { table, isSingle };
-}
-
-function predict({ problem, x }: FitContext, at: unknown, group: unknown): unknown {
-  const { table, isSingle } = readPredictors(problem.data.table, at);
-  const values = problem.curve.over(inGroup(problem, table, group))(
-    problem.space.expand(x).slice(),
-    new Float64Array(table.rows),
-  );
-  return whenReady(values, (out) => (isSingle ? out[0] : at instanceof Float64Array ? out : toArray(out)));
 }

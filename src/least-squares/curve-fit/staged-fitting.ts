@@ -7,6 +7,7 @@ import type { Eventual } from './curve.ts';
 import { asSquares, poissonErrors } from './error-model.ts';
 import { Fitting, type Strategy } from './fitting.ts';
 import { Members, roughFit } from './members.ts';
+import { adaptStepsToNoise } from './noisy-model.ts';
 import { open, type CurveProblem } from './problem.ts';
 import type { Ending } from './result.ts';
 import { SeparableGroups } from './separable-groups.ts';
@@ -149,6 +150,7 @@ class StagedFitting {
       const need = problem.errors === poissonErrors ? 'positive, as the mean of a count must be' : 'finite';
       return { ...outcome, message: `${cause} at the start. Start where the model is ${need}.` };
     }
+    if (!this.isSeparable) yield* adaptStepsToNoise(problem, outcome);
     const differences = { ...problem.differences, differences: problem.differences.differences ?? 'central' };
     const ordinary: CurveProblem = { ...problem, data: linear, errors: undefined, loss: undefined, differences };
     if (this.isSeparable) ending.inverse = yield* new SeparableGroups(ordinary, x).sensitivity(rankTolerance);

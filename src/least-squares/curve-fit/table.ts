@@ -1,4 +1,5 @@
-import { isList, readList, wrongType } from '../../core/replies.ts';
+import { toArray } from '../../core/point.ts';
+import { isList, readList, readNumber, wrongType } from '../../core/replies.ts';
 
 /** The predictors of a fit as columns of numbers, and the form in which they were given. */
 export interface Table {
@@ -9,6 +10,20 @@ export interface Table {
   rows: number;
   /** In a fit with groups, the index of each row's group. */
   groups?: Float64Array;
+  /** With several outputs, the rows are repeated for each: the index of each row's output, and of the row it repeats. */
+  outputs?: Float64Array;
+  origins?: Float64Array;
+  /** Where a record was given as a list of objects, those. They may hold more than numbers. */
+  objects?: readonly (object | undefined)[];
+  /** Whether the first column was given as a `Float64Array`. */
+  isTyped?: boolean;
+  /** Of a sample, the table that it was drawn from. */
+  source?: { table: Table; rows: ArrayLike<number> };
+}
+
+/** Whether predictors are a list with an object for each row. */
+export function isRowObjects(x: unknown): x is readonly Record<string, unknown>[] {
+  return Array.isArray(x) && typeof x[0] === 'object' && x[0] !== null && !isList(x[0]);
 }
 
 /** A column with NaN for `null`. A `Float64Array` is used as it is, so that a large fit needs no second copy. */
@@ -26,7 +41,15 @@ export function readTable(x: unknown, wanted?: readonly string[], rows?: number)
     if (rows !== undefined && x.length !== rows) {
       throw new RangeError(`x and y must have the same length, but have ${x.length} and ${rows}.`);
     }
-    return isList(x[0]) ? readRows(x) : { form: 'column', names: ['x'], columns: [readColumn(x, 'x')], rows: x.length };
+    if (isRowObjects(x)) return readObjects(x, wanted);
+    if (isList(x[0])) return readRows(x);
+    return {
+      form: 'column',
+      names: ['x'],
+      columns: [readColumn(x, 'x')],
+      rows: x.length,
+      isTyped: x instanceof Float64Array,
+    };
   }
   if (typeof x !== 'object' || x === null) throw wrongType('x', 'an array, a record of columns or a list of rows', x);
   const names = wanted ?? Object.keys(x);
@@ -35,7 +58,13 @@ export function readTable(x: unknown, wanted?: readonly string[], rows?: number)
     columns.push(readColumn((x as Record<string, unknown>)[name], `x.${name}`, rows ?? columns[0]?.length));
   }
   const first: unknown = Object.values(x)[0];
-  return { form: 'record', names, columns, rows: rows ?? columns[0]?.length ?? (isList(first) ? first.length : 0) };
+  return {
+    form: 'record',
+    names,
+    columns,
+    rows: rows ?? columns[0]?.length ?? (isList(first) ? first.length : 0),
+    isTyped: first instanceof Float64Array,
+  };
 }
 
 /** The rows of a column at `indices`. */
@@ -47,27 +76,70 @@ export function pick(column: Float64Array, indices: ArrayLike<number>): Float64A
 
 /** The table at some of its rows, which may be taken as those of a single curve. */
 export function pickTable(table: Table, rows: ArrayLike<number>, asOneCurve = false): Table {
-  const groups = asOneCurve ? undefined : table.groups && pick(table.groups, rows);
-  return { ...table, columns: table.columns.map((column) => pick(column, rows)), rows: rows.length, groups };
+  const { columns, objects, source } = table;
+  const [groups, outputs, origins] = [table.groups, table.outputs, table.origins].map(
+    (column) => column && pick(column, rows),
+  );
+  return {
+    ...table,
+    columns: columns.map((column) => pick(column, rows)),
+    rows: rows.length,
+    groups: asOneCurve ? undefined : groups,
+    outputs,
+    origins,
+    objects: objects && Array.from(rows, (row) => objects[row]),
+    source: asOneCurve
+      ? undefined
+      : source
+        ? { ...source, rows: Array.from(rows, (row) => source.rows[row]) }
+        : { table, rows },
+  };
 }
 
 /** The rows of each group. A group without rows leaves a hole. */
-export function rowsByGroup({ groups }: Table): number[][] {
+export function rowsByGroup({ groups }: Pick<Table, 'groups'>): number[][] {
   const rows: number[][] = [];
   groups?.forEach((g, row) => (rows[g] ??= []).push(row));
   return rows;
 }
 
 /** Gives each row as a model function receives it. */
-export function rowReader({ form, names, columns }: Table): (row: number) => unknown {
+export function rowReader({ form, names, columns, objects }: Table): (row: number) => unknown {
   if (form === 'column') return (row) => columns[0][row];
   if (form === 'rows') return (row) => columns.map((column) => column[row]);
   const template = Object.fromEntries(names.map((name) => [name, NaN]));
   return (row) => {
-    const record = { ...template };
+    const record = objects ? { ...template, ...objects[row] } : { ...template };
     for (let j = 0; j < names.length; j++) record[names[j]] = columns[j][row];
     return record;
   };
+}
+
+/** All the predictors, as a vectorized model receives them: a copy in the form in which they were given. */
+export function wholeOf(table: Table): unknown {
+  const { form, names, columns, objects, isTyped, rows } = table;
+  if (form === 'rows' || objects) return [...Array(rows).keys()].map(rowReader(table));
+  const copies = columns.map((column) => (isTyped ? column.slice() : toArray(column)));
+  return form === 'column' ? copies[0] : Object.fromEntries(names.map((name, j) => [name, copies[j]]));
+}
+
+/** The rows once for each of `count` outputs. */
+export function stackTable(table: Table, count: number): Table {
+  const origins = new Float64Array(count * table.rows).map((_, k) => k % table.rows);
+  const outputs = origins.map((_, k) => Math.floor(k / table.rows));
+  return { ...pickTable(table, origins), origins, outputs, source: undefined };
+}
+
+function readObjects(objects: readonly Record<string, unknown>[], wanted: readonly string[] | undefined): Table {
+  const isNumeric = (name: string): boolean => objects.some((row) => typeof row?.[name] === 'number');
+  const names = wanted ?? Object.keys(objects[0]).filter(isNumeric);
+  const columns = names.map((name) =>
+    Float64Array.from(objects, (row, i) => {
+      const cell = row?.[name] ?? NaN;
+      return typeof cell === 'number' ? cell : readNumber(cell, `x[${i}].${name}`);
+    }),
+  );
+  return { form: 'record', names, columns, rows: objects.length, objects };
 }
 
 function readRows(x: ArrayLike<unknown>): Table {

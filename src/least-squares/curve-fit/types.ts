@@ -1,6 +1,6 @@
-import type { Bound } from '../../core/bounds.ts';
+import type { Bound, Bounds } from '../../core/bounds.ts';
 import type { DerivedQuantity } from '../../core/model-traits.ts';
-import type { ArrayIn, MatrixLike, VectorLike } from '../../core/point.ts';
+import type { ArrayIn, MatrixLike, Point, VectorLike } from '../../core/point.ts';
 import type { Mode, Reply } from '../../core/protocol.ts';
 import type { Result } from '../../core/status.ts';
 import type { ConstraintOptions } from '../../minimize/constrained/types.ts';
@@ -9,25 +9,44 @@ import type { FitOptions } from '../types.ts';
 /** A column of data. `null` marks a missing value, as NaN does. */
 export type Column = ArrayLike<number | null>;
 
-/** The predictors of a fit: one column, a record of columns, or a list of rows. Use as `X extends Predictors<X>`. */
-export type Predictors<X> = Column | readonly ArrayLike<number>[] | (object & { readonly [Key in keyof X]: Column });
+/** The predictors of a fit: one column, a record of columns, or a list of rows, as arrays or objects. Use as `X extends Predictors<X>`. */
+export type Predictors<X> = Column | readonly object[] | (object & { readonly [Key in keyof X]: Column });
 
 /** What a model function receives for one row of the predictors `X`. */
 export type Row<X> = X extends Column
   ? number
   : X extends readonly ArrayLike<number>[]
     ? number[]
-    : { -readonly [Key in keyof X]: number };
+    : X extends readonly (infer Entry)[]
+      ? Entry
+      : { -readonly [Key in keyof X]: number };
 
 /** A fit's start: as any other, but `null` asks the fit to search for that parameter. Use as `S extends FitStart<S>`. */
 export type FitStart<S> =
   Float64Array | readonly (number | null)[] | (object & { readonly [Key in keyof S]: number | null | ArrayIn<S> });
 
+/** With no start, the parameters are a list or a record, whichever the model function reads. */
+type Discovered = number[] & Record<string, number>;
+
+/** The parameters that a model function receives for the start `S`, which may be missing. */
+export type FitParameters<S> = [S] extends [undefined] ? Discovered : Point<S>;
+
+/** The response of a fit: one column, or a record with a column for each output. Use as `Y extends Responses<Y>`. */
+export type Responses<Y> = Column | (object & { readonly [Key in keyof Y]: Column });
+
+/** A `Value` for each output of the response `Y`. */
+export type Outputs<Y, Value> = Y extends Column ? Value : { [Key in keyof Y]: Value };
+
 /** A model that is called for one row at a time. */
 export type ModelFunction<X, P, M extends Mode = 'sync'> = (x: Row<X>, params: P) => Reply<number, M>;
 
 /** The options of `curveFit`, for predictors `X`, parameters `P` and the start `S` that shapes them. */
-export interface CurveFitOptions<X, P, S = P, M extends Mode = 'sync'> extends Omit<FitOptions<P>, 'lossScale'> {
+export interface CurveFitOptions<X, P, S = P, M extends Mode = 'sync'> extends Omit<
+  FitOptions<P>,
+  'lossScale' | 'bounds'
+> {
+  /** Limits that no call of the model ever crosses. A start outside them is moved onto them. */
+  bounds?: Bounds<P> | (P extends Discovered ? Bounds<Record<string, number>> : never);
   /** Where the parameters start, which also sets their shape. Without it, the fit searches for a start. */
   start?: S;
   /** The uncertainty of y: one standard deviation for all rows, one for each, or a covariance matrix. */
@@ -82,7 +101,9 @@ export interface Predict<X, M extends Mode = 'sync'> {
       ? ArrayLike<number>
       : X extends readonly ArrayLike<number>[]
         ? readonly ArrayLike<number>[]
-        : { readonly [Key in keyof X]: ArrayLike<number> },
+        : X extends readonly (infer Entry)[]
+          ? readonly Entry[]
+          : { readonly [Key in keyof X]: ArrayLike<number> },
     group?: GroupLabel,
   ): Predicted<number[], M>;
 }
@@ -127,4 +148,26 @@ export interface CurveFitResult<P, X = Column, M extends Mode = 'sync'> extends 
   warnings: string[];
   /** The fitted curve at new predictors. JSON and `postMessage` leave it out. */
   predict: Predict<X, M>;
+}
+
+/** The options of a fit that is vectorized or has several outputs. `G` is the type of its `groups`, if it has any. */
+export type OutputsFitOptions<X, Y, S, G, M extends Mode = 'sync'> = Omit<
+  [G] extends [undefined] ? CurveFitOptions<X, FitParameters<S>, S, M> : GroupedFitOptions<X, FitParameters<S>, S, M>,
+  'start' | 'groups' | 'sigma' | 'jacobian'
+> & {
+  /** The uncertainty of y. With several outputs: the same for all, or a record with that of each. */
+  sigma?: Y extends Column ? number | Column | MatrixLike : number | Column | Outputs<Y, number | Column>;
+};
+
+/** The result of such a fit. The residuals of several outputs follow one another. */
+export interface OutputsFitResult<X, Y, S, G, M extends Mode = 'sync'> extends Omit<
+  CurveFitResult<[G] extends [undefined] ? FitParameters<S> : Record<string, number>>,
+  'predict'
+> {
+  /** The fitted curves at new predictors, in the shape of y. */
+  predict: {
+    (x: Row<X>, group?: GroupLabel): Predicted<Outputs<Y, number>, M>;
+    (x: Float64Array, group?: GroupLabel): Predicted<Outputs<Y, Float64Array>, M>;
+    (x: X extends Column ? ArrayLike<number> : X, group?: GroupLabel): Predicted<Outputs<Y, number[]>, M>;
+  };
 }

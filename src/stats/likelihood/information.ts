@@ -7,12 +7,13 @@ import type { Stop } from '../../core/status.ts';
 import { Gradient, type GradientOptions } from '../../derivatives/gradient.ts';
 import { Hessian, type HessianOptions } from '../../derivatives/hessian.ts';
 import { numericHessian } from '../../derivatives/tools.ts';
-import { NULL_SHARE } from '../../least-squares/curve-fit/covariance.ts';
+import { covarianceOf, isSeen, spectralInverse, spreadOf } from '../../linalg/covariance.ts';
 import { symmetricEigen } from '../../linalg/eigh.ts';
 import { largeProduct } from '../../linalg/large.ts';
 import { Matrix, times } from '../../linalg/matrix.ts';
 import { scaleColumns, scaleRows } from '../../linalg/scaling.ts';
 import { addScaled, allFinite } from '../../linalg/vector.ts';
+import { noiseNear, stepFor } from '../../verify/noise-nearby.ts';
 
 export type DerivativeOptions = GradientOptions & HessianOptions;
 
@@ -24,8 +25,19 @@ const ROUGH_CURVATURE = 1e-5;
 /** Below this, a curvature cannot be told from what the minimizer's own error leaves along a level valley. */
 const LEAST_CURVATURE = 1e-7;
 
-/** The Hessian at the start of the objective's space. It is exact where the objective or the options bring one. */
-export function observedInformation(objective: Objective, options: DerivativeOptions): Matrix {
+/** How far, in standard errors, an estimated Hessian is checked against values. */
+const CHECK_STEP = 0.03;
+/** Noise below this share of the objective is its ordinary rounding. */
+const HARMLESS = 1e-13;
+
+/**
+ * The Hessian at the start of the objective's space, and the noise that it had to allow for. It is exact where the
+ * objective or the options bring one.
+ */
+export function observedInformation(
+  objective: Objective,
+  options: DerivativeOptions,
+): { hessian: Matrix; noise: number } {
   const { run, space } = objective;
   const settings: DerivativeOptions = { ...options, differences: 'central' };
   const gradient = new Gradient(objective, settings);
@@ -33,7 +45,72 @@ export function observedInformation(objective: Objective, options: DerivativeOpt
   const hessian = new Matrix(space.size, space.size);
   solve({ run, solver: measure(objective, gradient, source, hessian), finish: () => undefined });
   const isRough = source.estimated && gradient.differences && !options.differenceStep && allFinite(hessian.data);
-  return isRough ? measureAlongAxes(objective, hessian) : hessian;
+  if (!isRough) return { hessian, noise: 0 };
+  const smooth = measureAlongAxes(objective, hessian) ?? hessian;
+  const noise = noiseBeside(objective, smooth);
+  return { hessian: noise > 0 ? measureAboveNoise(objective, noise) : smooth, noise };
+}
+
+/** The objective at the start plus `offset`, or NaN outside the bounds. */
+function valueAt(objective: Objective, offset: Float64Array, factor = 1): number {
+  const { start, lower, upper } = objective.space;
+  const x = addScaled(start, factor, offset, start.slice());
+  return x.every((entry, j) => entry >= lower[j] && entry <= upper[j]) ? objective.run.serve(objective.value(x)) : NaN;
+}
+
+function drive(objective: Objective, task: Task<number>): number {
+  let answer = NaN;
+  function* solver(): Task<Stop> {
+    answer = yield* task;
+    return { status: 'converged', message: '' };
+  }
+  return solve({ run: objective.run, solver: solver(), finish: () => answer });
+}
+
+function* request(objective: Objective, x: Float64Array): Task<number> {
+  return yield objective.value(x);
+}
+
+/** The size of the second difference along variable `j`: NaN where it would cross a bound. */
+function* riseAlong(objective: Objective, j: number, step: number, centre: number): Task<number> {
+  const { start, lower, upper } = objective.space;
+  if (start[j] - step < lower[j] || start[j] + step > upper[j]) return NaN;
+  const up = yield objective.value(start.with(j, start[j] + step));
+  return Math.abs(up + (yield objective.value(start.with(j, start[j] - step))) - 2 * centre);
+}
+
+/** The noise in the objective, if its values belie `hessian` a small part of a standard error away; otherwise 0. */
+function noiseBeside(objective: Objective, hessian: Matrix): number {
+  const { space } = objective;
+  const { units, values, vectors } = principalAxes(hessian);
+  const centre = valueAt(objective, space.start, 0);
+  const holds = values.every((value, k) => {
+    const axis = units.map((unit, j) => (CHECK_STEP * vectors.get(j, k)) / unit / Math.sqrt(value));
+    const rise = value > LEAST_CURVATURE ? valueAt(objective, axis) + valueAt(objective, axis, -1) - 2 * centre : 0;
+    return !(Math.abs(rise / CHECK_STEP ** 2 - 1) > 0.01);
+  });
+  if (holds) return 0;
+  const noise = drive(
+    objective,
+    noiseNear((x) => request(objective, x), space, space.start, 10),
+  );
+  return noise > HARMLESS * Math.abs(centre) ? noise : 0;
+}
+
+/** Second differences over steps at which the objective rises well above its noise: NaN where there is no room. */
+function measureAboveNoise(objective: Objective, noise: number): Matrix {
+  const { start } = objective.space;
+  const centre = valueAt(objective, start, 0);
+  const target = Math.max(Math.sqrt(noise), 30 * noise);
+  let hessian: Matrix | undefined = new Matrix(start.length, start.length);
+  for (let j = 0; j < start.length; j++) {
+    const rise = (step: number): Task<number> => riseAlong(objective, j, step, centre);
+    const step = drive(objective, stepFor(rise, 1e-3 * (Math.abs(start[j]) || 1), target, 2));
+    hessian.set(j, j, drive(objective, rise(step)) / step ** 2);
+  }
+  // The first pass finds the principal axes, and the others measure along them.
+  for (let pass = 0; pass < 3 && hessian; pass++) hessian = measureAlongAxes(objective, hessian, Math.sqrt(target));
+  return hessian ?? new Matrix(start.length, start.length, new Float64Array(start.length ** 2).fill(NaN));
 }
 
 function* measure(objective: Objective, gradient: Gradient, hessian: Hessian, out: Matrix): Task<Stop> {
@@ -45,39 +122,36 @@ function* measure(objective: Objective, gradient: Gradient, hessian: Hessian, ou
   return { status: 'converged', message: '' };
 }
 
-/** Where parameters are strongly correlated, measures again along the principal axes, so that no curvature drowns. */
-function measureAlongAxes(objective: Objective, rough: Matrix): Matrix {
-  const { start, lower, upper } = objective.space;
+/**
+ * Measures again along the principal axes, so that no curvature drowns: with `noisyStep`, in standard errors, or else
+ * only where parameters are strongly correlated. Gives nothing if the objective is not finite there.
+ */
+function measureAlongAxes(objective: Objective, rough: Matrix, noisyStep?: number): Matrix | undefined {
+  const { start } = objective.space;
+  if (!allFinite(rough.data)) return undefined;
   const { units, values, vectors } = principalAxes(rough);
-  if (values[0] > WEAK_CURVATURE) return rough;
+  if (values[0] > WEAK_CURVATURE && !noisyStep) return rough;
   const roots = values.map((value) => Math.sqrt(Math.max(Math.abs(value), ROUGH_CURVATURE)));
   const axes = scaleColumns(scaleRows(vectors, reciprocals(units)), reciprocals(roots));
-  const x = start.slice();
-  const valueAt = (place: Float64Array): number => {
-    addScaled(
-      start,
-      1,
+  const along = (place: Float64Array): number =>
+    valueAt(
+      objective,
       times(
         axes,
         place.map((entry) => entry - 1),
-        x,
+        start.slice(),
       ),
-      x,
     );
-    return x.every((entry, j) => entry >= lower[j] && entry <= upper[j])
-      ? objective.run.serve(objective.value(x))
-      : NaN;
-  };
   // The axes are about one standard error long, so one step suits all. An adaptive step would grow along a level valley
   // until it met the valley's bend, whose trace Richardson's extrapolation removes.
   const centre = start.map(() => 1);
-  const step = 2 * (EPSILON * (1 + Math.abs(valueAt(centre)))) ** 0.25;
+  const step = noisyStep ?? 2 * (EPSILON * (1 + Math.abs(along(centre)))) ** 0.25;
   const [fine, coarse] = [step, 2 * step].map((differenceStep) =>
-    Matrix.from(numericHessian(valueAt, centre, { differenceStep })),
+    Matrix.from(numericHessian(along, centre, { differenceStep })),
   );
   fine.data.forEach((entry, k) => (fine.data[k] = (4 * entry - coarse.data[k]) / 3));
   const back = scaleColumns(scaleRows(vectors, units), roots);
-  return allFinite(fine.data) ? largeProduct(largeProduct(back, fine), back.transpose()) : rough;
+  return allFinite(fine.data) ? largeProduct(largeProduct(back, fine), back.transpose()) : undefined;
 }
 
 /** The eigenvalues and vectors of a Hessian once it is divided on both sides by `units`, the roots of its diagonal. */
@@ -96,17 +170,21 @@ function reciprocals(values: Float64Array): Float64Array {
  */
 export function invertInformation(hessian: Matrix): Matrix {
   const size = hessian.rows;
-  const covariance = new Matrix(size, size);
-  if (!allFinite(hessian.data)) return new Matrix(size, size, covariance.data.fill(NaN));
+  if (!allFinite(hessian.data))
+    return new Matrix(
+      size,
+      size,
+      hessian.data.map(() => NaN),
+    );
   const { units, values, vectors } = principalAxes(hessian);
-  const flat = values.filter((value) => value <= LEAST_CURVATURE).length;
-  const isDetermined = Array.from(units, (_, j) => Math.hypot(...vectors.row(j).subarray(0, flat)) <= NULL_SHARE);
-  for (let i = 0; i < size; i++) {
-    for (let j = 0; j < size; j++) {
-      let sum = 0;
-      for (let k = flat; k < size; k++) sum += (vectors.get(i, k) * vectors.get(j, k)) / values[k];
-      covariance.set(i, j, isDetermined[i] && isDetermined[j] ? sum / (units[i] * units[j]) : i === j ? Infinity : NaN);
-    }
-  }
-  return covariance;
+  const inverse = spectralInverse(vectors, values.map(Math.sqrt), Math.sqrt(LEAST_CURVATURE));
+  const { deviations, correlation } = spreadOf(inverse.root, (j) => isSeen(inverse, j));
+  return new Matrix(
+    size,
+    size,
+    covarianceOf(
+      correlation,
+      deviations.map((deviation, j) => deviation / units[j]),
+    ),
+  );
 }

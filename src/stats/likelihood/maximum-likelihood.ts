@@ -1,3 +1,4 @@
+import { brief } from '../../core/numbers.ts';
 import { Objective, type ObjectiveFunction } from '../../core/objective.ts';
 import type { AnyPoint, Point, Start } from '../../core/point.ts';
 import { Run } from '../../core/run.ts';
@@ -6,6 +7,9 @@ import type { Result } from '../../core/status.ts';
 import { Matrix } from '../../linalg/matrix.ts';
 import { minimize, type MinimizeOptions } from '../../minimize/index.ts';
 import { invertInformation, observedInformation, type DerivativeOptions } from './information.ts';
+
+/** Steps that stand clear of more noise than this reach beyond a standard error. */
+const LOUD_NOISE = 0.03;
 
 /** The options of `maximumLikelihood`: those of `minimize`, without constraints. */
 export type MaximumLikelihoodOptions<P> = MinimizeOptions<P> & { constraints?: undefined };
@@ -47,9 +51,13 @@ export function maximumLikelihood<const S extends Start<S>>(
   const { size, lower, upper, start: x } = space;
   const inner = [...x.keys()].filter((j) => found.success && x[j] > lower[j] && x[j] < upper[j]);
   const covariance = new Matrix(size, size, new Float64Array(size * size).fill(NaN));
+  const notes: string[] = [];
   if (inner.length > 0) {
     const objective = restricted(negativeLogLikelihood, space, inner, options.bounds);
-    const inverse = invertInformation(observedInformation(objective, options as DerivativeOptions));
+    const { hessian, noise } = observedInformation(objective, options as DerivativeOptions);
+    const inverse = invertInformation(hessian);
+    if (noise > LOUD_NOISE)
+      notes.push(`The log-likelihood has noise of about ${brief(noise, 1)}, so the standard errors are rough.`);
     inner.forEach((i, row) => inner.forEach((j, column) => covariance.set(i, j, inverse.get(row, column))));
   }
   const stderr = x.map((_, j) => Math.sqrt(covariance.get(j, j)));
@@ -62,7 +70,9 @@ export function maximumLikelihood<const S extends Start<S>>(
     covariance: space.matrix(covariance.data),
     logLikelihood: -found.value,
     aic: 2 * found.value + 2 * size,
-    warnings: success ? warnings(space, inner, stderr) : ['The run did not converge, so there are no standard errors.'],
+    warnings: success
+      ? [...warnings(space, inner, stderr), ...notes]
+      : ['The run did not converge, so there are no standard errors.'],
   };
 }
 

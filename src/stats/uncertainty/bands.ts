@@ -4,7 +4,8 @@ import { toArray } from '../../core/point.ts';
 import { readVector } from '../../core/replies.ts';
 import type { CurveData } from '../../least-squares/curve-fit/data.ts';
 import { poissonErrors } from '../../least-squares/curve-fit/error-model.ts';
-import { inGroup, readPredictors } from '../../least-squares/curve-fit/result.ts';
+import { onCurve, readPredictors } from '../../least-squares/curve-fit/prediction.ts';
+import type { CurveProblem } from '../../least-squares/curve-fit/problem.ts';
 import { pickTable, type Table } from '../../least-squares/curve-fit/table.ts';
 import type { GroupLabel, Predictors } from '../../least-squares/curve-fit/types.ts';
 import { areEqual, norm } from '../../linalg/vector.ts';
@@ -16,6 +17,8 @@ import { gradients, propagator } from './propagation.ts';
 export interface BandOptions extends LevelOptions {
   /** In a fit with groups, the label of the one whose curve is meant. */
   group?: GroupLabel;
+  /** In a fit with several outputs, the name of the one that is meant. */
+  output?: string;
 }
 
 /** A fitted curve with limits around it, at each of the given predictors. */
@@ -41,7 +44,7 @@ export interface PredictionBandOptions extends BandOptions {
  * const { fitted, lower, upper } = confidenceBand(curveFit(formula('a*exp(-b*x)'), x, y), [0, 0.5, 1]);
  */
 export function confidenceBand<X extends Predictors<X>>(fit: Fit, x: X, options: BandOptions = {}): Band {
-  checkOptions(options, 'confidenceBand', levelRules, { group: checkedLater });
+  checkOptions(options, 'confidenceBand', levelRules, { group: checkedLater, output: checkedLater });
   return band(fit, x, options, 'confidenceBand', false);
 }
 
@@ -52,24 +55,22 @@ export function confidenceBand<X extends Predictors<X>>(fit: Fit, x: X, options:
  * const { lower, upper } = predictionBand(curveFit(formula('a*exp(-b*x)'), x, y), [0, 0.5, 1], { level: 0.9 });
  */
 export function predictionBand<X extends Predictors<X>>(fit: Fit, x: X, options: PredictionBandOptions = {}): Band {
-  checkOptions(options, 'predictionBand', levelRules, { sigma: checkedLater, group: checkedLater });
+  checkOptions(options, 'predictionBand', levelRules, {
+    sigma: checkedLater,
+    group: checkedLater,
+    output: checkedLater,
+  });
   return band(fit, x, options, 'predictionBand', true);
 }
 
 function band(fit: Fit, x: unknown, options: PredictionBandOptions, owner: string, isOfMeasurements: boolean): Band {
   const context = readFit(fit, options, owner);
   const { data, errors } = context.problem;
-  const table = inGroup(context.problem, readPredictors(data.table, x).table, options.group);
+  const table = onCurve(context.problem, readPredictors(data.table, x).table, options);
   if (table.rows === 0) return { fitted: [], lower: [], upper: [] };
   const fitted = toArray(modelOver(context, table, owner)(context.x));
   const isCounts = errors === poissonErrors;
-  const sigma = !isOfMeasurements
-    ? fitted.map(() => 0)
-    : options.sigma !== undefined
-      ? givenSigma(options.sigma, table.rows)
-      : isCounts
-        ? fitted.map(Math.sqrt)
-        : ownSigma(data, table);
+  const sigma = scatterAt(context.problem, table, fitted, isOfMeasurements ? options.sigma : 0, owner);
   const defined = [...fitted.keys()].filter((row) => Number.isFinite(fitted[row]));
   const widths = new Float64Array(table.rows).fill(NaN);
   if (context.inverse && defined.length > 0) {
@@ -88,6 +89,18 @@ function band(fit: Fit, x: unknown, options: PredictionBandOptions, owner: strin
   };
 }
 
+/** The `sigma` of new measurements at the rows of a table, where the curve is `fitted`. */
+export function scatterAt(
+  { data, errors }: CurveProblem,
+  table: Table,
+  fitted: ArrayLike<number>,
+  sigma: PredictionBandOptions['sigma'],
+  owner: string,
+): Float64Array {
+  if (sigma !== undefined) return givenSigma(sigma, table.rows);
+  return errors === poissonErrors ? Float64Array.from(fitted, Math.sqrt) : ownSigma(data, table, owner);
+}
+
 function givenSigma(sigma: number | ArrayLike<number>, rows: number): Float64Array {
   const given = typeof sigma === 'number' ? new Float64Array(rows).fill(sigma) : readVector(sigma, 'sigma', rows);
   for (const value of given) nonNegative(value, 'sigma');
@@ -95,14 +108,16 @@ function givenSigma(sigma: number | ArrayLike<number>, rows: number): Float64Arr
 }
 
 /** The fit's own `sigma` at new predictors, which is known if it is the same in every row or if they are its own. */
-function ownSigma({ weights: { factors, lower }, table: own }: CurveData, table: Table): Float64Array {
+function ownSigma({ weights: { factors, lower }, table: own }: CurveData, table: Table, owner: string): Float64Array {
   const sigma = lower
     ? Float64Array.from({ length: lower.rows }, (_, row) => norm(lower.row(row)))
     : (factors?.map((factor) => 1 / factor) ?? Float64Array.of(1));
-  if (sigma.every((value) => Math.abs(value / sigma[0] - 1) < 1e-12))
-    return new Float64Array(table.rows).fill(sigma[0]);
+  const isOnCurve = (row: number): boolean =>
+    own.groups?.[row] === table.groups?.[0] && own.outputs?.[row] === table.outputs?.[0];
+  const near = sigma.length > 1 ? sigma.filter((_, row) => isOnCurve(row)) : sigma;
+  if (near.every((value) => Math.abs(value / near[0] - 1) < 1e-12)) return new Float64Array(table.rows).fill(near[0]);
   if (table.rows === own.rows && table.columns.every((column, j) => areEqual(column, own.columns[j]))) return sigma;
   throw new TypeError(
-    "The fit's sigma differs from row to row, so predictionBand needs the option sigma for the new measurements.",
+    `The fit's sigma differs from row to row, so ${owner} needs the option sigma for the new measurements.`,
   );
 }

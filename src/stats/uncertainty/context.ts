@@ -51,14 +51,20 @@ export function standardizedResiduals({ data }: CurveProblem, { standardized, re
 }
 
 /** Fits a changed problem from the start of its space, with no search for another. */
-export function refit(changed: CurveProblem): Ending & { status: Status } {
+export function refit(changed: CurveProblem): { status: Status; ending: Ending; problem: CurveProblem } {
   const method = chooseMethod(undefined);
   const run = new Run(method.name, {}, { maxIterations: method.iterationLimit(changed.space.size) });
   const strategy = { method, options: {}, unknown: [], mayRestart: false, maySample: false, seed: undefined };
-  const fitting = fittingOf({ ...changed, run }, strategy);
+  const problem = { ...changed, run };
+  const fitting = fittingOf(problem, strategy);
   return solve({
     run,
     solver: fitting.solve(),
-    finish: ({ status }, outcome) => ({ ...fitting.ending(outcome), status }),
+    finish: ({ status }, outcome) => ({ status, ending: fitting.ending(outcome), problem }),
   });
+}
+
+/** A table like `own`, which has one predictor, at other values of it. */
+export function tableOver({ form, names, objects, isTyped }: Table, xs: ArrayLike<number>): Table {
+  return { form, names, columns: [Float64Array.from(xs)], rows: xs.length, objects: objects && [], isTyped };
 }

@@ -5,7 +5,8 @@ import { suggest } from '../../core/suggest.ts';
 import { bindSingle, isSymbolic, type Symbolic } from '../../core/symbolic.ts';
 import { formula } from '../../formula/formula.ts';
 import { numericJacobian } from '../../derivatives/tools.ts';
-import { inGroup, type FitContext } from '../../least-squares/curve-fit/result.ts';
+import { onCurve } from '../../least-squares/curve-fit/prediction.ts';
+import type { FitContext } from '../../least-squares/curve-fit/result.ts';
 import { levelRules } from '../level.ts';
 import type { BandOptions } from './bands.ts';
 import { freeBounds, readFit, type Fit } from './context.ts';
@@ -31,7 +32,11 @@ export type Quantity<P> = string | Symbolic | ((params: P) => number);
  * @example
  * const { value, stderr, interval } = derived(curveFit(formula('a*exp(-k*x)'), x, y), 'log(2)/k');
  */
-export function derived<P>(fit: Fit<P>, quantity: Quantity<NoInfer<P>>, options: BandOptions = {}): DerivedEstimate {
+export function derived<P>(
+  fit: Fit<P>,
+  quantity: Quantity<NoInfer<P>>,
+  options: Omit<BandOptions, 'output'> = {},
+): DerivedEstimate {
   checkOptions(options, 'derived', levelRules, { group: checkedLater });
   const context = readFit(fit, options, 'derived');
   const { valueAt, gradientAt } = readQuantity(context, quantity, options.group);
@@ -55,12 +60,14 @@ export function estimate(
 }
 
 /** A quantity and its gradient, as functions of the free parameters. */
-export function readQuantity({ problem }: FitContext, quantity: unknown, group: unknown) {
+function readQuantity({ problem }: FitContext, quantity: unknown, group: unknown) {
   const { space, grouping, data } = problem;
   const own =
     grouping &&
     group !== undefined &&
-    grouping.places[inGroup(problem, { ...data.table, rows: 1 }, group).groups?.[0] ?? 0];
+    grouping.places[
+      onCurve(problem, { ...data.table, rows: 1 }, { group, output: data.outputs?.[0] }).groups?.[0] ?? 0
+    ];
   if (typeof quantity === 'function') {
     const valueAt = (x: Float64Array): number => {
       const all = space.expand(x);

@@ -46,7 +46,7 @@ export function profileIntervals<P>(fit: Fit<P>, options: LevelOptions = {}): In
 }
 
 /** The intervals of the free parameters among those of the fixed, which are single points. */
-function inShape<P>({ problem: { space } }: FitContext, ofFree: (j: number) => Interval): Intervals<P> {
+export function inShape<P>({ problem: { space } }: FitContext, ofFree: (j: number) => Interval): Intervals<P> {
   const { names, start } = space.shape;
   const intervals = Array.from(start, (value): Interval => [value, value]);
   space.free.forEach((index, j) => (intervals[index] = ofFree(j)));

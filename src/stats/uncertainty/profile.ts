@@ -100,10 +100,9 @@ export class Profile {
     const whole = problem.space;
     const bounds = boxOf(whole).with(whole.free[this.index], [value, value]);
     const space = new Space(whole.shape.make(whole.expand(from)), { bounds });
-    const ending = refit({ ...problem, space, lossFor: undefined });
-    const { x, status } = ending;
+    const { ending, status } = refit({ ...problem, space, lossFor: undefined });
     const reached = status === 'infeasible' ? Infinity : costNorm(standardizedResiduals(problem, ending), problem.loss);
     const height = (Math.sqrt(Math.max(0, reached - this.least)) * Math.sqrt(reached + this.least)) / this.rise;
-    return { x: whole.restrict(space.expand(x)).slice(), height: height < Infinity ? height : Infinity };
+    return { x: whole.restrict(space.expand(ending.x)).slice(), height: height < Infinity ? height : Infinity };
   }
 }

@@ -1,10 +1,11 @@
 // The delta method: a function of the parameters with gradient g has the variance gᵀ·covariance·g.
 import { numericJacobian } from '../../derivatives/tools.ts';
-import { invertGram, NULL_SHARE } from '../../least-squares/curve-fit/covariance.ts';
+import { invertGram } from '../../least-squares/curve-fit/covariance.ts';
 import type { FitContext } from '../../least-squares/curve-fit/result.ts';
 import type { Table } from '../../least-squares/curve-fit/table.ts';
+import { NULL_SHARE } from '../../linalg/covariance.ts';
 import { Matrix, transposeTimes } from '../../linalg/matrix.ts';
-import { allFinite, norm } from '../../linalg/vector.ts';
+import { allFinite, norm, scale, subtract } from '../../linalg/vector.ts';
 import { freeBounds, immediate, modelOver } from './context.ts';
 
 /** The derivatives of the curve by the free parameters, a row for each row of the table. */
@@ -18,8 +19,15 @@ export function gradients(context: FitContext, table: Table, owner: string): Mat
     space.free.forEach((index, j) => exact.row(j).set(all.row(index)));
     if (allFinite(exact.data)) return exact.transpose();
   }
-  const settings = { ...differences, bounds: freeBounds(space) };
-  return Matrix.from(numericJacobian(modelOver(context, table, owner), context.x, settings));
+  const model = modelOver(context, table, owner);
+  const { absoluteStep, ...settings } = differences;
+  if (!absoluteStep) return Matrix.from(numericJacobian(model, context.x, { ...settings, bounds: freeBounds(space) }));
+  // The fit has found steps that stand clear of the model's noise.
+  space.read(absoluteStep, 'absoluteStep').forEach((step, j) => {
+    const [up, down] = [step, -step].map((move) => space.project(context.x.with(j, context.x[j] + move)));
+    scale(1 / (up[j] - down[j]), subtract(model(up), model(down), exact.row(j)), exact.row(j));
+  });
+  return exact.transpose();
 }
 
 /**
