@@ -1,4 +1,6 @@
 import { brief } from '../core/numbers.ts';
+import { entryNames } from '../core/point.ts';
+import { isList } from '../core/replies.ts';
 import type { Result } from '../core/status.ts';
 import type { CurveFitResult } from '../least-squares/curve-fit/types.ts';
 
@@ -14,9 +16,13 @@ type Reported = Omit<CurveFitResult<object>, 'predict' | 'residuals'>;
  * console.log(fitReport(curveFit(formula('a*exp(-b*x)'), x, y)));
  */
 export function fitReport(fit: Reported): string {
-  const names = Object.keys(fit.params).map((key) => (/^\d+$/.test(key) ? `params[${key}]` : key));
-  const errors = Object.values(fit.stderr) as number[];
-  const rows = (Object.values(fit.params) as number[]).map((value, j) => {
+  const names = Object.entries(fit.params).flatMap(([key, entry]) =>
+    isList(entry) ? entryNames(key, entry.length) : /^\d+$/.test(key) ? `params[${key}]` : key,
+  );
+  const flatten = (point: object) =>
+    Object.values(point).flatMap((entry) => (isList(entry) ? Array.from(entry) : entry)) as number[];
+  const errors = flatten(fit.stderr);
+  const rows = flatten(fit.params).map((value, j) => {
     const isFixed = fit.covariance[j][j] === 0 && fit.chiSquare > 0;
     const share = Math.abs(errors[j] / value);
     const remark = isFixed

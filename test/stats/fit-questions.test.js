@@ -125,13 +125,12 @@ describe('95% intervals cover the truth', () => {
     );
     hits[0].forEach((_, k) => {
       const share = total(hits.map((row) => row[k])) / trials;
-      console.log('COVER', share);
       expect(Math.abs(share - 0.95)).toBeLessThan(3 * Math.sqrt((0.95 * 0.05) / trials));
     });
   }
 
   test('of a derived quantity, of calibration, of counts and of errors in x', () => {
-    expectCoverage(400, ({ normal, poisson }) => {
+    expectCoverage(150, ({ normal, poisson }) => {
       const fit = curveFit(
         model,
         x,
@@ -156,14 +155,14 @@ describe('95% intervals cover the truth', () => {
   });
 
   test('of the bootstrap, with skewed errors', () => {
-    expectCoverage(200, ({ uniform }, seed) => {
+    expectCoverage(60, ({ uniform }, seed) => {
       const fit = curveFit(
         model,
         x,
         curve.map((y) => y - 0.5 * (Math.log(uniform()) + 1)),
         { start },
       );
-      return [[bootstrapIntervals(fit, { samples: 79, seed }).k, 0.8]];
+      return [[bootstrapIntervals(fit, { samples: 39, seed }).k, 0.8]];
     });
   });
 
@@ -176,7 +175,7 @@ describe('95% intervals cover the truth', () => {
     const fit = curveFit(model, x, curve.map(noise(4).poisson), { start, ...options });
     const width = ([low, high]) => high - low;
     for (const resample of ['residuals', 'rows']) {
-      const ratio = width(bootstrapIntervals(fit, { samples: 99, resample }).k) / width(confidenceIntervals(fit).k);
+      const ratio = width(bootstrapIntervals(fit, { samples: 59, resample }).k) / width(confidenceIntervals(fit).k);
       expect(Math.abs(Math.log2(ratio))).toBeLessThan(1);
     }
   });

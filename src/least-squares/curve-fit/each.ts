@@ -5,6 +5,7 @@ import type { SquaresOutcome } from '../model.ts';
 import { pickRows } from './data.ts';
 import { isOfOneGroup } from './groups.ts';
 import { jobOf, readFitInput } from './job.ts';
+import { contextOf, type FitContext } from './result.ts';
 import { rowsByGroup } from './table.ts';
 import type { CurveFitResult } from './types.ts';
 
@@ -81,7 +82,11 @@ function* refuse(): Job<AnyFit, SquaresOutcome>['solver'] {
 /** The result of a fit that was never made: its start must not pass for an answer. */
 function blank(job: Job<AnyFit, SquaresOutcome>, stop: Stop): AnyFit {
   const fit = job.finish(stop, undefined);
-  for (const name of Object.keys(fit.params)) fit.params[name] = NaN;
+  const { space } = (contextOf(fit) as FitContext).problem;
+  fit.params = space.vector(
+    space.start.map(() => NaN),
+    NaN,
+  ) as AnyFit['params'];
   fit.chiSquare = fit.reducedChiSquare = fit.rSquared = fit.aic = fit.bic = NaN;
   fit.residuals.fill(NaN);
   delete fit.derived;

@@ -48,6 +48,7 @@ function entriesOf(record: unknown, ofOneGroup: boolean): Record<string, unknown
 
 /** Spreads the options `common` to all groups over the parameters of the whole fit, and adds those `given` for one. */
 export function spreadOptions(labels: readonly string[], shape: Shape, common: Naming, given: Naming) {
+  if (shape.arrays) throw new TypeError('With groups, start must be a list or a record of numbers, without arrays.');
   const { shared = [], bounds, fixed = [] } = common;
   if (!isList(shared)) throw wrongType('shared', 'an array of names or indices', shared);
   const sharing = Array.from(shared, (key) => shape.indexOf(key, 'shared'));

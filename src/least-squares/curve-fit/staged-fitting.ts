@@ -142,6 +142,7 @@ class StagedFitting {
     const { residuals, weighted, linear } = yield* this.rowsAt(x);
     const rankTolerance = RANK_TOLERANCE[problem.curve.jacobianOver ? 'exact' : 'forward'];
     const ending: Ending = { x, residuals, standardized: weighted, linear, triangle: undefined, rankTolerance };
+    if (this.strategy.unknown.length > 0 && !problem.grouping) ending.search = { rival: undefined };
     this.closed = ending;
     const row = weighted.findIndex((value) => !Number.isFinite(value));
     if (row >= 0 || !outcome.message) {

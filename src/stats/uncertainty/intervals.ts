@@ -7,7 +7,9 @@ import { Profile } from './profile.ts';
 type Interval = [low: number, high: number];
 
 /** An interval for each of the parameters `P`, in their shape. */
-export type Intervals<P> = P extends Float64Array ? Interval[] : { -readonly [Key in keyof P]: Interval };
+export type Intervals<P> = P extends Float64Array
+  ? Interval[]
+  : { -readonly [Key in keyof P]: P[Key] extends ArrayLike<number> ? Interval[] : Interval };
 
 /**
  * Each parameter ± a multiple of its standard error, cut off at its bounds. The multiple comes from Student's t, or
@@ -47,8 +49,12 @@ export function profileIntervals<P>(fit: Fit<P>, options: LevelOptions = {}): In
 
 /** The intervals of the free parameters among those of the fixed, which are single points. */
 export function inShape<P>({ problem: { space } }: FitContext, ofFree: (j: number) => Interval): Intervals<P> {
-  const { names, start } = space.shape;
+  const { keys, arrays, start } = space.shape;
   const intervals = Array.from(start, (value): Interval => [value, value]);
   space.free.forEach((index, j) => (intervals[index] = ofFree(j)));
-  return (names ? Object.fromEntries(names.map((name, index) => [name, intervals[index]])) : intervals) as Intervals<P>;
+  if (!keys) return intervals as Intervals<P>;
+  let next = 0;
+  const take = (length?: number) =>
+    length === undefined ? intervals[next++] : intervals.slice(next, (next += length));
+  return Object.fromEntries(keys.map((key) => [key, take(arrays?.get(key)?.length)])) as Intervals<P>;
 }
