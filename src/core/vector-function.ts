@@ -1,14 +1,16 @@
 import { BestPoint } from './best-point.ts';
 import type { PointAt, Sampled } from './objective.ts';
-import type { AnyPoint, MatrixLike } from './point.ts';
+import type { AnyPoint, MatrixLike, SparseLike } from './point.ts';
 import { Counts, Evaluation, type Mode, type Reply } from './protocol.ts';
 import { copyNumbers, readList, wrongType } from './replies.ts';
 import type { Run } from './run.ts';
 import type { Space } from './space.ts';
 import { isSymbolic, namesFor, type BoundFormula, type Symbolic } from './symbolic.ts';
 
-/** A Jacobian: a row for each output, in the order of the point's variables or in the point's shape. */
-export type JacobianFunction<P, M extends Mode = 'sync'> = (x: P) => Reply<MatrixLike | readonly Readonly<P>[], M>;
+/** A Jacobian: a row for each output, in the order of the point's variables or in the point's shape; or sparse. */
+export type JacobianFunction<P, M extends Mode = 'sync'> = (
+  x: P,
+) => Reply<MatrixLike | SparseLike | readonly Readonly<P>[], M>;
 
 /** A function with several outputs and its Jacobian in one object. */
 export interface VectorBundle<P, M extends Mode = 'sync'> {

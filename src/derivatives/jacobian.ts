@@ -72,3 +72,8 @@ export class Jacobian {
     return this.differences?.refine() ?? false;
   }
 }
+
+/** Whether derivatives are given, or come from a formula. */
+export function hasJacobian({ bundle, formula }: VectorFunction, options: JacobianOptions): boolean {
+  return (options.jacobian ?? bundle.jacobian ?? formula) !== undefined;
+}

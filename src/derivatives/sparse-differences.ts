@@ -3,42 +3,51 @@ import type { Subtask } from '../core/protocol.ts';
 import { copy } from '../linalg/vector.ts';
 import type { DifferenceOptions } from './differences.ts';
 import { groupColumns, type Pattern } from './sparse-pattern.ts';
-import { probePosition, StepScales } from './step-scales.ts';
+import { probePosition, relativeStep, StepScales } from './step-scales.ts';
 import { StepSearch } from './step-search.ts';
 
-/** Forward differences for a sparse Jacobian: variables that share no output are probed in the same call. */
+/** How many calls go in one request, so that their outputs take little memory. */
+export function callsPerBatch(outputs: number): number {
+  return Math.max(8, Math.floor(2 ** 21 / outputs));
+}
+
+/** Differences for a sparse Jacobian: variables that share no output are probed in the same call. */
 export class SparseDifferences {
   readonly pattern: Pattern;
   /** The last estimate: `slopes[j][k]` belongs to output `pattern[j][k]`. It is NaN where no probe was finite. */
   readonly slopes: number[][];
   readonly scales: StepScales;
+  central: boolean;
+  private readonly mayRefine: boolean;
   private readonly source: Sampled;
   private readonly fixedStep: number | undefined;
+  private readonly searches: StepSearch[];
+  private readonly batchSize: number;
   private readonly groups: StepSearch[][] = [];
   private readonly probe: Float64Array;
   private readonly samples: Float64Array;
+  private pairs: Float64Array | undefined = undefined;
   private careful = true;
 
   constructor(source: Sampled, pattern: Pattern, options: DifferenceOptions) {
-    if (options.differences === 'central') {
-      throw new RangeError(
-        'Differences over a band or a sparsity pattern are forward: leave out differences: "central".',
-      );
-    }
+    this.central = options.differences === 'central';
+    this.mayRefine = options.differences === undefined;
     this.source = source;
     this.pattern = pattern;
     this.fixedStep = options.differenceStep;
     this.slopes = pattern.map((rows) => rows.map(() => NaN));
     this.scales = new StepScales(source.space);
-    groupColumns(pattern, source.outputs).forEach((group, j) => (this.groups[group] ??= []).push(new StepSearch(j)));
+    this.searches = pattern.map((_, j) => new StepSearch(j));
+    groupColumns(pattern, source.outputs).forEach((group, j) => (this.groups[group] ??= []).push(this.searches[j]));
+    this.batchSize = Math.min(this.groups.length, callsPerBatch(source.outputs));
     this.probe = new Float64Array(source.space.size);
-    this.samples = new Float64Array(this.groups.length * source.outputs);
+    this.samples = new Float64Array(this.batchSize * source.outputs);
   }
 
-  /** Fills `slopes` for the point `x`, where the outputs are `values`. */
-  *estimate(x: Float64Array, values: Float64Array): Subtask {
-    const { source, scales, fixedStep } = this;
-    for (const search of this.groups.flat()) {
+  /** Fills `slopes` for the point `x`, where the outputs are `values`, and are made of terms as large as `sizes`. */
+  *estimate(x: Float64Array, values: Float64Array, sizes = values): Subtask {
+    const { source, scales, fixedStep, batchSize } = this;
+    for (const search of this.searches) {
       const j = search.variable;
       scales.visit(j, x[j]);
       const step = fixedStep ? fixedStep * scales.scale(j, x[j], false) : scales.step(j, x[j], false);
@@ -46,13 +55,60 @@ export class SparseDifferences {
     }
     this.careful = false;
 
-    for (let open = this.groups; open.length > 0;) {
-      const round = open;
+    for (const open = this.groups.slice(); open.length > 0;) {
+      const round = open.splice(0, batchSize);
       yield source.batch(round.length, (index) => this.pointFor(x, round[index]), this.samples);
-      open = round
-        .map((group, index) => group.filter((search) => !this.review(search, x, values, index * source.outputs)))
-        .filter((group) => group.length > 0);
+      round.forEach((group, index) => {
+        const unsettled = group.filter((search) => !this.review(search, x, values, sizes, index * source.outputs));
+        if (unsettled.length > 0) open.push(unsettled);
+      });
     }
+    for (let first = 0; this.central && first < this.groups.length; first += batchSize) {
+      yield this.sharpen(x, values, this.groups.slice(first, first + batchSize));
+    }
+    return 0;
+  }
+
+  /** Moves to central differences. Returns false if they are in use already, or are not wanted. */
+  refine(): boolean {
+    return !this.central && this.mayRefine && (this.central = true);
+  }
+
+  /** The forward step that variable `j` had in the last estimate. */
+  stepOf(j: number): number {
+    return this.searches[j].keptStep;
+  }
+
+  /** Replaces slopes by those of parabolas, through a point on each side or, beside a bound, two on one. */
+  private *sharpen(x: Float64Array, values: Float64Array, groups: readonly StepSearch[][]): Subtask {
+    const { source, probe, pattern, slopes } = this;
+    const { outputs } = source;
+    const { lower, upper } = source.space;
+    const positionOf = ({ variable: j, keptStep }: StepSearch, which: number): number => {
+      const step = this.fixedStep ? keptStep : (keptStep * relativeStep(true)) / relativeStep(false);
+      if (x[j] - step >= lower[j] && x[j] + step <= upper[j]) return which ? x[j] - step : x[j] + step;
+      const far = probePosition(x[j], 2 * step, 1, lower[j], upper[j]);
+      return which ? far : (x[j] + far) / 2;
+    };
+    const pointAt = (index: number): Float64Array => {
+      copy(x, probe);
+      for (const search of groups[index >> 1]) probe[search.variable] = positionOf(search, index & 1);
+      return probe;
+    };
+    const samples = (this.pairs ??= new Float64Array(2 * this.samples.length));
+    yield source.batch(2 * groups.length, pointAt, samples);
+    groups.forEach((group, index) => {
+      for (const search of group) {
+        const j = search.variable;
+        const [a, b] = [positionOf(search, 0) - x[j], positionOf(search, 1) - x[j]];
+        pattern[j].forEach((i, k) => {
+          const first = (samples[2 * index * outputs + i] - values[i]) / a;
+          const second = (samples[(2 * index + 1) * outputs + i] - values[i]) / b;
+          const slope = (b * first - a * second) / (b - a);
+          if (Number.isFinite(slope)) slopes[j][k] = slope;
+        });
+      }
+    });
     return 0;
   }
 
@@ -68,7 +124,13 @@ export class SparseDifferences {
   }
 
   /** Judges one variable's probe by its own outputs, which begin at `offset`. Returns true once it is settled. */
-  private review(search: StepSearch, x: Float64Array, values: Float64Array, offset: number): boolean {
+  private review(
+    search: StepSearch,
+    x: Float64Array,
+    values: Float64Array,
+    sizes: Float64Array,
+    offset: number,
+  ): boolean {
     const j = search.variable;
     const rows = this.pattern[j];
     const slopes = this.slopes[j];
@@ -76,7 +138,7 @@ export class SparseDifferences {
     let [size, change, shift] = [0, 0, 0];
     for (let k = 0; k < rows.length; k++) {
       const difference = this.samples[offset + rows[k]] - values[rows[k]];
-      size = Math.max(size, Math.abs(values[rows[k]]));
+      size = Math.max(size, Math.abs(sizes[rows[k]]));
       change = Math.max(change, Math.abs(difference));
       if (search.hasEstimate) shift = Math.max(shift, Math.abs(difference / reach - slopes[k]));
     }

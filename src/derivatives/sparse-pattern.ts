@@ -1,13 +1,16 @@
+import { checkpoint } from '../core/checkpoint.ts';
 import { checkedLater, count, type Rules } from '../core/options.ts';
 import { isList, readList, wrongType } from '../core/replies.ts';
 import type { Space } from '../core/space.ts';
+import { isSparse, type SparseLike, SparseMatrix } from '../linalg/sparse/matrix.ts';
+import { readSparseRows } from './read-matrix.ts';
 
 /** Where a Jacobian can be other than zero, so that one call can difference many variables. */
 export interface SparsityOptions {
   /** Equation i depends only on the variables from i − below to i + above. */
   band?: readonly [below: number, above: number];
-  /** For each equation, the indices or names of the variables in it; or a full matrix of zeros and ones. */
-  sparsity?: readonly ArrayLike<number | string | boolean>[];
+  /** For each equation, the indices or names of the variables in it; a full matrix of zeros and ones; or a sparse matrix. */
+  sparsity?: readonly ArrayLike<number | string | boolean>[] | SparseLike;
 }
 
 export const sparsityRules: Rules = {
@@ -37,6 +40,7 @@ export function readPattern(
     });
   }
   if (sparsity === undefined) return undefined;
+  if (isSparse(sparsity)) return patternOf(readSparseRows(sparsity, what, outputs, space));
   if (!isList(sparsity)) throw wrongType(what, 'an array with a list of variables for each equation', sparsity);
   const { shape } = space;
   const rows = Array.from(readList(sparsity, what, outputs), (row, i) => Array.from(readList(row, `${what}[${i}]`)));
@@ -53,11 +57,31 @@ export function readPattern(
   return space.free.map((j) => columns[j]);
 }
 
+/** The pattern of a matrix. `places`, if given, receives where each of its entries lies in the matrix. */
+export function patternOf(matrix: SparseMatrix, places?: Int32Array): Pattern {
+  const { rows, starts, indices } = matrix.transpose(places);
+  return Array.from({ length: rows }, (_, j) => {
+    const column = [];
+    for (let k = starts[j]; k < starts[j + 1]; k++) column.push(indices[k]);
+    return column;
+  });
+}
+
+/** A matrix of zeros with the pattern. */
+export function rowsOf(pattern: Pattern, outputs: number): SparseMatrix {
+  const starts = new Int32Array(pattern.length + 1);
+  pattern.forEach((rows, j) => (starts[j + 1] = starts[j] + rows.length));
+  const indices = new Int32Array(starts[pattern.length]);
+  pattern.forEach((rows, j) => indices.set(rows, starts[j]));
+  return new SparseMatrix(pattern.length, outputs, starts, indices).transpose();
+}
+
 /** Curtis, Powell and Reid's grouping: gives each column the first group in which no other shares a row with it. */
 export function groupColumns(pattern: Pattern, outputs: number): number[] {
   const groupsOfRow = Array.from({ length: outputs }, (): number[] => []);
   const barredFor: number[] = [];
   return pattern.map((rows, j) => {
+    if (j % 256 === 0) checkpoint();
     for (const i of rows) for (const group of groupsOfRow[i]) barredFor[group] = j;
     let group = 0;
     while (barredFor[group] === j) group++;

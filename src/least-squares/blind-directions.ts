@@ -1,6 +1,4 @@
 import { Random } from '../core/random.ts';
-import { times, transposeTimes } from '../linalg/matrix.ts';
-import { subtract } from '../linalg/vector.ts';
 import { irregular } from '../verify/sampler.ts';
 import { FEW_VARIABLES } from '../verify/thresholds.ts';
 import type { Region } from './region.ts';
@@ -25,19 +23,5 @@ export function blindDirections(region: Region, weak: readonly number[], idle: r
     ...(weak.length > FEW_VARIABLES ? sample(weak, (j) => x[j] || 1) : weak.map(axisOf)),
     ...(idle.length > SAMPLED ? sample(idle, (j) => 1 / local.columnNorms[j] || 0) : idle.map(axisOf)),
   ];
-  const { rowSpace, variables } = subspace;
-  if (!rowSpace) return directions;
-  const random = new Random();
-  for (let round = 0; round < Math.min(SAMPLED - 1, variables.length - rowSpace.columns); round++) {
-    const scaled = Float64Array.from(variables, () => random.normal());
-    subtract(
-      scaled,
-      times(rowSpace, transposeTimes(rowSpace, scaled, new Float64Array(rowSpace.columns)), scaled.slice()),
-      scaled,
-    );
-    const direction = new Float64Array(x.length);
-    variables.forEach((j, k) => (direction[j] = scaled[k] / local.columnNorms[j]));
-    directions.push(direction);
-  }
-  return directions;
+  return [...directions, ...subspace.nullDirections(SAMPLED - 1, new Random())];
 }

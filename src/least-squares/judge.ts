@@ -16,13 +16,13 @@ import {
 } from '../verify/thresholds.ts';
 import { blindDirections } from './blind-directions.ts';
 import type { ConvergenceRateMonitor } from './methods/convergence-rate.ts';
-import type { SquaresModel } from './model.ts';
+import type { SumOfSquares } from './model.ts';
 import type { Region } from './region.ts';
 import type { Stationarity } from './stationarity.ts';
 
 /** The trust-region loop at a pause. */
 export interface PausedLoop {
-  readonly model: SquaresModel;
+  readonly model: SumOfSquares;
   readonly region: Region;
   readonly tests: Stationarity;
   readonly rate: ConvergenceRateMonitor;
@@ -68,8 +68,8 @@ export class Judge implements Subject {
     const isStalled = reason === undefined || tests.steepest() !== undefined;
     const isInValley = isStalled && subspace.independence < NEARLY_DEPENDENT;
     const runaway = isInValley ? rate.runaway(x) : undefined;
-    const hasLostRank = (weak.length > 0 || subspace.rowSpace !== undefined) && !tests.hasVanished();
-    const sloping = isStalled ? tests.sloping().filter((j) => !weak.includes(j)) : [];
+    const hasLostRank = !tests.hasVanished() && (weak.length > 0 || subspace.isSingular);
+    const sloping = isStalled ? tests.sloping().filter((j) => !tests.isWeak(j)) : [];
     const isByValues =
       sloping.length > 0 ||
       runaway !== undefined ||
@@ -135,7 +135,7 @@ export class Judge implements Subject {
   private farthest(): number {
     const { x } = this.loop.region;
     const reaches = x.map((position, j) => Math.abs(position / (this.loop.model.space.start[j] || 1)));
-    return Math.max(0, reaches.indexOf(Math.max(...reaches)));
+    return Math.max(0, reaches.indexOf(reaches.reduce((most, reach) => Math.max(most, reach), 0)));
   }
 
   private stall(variable: number, describe: (name: string) => string): Stop {

@@ -4,22 +4,32 @@ import type { Mode, Task } from '../core/protocol.ts';
 import { Run, type Job } from '../core/run.ts';
 import { Space } from '../core/space.ts';
 import { VectorFunction } from '../core/vector-function.ts';
-import type { ColumnSource } from '../derivatives/jacobian.ts';
+import { groupedColumns } from '../derivatives/sparse-columns.ts';
+import { chooseSparseJacobian, MOST_DENSE_VARIABLES } from '../derivatives/sparse-jacobian.ts';
+import { sparsityRules } from '../derivatives/sparse-pattern.ts';
 import { readLoss, type Loss } from './loss.ts';
-import type { SquaresMethod, SquaresOutcome } from './model.ts';
+import type { AnySquaresModel, SquaresMethod, SquaresOptions, SquaresOutcome } from './model.ts';
 import { fitRules, methodOptions } from './options.ts';
 import { costNorm, ResidualModel } from './residual-model.ts';
+import { SparseResidualModel } from './sparse/residual-model.ts';
 import type { LeastSquaresOptions, LeastSquaresResult } from './types.ts';
 
-/** The job of one least-squares solve by `method`. `makeJacobian` replaces the Jacobian that the options describe. */
+/** Makes the model of some residuals, which are `values` at the start. */
+export type ModelMaker = (
+  source: VectorFunction,
+  values: Float64Array,
+  loss: Loss | undefined,
+) => Task<AnySquaresModel>;
+
+/** The job of one least-squares solve by `method`. `makeModel` replaces the model that the options describe. */
 export function leastSquaresJob<P>(
   method: SquaresMethod,
   residuals: unknown,
   x0: unknown,
   typedOptions: LeastSquaresOptions<P, Mode>,
-  makeJacobian?: (source: VectorFunction) => ColumnSource,
+  makeModel?: ModelMaker,
 ): Job<LeastSquaresResult<P>, SquaresOutcome> {
-  checkRunOptions(typedOptions, 'leastSquares', ...fitRules);
+  checkRunOptions(typedOptions, 'leastSquares', sparsityRules, ...fitRules);
   const options = typedOptions as LeastSquaresOptions<AnyPoint, Mode>;
   const space = new Space(x0, options);
   const loss = readLoss(options);
@@ -29,17 +39,14 @@ export function leastSquaresJob<P>(
     what: 'The residuals',
     merit: (values) => costNorm(values, loss),
   });
-  let model: ResidualModel | undefined;
-  const solveFrom = (values: Float64Array, norm: number): Task<SquaresOutcome> => {
-    model = new ResidualModel(source, makeJacobian?.(source) ?? options, values, loss);
-    return method.solve(model, { x: space.start, norm }, settings);
-  };
+  const solve = new Solve(source, loss, options);
 
   return {
     run,
-    solver: checkStart(source, loss, solveFrom),
+    solver: solve.by(method, settings, makeModel),
     finish(stop, outcome) {
       const result = run.summary(stop) as LeastSquaresResult<P>;
+      const { model } = solve;
       const [x, values] =
         result.success && outcome && model ? [outcome.x, model.residuals] : [source.best.x, source.bestValues];
       result.x = space.point(x) as P;
@@ -50,19 +57,35 @@ export function leastSquaresJob<P>(
   };
 }
 
-function* checkStart(
-  source: VectorFunction,
-  loss: Loss | undefined,
-  solveFrom: (values: Float64Array, norm: number) => Task<SquaresOutcome>,
-): Task<SquaresOutcome> {
-  const x = source.space.start;
-  const values = yield* source.first(x);
-  if (values.length === 0) throw new RangeError('The residuals must hold at least one number.');
-  const norm = costNorm(values, loss);
-  if (!(norm < Infinity)) {
-    const index = values.findIndex((value) => !Number.isFinite(value));
-    const cause = index < 0 ? 'The cost overflows' : `Residual ${index} is ${values[index]}`;
-    return { status: 'not-finite', message: `${cause} at the start. Start where the function is finite.`, x, norm };
+class Solve {
+  model: AnySquaresModel | undefined = undefined;
+  private readonly source: VectorFunction;
+  private readonly loss: Loss | undefined;
+  private readonly options: LeastSquaresOptions<AnyPoint, Mode>;
+
+  constructor(source: VectorFunction, loss: Loss | undefined, options: Solve['options']) {
+    this.source = source;
+    this.loss = loss;
+    this.options = options;
   }
-  return yield* solveFrom(values, norm);
+
+  *by(method: SquaresMethod, settings: SquaresOptions, makeModel?: ModelMaker): Task<SquaresOutcome> {
+    const { source, loss, options } = this;
+    const x = source.space.start;
+    const values = yield* source.first(x);
+    if (values.length === 0) throw new RangeError('The residuals must hold at least one number.');
+    const norm = costNorm(values, loss);
+    if (!(norm < Infinity)) {
+      const index = values.findIndex((value) => !Number.isFinite(value));
+      const cause = index < 0 ? 'The cost overflows' : `Residual ${index} is ${values[index]}`;
+      return { status: 'not-finite', message: `${cause} at the start. Start where the function is finite.`, x, norm };
+    }
+    if (makeModel) this.model = yield* makeModel(source, values, loss);
+    else if (x.length > MOST_DENSE_VARIABLES) {
+      const sparse = yield* chooseSparseJacobian(source, options, x, true);
+      this.model = sparse && new SparseResidualModel(source, sparse, values, loss);
+    }
+    this.model ??= new ResidualModel(source, groupedColumns(source, options) ?? options, values, loss);
+    return yield* method.solve(this.model, { x, norm }, settings);
+  }
 }

@@ -1,14 +1,15 @@
+import type { Request } from '../core/protocol.ts';
 import type { Space } from '../core/space.ts';
 import { allocate, norm } from '../linalg/vector.ts';
 
 /** A variable is on a bound when moving there would change the residuals by less than this share. */
 const TOUCHING = 1e-13;
 
-/** The Gauss-Newton model at one point: ‖r + J·p‖² = ‖c + R·p‖² + constant, for the triangle [R c] of [J r]. */
-export class Linearization {
+/** The Gauss-Newton model ‖r + J·p‖² at one point. */
+export abstract class Linearization {
   readonly size: number;
-  /** Row-major, with `size` + 1 rows and columns. */
-  readonly triangle: Float64Array;
+  /** The triangle of [J r], where the model is dense. */
+  declare readonly triangle?: Float64Array;
   /** The norm of each column of the Jacobian. */
   readonly columnNorms: Float64Array;
   /** Jᵀr / ‖r‖, the gradient of the residuals' norm. */
@@ -19,32 +20,25 @@ export class Linearization {
   readonly movable: number[] = [];
 
   private readonly space: Space;
-  private readonly column: Float64Array;
 
   constructor(space: Space) {
-    const { size } = space;
     this.space = space;
-    this.size = size;
-    this.triangle = allocate((size + 1) * (size + 1));
-    this.columnNorms = new Float64Array(size);
-    this.gradient = new Float64Array(size);
-    this.column = new Float64Array(size);
+    this.size = space.size;
+    this.columnNorms = new Float64Array(space.size);
+    this.gradient = new Float64Array(space.size);
   }
 
-  /** Takes in a new triangle. Returns false if it is not finite. */
+  /** Requests the Jacobian at the current point `x`. */
+  abstract request(x: Float64Array): Request;
+
+  /** Takes in that Jacobian. Returns false if it is not finite. */
   update(x: Float64Array, residualNorm: number): boolean {
-    const { size, triangle, column, gradient } = this;
     const { lower, upper } = this.space;
     this.norm = residualNorm;
+    this.measureColumns();
     let count = 0;
-    for (let j = 0; j < size; j++) {
-      let slope = 0;
-      for (let i = 0; i < size; i++) {
-        column[i] = i <= j ? triangle[i * (size + 1) + j] : 0;
-        slope += column[i] * (triangle[i * (size + 1) + size] / residualNorm);
-      }
-      gradient[j] = slope;
-      this.columnNorms[j] = norm(column);
+    for (let j = 0; j < this.size; j++) {
+      const slope = this.gradient[j];
       if (!Number.isFinite(slope + this.columnNorms[j])) return false;
       const room = slope > 0 ? x[j] - lower[j] : upper[j] - x[j];
       const isHeld = slope !== 0 && room * this.columnNorms[j] <= TOUCHING * residualNorm;
@@ -62,6 +56,35 @@ export class Linearization {
   }
 
   /** (J·a)ᵀ(J·b), relative to the cost. */
+  abstract curvature(a: Float64Array, b: Float64Array): number;
+
+  /** The share of the cost that the model expects `step` to remove. */
+  predictedFall(step: Float64Array): number {
+    return -this.slope(step) - this.curvature(step, step);
+  }
+
+  /** Fills `columnNorms` and `gradient`. */
+  protected abstract measureColumns(): void;
+}
+
+/** ‖r + J·p‖² = ‖c + R·p‖² + constant, for the triangle [R c] of [J r]. */
+export class DenseLinearization extends Linearization {
+  /** Row-major, with `size` + 1 rows and columns. */
+  override readonly triangle: Float64Array;
+  private readonly model: Triangular;
+  private readonly column: Float64Array;
+
+  constructor(model: Triangular) {
+    super(model.space);
+    this.model = model;
+    this.triangle = allocate((this.size + 1) * (this.size + 1));
+    this.column = new Float64Array(this.size);
+  }
+
+  request(x: Float64Array): Request {
+    return this.model.linearize(x, this.triangle);
+  }
+
   curvature(a: Float64Array, b: Float64Array): number {
     const { size, triangle } = this;
     let sum = 0;
@@ -77,8 +100,21 @@ export class Linearization {
     return sum;
   }
 
-  /** The share of the cost that the model expects `step` to remove. */
-  predictedFall(step: Float64Array): number {
-    return -this.slope(step) - this.curvature(step, step);
+  protected measureColumns(): void {
+    const { size, triangle, column } = this;
+    for (let j = 0; j < size; j++) {
+      let slope = 0;
+      for (let i = 0; i < size; i++) {
+        column[i] = i <= j ? triangle[i * (size + 1) + j] : 0;
+        slope += column[i] * (triangle[i * (size + 1) + size] / this.norm);
+      }
+      this.gradient[j] = slope;
+      this.columnNorms[j] = norm(column);
+    }
   }
+}
+
+interface Triangular {
+  readonly space: Space;
+  linearize(x: Float64Array, triangle: Float64Array): Request;
 }

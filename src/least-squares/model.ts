@@ -1,15 +1,14 @@
 import type { BestPoint } from '../core/best-point.ts';
 import type { Tolerances } from '../core/options.ts';
 import type { Request, Task } from '../core/protocol.ts';
+import type { Random } from '../core/random.ts';
 import type { Run } from '../core/run.ts';
 import type { Space } from '../core/space.ts';
 import type { Stop } from '../core/status.ts';
+import type { Linearization } from './linearization.ts';
 
-/**
- * A sum of squares as the methods see it. They never meet the residuals or the Jacobian, only the residuals' norm and
- * the small triangle of the QR factorization of [J r]. Norms, unlike sums of squares, do not overflow.
- */
-export interface SquaresModel {
+/** A sum of squares as the methods see it: by the residuals' norm, which unlike their sum of squares does not overflow. */
+export interface SumOfSquares {
   readonly run: Run;
   readonly space: Space;
   /** The number of residuals. */
@@ -24,12 +23,53 @@ export interface SquaresModel {
   measure(x: Float64Array): Request;
   /** Makes the point that was measured last the current one. */
   keep(): void;
-  /** Requests the row-major (n + 1) × (n + 1) triangle at the current point `x`; `raw` leaves the loss out. */
-  linearize(x: Float64Array, triangle: Float64Array, raw?: boolean): Request;
   /** Moves to a more accurate Jacobian. Returns false when there is none. */
   refine(): boolean;
   /** The residuals at the current point, where the model stores them. The next `keep` overwrites them. */
   readonly residuals: Float64Array | undefined;
+}
+
+/** One whose Jacobian is known only by the small triangle of the QR factorization of [J r]. */
+export interface SquaresModel extends SumOfSquares {
+  /** Requests the row-major (n + 1) × (n + 1) triangle at the current point `x`; `raw` leaves the loss out. */
+  linearize(x: Float64Array, triangle: Float64Array, raw?: boolean): Request;
+}
+
+/** One that brings its own linear algebra. */
+export interface SparseSquaresModel extends SumOfSquares {
+  localModel(): LocalModel;
+}
+
+export type AnySquaresModel = SquaresModel | SparseSquaresModel;
+
+/** The Gauss-Newton model at the current point, and what is solved with it. */
+export interface LocalModel {
+  readonly local: Linearization;
+  readonly subspace: RestrictedModel;
+  readonly damped: DampedSteps;
+}
+
+/** The Gauss-Newton model over some of the variables. */
+export interface RestrictedModel {
+  /** The variables that it moves. */
+  readonly variables: readonly number[];
+  /** The least distance of a unit column from the span of those before it. */
+  readonly independence: number;
+  /** Whether the Jacobian has lost rank. */
+  readonly isSingular: boolean;
+  /** Restricts the model to `variables`, less those without effect. Singular values below `tolerance` are noise. */
+  select(variables: readonly number[], tolerance?: number): void;
+  /** The norm of the part of the residuals that a step can remove. */
+  removable(): number;
+  /** Up to `count` random directions that the Jacobian maps to zero: none, unless it has lost rank. */
+  nullDirections(count: number, random: Random): Float64Array[];
+}
+
+export interface DampedSteps {
+  /** Minimizes ‖r + J·p‖² + Σ (penalty·p / length)² over the subspace, subject to ‖p / length‖ ≤ radius. */
+  solve(lengths: Float64Array, radius: number, step: Float64Array, penalties?: Float64Array): void;
+  /** With the last step's damping: the move that takes the residuals from those measured last back to r + J·step. */
+  correct?(step: Float64Array, out: Float64Array): void;
 }
 
 /** A point over the free variables, with the square root of the cost there. */
@@ -60,5 +100,5 @@ export interface SquaresMethod {
   readonly name: string;
   /** Its default limit for `size` free variables. */
   iterationLimit(size: number): number;
-  solve(model: SquaresModel, start: SquaresPoint, options: SquaresOptions): Task<SquaresOutcome>;
+  solve(model: AnySquaresModel, start: SquaresPoint, options: SquaresOptions): Task<SquaresOutcome>;
 }

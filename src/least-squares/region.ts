@@ -1,6 +1,7 @@
 import type { Space } from '../core/space.ts';
 import { DampedStep } from './methods/damped-step.ts';
-import { Linearization } from './linearization.ts';
+import { DenseLinearization, type Linearization } from './linearization.ts';
+import type { AnySquaresModel, DampedSteps, LocalModel, RestrictedModel, SquaresModel } from './model.ts';
 import { Subspace } from './subspace.ts';
 
 /** What a method needs to propose a step: the point, the model there, and the scale of each variable. */
@@ -8,19 +9,21 @@ export class Region {
   readonly space: Space;
   readonly x: Float64Array;
   readonly local: Linearization;
-  readonly subspace: Subspace;
-  readonly damped: DampedStep;
+  readonly subspace: RestrictedModel;
+  readonly damped: DampedSteps;
   /** The length, in each variable's own units, of one unit of the radius. */
   readonly lengths: Float64Array;
   /** The proposed step. */
   readonly step: Float64Array;
 
-  constructor(space: Space, start: Float64Array) {
+  constructor(model: AnySquaresModel, start: Float64Array) {
+    const { space } = model;
     this.space = space;
     this.x = start.slice();
-    this.local = new Linearization(space);
-    this.subspace = new Subspace(this.local, this.x);
-    this.damped = new DampedStep(this.subspace, space.size);
+    const parts = 'localModel' in model ? model.localModel() : denseLocalModel(model, this.x);
+    this.local = parts.local;
+    this.subspace = parts.subspace;
+    this.damped = parts.damped;
     this.lengths = new Float64Array(space.size);
     this.step = new Float64Array(space.size);
   }
@@ -53,6 +56,12 @@ export class Region {
     subspace.select(open);
     return true;
   }
+}
+
+function denseLocalModel(model: SquaresModel, x: Float64Array): LocalModel {
+  const local = new DenseLinearization(model);
+  const subspace = new Subspace(local, x);
+  return { local, subspace, damped: new DampedStep(subspace, x.length) };
 }
 
 /** What tells one trust-region method from another. It is made fresh for each run. */

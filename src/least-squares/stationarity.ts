@@ -1,13 +1,13 @@
 import { STALLED_COSINE, VANISHED, VANISHING, WEAK_COLUMN, WEAK_EFFECT } from '../verify/thresholds.ts';
 import { clamp, EPSILON } from '../core/numbers.ts';
-import type { SquaresModel, SquaresOptions } from './model.ts';
+import type { SumOfSquares, SquaresOptions } from './model.ts';
 import type { Region } from './region.ts';
 
 /**
  * The default share of the cost that may remain removable. The distance to the solution, in standard errors, is the
  * square root of it times the rows. Differences are costly and resolve less; on many rows the errors are small.
  */
-function defaultFtol({ derivatives, rows }: SquaresModel): number {
+function defaultFtol({ derivatives, rows }: SumOfSquares): number {
   return derivatives === 'exact' ? clamp(1e-24 * rows * rows, 1e-20, 1e-16) : 2e-10 / Math.min(rows, 1000);
 }
 
@@ -17,7 +17,7 @@ export const WITHIN_FTOL = 'no step can lower the sum of squares by more than ft
 export class Stationarity {
   readonly ftol: number;
   private readonly xtol: number;
-  private readonly model: SquaresModel;
+  private readonly model: SumOfSquares;
   private readonly region: Region;
   private readonly options: SquaresOptions;
   private startNorm: number;
@@ -30,7 +30,7 @@ export class Stationarity {
   private magnitude = 0;
   private lastRemovable = Infinity;
 
-  constructor(model: SquaresModel, region: Region, startNorm: number, options: SquaresOptions) {
+  constructor(model: SumOfSquares, region: Region, startNorm: number, options: SquaresOptions) {
     this.model = model;
     this.region = region;
     this.options = options;

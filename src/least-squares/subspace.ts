@@ -1,8 +1,9 @@
+import type { Random } from '../core/random.ts';
 import { Rotation } from '../linalg/givens.ts';
-import { Matrix, transposeTimes } from '../linalg/matrix.ts';
+import { Matrix, times, transposeTimes } from '../linalg/matrix.ts';
 import { singularValueDecomposition } from '../linalg/svd.ts';
-import type { Linearization } from './linearization.ts';
-import type { SquaresModel } from './model.ts';
+import type { DenseLinearization } from './linearization.ts';
+import type { RestrictedModel, SquaresModel } from './model.ts';
 
 /** A singular value of the Jacobian with unit columns is noise below this, for each source of derivatives. */
 export const RANK_TOLERANCE: Record<SquaresModel['derivatives'], number> = {
@@ -12,28 +13,29 @@ export const RANK_TOLERANCE: Record<SquaresModel['derivatives'], number> = {
 };
 
 /** The Gauss-Newton model over some of the variables, without the directions in which it is only noise. */
-export class Subspace {
-  /** The variables that it moves. */
+export class Subspace implements RestrictedModel {
   variables: readonly number[] = [];
   /** The upper trapezoid [R c]: `rank` rows of `variables.length` + 1 entries. */
   rows: Float64Array;
   rank = 0;
-  /** The least distance of a unit column from the span of those before it. */
   independence = 1;
   /** Where rank was lost: its columns span the directions that remain, in variables scaled by the column norms. */
-  rowSpace: Matrix | undefined = undefined;
+  private rowSpace: Matrix | undefined = undefined;
 
-  private readonly local: Linearization;
+  private readonly local: DenseLinearization;
   private readonly x: Float64Array;
   private tolerance = 0;
 
-  constructor(local: Linearization, x: Float64Array) {
+  constructor(local: DenseLinearization, x: Float64Array) {
     this.x = x;
     this.local = local;
     this.rows = local.triangle;
   }
 
-  /** Restricts the model to `variables`, less those without effect. */
+  get isSingular(): boolean {
+    return this.rowSpace !== undefined;
+  }
+
   select(variables: readonly number[], tolerance = this.tolerance): void {
     const { size, triangle, columnNorms } = this.local;
     const isLive = (j: number): boolean => columnNorms[j] > 0;
@@ -59,12 +61,27 @@ export class Subspace {
     if (this.independence < 30 * tolerance) this.dropNoise();
   }
 
-  /** The norm of the part of the residuals that a step can remove. */
   removable(): number {
     const width = this.variables.length + 1;
     let sum = 0;
     for (let i = 0; i < this.rank; i++) sum += (this.rows[(i + 1) * width - 1] / this.local.norm) ** 2;
     return Math.sqrt(sum) * this.local.norm;
+  }
+
+  nullDirections(count: number, random: Random): Float64Array[] {
+    const { rowSpace, variables, local } = this;
+    if (!rowSpace) return [];
+    return Array.from({ length: Math.min(count, variables.length - rowSpace.columns) }, () => {
+      const scaled = Float64Array.from(variables, () => random.normal());
+      const seen = times(
+        rowSpace,
+        transposeTimes(rowSpace, scaled, new Float64Array(rowSpace.columns)),
+        scaled.slice(),
+      );
+      const direction = new Float64Array(local.size);
+      variables.forEach((j, k) => (direction[j] = (scaled[k] - seen[k]) / local.columnNorms[j]));
+      return direction;
+    });
   }
 
   /** Replaces the rows by ΣVᵀ and Uᵀc for the singular values above the noise, and makes them a trapezoid again. */

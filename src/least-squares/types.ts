@@ -5,6 +5,7 @@ import type { Mode } from '../core/protocol.ts';
 import type { Result, State } from '../core/status.ts';
 import type { JacobianFunction } from '../core/vector-function.ts';
 import type { DifferenceOptions } from '../derivatives/differences.ts';
+import type { SparsityOptions } from '../derivatives/sparse-pattern.ts';
 import type { LossFunction, LossName } from './loss.ts';
 import type { LeastSquaresMethod } from './methods/default.ts';
 
@@ -38,8 +39,8 @@ export interface FitOptions<P>
 }
 
 /** The options of `leastSquares`. */
-export interface LeastSquaresOptions<P, M extends Mode = 'sync'> extends FitOptions<P> {
-  /** The derivatives of the residuals: a row for each. */
+export interface LeastSquaresOptions<P, M extends Mode = 'sync'> extends FitOptions<P>, SparsityOptions {
+  /** The derivatives of the residuals: a row for each, dense or sparse. */
   jacobian?: JacobianFunction<P, M>;
 }
 

@@ -4,7 +4,7 @@ import { Stage } from '../../core/stage.ts';
 import { dogboxMethod } from './dogbox.ts';
 import { iterationLimit } from './trust-region-loop.ts';
 import { lmMethod } from './levenberg-marquardt.ts';
-import type { SquaresMethod, SquaresModel, SquaresOptions, SquaresOutcome, SquaresPoint } from '../model.ts';
+import type { SquaresMethod, AnySquaresModel, SquaresOptions, SquaresOutcome, SquaresPoint } from '../model.ts';
 import { trfMethod } from './trust-region-reflective.ts';
 
 const methods: Record<LeastSquaresMethod, SquaresMethod> = { lm: lmMethod, trf: trfMethod, dogbox: dogboxMethod };
@@ -40,7 +40,11 @@ export function chooseMethod(name: unknown): SquaresMethod {
   return name === undefined ? defaultMethod : choose(methods, name, 'method');
 }
 
-function* solveWithFallback(model: SquaresModel, start: SquaresPoint, options: SquaresOptions): Task<SquaresOutcome> {
+function* solveWithFallback(
+  model: AnySquaresModel,
+  start: SquaresPoint,
+  options: SquaresOptions,
+): Task<SquaresOutcome> {
   const { run, best, space } = model;
   let lowest: { outcome: SquaresOutcome; name: string } | undefined;
   let hasConverged = false;
@@ -75,12 +79,12 @@ function* solveWithFallback(model: SquaresModel, start: SquaresPoint, options: S
 }
 
 /** Makes `x` the model's current point, and returns the norm there. */
-function* returnTo(model: SquaresModel, x: Float64Array): Task<number> {
+function* returnTo(model: AnySquaresModel, x: Float64Array): Task<number> {
   const norm = yield model.measure(x);
   model.keep();
   return norm;
 }
 
-function isLevelWith(norm: number, lowest: number, model: SquaresModel): boolean {
+function isLevelWith(norm: number, lowest: number, model: AnySquaresModel): boolean {
   return norm <= lowest * (1 + 1e-6) + 1e-12 * model.dataNorm;
 }

@@ -25,12 +25,19 @@ function levenbergMarquardtRule(region: Region): StepRule {
   };
 }
 
-/** Brings a step into the box by projection or by shortening, whichever the model prefers. */
+/** Brings a step into the box by shortening it, or by the projection of it or of a part that the model prefers. */
 function confine(region: Region): void {
   const { step, local } = region;
   const reach = region.reach(step);
   if (reach >= 1) return;
-  const projected = step.map((entry, j) => clamp(entry, -region.room(j, -1), region.room(j, 1)));
-  scale(reach, step, step);
-  if (local.predictedFall(projected) > local.predictedFall(step)) copy(projected, step);
+  const whole = step.slice();
+  let bestFall = local.predictedFall(scale(reach, step, step));
+  // Among many bounds the first is very near, and a search along the projected path meets many of them in one step.
+  for (let share = 1, lastFall = -Infinity; share > Math.max(reach, 1e-6); share /= 2) {
+    const projected = whole.map((entry, j) => clamp(share * entry, -region.room(j, -1), region.room(j, 1)));
+    const fall = local.predictedFall(projected);
+    if (fall > 0 && fall < lastFall) break;
+    if (fall > bestFall) copy(projected, step);
+    bestFall = Math.max(bestFall, (lastFall = fall));
+  }
 }

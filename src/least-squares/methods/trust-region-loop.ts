@@ -5,7 +5,7 @@ import { Report, type Subtask, type Task } from '../../core/protocol.ts';
 import { converged } from '../../core/status.ts';
 import { addScaled, allFinite, areEqual, copy } from '../../linalg/vector.ts';
 import { ConvergenceRateMonitor } from './convergence-rate.ts';
-import type { SquaresModel, SquaresOptions, SquaresOutcome, SquaresPoint } from '../model.ts';
+import type { AnySquaresModel, SquaresOptions, SquaresOutcome, SquaresPoint } from '../model.ts';
 import { Region, scaledLength, type StepRule } from '../region.ts';
 import { Stationarity, WITHIN_FTOL } from '../stationarity.ts';
 import { RANK_TOLERANCE } from '../subspace.ts';
@@ -14,6 +14,9 @@ import { RANK_TOLERANCE } from '../subspace.ts';
 const ACCEPTABLE = 1e-4;
 const POOR = 0.25;
 const GOOD = 0.75;
+/** The second-order corrections of one step: how many, and how long each may be beside it. */
+const MOST_CORRECTIONS = 8;
+const LONGEST_CORRECTION = 0.75;
 /** How a search for a step ended. */
 const MOVED = 1;
 const STALLED = 0;
@@ -26,7 +29,7 @@ export function iterationLimit(size: number): number {
 }
 
 export function iterate(
-  model: SquaresModel,
+  model: AnySquaresModel,
   start: SquaresPoint,
   options: SquaresOptions,
   makeRule: (region: Region) => StepRule,
@@ -35,7 +38,7 @@ export function iterate(
 }
 
 class Iteration {
-  readonly model: SquaresModel;
+  readonly model: AnySquaresModel;
   private readonly options: SquaresOptions;
   readonly region: Region;
   private readonly rule: StepRule;
@@ -53,14 +56,14 @@ class Iteration {
   private isPolished = false;
 
   constructor(
-    model: SquaresModel,
+    model: AnySquaresModel,
     start: SquaresPoint,
     options: SquaresOptions,
     makeRule: (region: Region) => StepRule,
   ) {
     this.model = model;
     this.options = options;
-    this.region = new Region(model.space, start.x);
+    this.region = new Region(model, start.x);
     this.rule = makeRule(this.region);
     this.tests = new Stationarity(model, this.region, start.norm, options);
     this.trial = new Float64Array(model.space.size);
@@ -75,7 +78,7 @@ class Iteration {
     const { model, tests } = this;
     const { x, local, subspace } = this.region;
     while (this.norm > 0) {
-      yield model.linearize(x, local.triangle);
+      yield local.request(x);
       if (!local.update(x, this.norm)) {
         if (model.refine()) continue;
         const message = 'The Jacobian is not finite here. Try another start, or bounds that keep the function defined.';
@@ -126,7 +129,7 @@ class Iteration {
   /** Tries steps, shrinking the radius after each failure, until one is accepted or none could be told from noise. */
   private *advance(): Subtask {
     const { model, trial, tests } = this;
-    const { x, step, local, subspace } = this.region;
+    const { x, step, local, subspace, damped } = this.region;
     const noise = tests.costNoise();
     // Once the whole gain is below the cost's rounding, the model is the better judge of a step.
     const isBlind = (subspace.removable() / this.norm) ** 2 <= noise;
@@ -142,7 +145,8 @@ class Iteration {
       }
       if (!allFinite(trial) || areEqual(trial, x) || (failures > 0 && predicted <= noise)) break;
 
-      const norm = yield model.measure(trial);
+      let norm = yield model.measure(trial);
+      if (damped.correct && !isBlind) norm = yield this.bend(norm, predicted, length);
       const actual = 1 - (norm / this.norm) ** 2;
       const ratio = isBlind && actual >= -noise ? 1 : predicted > 0 ? actual / predicted : -1;
       this.resize(ratio, length, actual);
@@ -159,6 +163,29 @@ class Iteration {
       failures++;
     }
     return STALLED;
+  }
+
+  /**
+   * A straight step climbs the wall of a curved valley. Second-order corrections bring it back, at a call each, as in
+   * geodesic acceleration (Transtrum and Sethna, 2012). Leaves the best trial as the last measured, and returns its norm.
+   */
+  private *bend(norm: number, predicted: number, length: number): Subtask {
+    const { model, trial } = this;
+    const { step, lengths, damped } = this.region;
+    const ratioAt = (reached: number): number => (1 - (reached / this.norm) ** 2) / predicted;
+    for (let round = 0; round < MOST_CORRECTIONS && norm < Infinity && ratioAt(norm) < GOOD; round++) {
+      const bent = new Float64Array(trial.length);
+      damped.correct?.(step, bent);
+      if (!(scaledLength(bent, lengths) <= LONGEST_CORRECTION * length)) break;
+      const reached = yield model.measure(model.space.project(addScaled(trial, 1, bent, bent)));
+      if (!(reached < norm)) return ratioAt(norm) >= ACCEPTABLE ? yield model.measure(trial) : norm;
+      // Corrections converge linearly, so one that closes little of the gap is the last that pays.
+      const isSlow = 1 - ratioAt(reached) > 0.7 * (1 - ratioAt(norm));
+      copy(bent, trial);
+      norm = reached;
+      if (isSlow) break;
+    }
+    return norm;
   }
 
   /** At a double root each step covers half of what is left, so the last step once more covers all of it. */

@@ -55,6 +55,8 @@ export class FactorTooLarge extends RangeError {
  */
 export class SparseLdl {
   readonly size: number;
+  /** The smallest pivot of the last factorization, in magnitude. */
+  leastPivot = NaN;
   private readonly pattern: SparsePattern;
   private readonly mostEntries: number;
   private analysis: Analysis | undefined;
@@ -120,7 +122,9 @@ export class SparseLdl {
       for (let p = from; p < to; p++) scale = Math.max(scale, Math.abs(factor[p]));
       return (signs?.[order[step]] ?? 1) * (Math.sqrt(Number.EPSILON) * scale || 1);
     };
-    return supernodes.factor(choosePivot, shouldStop) ? inertia : undefined;
+    if (!supernodes.factor(choosePivot, shouldStop)) return undefined;
+    this.leastPivot = supernodes.pivots.reduce((least, pivot) => Math.min(least, Math.abs(pivot)), Infinity);
+    return inertia;
   }
 
   /**

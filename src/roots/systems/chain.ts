@@ -2,15 +2,16 @@
 import type { Task } from '../../core/protocol.ts';
 import { Random } from '../../core/random.ts';
 import { Stage } from '../../core/stage.ts';
-import { readPattern } from '../../derivatives/sparse-pattern.ts';
+import { hasJacobian } from '../../derivatives/jacobian.ts';
+import { MOST_DENSE_VARIABLES } from '../../derivatives/sparse-jacobian.ts';
 import { allFinite, norm } from '../../linalg/vector.ts';
-import { bandwidths } from './band-model.ts';
 import { dfSaneMethod } from './df-sane.ts';
 import { hybrMethod, type HybrSettings } from './hybr.ts';
 import { andersonMethod, krylovMethod } from './inexact-methods.ts';
 import { lmRootMethod } from './lm.ts';
 import { newtonMethod } from './newton.ts';
-import { hasJacobian, slopeRules } from './jacobian.ts';
+import { slopeRules } from './jacobian.ts';
+import { sparseSlopes } from './sparse-model.ts';
 import {
   cloneIterate,
   isSettled,
@@ -38,17 +39,29 @@ export const defaultMethod: SystemMethod<Settings> = {
   solve: solveByChain,
 };
 
-/** Above these sizes no dense matrix is formed. A Jacobian that is given is dense already. */
+/** Above these sizes no dense matrix is formed. */
 const LARGEST_DENSE = 400;
 const LARGEST_WITH_JACOBIAN = 1500;
 const SIZEABLE = 50;
-/** Up to this width, eliminating within a band is faster than iterating. */
-const WIDEST_BAND = 200;
+/** About what it costs to find a sparsity pattern and to solve with it. */
+const PATTERN_CALLS = 300;
 
 function* solveByChain(system: System, start: Iterate, options: Settings): Task<Solution> {
   const { size } = system.space;
   const isSquare = system.equations.outputs === size;
-  const links = !isSquare ? oblongLinks() : isLarge(system, options) ? largeLinks(system, options) : denseLinks(size);
+  let links = !isSquare ? oblongLinks() : isLarge(system, options) ? largeLinks() : denseLinks(size);
+  if (isSquare && size > MOST_DENSE_VARIABLES) {
+    const isKnown = hasJacobian(system.equations, options) || (options.band ?? options.sparsity) !== undefined;
+    if (!isKnown && isLarge(system, options)) {
+      // A well-conditioned system is solved without a matrix in fewer calls than its pattern would take to find.
+      const stage = prepare(system, links[0], start, options, () => system.run.evaluations > PATTERN_CALLS);
+      yield stage.task;
+      if (stage.outcome && isSettled(stage.outcome)) return stage.outcome;
+    }
+    if ((isKnown || isLarge(system, options)) && (yield* sparseSlopes(system, options))) {
+      links = [...sparseLinks(), ...links.filter(({ method }) => method !== newtonMethod && method !== lmRootMethod)];
+    }
+  }
   for (let index = 0; index < links.length; index++) {
     const stage = prepare(system, links[index], start, options);
     yield stage.task;
@@ -97,16 +110,18 @@ function prepare(
   { method, maxIterations, own }: Link,
   start: Iterate,
   options: Settings,
+  isSpent = patience(system, options),
 ): Stage<Solution> {
   system.run.method = method.name;
   const settings = own ? { ...options, ...own } : options;
-  return new Stage(method.solve(system, start, settings as never), maxIterations, patience(system, options));
+  return new Stage(method.solve(system, start, settings as never), maxIterations, isSpent);
 }
 
 /** On a sizeable dense system each Jacobian is dear, so a method gets only a few that do not cut the residuals. */
 function patience(system: System, options: Settings): (() => boolean) | undefined {
   const { run, space } = system;
-  if (space.size < SIZEABLE || isLarge(system, options) || options.band || options.sparsity) return undefined;
+  if (space.size < SIZEABLE || isLarge(system, options) || options.band || options.sparsity || system.sparse?.source)
+    return undefined;
   const jacobians = (): number => run.evaluations / space.size + run.gradientEvaluations;
   let [least, since] = [Infinity, jacobians()];
   return () => {
@@ -135,17 +150,20 @@ function oblongLinks(): Link[] {
   return [{ method: lmRootMethod, maxIterations: 400 }];
 }
 
-function largeLinks({ space, equations }: System, options: Settings): Link[] {
-  const links: Link[] = [
+function sparseLinks(): Link[] {
+  return [
+    { method: newtonMethod, maxIterations: 100 },
+    { method: lmRootMethod, maxIterations: 200 },
+    { method: newtonMethod, maxIterations: 50, own: { lineSearch: 'none' } },
+  ];
+}
+
+function largeLinks(): Link[] {
+  return [
     { method: krylovMethod, maxIterations: 1000, own: { balances: true } },
     { method: andersonMethod, maxIterations: 1000 },
     { method: dfSaneMethod, maxIterations: 2000 },
   ];
-  const pattern = hasJacobian(equations, options) ? undefined : readPattern(options, space, space.size);
-  if (!pattern) return links;
-  const [below, above] = bandwidths(pattern);
-  const isNarrow = 2 * below + above < WIDEST_BAND && space.size * (2 * below + above + 1) <= 2 ** 26;
-  return isNarrow ? [{ method: newtonMethod, maxIterations: 200 }, ...links] : links;
 }
 
 /** Moves a copy of the start at random: near, far, or towards zero, since a far start says little of the root's size. */

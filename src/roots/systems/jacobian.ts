@@ -1,8 +1,7 @@
 import type { Rules } from '../../core/options.ts';
 import type { Subtask } from '../../core/protocol.ts';
-import type { VectorFunction } from '../../core/vector-function.ts';
 import { Differences } from '../../derivatives/differences.ts';
-import { Jacobian, jacobianRules, type JacobianOptions } from '../../derivatives/jacobian.ts';
+import { hasJacobian, Jacobian, jacobianRules, type JacobianOptions } from '../../derivatives/jacobian.ts';
 import { SparseDifferences } from '../../derivatives/sparse-differences.ts';
 import { readPattern, sparsityRules, type SparsityOptions } from '../../derivatives/sparse-pattern.ts';
 import { RowScaledEquations } from './row-scaled.ts';
@@ -128,8 +127,4 @@ export class SystemJacobian {
 
 function lowerFloors(raised: readonly RaisedFloor[], floors: number[]): void {
   for (const { j, from, to } of raised) if (floors[j] <= to) floors[j] = Math.min(floors[j], from);
-}
-
-export function hasJacobian({ bundle, formula }: VectorFunction, options: JacobianOptions): boolean {
-  return (options.jacobian ?? bundle.jacobian ?? formula) !== undefined;
 }

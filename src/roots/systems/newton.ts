@@ -1,15 +1,17 @@
 // Newton's method, damped by Deuflhard's natural monotonicity test: a step is good when the correction that the same
 // Jacobian gives at its end is shorter. That holds or fails whatever the units of the equations. Key: `damping` is λ.
-import { checkDenseSize } from '../../core/dense-limit.ts';
 import { clamp } from '../../core/numbers.ts';
 import { oneOf } from '../../core/options.ts';
 import type { Subtask, Task } from '../../core/protocol.ts';
+import { hasJacobian } from '../../derivatives/jacobian.ts';
+import { MOST_DENSE_VARIABLES } from '../../derivatives/sparse-jacobian.ts';
 import { readPattern } from '../../derivatives/sparse-pattern.ts';
 import { addScaled, allFinite, subtract } from '../../linalg/vector.ts';
 import { BandModel, bandwidths } from './band-model.ts';
 import { errorShare, FULL_ACCURACY, RootTest, type RootTolerances } from '../../verify/root.ts';
 import { ScaledModel } from './scaled-model.ts';
-import { hasJacobian, slopeRules, type SlopeOptions } from './jacobian.ts';
+import { slopeRules, type SlopeOptions } from './jacobian.ts';
+import { SparseModel, sparseSlopes } from './sparse-model.ts';
 import { cloneIterate, solution, type Iterate, type Solution, type System, type SystemMethod } from './system.ts';
 
 export interface NewtonSettings extends SlopeOptions, RootTolerances {
@@ -31,11 +33,16 @@ export const newtonMethod: SystemMethod<NewtonSettings> = {
   solve: solveNewton,
 };
 
+/** Up to this width, eliminating within a band is faster than a sparse factorization. */
+const WIDEST_BAND = 60;
+
 const NO_DESCENT = "No part of Newton's step brings the root nearer: the Jacobian is singular here, or nearly.";
 
 function* solveNewton(system: System, start: Iterate, options: NewtonSettings): Task<Solution> {
   const test = new RootTest(system, start, options, FULL_ACCURACY);
-  const model = chooseModel(system, options);
+  const band = bandModel(system, options);
+  const sparse = !band && system.space.size > MOST_DENSE_VARIABLES && (yield* sparseSlopes(system, options));
+  const model: NewtonModel = band ?? (sparse ? new SparseModel(sparse) : new ScaledModel(system, options));
   const search = new Damping(system, model, options.lineSearch === 'none');
   let [current, trial] = [cloneIterate(start), cloneIterate(start)];
   const step = new Float64Array(system.space.size);
@@ -53,16 +60,15 @@ function* solveNewton(system: System, start: Iterate, options: NewtonSettings): 
   return solution(yield* test.conclude(current, NO_DESCENT), current);
 }
 
-function chooseModel(system: System, options: SlopeOptions): NewtonModel {
+function bandModel(system: System, options: SlopeOptions): BandModel | undefined {
   const { space, equations } = system;
   const pattern = hasJacobian(equations, options) ? undefined : readPattern(options, space, space.size);
-  if (pattern) {
-    const [below, above] = bandwidths(pattern);
-    const width = 2 * below + above + 1;
-    checkDenseSize(space.size, Math.min(width, space.size), 'newton', 'Use method "krylov", which needs no matrix.');
-    if (width < space.size) return new BandModel(system, pattern, options);
-  }
-  return new ScaledModel(system, options);
+  if (!pattern) return undefined;
+  const [below, above] = bandwidths(pattern);
+  const width = 2 * below + above + 1;
+  // A sparse factorization would make nothing of a band that is wide and full.
+  const isFull = pattern.reduce((sum, rows) => sum + rows.length, 0) > (space.size * width) / 3;
+  return width < space.size && (width <= WIDEST_BAND || isFull) ? new BandModel(system, pattern, options) : undefined;
 }
 
 /** The line search along Newton's correction. */

@@ -5,6 +5,7 @@ import { Report, type Task } from '../../core/protocol.ts';
 import type { Limits, Run } from '../../core/run.ts';
 import type { Space } from '../../core/space.ts';
 import { VectorFunction } from '../../core/vector-function.ts';
+import type { SparseSource } from '../../derivatives/sparse-jacobian.ts';
 import { maxNorm, norm } from '../../linalg/vector.ts';
 import { Workspace } from './workspace.ts';
 
@@ -46,6 +47,8 @@ export class System {
   readonly workspace = new Workspace();
   /** The first point at which a method stalled, or all but stopped, without a root. */
   deadEnd: Iterate | undefined = undefined;
+  /** Set once it is known whether the Jacobian is sparse. */
+  sparse: { source: SparseSource | undefined } | undefined = undefined;
   /** The iterate of the last report. */
   reported: Iterate;
   private readonly iteration: Report;

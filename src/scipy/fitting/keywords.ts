@@ -16,7 +16,6 @@ export const checkVerbose = numberThat((level) => [0, 1, 2].includes(level), '0,
 
 export const fitKeywords = table(() => {
   const { ftol, xtol } = shared;
-  const denseSteps = 'each step comes from a dense factorization';
   return {
     minpack: { ...minpackKeywords('stepBound'), ftol, gtol: renamedUnless(0, 'gtol', nonNegative) },
     squares: {
@@ -32,8 +31,8 @@ export const fitKeywords = table(() => {
       })),
       f_scale: renamed('lossScale', positive),
       diff_step: shared.relativeStep,
-      tr_solver: moot<'exact' | 'lsmr'>(denseSteps, 'exact'),
-      tr_options: moot<object>(denseSteps),
+      tr_solver: moot<'exact' | 'lsmr'>('each step comes from a dense factorization', 'exact'),
+      tr_options: moot<object>('each step is solved to full accuracy'),
       max_nfev: own<number>('the most calls, other than those for differences', positiveCount),
       verbose: own<number>('1 prints how the run ended, and 2 each iteration too', checkVerbose),
       workers: shared.workers,

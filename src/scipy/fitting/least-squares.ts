@@ -1,39 +1,42 @@
 import { solve } from '../../core/drive-sync.ts';
-import { toArray, type MatrixLike } from '../../core/point.ts';
-import type { VectorFunction } from '../../core/vector-function.ts';
-import { Jacobian, type ColumnSource } from '../../derivatives/jacobian.ts';
-import { SparseColumns } from '../../derivatives/sparse-columns.ts';
-import { leastSquaresJob } from '../../least-squares/least-squares.ts';
+import { oneOf } from '../../core/options.ts';
+import { toArray, type MatrixLike, type SparseLike } from '../../core/point.ts';
+import { leastSquaresJob, type ModelMaker } from '../../least-squares/least-squares.ts';
 import { readLoss, type Loss } from '../../least-squares/loss.ts';
 import { chooseMethod } from '../../least-squares/methods/default.ts';
 import type { LeastSquaresResult as Found, LeastSquaresState } from '../../least-squares/types.ts';
-import { Matrix } from '../../linalg/matrix.ts';
-import { scale } from '../../linalg/vector.ts';
+import { isSparse, type SparseMatrix } from '../../linalg/sparse/matrix.ts';
 import { readArray, type Argument, type Numbers } from '../arrays.ts';
 import { asksToStop, bindJacobian, bindVector, intermediate, readArgs, throughMap } from '../calls.ts';
 import type { Extra, Intermediate, Of, WithArgs } from '../calls.ts';
 import type { Rows } from '../constraints.ts';
 import type { Scheme } from '../derivatives.ts';
-import { jacobianAt } from '../jacobian-at.ts';
-import { own, shared, table, translate, type Keywords, type Settings } from '../keywords.ts';
+import { own, shared, table, translate, type Keywords } from '../keywords.ts';
 import { messageOf, type OptimizeResult } from '../results.ts';
+import { Jacobians } from './jacobians.ts';
 import { fitKeywords, placeSettings } from './keywords.ts';
-import { gradientOf, optimalityOf, Tally } from './tally.ts';
+import { influences, optimalityOf, Tally } from './tally.ts';
 
 const squaresKeywords = table(() => ({
   ...fitKeywords.squares,
-  jac_sparsity: own<MatrixLike>('where the Jacobian is not zero, so that one call can difference many variables'),
+  jac_sparsity: own<MatrixLike | SparseLike>(
+    'where the Jacobian is not zero, so that one call can difference many variables',
+  ),
+  tr_solver: own<'exact' | 'lsmr'>(
+    'dense QR, or LSMR preconditioned by a sparse factorization; by default, size and structure choose',
+    oneOf(['exact', 'lsmr']),
+  ),
   args: shared.args,
   kwargs: own<object>('one more argument of the functions, after args'),
   callback: shared.callback,
 }));
 
 /** What `least_squares` returns. */
-export interface LeastSquaresResult extends OptimizeResult<number[], number[]> {
+export interface LeastSquaresResult<Jacobian = number[][]> extends OptimizeResult<number[], number[]> {
   /** Half the sum of squares, or of losses. */
   cost: number;
-  /** The Jacobian at `x`, with its rows weighted by the loss. */
-  jac: number[][];
+  /** The Jacobian at `x`, with its rows weighted by the loss. It is sparse if `jac` or `jac_sparsity` gave a sparse matrix. */
+  jac: Jacobian;
   /** The gradient of `cost`. */
   grad: number[];
   /** The largest entry of `grad` that no bound blocks. */
@@ -46,9 +49,9 @@ export interface LeastSquaresResult extends OptimizeResult<number[], number[]> {
   status: number;
 }
 
-interface Functions<X, A extends Extra> extends WithArgs<A> {
+interface Functions<X, A extends Extra, Jacobian = Rows> extends WithArgs<A> {
   /** The Jacobian, or a scheme of differences. */
-  jac?: Of<Argument<X>, A, Rows> | Scheme | null;
+  jac?: Of<Argument<X>, A, Jacobian> | Scheme | null;
   /** Sees each iterate. Throw `StopIteration` or return `true` to stop. */
   callback?: ((xk: Intermediate<{ cost: number }>) => unknown) | null;
 }
@@ -65,15 +68,39 @@ const ON_BOUND = 1e-8;
 export function least_squares<X extends Numbers, A extends Extra = []>(
   fun: Of<Argument<X>, A, Numbers>,
   x0: X,
-  keywords: Keywords<typeof squaresKeywords, Functions<X, A>> = {},
-): LeastSquaresResult {
+  keywords?: Keywords<typeof squaresKeywords, Functions<X, A> & { jac_sparsity?: MatrixLike | null }>,
+): LeastSquaresResult;
+/**
+ * The same with a sparse Jacobian or a sparse pattern. The result's `jac` is then sparse too.
+ *
+ * @example
+ * const jac_sparsity = { rows: 2, entries: [[0, 0, 1], [1, 1, 1]] };
+ * least_squares(([x, y]) => [x * x - 4, y - 1], [1, 0], { jac_sparsity }).jac.values; // [4, 1]
+ */
+export function least_squares<X extends Numbers, A extends Extra = []>(
+  fun: Of<Argument<X>, A, Numbers>,
+  x0: X,
+  keywords: Keywords<typeof squaresKeywords, Functions<X, A, SparseLike>>,
+): LeastSquaresResult<SparseMatrix>;
+export function least_squares<X extends Numbers, A extends Extra = []>(
+  fun: Of<Argument<X>, A, Numbers>,
+  x0: X,
+  keywords: Keywords<typeof squaresKeywords, Functions<X, A, Rows | SparseLike>> = {},
+): LeastSquaresResult<number[][] | SparseMatrix> {
   const start = readArray(x0, 'x0');
   const settings = { ...translate('least_squares', keywords, squaresKeywords), ...placeSettings(start, keywords) };
   const { jac, kwargs, callback, verbose, method, max_nfev } = keywords;
   const args = [...readArgs(keywords.args), ...(kwargs ? [kwargs] : [])];
-  if (typeof jac === 'function') settings.jacobian = bindJacobian(jac, args, 'jac');
+  let staysSparse = typeof jac !== 'function' && isSparse(keywords.jac_sparsity);
+  if (typeof jac === 'function') {
+    const jacobian = bindJacobian(jac, args, 'jac');
+    settings.jacobian = (x: number[]): unknown => {
+      const reply = jacobian(x);
+      staysSparse = isSparse(reply);
+      return reply;
+    };
+  }
   const f = throughMap(bindVector(fun, args, 'fun'), keywords.workers);
-  const makeJacobian = jacobianMaker(settings, keywords.jac_sparsity, method === 'lm');
   const loss = readLoss(settings);
   // Only MINPACK's gtol is a cosine, as nadir's is.
   const gtol = method === 'lm' ? undefined : (settings.gtol as number | undefined);
@@ -89,31 +116,16 @@ export function least_squares<X extends Numbers, A extends Extra = []>(
     maxIterations: max_nfev ?? undefined,
   });
 
-  const watched = (source: VectorFunction): ColumnSource => tally.watch(source, makeJacobian(source));
-  const found = solve(leastSquaresJob<number[]>(chooseMethod(method ?? undefined), f, start, settings, watched));
+  const jacobians = new Jacobians(keywords, settings, start.length, tally);
+  const makeModel: ModelMaker = (...parts) => jacobians.model(...parts);
+  const found = solve(leastSquaresJob<number[]>(chooseMethod(method ?? undefined), f, start, settings, makeModel));
   if (found.status === 'not-finite' && found.evaluations === 1) throw new RangeError(found.message);
   const bounds = settings.bounds as number[][] | undefined;
-  const result = {
-    ...ending(found, tally),
-    ...slopes(found, jacobianAt(f, found.x, makeJacobian, bounds), loss, bounds),
-  };
+  const { jac: last, ...rest } = slopes(found, jacobians.at(f, found.x), loss, bounds);
+  const result = { ...ending(found, tally), jac: staysSparse ? last : last.toDense().toArray(), ...rest };
   if (verbose)
     console.log(`${result.message}\n${result.nfev} calls, cost ${result.cost}, optimality ${result.optimality}`);
   return result;
-}
-
-function jacobianMaker(settings: Settings, sparsity: MatrixLike | null | undefined, isMinpack: boolean) {
-  const mask = sparsity && !settings.jacobian ? Matrix.from(sparsity, 'jac_sparsity').transpose() : undefined;
-  return (source: VectorFunction): ColumnSource => {
-    const { outputs, space } = source;
-    if (isMinpack && outputs < space.size) throw new RangeError('The method "lm" needs more residuals. Use "trf".');
-    if (!mask) return new Jacobian(source, settings);
-    if (mask.columns !== outputs || mask.rows !== space.shape.size) {
-      throw new RangeError(`jac_sparsity must be ${outputs} × ${space.shape.size}.`);
-    }
-    const pattern = space.free.map((j) => toArray(mask.row(j)).flatMap((entry, i) => (entry ? i : [])));
-    return new SparseColumns(source, pattern, settings);
-  };
 }
 
 function ending(found: Found<number[]>, { isLevel, aborted, nfev, njev }: Tally) {
@@ -127,13 +139,19 @@ function ending(found: Found<number[]>, { isLevel, aborted, nfev, njev }: Tally)
   return { ...fields, success: false, status: found.status === 'stopped' ? -2 : -1, message: messageOf(found) };
 }
 
-function slopes({ x, residuals }: Found<number[]>, jacobian: Matrix, loss: Loss | undefined, bounds?: number[][]) {
+function slopes(
+  { x, residuals }: Found<number[]>,
+  jacobian: SparseMatrix,
+  loss: Loss | undefined,
+  bounds?: number[][],
+) {
   const isOn = (j: number, bound = Infinity): number =>
     +(Number.isFinite(bound) && Math.abs(x[j] - bound) <= ON_BOUND * Math.max(1, Math.abs(bound)));
   const active_mask = x.map((_, j) => isOn(j, bounds?.[j][1]) - isOn(j, bounds?.[j][0]));
-  const grad = toArray(gradientOf(jacobian.transpose(), residuals, loss));
+  const grad = toArray(jacobian.transposeTimes(influences(residuals, loss)));
   const factors = residuals.map(() => 1);
   loss?.reweigh(residuals.slice(), factors, residuals.length);
-  factors.forEach((factor, i) => scale(factor, jacobian.row(i), jacobian.row(i)));
-  return { jac: jacobian.toArray(), grad, optimality: optimalityOf(grad, (j) => active_mask[j]), active_mask };
+  const { starts, values } = jacobian;
+  for (let i = 0; i < factors.length; i++) for (let k = starts[i]; k < starts[i + 1]; k++) values[k] *= factors[i];
+  return { jac: jacobian, grad, optimality: optimalityOf(grad, (j) => active_mask[j]), active_mask };
 }

@@ -1,15 +1,15 @@
 import type { Subtask } from '../../core/protocol.ts';
 import type { VectorFunction } from '../../core/vector-function.ts';
 import type { ColumnSource } from '../../derivatives/jacobian.ts';
+import type { SparseSource } from '../../derivatives/sparse-jacobian.ts';
 import type { Loss } from '../../least-squares/loss.ts';
 import { Matrix, times } from '../../linalg/matrix.ts';
 
-/** The gradient of half the cost, from a Jacobian that has a row for each variable. */
-export function gradientOf(columns: Matrix, residuals: Float64Array, loss: Loss | undefined): Float64Array {
+/** The residuals times the slopes of their losses: Jᵀ times these is the gradient of half the cost. */
+export function influences(residuals: Float64Array, loss: Loss | undefined): Float64Array {
   const [weighted, factors] = [residuals.slice(), residuals.map(() => 1)];
   loss?.reweigh(weighted, factors, residuals.length);
-  factors.forEach((factor, i) => (weighted[i] *= factor));
-  return times(columns, weighted, new Float64Array(columns.rows));
+  return weighted.map((value, i) => value * factors[i]);
 }
 
 /** The largest slope that no bound blocks. `sideOf` gives −1 on a lower bound, 1 on an upper, and otherwise 0. */
@@ -24,12 +24,13 @@ export function optimalityOf(gradient: ArrayLike<number>, sideOf: (variable: num
  * Watches the Jacobians of a run, to count as SciPy does, which leaves out the calls for differences. As the run's
  * signal, it also applies `max_nfev` and SciPy's absolute `gtol`.
  */
-export class Tally implements ColumnSource {
+export class Tally {
   njev = 0;
   /** Set once the gradient is within `gtol`. */
   isLevel = false;
+  /** The residuals, once the run has them. */
+  source: VectorFunction | undefined = undefined;
   private readonly limits: { maxCalls: number; gtol: number | undefined; loss: Loss | undefined };
-  private watched: { source: VectorFunction; jacobian: ColumnSource } | undefined = undefined;
   private probes = 0;
   /** The count of calls at which the Jacobian under way began. */
   private opened: number | undefined = undefined;
@@ -38,42 +39,58 @@ export class Tally implements ColumnSource {
     this.limits = limits;
   }
 
-  watch(source: VectorFunction, jacobian: ColumnSource): this {
-    this.watched = { source, jacobian };
-    return this;
-  }
-
   get nfev(): number {
-    return (this.opened ?? this.watched?.source.run.evaluations ?? 1) - this.probes;
+    return (this.opened ?? this.source?.run.evaluations ?? 1) - this.probes;
   }
 
   get aborted(): boolean {
     return (
-      this.isLevel || (this.watched !== undefined && this.opened === undefined && this.nfev >= this.limits.maxCalls)
+      this.isLevel || (this.source !== undefined && this.opened === undefined && this.nfev >= this.limits.maxCalls)
     );
   }
 
-  get differences(): ColumnSource['differences'] {
-    return this.watched?.jacobian.differences;
+  dense(jacobian: ColumnSource): ColumnSource {
+    return {
+      differences: jacobian.differences,
+      refine: () => jacobian.refine(),
+      columns: (x, values, out) =>
+        this.count(jacobian.columns(x, values, out), x, values, (weighted) =>
+          times(new Matrix(x.length, values.length, out), weighted, new Float64Array(x.length)),
+        ),
+    };
   }
 
-  refine(): boolean {
-    return this.watched?.jacobian.refine() ?? false;
+  sparse(jacobian: SparseSource): SparseSource {
+    return {
+      get matrix() {
+        return jacobian.matrix;
+      },
+      get kind() {
+        return jacobian.kind;
+      },
+      refine: () => jacobian.refine(),
+      update: (x, values) =>
+        this.count(jacobian.update(x, values), x, values, (weighted) => jacobian.matrix.transposeTimes(weighted)),
+    };
   }
 
-  *columns(x: Float64Array, values: Float64Array, out: Float64Array): Subtask {
-    if (!this.watched) return 0;
-    const { source, jacobian } = this.watched;
-    const { run, space } = source;
+  private *count(
+    request: Subtask,
+    x: Float64Array,
+    values: Float64Array,
+    transposeTimes: (weighted: Float64Array) => Float64Array,
+  ): Subtask {
+    const { run, space } = this.source as VectorFunction;
     const opened = (this.opened = run.evaluations);
-    yield jacobian.columns(x, values, out);
+    yield request;
     this.probes += run.evaluations - opened;
     this.opened = undefined;
     this.njev++;
     const { gtol, loss } = this.limits;
     if (gtol === undefined) return 0;
-    const gradient = gradientOf(new Matrix(x.length, values.length, out), values, loss);
-    this.isLevel = optimalityOf(gradient, (j) => +(x[j] === space.upper[j]) - +(x[j] === space.lower[j])) < gtol;
+    const { lower, upper } = space;
+    const gradient = transposeTimes(influences(values, loss));
+    this.isLevel = optimalityOf(gradient, (j) => +(x[j] === upper[j]) - +(x[j] === lower[j])) < gtol;
     return 0;
   }
 }

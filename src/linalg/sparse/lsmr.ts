@@ -1,0 +1,91 @@
+// Fong and Saunders, "LSMR: an iterative algorithm for sparse least-squares problems" (2011), in their notation. The
+// bidiagonalization is in the inner product of a preconditioner M, so that only M⁻¹ is needed (Arridge, Betcke and
+// Harhanen, 2014).
+import { checkpoint } from '../../core/checkpoint.ts';
+import { dot } from '../vector.ts';
+import type { SparseMatrix } from './matrix.ts';
+
+export interface LsmrSettings {
+  /** The diagonal D. */
+  readonly damping: Float64Array;
+  /** out = M⁻¹·v, for some M near AᵀA + D². A variable for which it always gives zero stays at zero. */
+  precondition(v: Float64Array, out: Float64Array): void;
+  /** Stop when the gradient, in the norm of M⁻¹, has fallen by this factor. */
+  readonly tolerance: number;
+  /** Or when it is no more than this share of the residuals' norm, and so only rounding. */
+  readonly noise: number;
+  readonly maxIterations: number;
+}
+
+/** Minimizes ‖A·x − b‖² + ‖D·x‖². */
+export class Lsmr {
+  private readonly u: Float64Array;
+  private readonly image: Float64Array;
+  private readonly vectors: Float64Array[];
+
+  constructor(rows: number, columns: number) {
+    this.u = new Float64Array(rows);
+    this.image = new Float64Array(rows);
+    this.vectors = Array.from({ length: 6 }, () => new Float64Array(columns));
+  }
+
+  /** Returns false if the iterations ran out. `x` is then the last iterate, which still lowers the sum. */
+  solve(a: SparseMatrix, b: Float64Array, x: Float64Array, settings: LsmrSettings): boolean {
+    const { u, image } = this;
+    const { damping } = settings;
+    // `lower` is the part of u that belongs to the rows of D, and `dual` is M·v.
+    const [v, dual, lower, h, hBar, product] = this.vectors;
+    for (const vector of [x, dual, lower, hBar]) vector.fill(0);
+    u.set(b);
+    let beta = 0;
+    let alpha = 0;
+    const bidiagonalize = (): void => {
+      beta = Math.sqrt(dot(u, u) + dot(lower, lower));
+      divide(u, beta);
+      divide(lower, beta);
+      a.transposeTimes(u, product);
+      for (let j = 0; j < x.length; j++) dual[j] = product[j] + damping[j] * lower[j] - beta * dual[j];
+      settings.precondition(dual, v);
+      alpha = Math.sqrt(Math.max(dot(dual, v), 0));
+      divide(v, alpha);
+      divide(dual, alpha);
+    };
+    bidiagonalize();
+    h.set(v);
+    const target = settings.tolerance * alpha * beta;
+    let [zetaBar, alphaBar, rho, rhoBar, cBar, sBar] = [alpha * beta, alpha, 1, 1, 1, 0];
+    // The residual of LSQR, which is never above LSMR's own and comes free.
+    let residual = beta;
+    for (let iteration = 0; Math.abs(zetaBar) > Math.max(target, settings.noise * residual); iteration++) {
+      if (iteration >= settings.maxIterations) return false;
+      checkpoint();
+      a.times(v, image);
+      for (let i = 0, factor = alpha; i < u.length; i++) u[i] = image[i] - factor * u[i];
+      for (let j = 0, factor = alpha; j < x.length; j++) lower[j] = damping[j] * v[j] - factor * lower[j];
+      bidiagonalize();
+
+      const before = rho * rhoBar;
+      rho = Math.hypot(alphaBar, beta);
+      const theta = (beta / rho) * alpha;
+      alphaBar = (alphaBar / rho) * alpha;
+      residual *= beta / rho;
+      const thetaBar = sBar * rho;
+      rhoBar = Math.hypot(cBar * rho, theta);
+      cBar = (cBar * rho) / rhoBar;
+      sBar = theta / rhoBar;
+      const [kept, along, turned] = [(thetaBar * rho) / before, (cBar * zetaBar) / (rho * rhoBar), theta / rho];
+      zetaBar *= -sBar;
+      for (let j = 0; j < x.length; j++) {
+        hBar[j] = h[j] - kept * hBar[j];
+        x[j] += along * hBar[j];
+        h[j] = v[j] - turned * h[j];
+      }
+    }
+    return true;
+  }
+}
+
+function divide(vector: Float64Array, length: number): void {
+  const factor = length > 0 ? 1 / length : 0;
+  for (let i = 0; i < vector.length; i++) vector[i] *= factor;
+}
