@@ -35,9 +35,9 @@ export function plainFunction(expression, ...extra) {
 }
 
 /** The 105 runs of Moré, Garbow and Hillstrom: each problem from x0, 10·x0 and 100·x0, named as SciPy's records are. */
-export function mghRuns() {
+export function mghRuns(factors = [1, 10, 100]) {
   return readJson('mgh.json').problems.flatMap((problem) =>
-    [1, 10, 100].map((factor) => ({
+    factors.map((factor) => ({
       name: `${problem.name}@${factor}`,
       problem,
       x0: problem.x0.map((value) => factor * value),

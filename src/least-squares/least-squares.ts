@@ -14,6 +14,8 @@ import { costNorm, ResidualModel } from './residual-model.ts';
 import { SparseResidualModel } from './sparse/residual-model.ts';
 import type { LeastSquaresOptions, LeastSquaresResult } from './types.ts';
 
+const LOST_RANK = ' The Jacobian has lost rank here, so the residuals may not determine every variable.';
+
 /** Makes the model of some residuals, which are `values` at the start. */
 export type ModelMaker = (
   source: VectorFunction,
@@ -52,6 +54,7 @@ export function leastSquaresJob<P>(
       result.x = space.point(x) as P;
       result.residuals = serializable(values.slice());
       result.value = values.length > 0 ? costNorm(values, loss) ** 2 : NaN;
+      if (result.evidence?.kind === 'flat') result.message += LOST_RANK;
       return result;
     },
   };

@@ -4,6 +4,7 @@ import { clamp, EPSILON } from '../../core/numbers.ts';
 import { Report, type Subtask, type Task } from '../../core/protocol.ts';
 import { converged } from '../../core/status.ts';
 import { addScaled, allFinite, areEqual, copy } from '../../linalg/vector.ts';
+import { FEW_VARIABLES } from '../../verify/thresholds.ts';
 import { ConvergenceRateMonitor } from './convergence-rate.ts';
 import type { AnySquaresModel, SquaresOptions, SquaresOutcome, SquaresPoint } from '../model.ts';
 import { Region, scaledLength, type StepRule } from '../region.ts';
@@ -252,6 +253,8 @@ class Iteration {
   private end({ status, message, evidence, degenerate = false }: Judgement): SquaresOutcome {
     const { x, local } = this.region;
     const triangle = this.norm > 0 && status !== 'not-finite' ? local.triangle : undefined;
-    return { status, message, evidence, x, norm: this.norm, triangle, degenerate };
+    // Among many variables that all have an effect, lost rank is a freedom of the model, such as a choice of origin.
+    const isGauge = degenerate && evidence?.kind === 'flat' && x.length > FEW_VARIABLES && !local.movable.some((j) => this.tests.isWeak(j));
+    return { status, message, evidence, x, norm: this.norm, triangle, degenerate: degenerate && !isGauge };
   }
 }
