@@ -13,9 +13,24 @@ function coupled(size, second, third) {
 
 const scatteredCase = (size) => ({
   name: `Sparse least squares, ${size.toLocaleString('en')} unknowns, pattern not given`,
-  problem: () => coupled(size, (i) => 7919 * i + 1, (i) => 104729 * i + 2),
-  others: [() => coupled(500, (i) => i + 1, (i) => i + 20)],
-  nadir: ({ f, start }) => () => leastSquares(f, start),
+  problem: () =>
+    coupled(
+      size,
+      (i) => 7919 * i + 1,
+      (i) => 104729 * i + 2,
+    ),
+  others: [
+    () =>
+      coupled(
+        500,
+        (i) => i + 1,
+        (i) => i + 20,
+      ),
+  ],
+  nadir:
+    ({ f, start }) =>
+    () =>
+      leastSquares(f, start),
   peers: [scipy(['sparse_fit', 'scattered', size], { name: 'SciPy, given the pattern' })],
   error: (x) => distance(x, truth(size)),
   tolerance: 1e-6,

@@ -50,7 +50,9 @@ export function leastSquaresJob<P>(
       const result = run.summary(stop) as LeastSquaresResult<P>;
       const { model } = solve;
       const [x, values] =
-        result.success && outcome && model ? [outcome.x, model.residuals] : [source.best.x, source.bestValues];
+        result.success && outcome && model?.residuals
+          ? [outcome.x, model.residuals]
+          : [source.best.x, source.bestValues];
       result.x = space.point(x) as P;
       result.residuals = serializable(values.slice());
       result.value = values.length > 0 ? costNorm(values, loss) ** 2 : NaN;

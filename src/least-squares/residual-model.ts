@@ -41,7 +41,12 @@ export class ResidualModel implements SquaresModel {
     this.source = source;
     this.loss = loss;
     const { size } = this.space;
-    checkDenseSize(Math.max(this.rows, size), size, 'Least squares', 'Fit a formula, or use minimize with l-bfgs-b.');
+    checkDenseSize(
+      Math.max(this.rows, size),
+      size,
+      'Least squares',
+      'Fit a formula, give a sparse jacobian or sparsity, or use minimize with l-bfgs-b.',
+    );
     this.jacobian = 'columns' in options ? options : new Jacobian(source, options);
     this.residuals = residuals;
     this.trial = allocate(this.rows);

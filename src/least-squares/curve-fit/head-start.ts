@@ -2,7 +2,7 @@
 import { nested } from '../../core/nested.ts';
 import type { Task } from '../../core/protocol.ts';
 import { Random } from '../../core/random.ts';
-import { Linearization } from '../linearization.ts';
+import { DenseLinearization } from '../linearization.ts';
 import { lmMethod } from '../methods/levenberg-marquardt.ts';
 import { pickRows, spreadRows } from './data.ts';
 import { open, type CurveProblem, type Opening } from './problem.ts';
@@ -45,8 +45,8 @@ function* areAlike(first: Opening, second: Opening, x: Float64Array): Task<boole
   const norms: number[][] = [];
   for (const { model, norm } of [first, second]) {
     if (norm === Infinity) return false;
-    const local = new Linearization(model.space);
-    yield model.linearize(x, local.triangle);
+    const local = new DenseLinearization(model);
+    yield local.request(x);
     if (!local.update(x, norm || 1)) return false;
     norms.push([norm + 1e-6 * model.dataNorm, ...local.columnNorms]);
   }

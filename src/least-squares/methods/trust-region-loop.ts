@@ -254,7 +254,11 @@ class Iteration {
     const { x, local } = this.region;
     const triangle = this.norm > 0 && status !== 'not-finite' ? local.triangle : undefined;
     // Among many variables that all have an effect, lost rank is a freedom of the model, such as a choice of origin.
-    const isGauge = degenerate && evidence?.kind === 'flat' && x.length > FEW_VARIABLES && !local.movable.some((j) => this.tests.isWeak(j));
+    const isGauge =
+      degenerate &&
+      evidence?.kind === 'flat' &&
+      x.length > FEW_VARIABLES &&
+      !local.movable.some((j) => this.tests.isWeak(j));
     return { status, message, evidence, x, norm: this.norm, triangle, degenerate: degenerate && !isGauge };
   }
 }
