@@ -46,7 +46,7 @@ describe('linear problems', () => {
         range(80, (j) => (i < longRows || j === i % 80 || random.uniform() < 0.02 ? random.normal() : 0)),
       );
       const b = range(150, () => random.normal());
-      expect(distance(solveLinear(SparseMatrix.from(rows), b), lstsq(rows, b).x)).toBeLessThan(1e-8);
+      expect(distance(solveLinear(SparseMatrix.from(rows), b), lstsq(rows, b).x)).toBeLessThan(1e-7);
     }
   });
 

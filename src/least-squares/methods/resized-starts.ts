@@ -3,7 +3,7 @@ import { areEqual } from '../../linalg/vector.ts';
 import type { SquaresPoint, SumOfSquares } from '../model.ts';
 
 export const MOST_RESIZED = 2;
-/** The sizes that are compared first: the start's, times the powers of 2 between these. */
+/** The sizes that are compared first: the start's, times the whole and half powers of 2 between these. */
 const POWERS = { least: -12, most: 6 };
 /** A minimum is then located to this fraction of a power. */
 const RESOLUTION = 1 / 8;
@@ -19,14 +19,14 @@ interface Resized extends SquaresPoint {
  */
 export function* resizedStarts(model: SumOfSquares, start: SquaresPoint): Task<Float64Array[]> {
   const points: Resized[] = [];
-  for (let power = POWERS.least; power <= POWERS.most; power++) points.push(yield* resize(model, start, power));
+  for (let power = POWERS.least; power <= POWERS.most; power += 1 / 2) points.push(yield* resize(model, start, power));
   const minima = points
     .filter(({ norm }, k) => norm < (points[k - 1]?.norm ?? Infinity) && norm <= (points[k + 1]?.norm ?? Infinity))
     .filter(({ norm }) => norm < start.norm)
     .sort((a, b) => a.norm - b.norm);
   const starts = [];
   for (let lowest of minima.slice(0, MOST_RESIZED)) {
-    for (let step = 1 / 2; step >= RESOLUTION; step /= 2) {
+    for (let step = 1 / 4; step >= RESOLUTION; step /= 2) {
       for (const power of [lowest.power - step, lowest.power + step]) {
         const point = yield* resize(model, start, power);
         if (point.norm < lowest.norm) lowest = point;
