@@ -67,8 +67,7 @@ class Fallback {
     let found: SquaresOutcome | undefined;
     for (const attempt of attempts.slice(1)) if ((found = yield* this.retry(attempt, start.x))) return found;
     if (this.lowest?.outcome.status !== 'converged' || !this.standing()) {
-      for (const x of yield* resizedStarts(model, start))
-        if ((found = yield* this.retry([trfMethod, 1], x))) return found;
+      for (const x of yield* resizedStarts(model, start)) if ((found = yield* this.retry(attempts[1], x))) return found;
     }
     // The lowest point may be where an attempt was cut short.
     this.allowance *= 2;
