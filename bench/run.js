@@ -1,7 +1,7 @@
 // Times nadir beside its peers: see docs/performance.md for the method and the flags.
 //
 // `ladder`, then any of its families or problems, runs the ladder alone. Its own flags are --sizes 30,1000, --profile
-// to list the hottest functions, and --cpu to compare CPU times on a busy machine.
+// to list the hottest functions, and --cpu to compare CPU times on a busy machine. `flops` rates the dense kernels.
 //
 // A file in cases/ exports `cases`, a list of:
 //   name       what is timed
@@ -15,6 +15,7 @@
 // or, in place of `peers`, `tenfold` and its limits: see cases/scaling.js.
 import { readdirSync } from 'node:fs';
 import { parseArgs } from 'node:util';
+import { flopsTable } from './flops.js';
 import { measure, paces } from './harness/measure.js';
 import { printResult, summary, writeSummary } from './harness/report.js';
 import { runLadder } from './ladder/run.js';
@@ -30,8 +31,9 @@ const { values: flags, positionals: words } = parseArgs({
     profile: { type: 'boolean' },
   },
 });
-if (words[0] === 'ladder') {
-  await runLadder(words.slice(1), flags);
+if (words[0] === 'ladder' || words[0] === 'flops') {
+  if (words[0] === 'ladder') await runLadder(words.slice(1), flags);
+  else console.log(await flopsTable());
   process.exit();
 }
 const isWhole = words.length === 0 && flags.peer === undefined;
@@ -60,7 +62,7 @@ for (const file of files) {
 }
 if (results.length === 0) throw new Error(`No case matches ${words.join(' or ')}. The files are ${files.join(', ')}.`);
 if (isWhole) {
-  const ladder = await runLadder([], flags);
+  const ladder = `${await runLadder([], flags)}\n\n${await flopsTable()}`;
   console.log(`\n${await summary(results, ladder)}`);
   if (flags.write) await writeSummary(results, ladder);
 }

@@ -22,4 +22,13 @@ export const assignmentCase = (size) => ({
   tolerance: 1e-9,
 });
 
-export const cases = [assignmentCase(2000)];
+/** With ten different costs, nearly every choice is a tie, and some matching costs nothing. */
+const tiedCase = {
+  ...assignmentCase(2000),
+  name: 'Assignment with tied costs, 2000 × 2000',
+  problem: () => ({ cost: randomCosts(2000, 1).cost.map((row) => row.map((cost) => Math.floor(10 * cost))) }),
+  peers: [scipy(['assignment', 'tied', 2000], { floor: 1 })],
+  error: (columns, { cost }) => cost.reduce((sum, row, i) => sum + row[columns[i]], 0),
+};
+
+export const cases = [assignmentCase(2000), tiedCase];

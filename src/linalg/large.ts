@@ -6,8 +6,6 @@ import { product } from './product.ts';
 import { QrFactors } from './qr.ts';
 import { type SingularFactors, singularValueDecomposition } from './svd.ts';
 
-export { product as largeProduct };
-
 /** Up to this many columns, Jacobi's method is worth its cost for its accuracy. */
 const MOST_JACOBI_COLUMNS = 32;
 

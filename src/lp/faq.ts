@@ -2,7 +2,7 @@
 // (`blend`), then the nearest permutation. The objective is ⟨linear, P⟩ + ½⟨H(P), P⟩, with H(P) = A·P·Bᵀ + Aᵀ·P·B.
 import { clamp } from '../core/numbers.ts';
 import type { Random } from '../core/random.ts';
-import { largeProduct } from '../linalg/large.ts';
+import { product } from '../linalg/product.ts';
 import { Matrix } from '../linalg/matrix.ts';
 import { addScaled, dot, norm, scale, subtract } from '../linalg/vector.ts';
 import { cheapestPermutation } from './matching.ts';
@@ -24,7 +24,7 @@ export class FrankWolfe {
     this.problem = problem;
     this.transposes = [a.transpose(), b.transpose()];
     this.blend = start;
-    this.image = this.combine(largeProduct(start, this.transposes[1]), largeProduct(start, b));
+    this.image = this.combine(product(start, this.transposes[1]), product(start, b));
   }
 
   /** Takes the best step towards the permutation that the gradient favours. Returns its length over √size. */
@@ -71,8 +71,8 @@ export class FrankWolfe {
 
   /** A·first + Aᵀ·second */
   private combine(first: Matrix, second: Matrix): Float64Array {
-    const { data } = largeProduct(this.problem.a, first);
-    return addScaled(data, 1, largeProduct(this.transposes[0], second).data, data);
+    const { data } = product(this.problem.a, first);
+    return addScaled(data, 1, product(this.transposes[0], second).data, data);
   }
 }
 

@@ -25,8 +25,9 @@ const LONG_HEAD_START = 500;
 export function sizedForConstraints(usual: AnyMinimizer): Minimizer<Options> {
   return extended(usual, (objective, start, options) => {
     const { size } = objective.space;
-    const isLarge =
-      size > MOST_DENSE || (size > FEW_VARIABLES && (hasGradient(objective, options) || hasSparseForm(options)));
+    // A Hessian from differences of a plain gradient costs more calls than the quasi-Newton steps of `slsqp`.
+    const hasHessian = (objective.formula ?? options.hessian ?? objective.bundle.hessian) !== undefined;
+    const isLarge = size > MOST_DENSE || (size > FEW_VARIABLES && (hasHessian || hasSparseForm(options)));
     return isLarge
       ? solveConstrained(usual, objective, start, options)
       : usual.solve(objective, start, options as never);

@@ -1,6 +1,6 @@
 import { sigmoid, softplus } from '../kernels/special.ts';
 import { factorCholesky, solveCholesky } from '../linalg/cholesky.ts';
-import { largeProduct } from '../linalg/large.ts';
+import { product } from '../linalg/product.ts';
 import { Matrix, times, transposeTimes } from '../linalg/matrix.ts';
 import { scaleRows } from '../linalg/scaling.ts';
 import { maxNorm } from '../linalg/vector.ts';
@@ -29,7 +29,7 @@ export class Logit {
     this.weights = weights.map((weight) => weight / this.meanWeight);
     this.observations = observations;
     this.toParams = scaleRows(whitener, new Float64Array(names.length).fill(Math.sqrt(total)));
-    const white = largeProduct(new Matrix(names.length, y.length, terms.high).transpose(), this.toParams);
+    const white = product(new Matrix(names.length, y.length, terms.high).transpose(), this.toParams);
     this.terms = scaleRows(
       white,
       y.map((outcome, i) => (weights[i] > 0 ? 2 * outcome - 1 : 0)),
@@ -55,7 +55,7 @@ export class Logit {
     const { weights, observations, terms } = this;
     const curvature = (margin: number, i: number): number =>
       i < observations ? sigmoid(margin) * sigmoid(-margin) : 1;
-    return largeProduct(
+    return product(
       terms.transpose(),
       scaleRows(
         terms,

@@ -34,6 +34,12 @@ export class BlockPivoting {
     const { system } = this;
     system.load(metric, normals);
     if (!system.factor(this.admit(sides)) && !system.factor(this.admit(sides.fill(0)))) return false;
+    return this.resume(gradient, normals, sides);
+  }
+
+  /** The same where the system has been factored for `sides` already. */
+  resume(gradient: Float64Array | undefined, normals: Float64Array, sides: number[]): boolean {
+    const { system } = this;
     let [fewest, patience, most] = [Infinity, PATIENCE, Infinity];
     for (let round = 0; round < MOST_ROUNDS; round++) {
       if (!this.solveAsEqualities(gradient, normals, sides)) return false;

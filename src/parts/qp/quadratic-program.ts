@@ -38,6 +38,8 @@ export class QuadraticProgram {
   private hessian: Matrix | undefined = undefined;
   private metric: Metric;
   private isFactored = false;
+  /** Whether `pivoting` found the last solution, and still holds its factors. */
+  private isPivoted = false;
   private readonly diagonal: Float64Array;
   private readonly pivoting: BlockPivoting | undefined;
   /** The dual method's factors, which are made when it first runs. */
@@ -100,6 +102,7 @@ export class QuadraticProgram {
     const { hessian, pivoting } = this;
     if (!hessian || !pivoting) return undefined;
     const { system } = pivoting;
+    this.isPivoted = false;
     system.load(hessian, normals);
     if (!system.factor(held)) return undefined;
     return (vector, out) => {
@@ -112,7 +115,8 @@ export class QuadraticProgram {
   solve(gradient: Float64Array | undefined, normals: Float64Array): boolean {
     const { solution, multipliers, sides } = this;
     this.normals = normals;
-    if (this.pivoting?.solve(this.metric, gradient, normals, sides)) return true;
+    this.isPivoted = this.pivoting?.solve(this.metric, gradient, normals, sides) ?? false;
+    if (this.isPivoted) return true;
     for (let i = 0; i < sides.length; i++) multipliers[i] = sides[i] = 0;
     if (!this.isFactored && !this.factorMetric()) return false;
     const set = (this.set ??= new ActiveSet(this.size, this.owner));
@@ -128,6 +132,12 @@ export class QuadraticProgram {
       this.removeDrift();
     }
     return false;
+  }
+
+  /** Solves it again after its limits have been shifted, with H and the normals as they were. */
+  solveShifted(gradient: Float64Array): boolean {
+    const { pivoting, normals, sides } = this;
+    return (this.isPivoted && pivoting?.resume(gradient, normals, sides)) || this.solve(gradient, normals);
   }
 
   /** normals[limit]·solution */

@@ -26,12 +26,14 @@ export class SystemJacobian {
   private readonly source: Jacobian | Differences | SparseDifferences;
   /** The largest that each variable has been. */
   private readonly largest: Float64Array;
+  private readonly totals: Float64Array;
   private isFirst = true;
 
   constructor({ equations, workspace }: System, options: SlopeOptions) {
     const { space, outputs } = equations;
     const pattern = readPattern(options, space, outputs);
     this.columns = workspace.vector(space.size * outputs);
+    this.totals = workspace.vector(outputs);
     this.largest = workspace.vector(space.size);
     this.levelled = new RowScaledEquations(equations, workspace);
     if (hasJacobian(equations, options)) this.source = new Jacobian(equations, options);
@@ -73,13 +75,14 @@ export class SystemJacobian {
 
   /** Gives each equation the weight that makes its terms of size 1, for variables of the given sizes. */
   weigh(values: Float64Array, sizes: Float64Array, weights: Float64Array): void {
-    const { columns } = this;
+    const { columns, totals } = this;
     const outputs = values.length;
-    for (let i = 0; i < outputs; i++) {
-      let total = Math.abs(values[i]);
-      for (let j = 0; j < sizes.length; j++) total += Math.abs(columns[j * outputs + i] * sizes[j]);
-      weights[i] = total > 1e-300 && total < Infinity ? 1 / total : weights[i] || 1;
+    for (let i = 0; i < outputs; i++) totals[i] = Math.abs(values[i]);
+    for (let j = 0, k = 0; j < sizes.length; j++) {
+      for (let i = 0; i < outputs; i++) totals[i] += Math.abs(columns[k++] * sizes[j]);
     }
+    for (let i = 0; i < outputs; i++)
+      weights[i] = totals[i] > 1e-300 && totals[i] < Infinity ? 1 / totals[i] : weights[i] || 1;
   }
 
   private *estimateInGroups(source: SparseDifferences, x: Float64Array): Subtask {

@@ -9,7 +9,7 @@ import { Hessian, type HessianOptions } from '../../derivatives/hessian.ts';
 import { numericHessian } from '../../derivatives/tools.ts';
 import { covarianceOf, isSeen, spectralInverse, spreadOf } from '../../linalg/covariance.ts';
 import { symmetricEigen } from '../../linalg/eigh.ts';
-import { largeProduct } from '../../linalg/large.ts';
+import { product } from '../../linalg/product.ts';
 import { Matrix, times } from '../../linalg/matrix.ts';
 import { scaleColumns, scaleRows } from '../../linalg/scaling.ts';
 import { addScaled, allFinite } from '../../linalg/vector.ts';
@@ -151,7 +151,7 @@ function measureAlongAxes(objective: Objective, rough: Matrix, noisyStep?: numbe
   );
   fine.data.forEach((entry, k) => (fine.data[k] = (4 * entry - coarse.data[k]) / 3));
   const back = scaleColumns(scaleRows(vectors, units), roots);
-  return allFinite(fine.data) ? largeProduct(largeProduct(back, fine), back.transpose()) : undefined;
+  return allFinite(fine.data) ? product(product(back, fine), back.transpose()) : undefined;
 }
 
 /** The eigenvalues and vectors of a Hessian once it is divided on both sides by `units`, the roots of its diagonal. */

@@ -266,7 +266,7 @@ export class Sqp implements Stepper {
     const before = problem.penalty(trial.values, weights);
     for (let i = 0; i < shifted.length; i++) shifted[i] = current.values[i] + trial.values[i] - predicted[i];
     setLimits(program, problem, current.x, shifted);
-    if (!program.solve(current.gradient, current.jacobian)) return 0;
+    if (!program.solveShifted(current.gradient)) return 0;
     let distance = 0;
     for (let j = 0; j < step.length; j++) {
       distance = Math.max(distance, Math.abs(program.solution[j] - step[j]) / scales.variables[j]);
