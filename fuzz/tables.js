@@ -1,5 +1,5 @@
 import { TableError } from '../src/table/error.ts';
-import { readModelTable } from '../src/table/model-table.ts';
+import { readCurveTable, readModelTable } from '../src/table/model-table.ts';
 import { workbook } from '../test/support/workbook.js';
 import { mutate, pick } from './mutate.js';
 
@@ -7,6 +7,9 @@ const SAMPLES = [
   'x,y,note\n1,2.5,a\n2,3.5,"b, c"\n3,-4e2,\n',
   '\ufeffsep=;\nTitle\n\nX (s);Y [m]\ns;m\n1,5;1.234,5\n2;NA\n3;7\nSource\n',
   '# x y\n 1 2\n 3 4D0\n 5 6\n',
+  'x;y\n13/1/2024 23:59:01;5%\n14/1/2024 0:00:02;6%\n15/1/2024;7%\n',
+  'id,x,y,\na,0:01,2,2\n#b,0:02,4,5\nc,0:03,9,8\n\nTotal,,15,15\n\nt,z\n1,2\n',
+  '"x" "y"\n"1" 1 2\n"2" 3 4\n',
   '1\t2\r\n3\t4\r\n',
   '[{"x":1,"y":2},{"x":2,"y":null},{"x":3,"y":"4"}]',
   '{"x":[1,2],"y":[3,NaN]}',
@@ -30,7 +33,9 @@ export async function fuzzTable(random) {
   const options = pick(random, [{}, {}, {}, { decimal: ',' }, { delimiter: ' ' }, { headerLine: random.integer(4) }]);
   const shown = `${JSON.stringify(Buffer.from(bytes).toString('latin1'))} with ${JSON.stringify(options)}`;
   try {
-    const { x, y } = await readModelTable([bytes], 'y = a*x + b', options);
+    const { x, y } = await (random.uniform() < 0.7
+      ? readModelTable([bytes], 'y = a*x + b', options)
+      : readCurveTable([bytes], {}, options));
     const isSound = [y, ...Object.values(x)].every(
       (column) => column.length === y.length && column.every(Number.isFinite),
     );

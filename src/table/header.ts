@@ -53,6 +53,8 @@ export function findLayout(rows: Rows, hints: Hints, headerLine: number | undefi
 
   const names = headerCells(header, shape);
   const layout: Layout = { names, units: [], line: header.line, first: head.indexOf(header) + 1, notes: [] };
+  if (names[0] === '' && header.cells[0] !== '')
+    layout.notes.push('The header is one name short, so the first column is taken to name the rows.');
   for (let index = layout.first; index < anchor; index++) {
     const { cells, line, isComment } = head[index];
     if (isComment || isBlank(cells) || cells.every(isMissing)) continue;
@@ -103,8 +105,9 @@ function findData({ head, delimiter }: Rows, headerLine: number): { shape: Shape
     delimiter !== undefined &&
     sample.every(
       ({ cells, startsQuoted }, index) =>
-        (startsQuoted && delimiter !== ',') ||
-        kindOf(cells[0]) === 'text' ||
+        startsQuoted ||
+        // Between commas, a cell too many is more likely a decimal comma.
+        (delimiter !== ',' && kindOf(cells[0]) === 'text') ||
         (delimiter === BLANKS && sample.length > 2 && Number(cells[0]) === Number(sample[0].cells[0]) + index),
     );
   return { shape: { delimiter, width, columns, mayHaveRowNames }, anchor: head.indexOf(typical ?? sample[0]) };
@@ -131,8 +134,11 @@ function chooseHeader(above: readonly Row[], shape: Shape, hints: Hints): Row | 
   const score = (row: Row): number =>
     (fits(row) ? 1000 : 0) + 100 * countNamed(row, hints.required) + countNamed(row, hints.optional);
   const best = Math.max(...named.map(score));
+  // A spreadsheet's header may leave columns out, and one that is a name short is to be refused rather than passed over.
+  const mayBeShort = ({ cells }: Row): boolean =>
+    widthOf(cells) > 1 && (delimiter === undefined || (delimiter !== BLANKS && cells.length === width - 1));
   const isText = (row: Row): boolean =>
-    (fits(row) || (delimiter === undefined && widthOf(row.cells) > 1)) &&
+    (fits(row) || mayBeShort(row)) &&
     !shape.columns.some((column) => isNumeric(row.cells[column])) &&
     !(isSetting(row.cells) && row.cells.length <= width);
   const hasOwnNames = hints.required.length === 0 || !hints.required.every((name) => /^(x|y|c\d+)$/i.test(name));
@@ -158,7 +164,8 @@ function meritAsNames(cells: readonly string[]): number {
 
 /** Between blanks, `Time (s)` is one name, and a leading `Data:` is none. */
 function headerCells({ cells }: Row, { width, delimiter, mayHaveRowNames }: Shape): string[] {
-  const names = cells.slice(0, widthOf(cells)).map(String);
+  // Prism numbers the replicates of a data set as A:Y1, A:Y2.
+  const names = cells.slice(0, widthOf(cells)).map((cell) => String(cell).replace(/(?<=.):Y\d+$/, ''));
   if (mayHaveRowNames && cells.length === width - 1 && width > 2) return ['', ...names];
   if (delimiter !== BLANKS || names.length <= width) return names;
   if (names[0].endsWith(':')) names.shift();
@@ -170,7 +177,9 @@ function headless(head: readonly Row[], anchor: number, { width, delimiter, colu
   const isLabelled = (cells: readonly Cell[]): boolean =>
     columns[0] === 0 && kindOf(cells[0]) === 'text' && /^\P{N}{2}/u.test(String(cells[0]));
   const isData = ({ cells }: Row): boolean =>
-    (cells.some(isNumeric) && !isLabelled(cells) && (delimiter !== BLANKS || cells.length <= width)) ||
+    (cells.some(isNumeric) &&
+      !isLabelled(cells) &&
+      (delimiter !== BLANKS || (cells.length <= width && cells.length > 1))) ||
     cells.every(isMissing);
   let first = anchor;
   while (first > 0 && (head[first - 1].isComment || isData(head[first - 1]))) first--;

@@ -9,6 +9,7 @@ export interface Span {
 }
 
 const [QUOTE, BACKSLASH, COMMA, SPACE] = [34, 92, 44, 32];
+const BATCH = 2 ** 15;
 const opens = (code: number): boolean => code === 91 || code === 123;
 const closes = (code: number): boolean => code === 93 || code === 125;
 
@@ -74,6 +75,22 @@ export class JsonText {
     } catch {
       throw this.invalid(start);
     }
+  }
+
+  /** The values of some spans, parsed many at a time. */
+  *parseAll(spans: Iterable<Span>): Generator<unknown[]> {
+    let batch: Span[] = [];
+    const flush = (): unknown[] => {
+      const taken = batch;
+      batch = [];
+      try {
+        return JSON.parse(`[${taken.map(({ start, end }) => this.text.slice(start, end)).join()}]`);
+      } catch {
+        return taken.map((span) => this.parse(span));
+      }
+    };
+    for (const span of spans) if (batch.push(span) > 1 && span.end - batch[0].start > BATCH) yield flush();
+    yield flush();
   }
 
   private skipBlanks(at: number): number {

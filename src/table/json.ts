@@ -50,22 +50,24 @@ function asRows(read: (wanted?: readonly number[]) => Iterable<Cell[]>, names: s
 function fromRows(json: JsonText, spans: () => Generator<Span>, stated?: string[]): Rows {
   const [first] = spans();
   const areLists = !first || json.isList(first);
-  function* parsed(): Generator<Record<string, unknown>> {
-    for (const span of spans()) {
-      if (!(areLists ? json.isList(span) : json.isObject(span)))
-        throw new TableError('format', 'The JSON is not a table: give a list of rows, or an object of columns.');
-      yield json.parse(span) as Record<string, unknown>;
-    }
-  }
+  const checked = (row: unknown): Record<string, unknown> => {
+    if (typeof row === 'object' && row !== null && Array.isArray(row) === areLists)
+      return row as Record<string, unknown>;
+    throw new TableError('format', 'The JSON is not a table: give a list of rows, or an object of columns.');
+  };
+  // A key may first appear in the last row.
   const keys = new Set<string>();
-  for (const record of areLists ? [] : parsed()) {
-    for (const key in record) if (keys.add(key).size > MOST_COLUMNS) throw tooWide();
+  for (const batch of areLists ? [] : json.parseAll(spans())) {
+    for (const row of batch) for (const key in checked(row)) keys.add(key);
+    if (keys.size > MOST_COLUMNS) throw tooWide();
   }
   const names = [...keys];
   function* read(wanted: readonly number[] = [...names.keys()]): Generator<Cell[]> {
-    for (const row of parsed()) {
-      if (Array.isArray(row)) yield row.map(asCell);
-      else yield spread(wanted, (column) => (Object.hasOwn(row, names[column]) ? row[names[column]] : null));
+    for (const batch of json.parseAll(spans())) {
+      for (const row of batch.map(checked)) {
+        if (Array.isArray(row)) yield row.map(asCell);
+        else yield spread(wanted, (column) => (Object.hasOwn(row, names[column]) ? row[names[column]] : null));
+      }
     }
   }
   return asRows(read, areLists ? stated : names);

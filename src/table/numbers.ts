@@ -38,6 +38,7 @@ export function readNumeral(text: string): Reading | undefined {
   const plain = text
     .replace(/[−–‒‐‑﹣－]/g, '-')
     .replace(/[\u00a0\u2009\u202f]/g, ' ')
+    .replace(/[０-９．，＋]/g, (wide) => wide.normalize('NFKC'))
     .replace(/’/g, "'");
   const parts = PARTS.exec(plain);
   if (!parts) return undefined;

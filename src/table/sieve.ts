@@ -6,7 +6,7 @@ import { isNumeric } from './numbers.ts';
 import type { Cell, Remarks, Row, Rows } from './types.ts';
 
 const SUMMARY =
-  /^((grand |sub-?)?totals?|sum|summe|gesamt|somme|mean|average|avg|mittelwert|moyenne|median|min(imum)?|max(imum)?|count|s\.?d|sem|rsd|std?\.? ?(dev|err)\w*|std|standard (deviation|error)|variance)[.:]?$/i;
+  /^((grand |sub-?)?totals?|sum|summe|gesamt|somme|mean|average|avg|mittelwert|moyenne|median|min(imum)?|max(imum)?|count|s\.?d|sem|rsd|std?\.? ?(dev|err)\w*|std|standard (deviation|error)|variance)[.:]?( ?\(.*\):?| of .*)?$/i;
 /** Text that runs on for longer than this is not kept for a message. */
 const MOST_HELD = 1000;
 
@@ -26,6 +26,8 @@ export class Sieve {
   private rows = 0;
   private blanks = 0;
   private lastLine = 0;
+  /** Whether a comment that could be a header has come since the last row of data. */
+  private followsHeading = false;
   private readonly comments = new LineList();
   private readonly commentedRows = new LineList();
   private readonly breaks = new LineList();
@@ -58,7 +60,9 @@ export class Sieve {
       lines.count > 0 && list.push(write(lines.describe(place)));
     say(notes, this.comments, (where) => `Skipped comments: ${where}.`);
     say(warnings, this.commentedRows, (where) => `Skipped as comments, though they look like data: ${where}.`);
-    say(warnings, this.breaks, (where) => `Read as one table, though a new block may start at ${where}.`);
+    // Some programs put a blank line after every row.
+    if (this.breaks.count < this.rows - 2)
+      say(warnings, this.breaks, (where) => `Read as one table, though a new block may start at ${where}.`);
     say(warnings, this.innerSummaries, (where) => `Read as data, though labelled like a total or a mean: ${where}.`);
     say(warnings, this.swallowed, (where) => `A quote on ${where} runs on over lines that look like data.`);
     const summaries = this.held.flatMap((row) => this.summaryLabel(row) ?? []);
@@ -84,9 +88,10 @@ export class Sieve {
         this.accept(text);
       }
     }
-    if (this.blanks > 1 && this.rows > 1) this.breaks.add(row.line);
+    if ((this.blanks > 0 || this.followsHeading) && this.rows > 0) this.breaks.add(row.line);
     if (row.lastLine && row.cells.some((cell) => this.holdsRows(cell))) this.swallowed.add(row.line);
     this.blanks = 0;
+    this.followsHeading = false;
     this.rows++;
     this.accept(row);
   }
@@ -96,10 +101,9 @@ export class Sieve {
     const looksLikeData = widthOf(cells) <= this.width && this.numeric.every((column) => isValue(cells[column]));
     if (looksLikeData) this.commentedRows.add(line);
     else if (this.rows > 0) this.comments.add(line);
-    if (this.blanks === 0 || looksLikeData) return;
-    if (this.rows > 1 && widthOf(cells) === this.width && !cells.some(isValue)) this.heading ??= line;
-    // A comment after a blank line parts blocks as a second blank line does.
-    this.blanks++;
+    if (this.rows < 2 || widthOf(cells) !== this.width || cells.some(isValue)) return;
+    if (this.blanks > 0) this.heading ??= line;
+    else this.followsHeading = true;
   }
 
   private hold(row: Row): void {

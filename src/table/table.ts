@@ -39,7 +39,7 @@ export interface OpenTable {
   read(wanted: readonly Wanted[], onProgress?: (rows: number) => unknown): Promise<Columns>;
 }
 
-/** A row's label, such as "Total", stands in one of the first columns. */
+/** A row's label, such as "Total", stands in one of the first columns, or in the last. */
 const LABEL_COLUMNS = 3;
 
 /** Opens a table in any of the formats in docs/command-line.md. Only its first rows are held at once. */
@@ -55,7 +55,9 @@ export async function openTable(bytes: Bytes, hints: Hints, options: TableOption
       const body = new Body(rows, layout, sample, wanted, options);
       const used = wanted.flatMap(({ indices }) => indices);
       const numeric = wanted.flatMap(({ indices, isLabel }) => (isLabel ? [] : indices));
-      const textual = [...layout.names.slice(0, LABEL_COLUMNS).keys()].filter((column) => !numeric.includes(column));
+      const textual = [...layout.names.keys()].filter(
+        (column) => (column < LABEL_COLUMNS || column === layout.names.length - 1) && !numeric.includes(column),
+      );
       const sieve = new Sieve(rows, layout.names.length, numeric, textual, (row) => body.add(row));
       for (const row of rows.head.slice(layout.first)) sieve.add(row);
       for await (const batch of rows.rest(used)) {
@@ -134,6 +136,8 @@ class Body {
       const column = reader.finish(count, remarks);
       return { ...column, title: this.title(this.wanted[k].indices[0], column.unit) };
     });
+    if (count > 4 && columns.every(({ values, labels }) => labels ?? endsInSum(values)))
+      remarks.warnings.push(`${this.place(this.lastLine)} was read as data, though it is the total of the rows above.`);
     return {
       ...remarks,
       columns,
@@ -227,4 +231,9 @@ class Body {
   private place(line: number): string {
     return `${this.source.place === 'line' ? 'Line' : 'Row'} ${line}`;
   }
+}
+
+function endsInSum(values: Float64Array): boolean {
+  const last = values[values.length - 1];
+  return Math.abs(values.reduce((sum, value) => sum + value) - 2 * last) < 1e-6 * Math.abs(last);
 }

@@ -32,8 +32,10 @@ export function readMoment(text: string): Moment | undefined {
   if (text.length > 50 || !/\d/.test(text)) return undefined;
   const clock = CLOCK.exec(text);
   const rest = clock ? text.slice(0, clock.index) : text;
-  const date = rest === '' ? undefined : readDate(rest);
-  if (rest !== '' && !date) return undefined;
+  // Python writes a long duration as `2 days 01:30:00`.
+  const duration = clock && /^(?:(\d+) days?)?$/.exec(rest);
+  const date = duration ? undefined : readDate(rest);
+  if (!duration && !date) return undefined;
   if (!clock) return { date, seconds: 0, isShort: false };
 
   const [, first, second, third, fraction = '', half, sign, zoneHours = 0, zoneMinutes = 0] = clock;
@@ -42,7 +44,8 @@ export function readMoment(text: string): Moment | undefined {
   if (!third && fraction) return { date, seconds: 60 * Number(first) + Number(second) + part, isShort: false };
   const hours = half ? (Number(first) % 12) + (/p/i.test(half) ? 12 : 0) : Number(first);
   const zone = (sign === '-' ? -1 : 1) * (3600 * Number(zoneHours) + 60 * Number(zoneMinutes));
-  const seconds = 3600 * hours + 60 * Number(second) + Number(third ?? 0) + part - zone;
+  const seconds =
+    DAY * Number(duration?.[1] ?? 0) + 3600 * hours + 60 * Number(second) + Number(third ?? 0) + part - zone;
   return { date, seconds, isShort: !third && !half && !date };
 }
 

@@ -35,6 +35,7 @@ describe('with or without a model, the clean rows come from', () => {
     ['settings below', `XYDATA\n${parted('\t')}\n[Detail]\nBand width\t2\nSpeed\t400\n`],
     ['units and remarks below the header', `x\ty\ns\tmV\n\tsample A\n${parted('\t')}`],
     ['a header with settings to its right', `x,y,Start,Step\nIndex,Volt,-1e-3,1e-6\n${body}`],
+    ['a count of the rows above', `4\n${parted(' ')}`],
     ['NUL in a title', `run\0\0\0\nx;y\n${parted(';')}`],
     ["R's row names", '"x" "y"\n"a" 1 3\n"b" 2 5\n"c" 3 7\n"d" 4 9\n'],
     ['the index that pandas prints', '   x  y\n0  1  3\n1  2  5\n2  3  7\n3  4  9\n'],
@@ -54,6 +55,8 @@ test.each([
   ['a total', `n,x,y\n${body.replace(/^\d/gm, 's,$&')}\nTotal,10,24`, /"Total".*line 7/],
   ['a block', `# x y\n${parted(' ')}\n\n# t z\n1 0\n2 0\n`, /first block.*line 8/],
   ['blocks with no header', `x,y\n${body}\n\n${body}`, /new block may start at line 8/],
+  ['a header amid the rows', `# x y\n${parted(' ')}# t z\n${parted(' ')}`, /new block may start at line 7/],
+  ['a total with no label', `x,y\n${body}10,24`, /Line 6 .* total/],
   ['rows behind #', 'id,x,y\n1,1,3\n2,2,5\n#3,3,7\n', /look like data: line 4/],
   ['two stray quotes', 'x,y,n\n1,3,"a\n2,5,b\n3,7,c"\n4,9,d\n5,11,e', /quote on line 2/],
   ['a point that may mark thousands', 'x\ty\n1\t20\n2\t900\n3\t31.250', /"31.250" with a decimal point/],
@@ -90,7 +93,7 @@ test('a parameter is not taken for a column in another case', async () => {
 
 test('replicates make a row each, and columns of one name answer to their positions', async () => {
   const rows = '1,2,3\n2,4,\n3,8,9\n';
-  for (const header of ['x,y,', 'x,y,y'])
+  for (const header of ['x,y,', 'x,y,y', 'x,y:Y1,y:Y2'])
     expect(pairs(await read(`${header}\n${rows}`))).toEqual(['1,2', '1,3', '2,4', '3,8', '3,9']);
   expect(pairs(await read('x,y,\n1,20,0.1\n2,30,0.2\n'))).toEqual(['1,20', '2,30']);
   expect(pairs(await read('t,F,t,F\n1,2,5,6\n3,4,7,8\n', 'c4 = a*c3'))).toEqual(['5,6', '7,8']);
@@ -109,6 +112,7 @@ describe('dates and times', () => {
     [['2024-01-01T23:59:59.5Z', '2024-01-02T01:00:00+01:00'], [0, 0.5], 'seconds since 2024-01-01 23:59:59.5'],
     [['0:00:01', '1:02:03,5', '100:00:00'], [1, 3723.5, 360_000], 'seconds since 0:00:00'],
     [['11:30 AM', '12:15 PM'], [41_400, 44_100], 'seconds'],
+    [['0 days 00:00:05', '1 day, 0:00:00'], [5, 86_400], 'seconds'],
     [['0:30', '1:00'], [1800, 3600], 'hours:minutes'],
     [['23:59:50', '00:00:10'], [86_390, 86_410], 'past midnight'],
   ])('%j', async (cells, values, remark) => {
@@ -129,6 +133,7 @@ test('an error has a code, a place, and advice in the words of any face', async 
   const error = await refusal('x;y\n1;1,234\n');
   expect(error).toMatchObject({ code: 'ambiguous', line: 2, column: 2, settings: ['decimal'] });
   expect(error.describe({ decimal: 'Decimal mark' })).toMatch(/with Decimal mark point or Decimal mark comma\.$/);
+  expect(await refusal('n,x,y\na,1,2,5\nb,2,3,5')).toMatchObject({ code: 'row-width', line: 2 });
   expect(await refusal('x,y\n1 mM,1\n2 mM,2\n3 µM,3')).toMatchObject({ code: 'bad-cell', line: 4, column: 1 });
   expect(await refusal(`x,y,n\n1,3,"a\n${'2,5,b\n'.repeat(1100)}`)).toMatchObject({ code: 'quotes', line: 2 });
 });
