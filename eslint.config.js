@@ -13,7 +13,7 @@ const layers = [
   ['verify'],
   ['lp', 'minimize', 'least-squares', 'roots', 'global'],
   ['stats', 'regression'],
-  ['table', 'models', 'plot', 'node', 'bullmq', 'scipy', 'cli'],
+  ['models', 'table', 'plot', 'node', 'bullmq', 'scipy', 'cli'],
 ].flat();
 
 const layerRules = layers.map((folder, rank) => ({

@@ -2,10 +2,10 @@ import type { Command } from 'commander';
 import type { Result } from '../core/status.ts';
 import { formula, type Formula } from '../formula/formula.ts';
 import { splitRelation } from '../formula/text.ts';
-import { minimizeGlobal } from '../global/index.ts';
+import { minimizeGlobal } from '../global/async.ts';
 import type { Constraint } from '../minimize/constrained/types.ts';
-import { minimize } from '../minimize/index.ts';
-import { minimizeScalar } from '../minimize/scalar/index.ts';
+import { minimize } from '../minimize/async.ts';
+import { minimizeScalar } from '../minimize/scalar/async.ts';
 import {
   addCommonFlags,
   commonOptions,
@@ -68,7 +68,9 @@ export function addMinimize(program: Command, finish: Finish): void {
   addCommonFlags(command).action(async (text: string, flags: MinimizeFlags) => {
     const problem = readProblem(text, flags);
     const states: Visit[] = [];
-    const answer = await Progress.during((progress) => search(problem, flags, recorder(progress, flags.plot, states)));
+    const answer = await Progress.during((progress) =>
+      search(problem, flags, recorder(progress, flags.plot, states), progress.catchInterrupt()),
+    );
     if (flags.maximize) negate(answer);
     const point = typeof answer.x === 'number' ? [[problem.names[0], answer.x] as const] : Object.entries(answer.x);
     const violation = problem.constraints ? [['violation', answer.violation ?? NaN] as const] : [];
@@ -124,8 +126,9 @@ function search(
   { objective, names, start, bounds, constraints }: Problem,
   flags: MinimizeFlags,
   callback: (state: Visit) => void,
-): Answer {
-  const options = { ...commonOptions(flags), callback };
+  signal: AbortSignal,
+): Promise<Answer> {
+  const options = { ...commonOptions(flags), callback, signal };
   if (flags.global) {
     const box = names.map((name) => {
       const [low, high] = bounds.get(name) ?? [null, null];

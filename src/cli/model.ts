@@ -5,8 +5,8 @@ import { Shape } from '../core/point.ts';
 import { wrongType } from '../core/replies.ts';
 import type { Result, State } from '../core/status.ts';
 import { formula, type FormulaOptions } from '../formula/formula.ts';
-import { leastSquares } from '../least-squares/index.ts';
-import { minimize } from '../minimize/index.ts';
+import { leastSquares } from '../least-squares/async.ts';
+import { minimize } from '../minimize/async.ts';
 import { commonOptions, numberFlag, type CommonFlags } from './flags.ts';
 import { readUnpacked } from './input.ts';
 import { print, printResult, Progress, showNumber, writeOutput, type Finish } from './output.ts';
@@ -91,7 +91,7 @@ function isRecord(value: unknown): boolean {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
-function solve(model: Model, flags: ModelFlags, progress: Progress): Solution {
+function solve(model: Model, flags: ModelFlags, progress: Progress): Promise<Solution> {
   const { constants, start, bounds, fixed, objective, residuals, constraints = [] } = model;
   const read = (source: unknown, what: string) => {
     if (typeof source !== 'string' && !Array.isArray(source)) throw wrongType(what, 'a formula or a list', source);
@@ -103,7 +103,13 @@ function solve(model: Model, flags: ModelFlags, progress: Progress): Solution {
       const feasibility = violation === undefined ? '' : `, violation ${violation.toExponential(1)}`;
       return `${method}: iteration ${iteration}, value ${showNumber(value)}${feasibility}`;
     });
-  const options = { ...commonOptions(flags), bounds, fixed, callback: process.stderr.isTTY ? callback : undefined };
+  const options = {
+    ...commonOptions(flags),
+    bounds,
+    fixed,
+    callback: process.stderr.isTTY ? callback : undefined,
+    signal: progress.catchInterrupt(),
+  };
   if (residuals !== undefined) {
     if (constraints.length > 0) throw new TypeError('With constraints, write the sum of squares as the objective.');
     return leastSquares(read(residuals, 'residuals'), start, options);

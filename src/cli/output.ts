@@ -23,7 +23,7 @@ export function print(text: string): void {
 /** A solver's advice, with options spelt as flags. */
 export function withFlags(text: string): string {
   return text.replace(
-    /\b(maxIterations|maxEvaluations|maxTimeMs|lossScale)\b/g,
+    /\b(maxIterations|maxEvaluations|maxTimeMs|lossScale|absoluteSigma|sigmaX)\b/g,
     (name) => `--${name.replace('Ms', '').replace(/[A-Z]/, '-$&').toLowerCase()}`,
   );
 }
@@ -32,6 +32,12 @@ export function withFlags(text: string): string {
 export function showNumber(value: number): string {
   const rounded = Number(value.toPrecision(12));
   return Math.abs(rounded) >= 1e9 ? rounded.toExponential() : String(rounded);
+}
+
+/** Rows of cells as indented lines, with the columns lined up. */
+export function aligned(rows: readonly (readonly string[])[]): string {
+  const widths = rows[0].map((_, j) => rows.reduce((widest, row) => Math.max(widest, row[j].length), 0));
+  return rows.map((row) => `  ${row.map((cell, j) => cell.padEnd(widths[j])).join('  ')}`.trimEnd()).join('\n');
 }
 
 /** Prints a result: its fields as JSON, or its verdict above a line for each of `values`. */
@@ -49,7 +55,7 @@ export function printResult(
   );
 }
 
-export async function writeOutput(path: string, content: string): Promise<void> {
+export async function writeOutput(path: string, content: string | Iterable<string>): Promise<void> {
   await writeFile(path, content).catch((error: NodeJS.ErrnoException) => {
     const cause = error.code === 'ENOENT' ? 'there is no such folder' : (CAUSES[error.code ?? ''] ?? error.message);
     throw new Error(`Cannot write "${path}": ${cause}.`, { cause: error });
@@ -77,27 +83,49 @@ export function recorder(progress: Progress, path: string | undefined, states: V
 
 /** One line on a terminal that shows how a long task is going. Elsewhere it shows nothing. */
 export class Progress {
-  private due = process.stderr.isTTY ? performance.now() + QUIET_MS : Infinity;
+  /** Whether Ctrl-C has ended a task. */
+  static wasInterrupted = false;
+  private readonly began = performance.now();
+  private due = process.stderr.isTTY ? this.began + QUIET_MS : Infinity;
   private isShown = false;
+  private describe = (): string => 'Working';
+  private readonly controller = new AbortController();
 
   /** A solver's `callback`. */
   readonly watch = ({ iteration, evaluations, method, value }: State & { value: number }): void => {
     this.show(() => `${method}: iteration ${iteration}, ${evaluations} evaluations, value ${showNumber(value)}`);
   };
 
-  show(describe: () => string): void {
+  private readonly interrupt = (): void => {
+    Progress.wasInterrupted = true;
+    this.controller.abort();
+  };
+
+  /** From now on Ctrl-C aborts this signal, and only a second one ends the program. The task must let timers run. */
+  catchInterrupt(): AbortSignal {
+    process.once('SIGINT', this.interrupt);
+    return this.controller.signal;
+  }
+
+  show(describe = this.describe): void {
+    this.describe = describe;
     if (this.due === Infinity || performance.now() < this.due) return;
     this.due = performance.now() + REDRAW_MS;
     this.isShown = true;
-    process.stderr.write(`\r\x1b[K${describe().slice(0, (process.stderr.columns || 80) - 1)}`);
+    const text = `${Math.floor((performance.now() - this.began) / 1000)} s  ${describe()}`;
+    process.stderr.write(`\r\x1b[K${text.slice(0, (process.stderr.columns || 80) - 1)}`);
   }
 
   /** Runs a task, and takes the line away after it. */
   static async during<Outcome>(task: (progress: Progress) => Outcome | Promise<Outcome>): Promise<Outcome> {
     const progress = new Progress();
+    // The clock runs on through work that reports nothing, such as the search for a start.
+    const timer = setInterval(() => progress.show(), QUIET_MS);
     try {
       return await task(progress);
     } finally {
+      clearInterval(timer);
+      process.off('SIGINT', progress.interrupt);
       if (progress.isShown) process.stderr.write('\r\x1b[K');
     }
   }

@@ -10,7 +10,7 @@ import { plotFunction } from '../plot/function.ts';
 import type { Range } from './flags.ts';
 import type { Visit } from './output.ts';
 
-export { plotFit } from '../plot/fit.ts';
+export { drawAnalysis } from '../plot/analysis.ts';
 
 type Named = Record<string, number>;
 

@@ -5,12 +5,14 @@ import { addFit } from './fit.ts';
 import { addLp } from './lp.ts';
 import { addMinimize } from './minimize.ts';
 import { addModel } from './model.ts';
-import { withFlags, type Finish } from './output.ts';
+import { addModelList } from './model-list.ts';
+import { Progress, withFlags, type Finish } from './output.ts';
 import { addSolve } from './solve.ts';
 
 const BAD_INPUT = 2;
+const INTERRUPTED = 130;
 
-/** Runs the command line. Returns 0 when the run converged, 1 when it did not, and 2 for bad input. */
+/** Runs the command line. Returns 0 when the run converged, 1 when it did not, 2 for bad input, and 130 after Ctrl-C. */
 export async function main(words: readonly string[]): Promise<number> {
   let exitCode = 0;
   const finish: Finish = (success) => (exitCode = success ? 0 : 1);
@@ -20,6 +22,7 @@ export async function main(words: readonly string[]): Promise<number> {
     .exitOverride()
     .configureOutput({ outputError: (message) => complain(message.replace(/^error: /, '')) });
   addFit(program, finish);
+  addModelList(program);
   addMinimize(program, finish);
   addSolve(program, finish);
   addLp(program, finish);
@@ -31,7 +34,7 @@ export async function main(words: readonly string[]): Promise<number> {
   });
   try {
     await program.parseAsync(words.map(shieldFormula), { from: 'user' });
-    return exitCode;
+    return Progress.wasInterrupted ? INTERRUPTED : exitCode;
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : BAD_INPUT;
     complain(

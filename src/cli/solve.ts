@@ -2,8 +2,9 @@ import type { Command } from 'commander';
 import type { Result } from '../core/status.ts';
 import { formula } from '../formula/formula.ts';
 import { splitRelation } from '../formula/text.ts';
-import { findRoots, rootScalar } from '../roots/scalar/index.ts';
-import { root } from '../roots/systems/index.ts';
+import { rootScalar } from '../roots/scalar/async.ts';
+import { findRoots } from '../roots/scalar/index.ts';
+import { root } from '../roots/systems/async.ts';
 import {
   addCommonFlags,
   commonOptions,
@@ -60,6 +61,7 @@ async function solve(texts: readonly string[], flags: SolveFlags): Promise<boole
       ...commonOptions(flags),
       bounds: Object.fromEntries(bounds),
       callback: recorder(progress, flags.plot, states),
+      signal: progress.catchInterrupt(),
     }),
   );
   if (texts.length < names.length)
@@ -106,6 +108,7 @@ async function solveOne(text: string, x0: number, bounds: Range | undefined, fla
       ...commonOptions(flags),
       ...(bracket ? { bracket } : { x0, bounds }),
       callback: recorder(progress, flags.plot, states),
+      signal: progress.catchInterrupt(),
     }),
   );
   printResult(

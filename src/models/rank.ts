@@ -35,7 +35,8 @@ export interface RankOptions extends Pick<CurveFitOptions<Column, Values>, 'sigm
   models?: readonly string[];
 }
 
-function candidates(): string[] {
+/** The names that are tried by default. */
+export function candidates(): string[] {
   const onBackground = Object.keys(peaks).map((name) => `${name} + constant`);
   const several = ['gaussian', 'lorentzian'].flatMap((name) => [
     `${name} + line`,
@@ -71,6 +72,11 @@ export function rankModels(x: Column, y: Column, { models = candidates(), ...opt
       weight: 0,
     });
   }
+  return toRanking(ranked, rows);
+}
+
+/** Orders models by their `aicc`, and weighs them against one another. */
+export function toRanking(ranked: RankedModel[], rows: number): Ranking {
   ranked.sort((a, b) => a.aicc - b.aicc);
   for (const entry of ranked) entry.delta = entry.aicc - ranked[0].aicc;
   const total = ranked.reduce((sum, { delta }) => sum + Math.exp(-delta / 2), 0);

@@ -14,7 +14,7 @@ export type Shades = readonly { colour: string; label: string }[];
 const ROW = 19;
 const SAMPLE = 22;
 const GAP = 14;
-const MOST_KEYS = 12;
+const MOST_KEYS = 20;
 
 /** Lays keys out in rows, from the origin. */
 export function drawLegend(keys: readonly Key[], room: number): { markup: string; height: number } {

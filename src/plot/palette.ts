@@ -7,7 +7,26 @@ export const RED = '#d4491a';
 export const BAND = '#f9d8c7';
 export const UNDEFINED = '#efe6d8';
 
-const SERIES = [RED, BLUE, '#0a8a66', '#9b46b5', '#b77c00', '#d43d83', '#374151', '#0e9fbd'];
+const SERIES = [
+  RED,
+  BLUE,
+  '#0a8a66',
+  '#9b46b5',
+  '#b77c00',
+  '#d43d83',
+  '#374151',
+  '#0e9fbd',
+  '#6b8e00',
+  '#7a4a2b',
+  '#5145e0',
+  '#8f1340',
+  '#f08c00',
+  '#0b4f4a',
+  '#8a8f9c',
+  '#e879d9',
+  '#35b52f',
+  '#12306e',
+];
 
 /** The colour of one of several runs. */
 export function seriesColour(index: number): string {

@@ -79,7 +79,7 @@ export function degreesOfFreedom(dof: number): string {
 }
 
 /** A value with its error to three digits, and the value to the same decimal place. */
-function measurement(value: number, error: number): string {
+export function measurement(value: number, error: number): string {
   if (!(error > 0 && error < Infinity)) return brief(value, 10);
   const decade = (number: number): number => Number(number.toExponential(2).split('e')[1]);
   const digits = Math.min(Math.max(decade(value) - decade(error) + 3, 3), 15);

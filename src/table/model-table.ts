@@ -26,6 +26,10 @@ export interface ModelTableOptions extends TableOptions {
 export interface FitTable extends Remarks {
   /** The text of the response. */
   response: string;
+  /** The text of x, for a named model. */
+  predictor?: string;
+  /** All the headers. */
+  names: readonly string[];
   /** The predictors, by the names that the model gives them. */
   x: Record<string, Float64Array>;
   y: Float64Array;
@@ -81,7 +85,7 @@ export async function readCurveTable(
   bytes: Bytes,
   given: { x?: string; y?: string },
   options: ModelTableOptions = {},
-): Promise<FitTable & { predictor: string }> {
+): Promise<FitTable> {
   const hints = [given.y, given.x].flatMap((text) => (text === undefined ? [] : [text, ...namesInAny(text)]));
   const table = await openTable(bytes, { required: hints, optional: [] }, options);
   const [givenX, givenY] = [given.x, given.y].map((text) => text && asExpression(text, table));
@@ -125,6 +129,7 @@ async function readRoles(
   const grouping = read.columns.at(names.length);
   const data = {
     response,
+    names: table.names,
     y: valuesOf(response),
     sigma: deviations(sigma),
     sigmaX: deviations(sigmaX),
