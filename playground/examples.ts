@@ -1,5 +1,6 @@
 import assay from '../examples/data/assay.csv';
 import cooling from '../examples/data/cooling.csv';
+import samples from '../examples/data/samples.csv';
 
 /** Values for a form's controls, by their names. */
 export type Settings = Readonly<Record<string, string | boolean>>;
@@ -11,6 +12,8 @@ export const FIT_EXAMPLES: Readonly<Record<string, Settings>> = {
     logX: true,
   },
   'A cup of tea cooling': { table: cooling, model: 'temperature = room + drop*exp(-minutes/tau)' },
+  'Which model?': { table: cooling, model: '' },
+  'Two samples, one rate': { table: samples, model: 'exponential-decay', by: 'sample', shared: 'tau' },
 };
 
 const landscape = (objective: string, ...numbers: number[]): Settings => ({

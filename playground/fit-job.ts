@@ -1,102 +1,130 @@
-// In the worker: from a table and a model to a picture and a table of parameters.
-import { curveFit, type LossName } from 'nadir';
-import { plotFit } from 'nadir/plot';
-import { confidenceIntervals } from 'nadir/stats';
+// In the worker: from a table and a model to a picture, a table of parameters, and the files to save.
 import { brief, clamp } from '../src/core/numbers.ts';
-import { FormulaError } from '../src/formula/error.ts';
-import { listNames } from '../src/formula/text.ts';
+import { drawAnalysis } from '../src/plot/analysis.ts';
+import { confidenceIntervals } from '../src/stats.ts';
 import { degreesOfFreedom, nearOne, verdict } from '../src/stats/fit-report.ts';
-import { TableError } from '../src/table/error.ts';
-import { readModelTable, type ModelTable } from '../src/table/model-table.ts';
-import type { TableOptions } from '../src/table/types.ts';
-import { MistakeError, mistakeOf, type Mistake } from './mistake.ts';
-
-export interface FitRequest extends TableOptions {
-  table: Blob;
-  model: string;
-  start: string;
-  sigma: string | undefined;
-  loss: LossName | undefined;
-  lossScale: number | undefined;
-  logX: boolean;
-  logY: boolean;
-  width: number;
-}
+import type { DerivedEstimate } from '../src/stats/uncertainty/derived.ts';
+import { analyse, deriveQuantity, readTask, type Analysis, type TableFit } from '../src/table/analysis.ts';
+import { decode, splitLines } from '../src/table/decode.ts';
+import { byteOrderMark, csvLine, fittedRows } from '../src/table/fitted-rows.ts';
+import { readList } from './fields.ts';
+import { locate, readRequest, type FitForm } from './fit-form.ts';
+import { MistakeError, mistakeOf } from './mistake.ts';
 
 export interface FitReply {
   svg: string;
   success: boolean;
   verdict: string;
+  heading: string;
   /** A name, a value, a standard error and an interval in each row. */
   parameters: string[][];
   quality: [label: string, value: string][];
   notes: string[];
+  reading: string;
+  columns: string[];
+  suggestions?: { message: string; ranked: { name: string; delta: number }[] };
+  /** By the names under which they are saved. */
+  files: Record<string, Blob>;
 }
 
-/** The controls that stand for the flags which the table reader's messages name. */
-const CONTROLS: Readonly<Record<string, string>> = {
-  '--start': 'start value',
-  '--decimal': 'Decimal mark',
-  '--delimiter': 'Delimiter',
-  '--header-line': 'Header line',
-  '--sheet': 'Sheet',
-};
+type Estimate = [name: string, estimate: DerivedEstimate];
 
-export async function fitTable(request: FitRequest): Promise<FitReply> {
-  const start = readStart(request.start);
-  const table = await readTable(request, [...start.keys()]);
-  const { loss, lossScale, logX, logY, width } = request;
-  const fit = curveFit(table.model, table.x, table.y, {
-    start: Object.fromEntries(table.parameters.map((name) => [name, start.get(name) ?? null])),
-    sigma: table.sigma,
-    loss,
-    lossScale: loss && lossScale,
-  });
-  const intervals = confidenceIntervals(fit);
+const SHOWN_MODELS = 8;
+const SHOWN_COLUMNS = 200;
+
+export async function fitTable(form: FitForm): Promise<FitReply> {
+  const { settings, width } = form;
+  const analysis = await run(form);
+  const { table, fits, success, heading, suggestions, request } = analysis;
+  const estimates = [...fits.flatMap(({ label, fit }) => estimatesOf(fit, label)), ...derive(analysis, form)];
+  const height = Math.max(360, Math.round(0.5 * width));
+  const svg = drawAnalysis(analysis, { logX: settings.logX === true, logY: settings.logY === true, width, height });
+  const [{ label, fit }] = fits;
+  const converged = fits.filter((each) => each.fit.success).length;
+  const remarks = fits.flatMap((each) =>
+    each.label === undefined
+      ? each.fit.warnings
+      : [...(each.fit.success ? [] : [each.fit.message]), ...each.fit.warnings].map((text) => `${each.label}: ${text}`),
+  );
+  if (table.sigma && !request.absoluteSigma)
+    remarks.push('Sigma counts as a relative weight: the scatter of the data sets the size of the errors.');
+  const csv = (lines: Iterable<string>): Blob => new Blob([...lines], { type: 'text/csv' });
   return {
-    svg: plotFit(fit, { yLabel: table.response, logX, logY, width, height: Math.max(360, Math.round(0.5 * width)) }),
-    success: fit.success,
-    verdict: verdict(fit),
-    parameters: table.parameters.map((name) => {
-      const [value, error] = [fit.params[name], fit.stderr[name]];
-      if (!Number.isFinite(error)) return [name, brief(value, 6), 'undetermined', '–'];
-      // Enough digits to reach those of the error.
-      const digits = clamp(decade(value) - decade(error) + 3 || 3, 3, 12);
-      const interval = intervals[name].map((end) => brief(end, digits)).join(' to ');
-      return [name, brief(value, digits), brief(error, 3), interval];
-    }),
-    quality: [
-      ['Rows', `${table.y.length.toLocaleString('en')} (${degreesOfFreedom(fit.dof)})`],
-      ['R²', nearOne(fit.rSquared, 4)],
-      ['Reduced χ²', brief(fit.reducedChiSquare)],
-      ['AIC', fit.aic.toFixed(1)],
-    ],
-    notes: [...fit.warnings, ...table.notes].map(withControls),
+    ...{ svg, success, heading },
+    verdict: label === undefined ? verdict(fit) : `${converged} of ${fits.length} groups converged.`,
+    parameters: estimates.map(showEstimate),
+    quality:
+      label === undefined ? qualityOf(fit) : fits.map((each) => [`R² of ${each.label}`, nearOne(each.fit.rSquared, 4)]),
+    notes: [...remarks, ...table.warnings, ...table.notes, ...(suggestions?.notes ?? [])],
+    reading: table.reading,
+    columns: table.names.filter((name) => name !== '').slice(0, SHOWN_COLUMNS),
+    suggestions: suggestions && {
+      message: suggestions.message,
+      ranked: suggestions.ranked.slice(0, SHOWN_MODELS).map(({ name, delta }) => ({ name, delta })),
+    },
+    files: {
+      'fit.svg': new Blob([svg], { type: 'image/svg+xml' }),
+      'fit.csv': csv(fittedRows(analysis)),
+      'parameters.csv': csv([
+        byteOrderMark(estimates.map(([name]) => name)),
+        csvLine(['parameter', 'value', 'standard error', 'lower 95%', 'upper 95%']),
+        ...estimates.map(([name, { value, stderr, interval }]) => csvLine([name, value, stderr, ...interval])),
+      ]),
+    },
   };
 }
 
-function decade(value: number): number {
-  return Math.floor(Math.log10(Math.abs(value)));
-}
-
-function readStart(text: string): Map<string, number> {
-  const entries = [...text.matchAll(/[^,\s][^,]*/g)].map(({ 0: entry, index }) => {
-    const [, name, value] = /^`?(.+?)`?\s*=\s*(\S+)\s*$/.exec(entry) ?? [];
-    if (Number.isFinite(Number(value))) return [name, Number(value)] as const;
-    const message = 'Write each start as NAME = NUMBER, with commas between them.';
-    throw new MistakeError({ field: 'start', message, span: [index, index + entry.length] });
-  });
-  return new Map(entries);
-}
-
-async function readTable(request: FitRequest, declared: string[]): Promise<ModelTable> {
+async function run({ settings, file }: FitForm): Promise<Analysis> {
   try {
-    return await readModelTable(chunksOf(request.table), request.model, { ...request, declared });
+    return await analyse(await readTask(chunksOf(file), readRequest(settings)));
   } catch (error) {
-    if (error instanceof TableError) throw new MistakeError(locate(error.message, request));
-    const isInSigma = error instanceof FormulaError && error.text === request.sigma;
-    throw new MistakeError(mistakeOf(error, isInSigma ? 'sigma' : 'model'));
+    const mistake = locate(error, settings);
+    // The box shows only the start of a file that is held, so the line comes with the message.
+    if (mistake.line && settings.held) mistake.excerpt = await lineOf(file, mistake.line);
+    throw new MistakeError(mistake);
   }
+}
+
+function derive(analysis: Analysis, { settings }: FitForm): Estimate[] {
+  return readList(String(settings.derive), 'derive').flatMap(({ text, field, span }) => {
+    try {
+      return deriveQuantity(analysis, text);
+    } catch (error) {
+      throw new MistakeError({ ...mistakeOf(error, field), span });
+    }
+  });
+}
+
+/** The parameters, and what a named model derives from them. */
+function estimatesOf(fit: TableFit, label: string | undefined): Estimate[] {
+  const intervals = Number.isFinite(fit.chiSquare) ? confidenceIntervals(fit) : {};
+  const parameters = Object.entries(fit.params).map(
+    ([name, value]) => [name, { value, stderr: fit.stderr[name] }] as const,
+  );
+  // The intervals are all the same multiple of their errors.
+  const free = parameters.find(([, { stderr }]) => stderr > 0 && stderr < Infinity);
+  const reach = free && intervals[free[0]] ? (intervals[free[0]][1] - free[1].value) / free[1].stderr : 0;
+  return [...parameters, ...Object.entries(fit.derived ?? {})].map(([name, { value, stderr }]) => [
+    label === undefined ? name : `${name}[${label}]`,
+    { value, stderr, interval: intervals[name] ?? [value - reach * stderr, value + reach * stderr] },
+  ]);
+}
+
+function showEstimate([name, { value, stderr, interval }]: Estimate): string[] {
+  if (!Number.isFinite(stderr)) return [name, brief(value, 6), 'undetermined', '–'];
+  const decade = (number: number): number => Math.floor(Math.log10(Math.abs(number)));
+  // Enough digits to reach those of the error.
+  const digits = clamp(decade(value) - decade(stderr) + 3 || 3, 3, 12);
+  return [name, brief(value, digits), brief(stderr, 3), interval.map((end) => brief(end, digits)).join(' to ')];
+}
+
+function qualityOf(fit: TableFit): FitReply['quality'] {
+  return [
+    ['Rows', `${fit.residuals.length.toLocaleString('en')} (${degreesOfFreedom(fit.dof)})`],
+    ['R²', nearOne(fit.rSquared, 4)],
+    [fit.deviance === undefined ? 'Reduced χ²' : 'Reduced deviance', brief(fit.reducedChiSquare)],
+    ['AIC', fit.aic.toFixed(1)],
+  ];
 }
 
 async function* chunksOf(blob: Blob): AsyncGenerator<Uint8Array> {
@@ -104,20 +132,13 @@ async function* chunksOf(blob: Blob): AsyncGenerator<Uint8Array> {
   for (let at = 0; at < blob.size; at += size) yield new Uint8Array(await blob.slice(at, at + size).arrayBuffer());
 }
 
-/** Puts a complaint of the table reader at the line, or at the name, that it speaks of. */
-function locate(complaint: string, request: FitRequest): Mistake {
-  const message = withControls(complaint);
-  const line = /\bline (\d+)/i.exec(complaint)?.[1];
-  if (line) return { field: 'table', message, line: Number(line) };
-  if (complaint.includes('is not a parameter')) return { field: 'start', message };
-  if (!/\bmodel\b|no column "|is a column/.test(complaint)) return { field: 'table', message };
-  for (const field of ['model', 'sigma'] as const) {
-    const missing = listNames(request[field] ?? '0').find(({ name }) => complaint.includes(`no column "${name}"`));
-    if (missing) return { field, message, span: [missing.position, missing.position + missing.name.length] };
+/** A line of delimited text. The rows of workbooks and JSON are not lines. */
+async function lineOf(file: Blob, line: number): Promise<string | undefined> {
+  if (/^(PK|\s*[[{])/.test(await file.slice(0, 16).text())) return undefined;
+  let passed = 0;
+  for await (const lines of splitLines(decode(chunksOf(file)))) {
+    if (passed + lines.length >= line) return lines[line - passed - 1].slice(0, 200);
+    passed += lines.length;
   }
-  return { field: 'model', message };
-}
-
-function withControls(message: string): string {
-  return message.replace(/--[a-z-]+/g, (flag) => CONTROLS[flag] ?? flag);
+  return undefined;
 }

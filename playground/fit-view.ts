@@ -1,76 +1,53 @@
 import { find, make, widthFor } from './dom.ts';
-import { FIT_EXAMPLES, type Settings } from './examples.ts';
-import type { FitReply, FitRequest } from './fit-job.ts';
-import type { Mistake } from './mistake.ts';
+import { FIT_EXAMPLES } from './examples.ts';
+import { fileOf } from './file-store.ts';
+import type { FitForm } from './fit-form.ts';
+import type { FitReply } from './fit-job.ts';
+import { MistakeError } from './mistake.ts';
+import { watchForTables } from './table-box.ts';
 import { View } from './view.ts';
 
-/** A text box grows sluggish beyond this many characters, so a longer table stays out of it. */
-const LONGEST_SHOWN = 200_000;
+/** How one table is read says nothing of the next. */
+const READING = { delimiter: '', decimal: '', dateOrder: '', headerLine: '', sheet: '', replicates: '' };
 
 export class FitView extends View<'fit'> {
-  /** A table that is not in the text box: a workbook, or a long one. */
-  private file: File | undefined;
+  private readonly picker = find<HTMLSelectElement>('.picker', this.root);
 
-  constructor() {
+  /** `models` are the named ones, for the picker. */
+  constructor(models: readonly { name: string; description: string }[]) {
     super('fit', FIT_EXAMPLES);
-    const [box, picker] = [this.control('table'), this.control('file')];
-    box.addEventListener('input', () => this.hold(undefined));
-    box.addEventListener('paste', (event) => {
-      const text = event.clipboardData?.getData('text') ?? '';
-      if (text.length <= LONGEST_SHOWN) return;
-      event.preventDefault();
-      void this.open(new File([text], 'The pasted table'));
+    watchForTables(this.root, (table) => {
+      // An example's model and columns mean nothing for the user's own table.
+      const isExample = Object.values(FIT_EXAMPLES).some(({ model }) => model === this.control('model').value);
+      this.change({ ...(isExample && this.isUntouched ? this.blank() : READING), ...table }, true);
     });
-    find('.open', this.root).addEventListener('click', () => picker.click());
-    picker.addEventListener('change', () => void this.open(picker.files?.[0]).then(() => (picker.value = '')));
-
-    this.root.addEventListener('dragover', (event) => {
-      if (!event.dataTransfer?.types.includes('Files')) return;
-      event.preventDefault();
-      box.classList.add('target');
-    });
-    this.root.addEventListener('dragleave', () => box.classList.remove('target'));
-    this.root.addEventListener('drop', (event) => {
-      box.classList.remove('target');
-      if (!event.dataTransfer?.files.length) return;
-      event.preventDefault();
-      void this.open(event.dataTransfer.files[0]);
+    this.picker.append(
+      ...models.map(({ name, description }) => Object.assign(make('option', name), { title: description })),
+    );
+    this.picker.addEventListener('input', (event) => {
+      event.stopPropagation();
+      this.change({ model: this.picker.value });
     });
   }
 
-  protected override load(example: Settings): void {
-    this.form.reset();
-    this.hold(undefined);
-    super.load(example);
+  protected read(): FitForm {
+    const settings = this.settings();
+    const { held, heldName, table, model } = settings as Record<string, string>;
+    this.control('table').readOnly = held !== '';
+    find('.held', this.root).hidden = held === '';
+    find('.held span', this.root).textContent = heldName;
+    find('.axes', this.root).hidden = model.includes('=');
+    this.picker.value = model.trim();
+    if (this.picker.selectedIndex < 0) this.picker.selectedIndex = 0;
+
+    const file = held === '' ? new Blob([table]) : fileOf(held);
+    if (!file) throw new MistakeError({ field: 'table', message: `${heldName} was too large to keep. Open it again.` });
+    return { settings: { ...settings, table: '' }, file, width: widthFor(find('.picture', this.root)) };
   }
 
-  protected read(): FitRequest | Mistake {
-    const given = (name: string): string | undefined => this.control(name).value || undefined;
-    const number = (name: string): number | undefined => (given(name) ? Number(given(name)) : undefined);
-    const invalid = ['headerLine', 'lossScale'].find((name) => !this.control(name).checkValidity());
-    if (invalid) return { field: invalid, message: this.control(invalid).validationMessage };
-    return {
-      table: this.file ?? new Blob([this.control('table').value]),
-      model: this.control('model').value,
-      start: this.control('start').value,
-      sigma: given('sigma')?.trim() || undefined,
-      loss: given('loss') as FitRequest['loss'],
-      lossScale: number('lossScale'),
-      delimiter: given('delimiter'),
-      decimal: given('decimal') as FitRequest['decimal'],
-      headerLine: number('headerLine'),
-      sheet: given('sheet'),
-      logX: this.control('logX').checked,
-      logY: this.control('logY').checked,
-      width: widthFor(find('.picture', this.root)),
-    };
-  }
-
-  protected show({ svg, success, verdict, parameters, quality, notes }: FitReply): void {
+  protected show({ svg, success, verdict, heading, parameters, quality, notes, reading, ...more }: FitReply): void {
     find('.picture', this.root).innerHTML = svg;
-    const save = find<HTMLAnchorElement>('.save', this.root);
-    URL.revokeObjectURL(save.href);
-    save.href = URL.createObjectURL(new Blob([svg], { type: 'image/svg+xml' }));
+    find('.equation', this.root).textContent = heading;
     const rows = parameters.map(([name, ...cells]) =>
       make('tr', Object.assign(make('th', name), { scope: 'row' }), ...cells.map((cell) => make('td', cell))),
     );
@@ -78,23 +55,33 @@ export class FitView extends View<'fit'> {
     const figures = quality.map(([label, value]) => make('div', make('dt', label), make('dd', value)));
     find('.quality', this.root).replaceChildren(...figures);
     find('.notes', this.root).replaceChildren(...notes.map((note) => make('li', note)));
+    find('.reading', this.root).textContent = reading;
+    find('#columns').replaceChildren(...more.columns.map((name) => new Option(name)));
+    this.showSuggestions(more.suggestions);
     this.setStatus(success ? 'done' : 'failed', verdict);
+    for (const link of this.downloads()) link.href = URL.createObjectURL(more.files[link.download]);
   }
 
-  private async open(file: File | undefined): Promise<void> {
-    if (!file) return;
-    const text = file.size <= LONGEST_SHOWN ? await file.text() : undefined;
-    // Anything but UTF-8 goes to the reader as bytes.
-    const isEditable = text !== undefined && !text.includes('\0') && !text.includes('\uFFFD');
-    this.control('table').value = isEditable ? text : '';
-    this.hold(isEditable ? undefined : file);
-    this.update();
+  /** Nothing can be saved that the form no longer asks for. */
+  protected override outdate(): void {
+    for (const link of this.downloads()) {
+      URL.revokeObjectURL(link.href);
+      link.removeAttribute('href');
+    }
   }
 
-  private hold(file: File | undefined): void {
-    this.file = file;
-    this.control('table').placeholder = file
-      ? `${file.name} (${Math.ceil(file.size / 1000).toLocaleString('en')} kB) is loaded, but not shown.`
-      : 'Paste a table here, or drop a file.';
+  private downloads(): NodeListOf<HTMLAnchorElement> {
+    return this.root.querySelectorAll('a[download]');
+  }
+
+  private showSuggestions(suggestions: FitReply['suggestions']): void {
+    find('.suggestions', this.root).hidden = !suggestions;
+    find('.suggestions p', this.root).textContent = suggestions?.message ?? '';
+    const buttons = (suggestions?.ranked ?? []).map(({ name, delta }) => {
+      const button = make('button', name, make('small', `ΔAICc ${delta.toFixed(1)}`));
+      button.addEventListener('click', () => this.change({ model: name }));
+      return button;
+    });
+    find('.suggestions .chips', this.root).replaceChildren(...buttons);
   }
 }

@@ -1,3 +1,4 @@
+import { listModels } from '../src/models/named-model.ts';
 import { find } from './dom.ts';
 import { FitView } from './fit-view.ts';
 import { PathsView } from './paths-view.ts';
@@ -13,5 +14,5 @@ function route(): void {
 
 addEventListener('hashchange', route);
 route();
-new FitView();
+new FitView(listModels());
 new PathsView();

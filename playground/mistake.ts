@@ -9,6 +9,10 @@ export interface Mistake {
   span?: [start: number, end: number];
   /** The line at fault in a table. */
   line?: number;
+  /** The text of that line, where the page cannot show it. */
+  excerpt?: string;
+  /** The names of other controls that may mend it. */
+  mendedBy?: readonly string[];
 }
 
 /** Thrown where the place of a mistake is known. */

@@ -9,6 +9,11 @@ const NUDGES: Readonly<Record<string, [across: number, up: number]>> = {
   ArrowDown: [0, -1],
 };
 
+/** Seven digits, and more where the view is narrow beside its distance from zero. */
+function coordinate(value: number, [low, high]: number[]): string {
+  return brief(value, clamp(7 + Math.floor(Math.log10(Math.abs(value) / (high - low))) || 7, 7, 15));
+}
+
 /** One method's map. Its path is drawn here, over the worker's picture, so that a step costs no new contours. */
 export class PathCard {
   readonly element = find('article', find<HTMLTemplateElement>('#path-card').content).cloneNode(true) as HTMLElement;
@@ -45,20 +50,27 @@ export class PathCard {
     const share = (value: number, [low, high]: number[]): number => clamp((value - low) / (high - low), -1e3, 1e3);
     const pixels = ({ x, y }: Place): string => `${share(x, view.x) * width},${(1 - share(y, view.y)) * height}`;
     const dots = (places: Place[]): string => places.map((place) => `M${pixels(place)}h0`).join('');
-    const places = path.steps.slice(0, index + 1).map(({ x }) => x);
-    const { x, value, iteration, evaluations, simplex = [] } = path.steps[places.length - 1];
+    const steps = path.steps.slice(0, index + 1);
+    const places = steps.filter(({ isCheck }) => !isCheck).map(({ x }) => x);
+    const { x, value, iteration, evaluations, simplex = [], isCheck } = steps[steps.length - 1];
     const set = (part: string, name: string, text: string): void => find(part, this.map).setAttribute(name, text);
     set('.trail-simplex', 'points', simplex.map(pixels).join(' '));
     set('.trail-line', 'points', places.map(pixels).join(' '));
+    set('.trail-check', 'points', isCheck ? [places[places.length - 1], x].map(pixels).join(' ') : '');
     set('.trail-dots', 'd', dots(places));
     set('.trail-start', 'd', dots([places[0]]));
     set('.trail-head', 'd', dots([x]));
 
-    const isOver = places.length === path.steps.length;
+    const isOver = steps.length === path.steps.length;
     const badge = find('.badge', this.element);
     badge.textContent = badge.dataset.status = isOver ? path.status : 'running';
-    find('.message', this.element).textContent = isOver && path.status !== 'converged' ? path.message : '';
-    const readings = [iteration, evaluations, brief(value), `${brief(x.x)}, ${brief(x.y)}`];
+    find('.message', this.element).textContent = isOver ? path.message : '';
+    const readings = [
+      iteration,
+      evaluations,
+      brief(value, 7),
+      `${coordinate(x.x, view.x)}, ${coordinate(x.y, view.y)}`,
+    ];
     this.element.querySelectorAll('dd').forEach((cell, i) => (cell.textContent = String(readings[i])));
   }
 

@@ -1,8 +1,9 @@
-import type { MinimizeMethodName } from 'nadir';
 import { clamp } from '../src/core/numbers.ts';
+import type { MinimizeMethodName } from '../src/index.ts';
 import { find, make, widthFor } from './dom.ts';
 import { PATH_EXAMPLES } from './examples.ts';
-import type { Mistake } from './mistake.ts';
+import { readNumber } from './fields.ts';
+import { MistakeError } from './mistake.ts';
 import { PathCard } from './path-card.ts';
 import type { PathsReply, PathsRequest } from './paths-job.ts';
 import { View } from './view.ts';
@@ -24,6 +25,7 @@ const METHODS: Record<MinimizeMethodName, boolean> = {
   'trust-krylov': false,
   'trust-constr': false,
   slsqp: false,
+  'interior-point': false,
   ralg: false,
 };
 
@@ -37,14 +39,13 @@ export class PathsView extends View<'paths'> {
   private readonly cards = new Map<string, PathCard>();
   private readonly slider = find<HTMLInputElement>('#step');
   private readonly playButton = find('#play');
+  private reply: PathsReply | undefined;
   private player: ReturnType<typeof setInterval> | undefined;
 
   constructor() {
+    for (const [name, checked] of Object.entries(METHODS))
+      find('.methods').append(make('label', Object.assign(make('input'), { type: 'checkbox', name, checked }), name));
     super('paths', PATH_EXAMPLES);
-    for (const [value, checked] of Object.entries(METHODS)) {
-      const box = Object.assign(make('input'), { type: 'checkbox', name: 'method', value, checked });
-      find('.methods', this.root).append(make('label', box, value));
-    }
     const jump = (by: number): void => {
       this.pause();
       this.stepTo(this.slider.valueAsNumber + by);
@@ -55,22 +56,23 @@ export class PathsView extends View<'paths'> {
     this.playButton.addEventListener('click', () => (this.player === undefined ? this.play() : this.pause()));
   }
 
-  protected read(): PathsRequest | Mistake {
-    const blank = ['x', 'y', 'xLow', 'xHigh', 'yLow', 'yHigh'].find((name) => Number.isNaN(this.number(name)));
-    if (blank) return { field: blank, message: 'Give a number.' };
+  protected read(): PathsRequest {
+    const start = { x: this.number('x'), y: this.number('y') };
     const view = { x: this.range('x'), y: this.range('y') };
     const empty = (['x', 'y'] as const).find((name) => view[name][0] >= view[name][1]);
-    if (empty) return { field: `${empty}High`, message: `The range of ${empty} must end above its start.` };
-    const methods = new FormData(this.form).getAll('method') as MinimizeMethodName[];
-    if (methods.length === 0) return { field: 'method', message: 'Pick at least one method.' };
+    if (empty)
+      throw new MistakeError({ field: `${empty}High`, message: `The range of ${empty} must end above its start.` });
+    const methods = (Object.keys(METHODS) as MinimizeMethodName[]).filter((name) => this.control(name).checked);
+    if (methods.length === 0) throw new MistakeError({ field: 'bfgs', message: 'Pick at least one method.' });
 
     const room = widthFor(find('.cards', this.root)) + CARD_GAP;
     const columns = clamp(Math.floor(room / (LEAST_CARD_WIDTH + CARD_GAP)), 1, Math.max(2, methods.length));
     find('.cards', this.root).style.setProperty('--columns', String(columns));
     return {
       objective: this.control('objective').value,
-      start: { x: this.number('x'), y: this.number('y') },
+      start,
       view,
+      follows: this.control('follows').checked,
       methods,
       mapWidth: Math.max(240, Math.floor(room / columns) - CARD_GAP),
       width: widthFor(find('.picture', this.root)),
@@ -78,7 +80,7 @@ export class PathsView extends View<'paths'> {
   }
 
   protected show(reply: PathsReply): void {
-    const { paths } = reply;
+    const { paths } = (this.reply = reply);
     // Cards are kept while the methods stay the same, so that the one with the focus keeps it.
     if ([...this.cards.keys()].join() !== paths.map(({ method }) => method).join()) {
       this.cards.clear();
@@ -97,7 +99,7 @@ export class PathsView extends View<'paths'> {
   }
 
   private number(name: string): number {
-    return this.control(name).valueAsNumber;
+    return readNumber(this.control(name).value, { field: name });
   }
 
   private range(name: string): [number, number] {
@@ -105,9 +107,9 @@ export class PathsView extends View<'paths'> {
   }
 
   private makeCard(): PathCard {
-    const share = (name: string): number => {
-      const [low, high] = this.range(name);
-      return (this.number(name) - low) / (high - low);
+    const share = (name: 'x' | 'y'): number => {
+      const [low, high] = this.reply?.view[name] ?? [];
+      return (parseFloat(this.control(name).value.replace(',', '.')) - Number(low)) / (Number(high) - Number(low));
     };
     return new PathCard(
       (across, up) => this.startAt(across, up),
@@ -117,13 +119,12 @@ export class PathsView extends View<'paths'> {
 
   /** Moves the start to shares of the view, rounded to about a pixel. */
   private startAt(...shares: number[]): void {
-    ['x', 'y'].forEach((name, j) => {
-      const [low, high] = this.range(name);
+    const entries = Object.entries(this.reply?.view ?? {}).flatMap(([name, [low, high]], j) => {
       const unit = 10 ** Math.floor(Math.log10((high - low) / 200));
       const value = Math.round((low + clamp(shares[j], 0, 1) * (high - low)) / unit) * unit;
-      if (Number.isFinite(value)) this.control(name).valueAsNumber = Number(value.toPrecision(14));
+      return Number.isFinite(value) ? [[name, String(Number(value.toPrecision(14)))]] : [];
     });
-    this.update();
+    this.change(Object.fromEntries(entries));
   }
 
   private stepTo(index: number): void {

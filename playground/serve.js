@@ -1,24 +1,6 @@
-// Builds the playground into playground/dist, which any static host can serve, and serves it to this machine alone.
-// Solvers and pictures come from the built package; the table reader, which is not public, from src/.
-import { rmSync } from 'node:fs';
-import { fileURLToPath } from 'node:url';
-import { build, context } from 'esbuild';
-
-const folder = fileURLToPath(new URL('.', import.meta.url));
-const outdir = `${folder}dist`;
-
-rmSync(outdir, { recursive: true, force: true });
-await build({
-  absWorkingDir: folder,
-  entryPoints: ['index.html', 'style.css', 'main.ts', 'worker.ts'],
-  loader: { '.html': 'copy', '.csv': 'text' },
-  outdir,
-  bundle: true,
-  minify: true,
-  format: 'esm',
-  target: 'es2023',
-  logLevel: 'warning',
-});
+// Builds the playground, and serves it to this machine alone.
+import { context } from 'esbuild';
+import { outdir } from './build.js';
 
 const server = await context({});
 const { port } = await server.serve({

@@ -2,18 +2,24 @@
 import { find, make } from './dom.ts';
 import { Engine } from './engine.ts';
 import type { Settings } from './examples.ts';
-import type { Mistake } from './mistake.ts';
+import { MistakeError, type Mistake } from './mistake.ts';
+import { Shelf } from './shelf.ts';
 import type { Jobs } from './worker.ts';
 
 export abstract class View<Job extends keyof Jobs> {
   protected readonly root: HTMLElement;
   protected readonly form: HTMLFormElement;
+  /** Whether the form still holds an example as it came. */
+  protected isUntouched = true;
   private readonly engine: Engine<Job>;
+  private readonly shelf: Shelf;
+  private readonly defaults: Settings;
   private width = 0;
 
   constructor(job: Job, examples: Readonly<Record<string, Settings>>) {
     this.root = find(`#${job}-view`);
     this.form = find('form', this.root);
+    this.defaults = this.settings();
     this.engine = new Engine(job, (outcome) => {
       if (!outcome) return this.setStatus('failed', 'The worker could not run. Reload the page.');
       if ('mistake' in outcome) return this.showMistake(outcome.mistake);
@@ -22,10 +28,17 @@ export abstract class View<Job extends keyof Jobs> {
     });
 
     const chooser = find<HTMLSelectElement>('.examples', this.root);
-    chooser.append(...Object.keys(examples).map((name) => new Option(name)));
-    this.fill(Object.values(examples)[0]);
-    chooser.addEventListener('change', () => this.load(examples[chooser.value]));
-    this.form.addEventListener('input', () => this.update());
+    this.shelf = new Shelf(chooser, job, examples);
+    const load = (): void => {
+      this.fill({ ...this.defaults, ...this.shelf.chosen });
+      this.isUntouched = Object.hasOwn(examples, chooser.value);
+    };
+    load();
+    chooser.addEventListener('change', () => {
+      load();
+      this.update();
+    });
+    this.form.addEventListener('input', () => this.change({}));
     this.form.addEventListener('submit', (event) => event.preventDefault());
     find('.stop', this.root).addEventListener('click', () => {
       this.engine.cancel();
@@ -39,28 +52,36 @@ export abstract class View<Job extends keyof Jobs> {
     }).observe(this.root);
   }
 
-  /** What the form asks for, or what is wrong with it. */
-  protected abstract read(): Jobs[Job]['request'] | Mistake;
+  /** What the form asks for. Throws a `MistakeError` if that is unclear. */
+  protected abstract read(): Jobs[Job]['request'];
 
   protected abstract show(reply: Jobs[Job]['reply']): void;
+
+  /** Called when what is shown no longer answers the form. */
+  protected outdate?(): void;
 
   protected control(name: string): HTMLInputElement {
     return find(`[name="${name}"]`, this.form);
   }
 
-  protected load(example: Settings): void {
-    this.fill(example);
-    this.update();
+  /** The values of all the controls. */
+  protected settings(): Settings {
+    return Object.fromEntries(
+      this.controls().map((box) => [box.name, box.type === 'checkbox' ? box.checked : box.value]),
+    );
   }
 
-  protected update(): void {
-    const request = this.read();
-    if ('message' in request) {
-      this.engine.cancel();
-      return this.showMistake(request);
-    }
-    this.root.dataset.state = 'working';
-    this.engine.submit(request);
+  /** The settings of a form that nobody has filled in. */
+  protected blank(): Settings {
+    return this.defaults;
+  }
+
+  /** Sets some controls, keeps the form as the user's own work, and runs it. */
+  protected change(settings: Settings, isNewWork = false): void {
+    this.fill(settings);
+    this.isUntouched = false;
+    this.shelf.keep(this.settings(), isNewWork);
+    this.update();
   }
 
   protected setStatus(state: 'done' | 'failed' | 'stopped' | 'mistaken', text: string): void {
@@ -68,10 +89,27 @@ export abstract class View<Job extends keyof Jobs> {
     find('.status', this.root).textContent = text;
   }
 
+  private update(): void {
+    this.outdate?.();
+    try {
+      this.engine.submit(this.read());
+      this.root.dataset.state = 'working';
+    } catch (error) {
+      if (!(error instanceof MistakeError)) throw error;
+      this.engine.cancel();
+      this.showMistake(error.mistake);
+    }
+  }
+
+  private controls(): HTMLInputElement[] {
+    return [...this.form.querySelectorAll<HTMLInputElement>('[name]:not([type="file"])')];
+  }
+
   private fill(settings: Settings): void {
-    for (const [name, value] of Object.entries(settings)) {
-      if (typeof value === 'boolean') this.control(name).checked = value;
-      else this.control(name).value = value;
+    for (const control of this.controls()) {
+      const value = settings[control.name];
+      if (typeof value === 'boolean') control.checked = value;
+      else if (value !== undefined) control.value = value;
     }
   }
 
@@ -83,21 +121,19 @@ export abstract class View<Job extends keyof Jobs> {
     }
   }
 
-  private showMistake({ field, message, span, line }: Mistake): void {
+  private showMistake({ field, message, span, line, excerpt, mendedBy = [] }: Mistake): void {
     this.clearMistake();
     const control = this.control(field);
     const note = Object.assign(make('div', make('p', message)), { className: 'mistake', role: 'alert' });
     note.id = `${this.root.id}-mistake`;
     if (span && control.value) note.prepend(quoteSpan(control.value, span));
-    if (line && control.value) note.append(lineButton(control, line));
+    if (excerpt) note.append(make('code', excerpt));
+    else if (line && !this.control('table').readOnly) note.append(lineButton(this.control('table'), line));
     control.setAttribute('aria-invalid', 'true');
     control.setAttribute('aria-errormessage', note.id);
     (control.closest('.row') ?? control.closest('.field'))?.after(note);
-    // A control that is folded away is shown if it is at fault, or if the message names it.
-    for (const details of this.form.querySelectorAll('details'))
-      details.open ||=
-        details.contains(control) ||
-        [...details.querySelectorAll('label > span')].some((name) => message.includes(name.textContent));
+    // A control that is folded away is shown if it is at fault, or may mend the fault.
+    for (const name of [field, ...mendedBy]) this.control(name).closest('details')?.toggleAttribute('open', true);
     this.setStatus('mistaken', 'Waiting for the marked mistake to be mended.');
   }
 }

@@ -1,10 +1,11 @@
 // All reading, solving and drawing happens here, so that the page never waits for it.
-import { fitTable, type FitReply, type FitRequest } from './fit-job.ts';
+import type { FitForm } from './fit-form.ts';
+import { fitTable, type FitReply } from './fit-job.ts';
 import { mistakeOf, type Mistake } from './mistake.ts';
 import { tracePaths, type PathsReply, type PathsRequest } from './paths-job.ts';
 
 export interface Jobs {
-  fit: { request: FitRequest; reply: FitReply };
+  fit: { request: FitForm; reply: FitReply };
   paths: { request: PathsRequest; reply: PathsReply };
 }
 

@@ -1,4 +1,5 @@
 import { spawn } from 'node:child_process';
+import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, test } from 'vitest';
 import { workbook } from '../support/workbook.js';
@@ -123,6 +124,52 @@ describe('fitting', () => {
     await eventually(values).toEqual([4, 3]);
   });
 
+  test('suggests models for a table, and takes one from the picker', async () => {
+    await open();
+    await type({ table: 'conc,rate\n1,2.1\n2,3.3\n4,4.9\n8,6.7\n16,8.1\n32,8.8\n64,9.4\n', model: '' });
+    await page.getByRole('button', { name: /^michaelis-menten/ }).click();
+    await settled();
+    expect(await textsOf('tbody th')).toEqual(['vmax', 'km']);
+    await page.getByLabel('Named models').selectOption('line');
+    await settled();
+    expect(await field('model').inputValue()).toBe('line');
+    expect((await textsOf('tbody th')).sort()).toEqual(['intercept', 'slope']);
+  });
+
+  test('fits groups, saves their rows, and saves nothing during a mistake', async () => {
+    await open();
+    await page.locator('summary:visible').first().click();
+    const groups = 'g,x,y\nA,0,2\nA,1,1\nA,2,6\nB,0,12\nB,1,13\nB,2,20\n';
+    await type({ table: groups, model: 'y = a + b*x', by: 'g', fixed: 'b = 0,5' });
+    expect(await values()).toEqual([2.5, 0.5, 14.5, 0.5]);
+    const [download] = await Promise.all([page.waitForEvent('download'), page.getByText('Save rows').click()]);
+    expect(readFileSync(await download.path(), 'utf8')).toMatch(/^g,x,y,fitted,residual,.*\nA,0,2,2\.(5|49999)/);
+
+    await type({ by: 'group' });
+    expect(await field('by').getAttribute('aria-invalid')).toBe('true');
+    expect(await page.locator('a[download][href]').count()).toBe(0);
+  });
+
+  test("keeps the user's work through an example, a reload and a stray key", async () => {
+    await open();
+    const rows = [0, 1, 2].map((x) => [x, 4 + 3 * x]);
+    const buffer = Buffer.from(workbook({ Run: [['x', 'y'], ...rows] }));
+    await field('file').setInputFiles({ name: 'line.xlsx', mimeType: 'application/zip', buffer });
+    await page.getByRole('button', { name: 'Remove' }).waitFor();
+    await page.getByText('How the table is read').click();
+    await type({ model: 'y = a + b*x', sheet: 'Run' });
+    await field('table').press('k');
+    const chooser = page.locator('.examples:visible');
+    await chooser.press('ArrowDown');
+    await eventually(() => field('model').inputValue()).toContain('ec50');
+    await chooser.press('ArrowUp');
+    await page.reload();
+    await eventually(values).toEqual([4, 3]);
+
+    await field('file').setInputFiles({ name: 'next.csv', mimeType: 'text/csv', buffer: Buffer.from(table) });
+    await eventually(values).toEqual([1, 2]);
+  });
+
   test('stays alive through a long run, which can be stopped or replaced', async () => {
     await open();
     const rows = Array.from({ length: 200_000 }, (_, i) => `${i},${2 * i}`);
@@ -171,6 +218,26 @@ describe('comparing methods', () => {
     await settled();
     await page.keyboard.press('ArrowUp');
     expect(await start()).toEqual([x, expect.closeTo(y + 0.2)]);
+  });
+
+  test('follows the paths beyond the region, from a start with a decimal comma', async () => {
+    await open('#paths');
+    await type({ objective: '(x - 10.12345)^2 + 3*(y + 20)^2 + 5', x: '4,5', y: '4' });
+    expect((await reading(4))[0]).toBe('10.12345, -20');
+    const [frame, head] = await Promise.all(
+      ['[aria-label="frame"]', '.trail-head'].map((part) => page.locator(`.map ${part}`).first().boundingBox()),
+    );
+    expect([head.x < frame.x + frame.width, head.y < frame.y + frame.height]).toEqual([true, true]);
+    await page.getByRole('slider').press('Home');
+    expect((await reading(4))[0]).toBe('4.5, 4');
+  });
+
+  test('ends on the checked result, and marks a move that the check made', async () => {
+    await open('#paths');
+    await page.getByLabel('newton-cg').check();
+    await type({ objective: 'abs(1 - x) + 5*abs(y - x^2)', x: '-1', y: '1' });
+    expect(Number((await reading(3))[3])).toBeLessThan(1e-6);
+    expect((await textsOf('.message'))[3]).toContain('dashed');
   });
 
   test('marks a name that is neither x nor y, and says when a run fails', async () => {
