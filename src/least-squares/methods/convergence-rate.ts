@@ -6,7 +6,6 @@ const LONG_RUN = 32;
 /** What the last steps of a run say about where it is going. */
 export class ConvergenceRateMonitor {
   private steps = 0;
-  private start: Float64Array | undefined = undefined;
   private lastFailure = -Infinity;
   /** How many steps in a row have cut the residuals to a quarter, and how many are asked for before a leap. */
   private quarterings = 0;
@@ -18,7 +17,7 @@ export class ConvergenceRateMonitor {
   /** Notes a step from `x` that multiplied the residuals' norm by `factor`. */
   record(x: Float64Array, factor: number): void {
     this.quarterings = Math.abs(factor - 0.25) < 0.01 ? this.quarterings + 1 : 0;
-    if (++this.steps === 1) this.start = x.slice();
+    this.steps++;
     if (this.steps >= LONG_RUN && (this.steps & (this.steps - 1)) === 0)
       [this.earlier, this.later] = [this.later, x.slice()];
   }
@@ -43,13 +42,10 @@ export class ConvergenceRateMonitor {
     this.patience = succeeded ? 1 : 2 * this.patience;
   }
 
-  /** A variable that has kept growing through the later part of a long run, and is not just climbing back from near zero. */
+  /** A variable that has kept growing through the later part of a long run. */
   runaway(x: Float64Array): number | undefined {
-    const { start, earlier, later } = this;
-    if (!start || !earlier || !later) return undefined;
-    const index = x.findIndex(
-      (value, j) => value / later[j] >= 1 && value / earlier[j] > 1.2 && Math.abs(value) > Math.abs(start[j]) / 10,
-    );
+    const { earlier, later } = this;
+    const index = earlier && later ? x.findIndex((value, j) => value / later[j] >= 1 && value / earlier[j] > 1.2) : -1;
     return index < 0 ? undefined : index;
   }
 }
