@@ -86,3 +86,20 @@ export const native = (library, job, rest) => ({
 
 /** The floor beside C on a small problem. */
 export const WITHIN_THREE = { floor: 1 / 3 };
+
+const casadiPython = process.env.CASADI_PYTHON ?? 'python3';
+const CASADI_VERSION = 'import casadi; print(casadi.__version__)';
+
+/** Ipopt through CasADi. `job` is as for SciPy. */
+export const casadi = (job, rest) => ({
+  name: 'CasADi',
+  missing: () =>
+    absence(
+      'CasADi',
+      () => output(casadiPython, '-c', CASADI_VERSION),
+      `${casadiPython} has no CasADi: set CASADI_PYTHON`,
+    ),
+  command: () => [casadiPython, pathOf('../scipy/serve.py'), JSON.stringify(job)],
+  env: pythonEnvironment,
+  ...rest,
+});

@@ -147,7 +147,9 @@ export class Shape {
 
 /** The names of the entries of an array. */
 export function entryNames(array: string, length: number): string[] {
-  return Array.from({ length }, (_, i) => `${array}[${i}]`);
+  const names = new Array<string>(length);
+  for (let i = 0; i < length; i++) names[i] = `${array}[${i}]`;
+  return names;
 }
 
 /** A plain array of the same numbers; several times faster than `Array.from`. */

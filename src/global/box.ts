@@ -76,7 +76,7 @@ export function readPerVariable(given: unknown, shape: Shape, name: string, chec
 function shapeOf(bounds: unknown, start: unknown): Shape {
   if (isOneBound(bounds)) {
     if (start !== undefined) return new Shape(start, 'start');
-    throw new TypeError('bounds is one [low, high] for all variables: give start too, or a pair for each variable.');
+    throw new TypeError('bounds[0] must be a pair [low, high]. For one pair to bound all variables, give start too.');
   }
   if (Array.isArray(bounds)) return new Shape(new Array<number>(bounds.length).fill(0), 'bounds');
   if (typeof bounds !== 'object' || bounds === null || isList(bounds) || isPromise(bounds)) {

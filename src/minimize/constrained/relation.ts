@@ -47,7 +47,7 @@ export function describeRow(fun: unknown, row: number, label: string): string | 
   const isRelation = differences.has(formulas[0]);
   if (!place && !isRelation) return undefined;
   const owner = parts.length > 1 ? `formula ${entry} of ${label}` : label;
-  return isRelation ? `left − right of ${owner} (${shorten(parts[entry].text)})${place}` : owner + place;
+  return isRelation ? `left − right of ${owner}${place}` : owner + place;
 }
 
 const differences = /* @__PURE__ */ new WeakSet<Symbolic>();
