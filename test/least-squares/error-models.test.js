@@ -70,6 +70,15 @@ describe('a Poisson likelihood', () => {
     expect(total(fit.residuals.map((residual, i) => residual * x[i]))).toBeCloseTo(0, 4);
   });
 
+  test('asks for a bound where the best background is zero', () => {
+    const [x, y] = [range(12), [9, 4, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0]];
+    const model = formula('a*exp(-x^2/w) + b');
+    const options = { likelihood, start: { a: 9, w: 2, b: 1 } };
+    expect(curveFit(model, x, y, { ...options, method: 'lm' }).message).toMatch(/mean count reaches zero/);
+    const bounded = curveFit(model, x, y, { ...options, bounds: { b: [0, null] } });
+    expect([bounded.success, bounded.params.b]).toEqual([true, 0]);
+  });
+
   test('refuses what cannot be counts', () => {
     const line = formula('a + b*x');
     expect(() => curveFit(line, [1, 2, 3], [1, -2, 3], { likelihood })).toThrow(/counts.*-2 in row 1/);

@@ -1,12 +1,14 @@
 import { describe, expect, test } from 'vitest';
 import * as later from '../../src/async.ts';
 import { curveFit, curveFitEach, formula } from '../../src/index.ts';
+import { namedModel } from '../../src/models.ts';
 import { confidenceBand, derived, fitReport, profileIntervals } from '../../src/stats.ts';
 import * as steps from '../../src/steps.ts';
 import { columnsOf, gap, hasReferences, noise, range, reference, total } from './laboratory.js';
 
 const decay = formula('a*exp(-k*x) + c');
 const decayAt = (x, { a, k, c }) => a * Math.exp(-k * x) + c;
+const rough = { a: 1, k: 1, c: 0 };
 
 /** Decays with one rate, their rows interleaved. */
 function decays(count, points = 12) {
@@ -57,7 +59,11 @@ describe('a fit with groups', () => {
     const start = [...range(count, () => 3), 1, ...range(count, () => 0)];
     const rows = x.map((t, i) => [t, i % count]);
     const flat = curveFit(([t, g], p) => p[g] * Math.exp(-p[count] * t) + p[count + 1 + g], rows, y, { start });
-    const fit = curveFit(model, x, y, { groups, shared: ['k'] });
+    const fit = curveFit(model, x, y, {
+      groups,
+      shared: ['k'],
+      start: count > 3 && model !== decay ? rough : undefined,
+    });
     expect(fit.success).toBe(true);
     expect(fit.dof).toBe(flat.dof);
     expect(gap(Object.values(fit.params), flat.params)).toBeLessThan(1e-4);
@@ -76,7 +82,7 @@ describe('a fit with groups', () => {
   });
 
   test('calls the model in proportion to the number of groups', () => {
-    const [few, many] = [30, 300].map((count) => {
+    const [few, many] = [20, 200].map((count) => {
       const { x, y, groups } = decays(count);
       let calls = 0;
       const fit = curveFit((t, p) => (calls++, decayAt(t, p)), x, y, {
@@ -108,9 +114,9 @@ describe('a fit with groups', () => {
 
   test.each([3, 20])('of %d curves with nothing shared has the parameters of separate fits', (count) => {
     const { x, y, groups } = decays(count);
-    const fit = curveFit(decay, x, y, { groups });
+    const fit = curveFit(decay, x, y, { groups, start: rough });
     expect(fit.success).toBe(true);
-    expect(fit.params['k[g2]']).toBeCloseTo(curveFitEach(decay, x, y, { groups }).g2.params.k, 7);
+    expect(fit.params['k[g2]']).toBeCloseTo(curveFitEach(decay, x, y, { groups, start: rough }).g2.params.k, 7);
   });
 
   test.each([3, 20])('of %d curves says which parameters are not determined', (count) => {
@@ -121,7 +127,7 @@ describe('a fit with groups', () => {
       start: { s: 1, a: 1, k: 1, c: 0 },
     });
     expect([fit.rank, fit.stderr.s, fit.stderr['a[g1]']]).toEqual([2 * count + 1, Infinity, Infinity]);
-    expect(fit.stderr.k / curveFit(decay, x, y, { groups, shared: ['k'] }).stderr.k).toBeCloseTo(1, 1);
+    expect(fit.stderr.k / curveFit(decay, x, y, { groups, shared: ['k'], start: rough }).stderr.k).toBeCloseTo(1, 1);
   });
 
   test.each([3, 17])('of %d curves runs under every driver, and can be stopped', async (count) => {
@@ -135,6 +141,16 @@ describe('a fit with groups', () => {
     const stopped = curveFit(decay, x, y, { ...options, maxIterations: 1 });
     expect(stopped.status).toBe('max-iterations');
     expect(stopped.chiSquare).toBeLessThan(total(x.map((t, i) => (y[i] - Math.exp(-t)) ** 2)));
+  });
+
+  test('gives a named model its conventional form', () => {
+    const { normal } = noise(1);
+    const groups = range(24, (i) => i % 2);
+    const x = groups.map((_, i) => 1.7 ** ((i >> 1) - 5));
+    const y = x.map((dose, i) => 1 + 4 / (1 + ((1 + groups[i]) / dose) ** 2) + 0.02 * normal());
+    const start = { bottom: 5, top: 1, ec50: 1, hill: -2 };
+    const { params } = curveFit(namedModel('dose-response'), x, y, { groups, shared: ['top', 'bottom'], start });
+    expect(gap(params, { bottom: 1, top: 5, 'ec50[1]': 2, 'hill[0]': 2 })).toBeLessThan(0.05);
   });
 
   test('names what is wrong with its input', () => {

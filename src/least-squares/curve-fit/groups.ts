@@ -73,15 +73,19 @@ export function spreadOptions(labels: readonly string[], shape: Shape, common: N
         return [name, (option as Record<string, unknown> | undefined)?.[key]];
       }),
     );
-  const start = spread(common.start);
-  for (const [name, value] of Object.entries(entriesOf(given.start, true) ?? {})) {
-    if (!(name in start)) throw new RangeError(`start names "${name}", which is no parameter. ${suggest(name, names)}`);
-    start[name] = value;
-  }
+  const withOwn = (what: 'start' | 'bounds'): Record<string, unknown> => {
+    const all = spread(common[what]);
+    for (const [name, value] of Object.entries(entriesOf(given[what], true) ?? {})) {
+      if (!(name in all))
+        throw new RangeError(`${what} names "${name}", which is no parameter. ${suggest(name, names)}`);
+      all[name] = value;
+    }
+    return all;
+  };
   const held = Array.from(fixed as unknown[], (key) => shape.indexOf(key, 'fixed'));
   const options = {
-    start,
-    bounds: { ...spread(bounds), ...entriesOf(given.bounds, true) },
+    start: withOwn('start'),
+    bounds: Object.values(withOwn('bounds')),
     fixed: [
       ...names.filter((_, index) => held.includes(sources[index])),
       ...Array.from((given.fixed ?? []) as string[]).filter(isOfOneGroup),

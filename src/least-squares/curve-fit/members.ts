@@ -1,12 +1,14 @@
 import { nested } from '../../core/nested.ts';
 import type { Task } from '../../core/protocol.ts';
 import { Space } from '../../core/space.ts';
+import { areEqual } from '../../linalg/vector.ts';
 import type { SquaresPoint } from '../model.ts';
 import { costNorm } from '../residual-model.ts';
 import { pickRows, type CurveData } from './data.ts';
 import { Fitting, type Strategy } from './fitting.ts';
 import type { Grouping } from './groups.ts';
 import { boxOf, type CurveProblem } from './problem.ts';
+import { conventionalForm } from './read-model.ts';
 import { rowsByGroup } from './table.ts';
 
 /** How many groups propose values for the shared parameters, and on how many each proposal is tried. */
@@ -39,6 +41,22 @@ export class Members {
   /** Writes a point of group `g`'s fit into `all`. */
   store(g: number, { space }: CurveProblem, x: Float64Array, all: Float64Array): void {
     space.expand(x).forEach((value, k) => (all[this.grouping.places[g][k]] = value));
+  }
+
+  /** A named model's conventional form of `x`, if that is another point and the groups agree on what they share. */
+  conventional(x: Float64Array): Float64Array | undefined {
+    const { places, curve } = this.grouping;
+    if (!curve.traits) return undefined;
+    const all = this.whole.space.expand(x).slice();
+    const forms = places.map((_, g) => {
+      const problem = this.problem(g, all, false);
+      const { space } = problem;
+      return space.expand(conventionalForm(problem, space.start) ?? space.start);
+    });
+    forms.forEach((form, g) => form.forEach((value, k) => (all[places[g][k]] = value)));
+    const isAgreed = forms.every((form, g) => form.every((value, k) => all[places[g][k]] === value));
+    const moved = this.whole.space.restrict(all);
+    return isAgreed && !areEqual(moved, x) ? moved : undefined;
   }
 
   /**

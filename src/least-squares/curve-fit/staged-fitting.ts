@@ -9,6 +9,7 @@ import { Fitting, type Strategy } from './fitting.ts';
 import { Members, roughFit } from './members.ts';
 import { adaptStepsToNoise } from './noisy-model.ts';
 import { open, type CurveProblem } from './problem.ts';
+import { conventionalForm } from './read-model.ts';
 import type { Ending } from './result.ts';
 import { SeparableGroups } from './separable-groups.ts';
 import { Weights } from './weights.ts';
@@ -17,6 +18,7 @@ import { Weights } from './weights.ts';
 const MOST_DENSE = 32;
 /** A least-squares fit to counts can dip below zero. Fits to the counts plus these are tried as starts in its place. */
 const LIFTS = [0.5, 4, 32, 1000];
+const VANISHED_MEAN = 1e-8;
 const MOST_RESCALINGS = 30;
 
 /** What carries a fit out. */
@@ -53,6 +55,12 @@ class StagedFitting {
       const isLevel = second.status === 'converged' && outcome.status !== 'converged';
       if (second.norm < (isLevel ? 1.000001 : 0.999) * outcome.norm) outcome = second;
       else if (this.constraints) outcome = yield* this.descend(problem, outcome.x);
+    }
+    if (outcome.status === 'converged' && !this.constraints) {
+      const form = problem.grouping
+        ? new Members(problem).conventional(outcome.x)
+        : conventionalForm(problem, outcome.x);
+      if (form) outcome = yield* this.descend(problem, form);
     }
     // The scale and the fit are found in turn, as in iteratively reweighted least squares.
     for (let round = 0; problem.lossFor && outcome.norm < Infinity && round < MOST_RESCALINGS; round++) {
@@ -161,6 +169,11 @@ class StagedFitting {
       if (allFinite(triangle)) ending.triangle = triangle;
     }
     ending.active = constraints?.active;
+    const empty = residuals.findIndex((residual, i) => linear.y[i] - residual < VANISHED_MEAN);
+    if (problem.errors === poissonErrors && outcome.status === 'stalled' && empty >= 0) {
+      const message = `Stalled where the mean count reaches zero, in row ${empty}. Give the background the bounds [0, null], or leave it out.`;
+      return { ...outcome, message };
+    }
     return outcome;
   }
 }

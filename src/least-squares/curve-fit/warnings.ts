@@ -49,11 +49,12 @@ export function warnings(
 
 /** The parameters that the data leave open, wholly or nearly. */
 function undetermined(
-  { idle, confounded, deviations, correlation }: Sensitivity,
+  inverse: Sensitivity,
   x: Float64Array,
   variance: number,
   name: (index: number) => string,
 ): string[] {
+  const { idle, confounded, deviations } = inverse;
   const list = idle.map((j) => `${name(j)} has no effect on the fit, so the data do not determine it.`);
   if (confounded.length > 0) {
     const names = confounded.map(name);
@@ -62,6 +63,9 @@ function undetermined(
       : 'Fix one of them, or simplify the model.';
     list.push(`The data cannot tell ${names.join(', ')} apart. ${advice}`);
   }
+  // The correlations of very many parameters, as of many groups, are not worked out unless they are asked for.
+  if (x.length > 200) return list;
+  const { correlation } = inverse;
   // An error above the value may only mean that the value is near zero; two that move as one mean a long valley.
   const loose = [...x.keys()].filter(
     (j) => variance < Infinity && deviations[j] * Math.sqrt(variance) > Math.abs(x[j]),
