@@ -9,7 +9,9 @@ const python = process.env.IPOPT_PYTHON ?? 'python3';
 
 function ipoptMissing() {
   if (!versions.has('CasADi')) {
-    const { status, stdout } = spawnSync(python, ['-c', 'import casadi; print(casadi.__version__)'], { encoding: 'utf8' });
+    const { status, stdout } = spawnSync(python, ['-c', 'import casadi; print(casadi.__version__)'], {
+      encoding: 'utf8',
+    });
     versions.set('CasADi', status === 0 ? stdout.trim() : undefined);
   }
   return versions.get('CasADi') ? undefined : `${python} has no CasADi: install it, or set IPOPT_PYTHON`;

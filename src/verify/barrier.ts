@@ -10,6 +10,7 @@ import {
   PROBE,
   SLOPE_ERROR,
   UNEXPLAINED_SLOPE,
+  VANISHING,
 } from './thresholds.ts';
 
 /** What is known of the objective at a feasible point. */
@@ -17,6 +18,8 @@ export interface Level {
   value: number;
   /** How much it has fallen, or how much it changes over the variables' sizes, whichever is more. */
   change: number;
+  /** Σ|∂f/∂xⱼ|·sizeⱼ */
+  slopes: number;
   /** The rounding error of the Lagrangian. */
   noise: number;
   /** The change that moving each variable by √ε of itself would cause. A value under this is as good as zero. */
@@ -33,21 +36,22 @@ export interface Prediction {
 }
 
 /** The gain that is negligible however long its step. A constant in the objective does not raise the default. */
-export function negligibleGain({ value, change, noise }: Level, { ftol }: Tolerances): number {
+export function negligibleGain({ value, change, noise }: Pick<Level, 'value' | 'change' | 'noise'>, { ftol }: Tolerances): number {
   const size = Math.abs(value);
   return Math.max(noise, ftol === undefined ? BARRIER_FTOL * Math.min(size, change) : ftol * size);
 }
 
 export function isNegligible({ step, gain, slope }: Prediction, level: Level, tolerances: Tolerances): boolean {
   const { xtol = DEFAULT_XTOL } = tolerances;
-  const { value, change, zero } = level;
+  const { value, change, slopes, zero } = level;
   const negligible = negligibleGain(level, tolerances);
   if (Math.abs(value) + gain <= zero) return true;
   if (!(slope <= UNEXPLAINED_SLOPE * negligible + zero || value === 0)) return false;
-  // A value on its way to zero has no size for a gain to be small beside.
-  const isVanishing = Math.abs(value) <= 4 * gain;
-  const size = isVanishing ? change || Infinity : Math.min(Math.abs(value), change);
-  return gain <= negligible || (step <= xtol && gain <= GAIN_PER_XTOL * MODEL_ERROR * xtol * size);
+  if (gain <= negligible) return true;
+  if (!(step <= xtol)) return false;
+  // A value on its way to zero has no size for a gain to be small beside, and a barrier can keep any step short.
+  if (slopes === 0 || Math.abs(value) <= 4 * gain) return gain <= VANISHING * xtol * slopes || slopes === 0;
+  return gain <= GAIN_PER_XTOL * MODEL_ERROR * xtol * Math.min(Math.abs(value), change);
 }
 
 /** A line through the point, with what the derivatives say of the Lagrangian along it. */

@@ -96,7 +96,7 @@ function* byActiveSet(
   const borne = transposeTimes(normals, Float64Array.from(multipliers.slice(0, rows)), new Float64Array(size));
   const residual = gradient.map((slope, j) => slope - borne[j] - multipliers[rows + j]);
   gain += inverseForm(hessian, residual) / 2;
-  const level = { value, change: noise, noise: 4 * EPSILON * noise, zero: 0 };
+  const level = { value, change: noise, noise: 4 * EPSILON * noise };
   if (!(constraints.isFeasible(values) && gain <= negligibleGain(level, options))) return undefined;
 
   quadratic.isConvex = true;

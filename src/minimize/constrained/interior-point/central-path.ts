@@ -20,7 +20,7 @@ export interface Goal<Ending> {
   /** Looks at each iterate, before any work is spent on it. */
   isReached(): Ending | undefined;
   /** Looks at it again once its system has been factored. `moved` says that it has found a better point. */
-  examine?(): Task<Ending | 'moved' | undefined>;
+  examine(): Task<Ending | 'moved' | undefined>;
   /** The complementarity gap that is small enough, for the barrier not to leap far past it. */
   gapWanted(): number;
 }
@@ -56,7 +56,7 @@ export class CentralPath {
       this.restrainMultipliers();
       yield this.updateCurvature();
       if (!state.factor()) return 'blocked';
-      const ending = goal.examine && (yield* goal.examine());
+      const ending = yield* goal.examine();
       if (ending && ending !== 'moved') return ending;
       if (!ending) {
         if (!this.plan(goal.gapWanted(), idleSteps > 1)) return 'blocked';

@@ -7,6 +7,34 @@ import { Step, type PrimalDual } from './primal-dual.ts';
 import type { ScaledProgram } from './scaled-program.ts';
 
 const INVERSE_ITERATIONS = 20;
+/** The multiples of Newton's step at which a parabola has long risen again, and at which any dip has ended. */
+const BEYOND = 16;
+const FAR_BEYOND = 1e4;
+
+/**
+ * Looks far along a step whose `gain` is negligible. Newton's steps also shrink towards an inflection, past which the
+ * state is then `moved`, and gain ever less along an `asymptote`.
+ */
+export function* lookBeyond(state: PrimalDual, program: ScaledProgram, newton: Step, gain: number, negligible: number): Task<'moved' | 'asymptote' | undefined> {
+  const { point, multipliers } = state;
+  const step = new Step(program);
+  function* fallAt(length: number): Subtask {
+    newton.primal.forEach((move, k) => {
+      step.primal[k] = 2 * length * Math.abs(move) < (move < 0 ? point.below[k] : point.above[k]) ? move : 0;
+    });
+    const trial = state.aim(length, step.primal);
+    if (!(yield program.evaluate(trial)) || !program.isFeasible(trial)) return -Infinity;
+    const fall = point.value - trial.value;
+    // What is gained by using up the constraints' tolerance does not count.
+    return Math.min(fall, multipliers.reduce((sum, y, i) => sum + y * (trial.values[i] - point.values[i]), fall));
+  }
+  const fall = yield fallAt(BEYOND);
+  if (fall > Math.max(negligible, 10 * gain) && (yield program.differentiate(state.trial))) {
+    state.accept(BEYOND, step);
+    return 'moved';
+  }
+  return fall > gain + 10 * point.valueNoise() && (yield fallAt(FAR_BEYOND)) > gain ? 'asymptote' : undefined;
+}
 
 /**
  * Follows a direction of negative curvature along the constraints, which inverse iteration finds once the system's

@@ -74,6 +74,7 @@ export class FilterSearch {
     const infeasibility = this.state.point.infeasibility();
     if (infeasibility <= Math.max(this.lowest / 2, this.slight)) [this.lowest, this.adrift] = [infeasibility, 0];
     else if (this.cut < 1) this.adrift++;
+    else if (infeasibility > 0.99 * this.lowest) this.adrift += 1 / 4;
     if (this.adrift < MOST_STEPS_ADRIFT) return false;
     this.ceiling = Math.max(this.slight, Math.min(this.ceiling, infeasibility) / 10);
     [this.lowest, this.adrift] = [Infinity, 0];

@@ -46,6 +46,8 @@ export class KktSystem {
   private hasAdapted = false;
   /** What the last factorization added to the diagonal. */
   private readonly shifts: Float64Array;
+  /** What each equation counts in a residual. Those with a huge diagonal would otherwise hide all the others. */
+  private readonly weights: Float64Array;
   private readonly residual: Float64Array;
   private readonly directions: Float64Array[] = [];
   private readonly images: Float64Array[] = [];
@@ -57,6 +59,7 @@ export class KktSystem {
     this.matrix = this.assembly.finish();
     // Without rows, the factorization is Cholesky's, which is stable as it is.
     this.primalShift = program.rows > 0 ? REGULARIZATION : REGULARIZATION ** 2;
+    this.weights = new Float64Array(order);
     this.shifts = new Float64Array(order);
     this.residual = new Float64Array(order);
   }
@@ -82,7 +85,10 @@ export class KktSystem {
       this.ldl = new SparseLdl(matrix, { shouldStop: stopIfCancelled });
     this.matrix = matrix;
 
-    const { shifts } = this;
+    const { shifts, weights } = this;
+    for (let k = 0; k < size + rows; k++) {
+      weights[k] = Math.sqrt(clamp(k < size ? level / diagonal[k] : diagonal[k] / level, 1e-100, 1));
+    }
     for (let j = 0; j < size; j++) shifts[j] = this.primalShift / Math.max(1, (x[j] / LARGE_VARIABLE) ** 2);
     shifts.fill(-this.dualShift, size);
     this.hasAdapted = false;
@@ -113,16 +119,19 @@ export class KktSystem {
    * dependent that the regularization outweighs them, as long chains of differences are.
    */
   private refine(rhs: Float64Array, out: Float64Array): void {
-    const { residual, directions, images } = this;
-    const goal = RESIDUAL * norm(rhs);
-    const first = norm(subtract(rhs, this.multiply(out, residual), residual));
+    const { residual, directions, images, weights } = this;
+    const goal = RESIDUAL * norm(this.weigh(rhs, residual));
+    const first = this.measure(rhs, out);
     if (!(first > goal)) return;
     const regularized = out.slice();
     const errors = this.splitError(out);
     let rounds = 0;
     for (let left = first, idle = 0; rounds < MOST_REFINEMENTS && left > goal && idle < 3; rounds++) {
-      const direction = this.precondition(residual, (directions[rounds] ??= new Float64Array(out.length)));
+      const direction = (directions[rounds] ??= new Float64Array(out.length));
+      for (let k = 0; k < out.length; k++) direction[k] = residual[k] / weights[k];
+      this.precondition(direction, direction);
       const image = this.multiply(direction, (images[rounds] ??= new Float64Array(out.length)));
+      this.weigh(image, image);
       for (let earlier = 0; earlier < rounds; earlier++) {
         const share = dot(image, images[earlier]);
         addScaled(image, -share, images[earlier], image);
@@ -138,11 +147,23 @@ export class KktSystem {
       left = now;
     }
     // A system with no solution is met a little better by a far longer step, which is of no use.
-    const last = norm(subtract(rhs, this.multiply(out, residual), residual));
+    const last = this.measure(rhs, out);
     const growth = maxNorm(out) / maxNorm(regularized);
     const hasHelped = last < (growth > 1000 ? first / 100 : first);
     if (!hasHelped) out.set(regularized);
     if (rounds > 2 && !this.hasAdapted && this.program.rows > 0) this.adapt(errors, hasHelped && last < first / 2);
+  }
+
+  /** Sets the weighted residual, and gives its norm. */
+  private measure(rhs: Float64Array, solution: Float64Array): number {
+    const { residual } = this;
+    return norm(this.weigh(subtract(rhs, this.multiply(solution, residual), residual), residual));
+  }
+
+  private weigh(vector: Float64Array, out: Float64Array): Float64Array {
+    const { weights } = this;
+    for (let k = 0; k < out.length; k++) out[k] = weights[k] * vector[k];
+    return out;
   }
 
   /** The parts of the residual that the two regularizations explain, and what rounding in the factor has added. */
@@ -150,7 +171,7 @@ export class KktSystem {
     const { shifts, residual } = this;
     const errors = { primal: 0, dual: 0, rounding: 0 };
     for (let k = 0; k < solution.length; k++) {
-      const bias = shifts[k] * solution[k];
+      const bias = shifts[k] * solution[k] * this.weights[k];
       if (k < this.program.size) errors.primal += bias ** 2;
       else errors.dual += bias ** 2;
       errors.rounding += (residual[k] - bias) ** 2;

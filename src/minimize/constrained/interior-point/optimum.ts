@@ -17,7 +17,7 @@ import { irregular } from '../../../verify/sampler.ts';
 import { VariableScaleTracker } from '../../../verify/scales.ts';
 import { LEAST_CURVATURE, PROBE } from '../../../verify/thresholds.ts';
 import type { Goal } from './central-path.ts';
-import { leaveSaddle, measureDecrement } from './curvature-probes.ts';
+import { leaveSaddle, lookBeyond, measureDecrement } from './curvature-probes.ts';
 import { Step, type PrimalDual } from './primal-dual.ts';
 import type { ScaledProgram } from './scaled-program.ts';
 
@@ -45,7 +45,7 @@ export class Optimum implements Goal<Ending> {
   private readonly firstValue: number;
   private readonly firstSize: number;
   private readonly sizes: Float64Array;
-  private level: Level = { value: 0, change: 0, noise: 0, zero: 0 };
+  private level: Level = { value: 0, change: 0, slopes: 0, noise: 0, zero: 0 };
   /** By how much a quasi-Newton model was last found to understate the gain. */
   private caution = 1;
 
@@ -116,6 +116,11 @@ export class Optimum implements Goal<Ending> {
       isConvex = state.factorWith(LEAST_CURVATURE * state.system.level);
       if (!isConvex && (yield leaveSaddle(state, shift, negligibleGain(level, this.tolerances)))) return 'moved';
     }
+    if (isMeasured && shift === 0 && prediction.gain > 0) {
+      const beyond = yield* lookBeyond(state, program, this.step, prediction.gain, negligibleGain(level, this.tolerances));
+      if (beyond === 'moved') return beyond;
+      if (beyond && prediction.step > PROBE) return stopFor(beyond);
+    }
     if (!(yield* derivativesHold(this.lineOf(true), this.lineOf(false), level.noise + level.zero))) return 'rough';
     const stop = stopFor(!isConvex ? 'first-order' : shift > 0 ? 'flat' : 'second-order');
     const { objectiveFactor } = program;
@@ -138,14 +143,16 @@ export class Optimum implements Goal<Ending> {
     let noise = point.valueNoise();
     for (let i = 0; i < program.rows; i++) noise += 4 * EPSILON * Math.abs(multipliers[i]) * point.rowTerms(i);
     let zero = 0;
+    let slopes = 0;
     for (let j = 0; j < program.size; j++) {
       tracker.units[j] &&= program.units[j];
       sizes[j] = tracker.size(j, x[j]) / program.units[j];
+      slopes += Math.abs(point.gradient[j]) * sizes[j];
       for (let k = starts[j]; k < starts[j + 1]; k++)
         if (indices[k] === j) zero += EPSILON * Math.abs(values[k]) * sizes[j] ** 2;
     }
     const change = Math.max(Math.abs(this.firstValue - point.value), point.objectiveTerms(), zero / EPSILON);
-    return (this.level = { value: point.value, change, noise, zero });
+    return (this.level = { value: point.value, change, slopes, noise, zero });
   }
 
   /** Gives nothing if the step would turn a dual negative: its bound then holds the point for no reason. */

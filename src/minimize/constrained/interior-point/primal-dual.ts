@@ -217,7 +217,9 @@ export class PrimalDual {
     const { lower, upper } = this.program;
     for (let k = 0; k < direction.length; k++) {
       const move = length * direction[k];
-      let [x, below, above] = [point.x[k] + move, point.below[k] + move, point.above[k] - move];
+      let x = point.x[k] + move;
+      let below = point.below[k] + move;
+      let above = point.above[k] - move;
       if (below < above && below < NEAR_BOUND * Math.abs(lower[k])) x = lower[k] + below;
       else if (above < NEAR_BOUND * Math.abs(upper[k])) x = upper[k] - above;
       else {
@@ -267,13 +269,14 @@ export class PrimalDual {
     let [dual, primal, centrality, gap, bounds, duals, rowDuals] = [0, 0, 0, 0, 0, 0, 0];
     for (let k = 0; k < size + rows; k++) {
       if (this.isFixed(k)) continue;
-      const [below, above] = [point.below[k], point.above[k]];
+      const below = point.below[k];
+      const above = point.above[k];
       const damping = barrier * DAMPING * (Number(below < Infinity) - Number(above < Infinity));
       dual = Math.max(dual, Math.abs(slopes[k] - lowerDuals[k] + upperDuals[k] + damping));
       duals += lowerDuals[k] + upperDuals[k];
       for (let side = 0; side < 2; side++) {
+        if ((side === 0 ? below : above) === Infinity) continue;
         const product = side === 0 ? lowerDuals[k] * below : upperDuals[k] * above;
-        if (Number.isNaN(product)) continue;
         centrality = Math.max(centrality, Math.abs(product - barrier));
         gap += product;
         bounds++;

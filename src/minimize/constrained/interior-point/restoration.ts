@@ -4,6 +4,7 @@ import { outcomeOf, type Request, type Subtask, type Task } from '../../../core/
 import { maxNorm } from '../../../linalg/vector.ts';
 import { Assembly } from './assembly.ts';
 import { CentralPath, type Goal } from './central-path.ts';
+import { leaveSaddle } from './curvature-probes.ts';
 import { PrimalDual } from './primal-dual.ts';
 import { Point, type Curvature, type Program } from './program.ts';
 import type { ScaledProgram } from './scaled-program.ts';
@@ -112,13 +113,8 @@ export class Restoration {
     const { program, state } = this;
     const goal: Goal<Restored> = {
       damps: true,
-      isReached: () => {
-        if (isEnough(program.inner)) return 'restored';
-        const { dual, primal, gap } = state.errors(0);
-        const size = maxNorm(state.multipliers);
-        const isLeast = dual <= STATIONARY * size && primal * program.weight <= 1e-6 * size;
-        return isLeast && gap <= 1e-6 * state.point.value ? 'least' : undefined;
-      },
+      isReached: () => (isEnough(program.inner) ? 'restored' : undefined),
+      examine: () => this.examine(),
       gapWanted: () => 1e-7 * state.point.value,
     };
     let ending: Restored = 'blocked';
@@ -134,6 +130,16 @@ export class Restoration {
       if (outer.point.infeasibility() > (ending === 'least' ? 1e-3 : 0.9) * before) break;
     }
     return ending;
+  }
+
+  private *examine(): Task<'least' | 'moved' | undefined> {
+    const { program, state } = this;
+    const { dual, primal, gap } = state.errors(0);
+    const size = maxNorm(state.multipliers);
+    const negligible = 1e-6 * state.point.value;
+    if (!(dual <= STATIONARY * size && primal * program.weight <= 1e-6 * size && gap <= negligible)) return undefined;
+    // Where a row's gradient vanishes, as that of x² = 1 does at 0, its violation may be greatest.
+    return state.shift > state.damping && (yield leaveSaddle(state, state.shift, negligible)) ? 'moved' : 'least';
   }
 
   private *begin(outer: PrimalDual): Subtask {

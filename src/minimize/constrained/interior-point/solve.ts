@@ -89,7 +89,7 @@ export function* solveInteriorPoint(objective: Objective, start: Candidate, opti
   if (typeof ending === 'object') return { ...ending, ...here };
   // A barrier only ever nears the limits that bind, and knows nothing of kinks or noise.
   if (isSmall) return yield* finishDensely(ending === 'diverged' ? start : here);
-  if (ending === 'diverged') return { ...stopFor('unbounded'), ...here };
+  if (ending === 'diverged') return { ...stopFor(here.value < -10 * Math.abs(start.value) ? 'unbounded' : 'asymptote'), ...here };
   return yield* failure(program, state.point, ending === 'rough');
 }
 
@@ -121,7 +121,7 @@ function* begin(
   }
   program.scale(point);
   const multipliers = warm?.map((multiplier, i) => (multiplier * program.objectiveFactor) / program.rowFactors[i]);
-  if (!(yield enter(state, multipliers))) return false;
+  if (!(yield enter(program, state, multipliers))) return false;
   return Boolean(isSmooth || (yield program.differentiate(point)));
 }
 
@@ -137,7 +137,7 @@ function* followToEnd(program: ScaledProgram, path: CentralPath, optimum: Optimu
       // Far out, any violation is lost in rounding. So the run goes back, to see whether there is a feasible point.
       state.point.x.set(first);
       if (!(yield program.evaluate(state.point)) || !(yield program.differentiate(state.point))) return 'blocked';
-      if (!(yield enter(state))) return 'blocked';
+      if (!(yield enter(program, state))) return 'blocked';
     } else if (program.refine()) {
       if (!(yield program.differentiate(state.point))) return 'blocked';
       continue;

@@ -3,6 +3,7 @@ import { clamp } from '../../../core/numbers.ts';
 import type { Subtask } from '../../../core/protocol.ts';
 import { areEqual } from '../../../linalg/vector.ts';
 import type { PrimalDual } from './primal-dual.ts';
+import type { ScaledProgram } from './scaled-program.ts';
 
 /** κ₁ and κ₂: how far a cold start is moved inside its bounds, as a share of their size or of their distance. */
 const PUSH = 0.01;
@@ -13,8 +14,8 @@ const LEAST_WARM_BARRIER = 1e-10;
  * With `multipliers` from an earlier solution, the barrier begins as low as the point's error is. The reply is 0 if no
  * point near the start is finite.
  */
-export function* enter(state: PrimalDual, multipliers?: Float64Array): Subtask {
-  const { program, point } = state;
+export function* enter(program: ScaledProgram, state: PrimalDual, multipliers?: Float64Array): Subtask {
+  const { point } = state;
   const { size, rows, lower, upper } = program;
   const start = point.x.slice();
   start.set(point.values, size);
@@ -33,6 +34,8 @@ export function* enter(state: PrimalDual, multipliers?: Float64Array): Subtask {
   const margin = (k: number, position: number): number => {
     const nearer = position - lower[k] < upper[k] - position ? lower[k] : upper[k];
     const cold = PUSH * Math.min(Number.isFinite(nearer) ? Math.max(1, Math.abs(nearer)) : 1, upper[k] - lower[k]);
+    // A variable may be large only because its origin is far. If it starts well inside, it stays.
+    if (k < size && program.units[k] > 1 && Math.abs(position - nearer) * program.units[k] > PUSH) return 0;
     return multipliers ? Math.min(cold, barrier / Math.max(Math.abs(slopes[k]), Math.sqrt(barrier))) : cold;
   };
   for (let share = 1; ; share /= 100) {
