@@ -13,11 +13,11 @@ import { Assembly } from './assembly.ts';
 import type { Curvature, Point, Program } from './program.ts';
 
 const REGULARIZATION = 1e-9;
-const LEAST_REGULARIZATION = 1e-15;
-const MOST_REGULARIZATION = 1e-8;
+const LEAST_REGULARIZATION = 1e-17;
+const MOST_REGULARIZATION = 1e-7;
 /** A variable beyond this size is regularized the less, so that a descent with no end gathers speed. */
 const LARGE_VARIABLE = 1e4;
-const RESIDUAL = 1e-10;
+const RESIDUAL = 1e-9;
 const MOST_REFINEMENTS = 12;
 
 /** Squared norms. */
@@ -90,7 +90,11 @@ export class KktSystem {
       weights[k] = Math.sqrt(clamp(k < size ? level / diagonal[k] : diagonal[k] / level, 1e-100, 1));
     }
     for (let j = 0; j < size; j++) shifts[j] = this.primalShift / Math.max(1, (x[j] / LARGE_VARIABLE) ** 2);
-    shifts.fill(-this.dualShift, size);
+    for (let i = 0; i < rows; i++) {
+      let slope = 1;
+      for (let k = jacobian.starts[i]; k < jacobian.starts[i + 1]; k++) slope = Math.max(slope, Math.abs(jacobian.values[k]));
+      shifts[size + i] = -this.dualShift * slope * slope;
+    }
     this.hasAdapted = false;
     const inertia = this.ldl.factor(matrix.values, { shift: shifts, shouldStop: stopIfCancelled });
     this.updates = [];
@@ -102,6 +106,16 @@ export class KktSystem {
       this.updates.push({ vector, sign, solution, pivot: sign + dot(vector, solution) });
     }
     return true;
+  }
+
+  /** Rounding too can spoil the inertia. Tries `factor` with more regularization, which is kept if that was the cause. */
+  retry(factor: () => boolean): boolean {
+    const { dualShift } = this;
+    if (dualShift >= REGULARIZATION) return false;
+    this.dualShift = Math.min(1e3 * dualShift, 10 * REGULARIZATION);
+    if (factor()) return true;
+    this.dualShift = dualShift;
+    return false;
   }
 
   /** Solves the system that was last factored. It changes `rhs`. */
@@ -120,7 +134,9 @@ export class KktSystem {
    */
   private refine(rhs: Float64Array, out: Float64Array): void {
     const { residual, directions, images, weights } = this;
-    const goal = RESIDUAL * norm(this.weigh(rhs, residual));
+    const size = norm(this.weigh(rhs, residual));
+    // However slight the constraints' residuals are beside the slopes, the step must remove most of them.
+    const goal = clamp(norm(residual.subarray(this.program.size)) / 1000 || Infinity, 1e-15 * size, RESIDUAL * size);
     const first = this.measure(rhs, out);
     if (!(first > goal)) return;
     const regularized = out.slice();

@@ -113,7 +113,7 @@ export class Optimum implements Goal<Ending> {
         return undefined;
       }
     } else if (shift > 0) {
-      isConvex = state.factorWith(LEAST_CURVATURE * state.system.level);
+      isConvex = state.factorWith(LEAST_CURVATURE * state.level);
       if (!isConvex && (yield leaveSaddle(state, shift, negligibleGain(level, this.tolerances)))) return 'moved';
     }
     if (isMeasured && shift === 0 && prediction.gain > 0) {

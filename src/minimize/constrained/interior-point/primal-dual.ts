@@ -39,6 +39,8 @@ export class PrimalDual {
   curvature: Curvature;
   /** What the last factorization had to add to the Hessian. */
   shift = 0;
+  /** The largest of the objective's derivatives. */
+  level = 1;
   /** The least shift, by which steps that overshoot are damped. */
   damping = 0;
   /** Σ + δw, and Infinity for a fixed slack. */
@@ -107,9 +109,11 @@ export class PrimalDual {
   /** Algorithm IC: factors with the least shift that gives the right inertia, or with some shift if `isSingular`. */
   factor(isSingular = false): boolean {
     const { point, curvature, system, lastShift } = this;
-    system.level = Math.max(maxNorm(point.gradient), maxNorm(curvature.matrix.values), this.barrier);
-    if (!isSingular && this.factorWith(this.damping)) return true;
-    const first = lastShift / 3 || 1e-4 * Math.min(system.level, 1);
+    this.level = Math.max(maxNorm(point.gradient), maxNorm(curvature.matrix.values), this.barrier);
+    system.level = Math.min(this.level, 1);
+    const unshifted = (): boolean => this.factorWith(this.damping);
+    if (!isSingular && (unshifted() || system.retry(unshifted))) return true;
+    const first = lastShift / 3 || 1e-4 * system.level;
     const growth = lastShift === 0 ? 100 : 8;
     for (let shift = Math.max(first, 2 * this.damping); shift < 1e40; shift *= growth) {
       if (!this.factorWith(shift)) continue;
