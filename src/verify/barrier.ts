@@ -36,7 +36,10 @@ export interface Prediction {
 }
 
 /** The gain that is negligible however long its step. A constant in the objective does not raise the default. */
-export function negligibleGain({ value, change, noise }: Pick<Level, 'value' | 'change' | 'noise'>, { ftol }: Tolerances): number {
+export function negligibleGain(
+  { value, change, noise }: Pick<Level, 'value' | 'change' | 'noise'>,
+  { ftol }: Tolerances,
+): number {
   const size = Math.abs(value);
   return Math.max(noise, ftol === undefined ? BARRIER_FTOL * Math.min(size, change) : ftol * size);
 }

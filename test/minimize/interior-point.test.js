@@ -179,13 +179,23 @@ test("restores feasibility on Wächter and Biegler's example, where line searche
 });
 
 test.each([
-  ['a start a million times too far', '(x[i] - 1)^4 + (x[i] - 1)^2', 1e6, 'sum(x[i] for i in range(150)) <= 75', 46.875],
+  [
+    'a start a million times too far',
+    '(x[i] - 1)^4 + (x[i] - 1)^2',
+    1e6,
+    'sum(x[i] for i in range(150)) <= 75',
+    46.875,
+  ],
   ['an origin far away', '(x[i] - 1e8)^4 + (x[i] - 1e8)^2', 1e8 + 2, 'x[i] - 1e8 >= 1 for i in range(150)', 300],
   ['a start where the violation is greatest', '(1 + i)*x[i]^2', 0, 'sum(x[i]^2 for i in range(150)) = 1', 1],
   ['nothing to minimize', '0*x[i]', 3, 'x[i]^2 + x[i + 1]^2 <= 1 for i in range(149)', 0],
 ])('copes with %s', (_, term, position, relation, least) => {
   const objective = formula(`sum(${term} for i in range(150))`);
-  const result = interiorPoint(objective, range(150).map(() => position), { constraints: [formula(relation)] });
+  const result = interiorPoint(
+    objective,
+    range(150).map(() => position),
+    { constraints: [formula(relation)] },
+  );
   expect(result).toMatchObject({ status: 'converged', value: expect.closeTo(least, 3) });
 });
 
@@ -218,7 +228,12 @@ describe('claims no success', () => {
     ['an asymptote', '1 + exp(-x[i])'],
   ])('at %s', (_, term) => {
     const objective = formula(`sum(${term} for i in range(150))`);
-    expect(interiorPoint(objective, range(150).map(() => 1)).status).toBe('unbounded');
+    expect(
+      interiorPoint(
+        objective,
+        range(150).map(() => 1),
+      ).status,
+    ).toBe('unbounded');
   });
 
   test('with a wrong gradient', () => {

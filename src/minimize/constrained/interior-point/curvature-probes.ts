@@ -15,7 +15,13 @@ const FAR_BEYOND = 1e4;
  * Looks far along a step whose `gain` is negligible. Newton's steps also shrink towards an inflection, past which the
  * state is then `moved`, and gain ever less along an `asymptote`.
  */
-export function* lookBeyond(state: PrimalDual, program: ScaledProgram, newton: Step, gain: number, negligible: number): Task<'moved' | 'asymptote' | undefined> {
+export function* lookBeyond(
+  state: PrimalDual,
+  program: ScaledProgram,
+  newton: Step,
+  gain: number,
+  negligible: number,
+): Task<'moved' | 'asymptote' | undefined> {
   const { point, multipliers } = state;
   const step = new Step(program);
   function* fallAt(length: number): Subtask {
@@ -26,7 +32,10 @@ export function* lookBeyond(state: PrimalDual, program: ScaledProgram, newton: S
     if (!(yield program.evaluate(trial)) || !program.isFeasible(trial)) return -Infinity;
     const fall = point.value - trial.value;
     // What is gained by using up the constraints' tolerance does not count.
-    return Math.min(fall, multipliers.reduce((sum, y, i) => sum + y * (trial.values[i] - point.values[i]), fall));
+    return Math.min(
+      fall,
+      multipliers.reduce((sum, y, i) => sum + y * (trial.values[i] - point.values[i]), fall),
+    );
   }
   const fall = yield fallAt(BEYOND);
   if (fall > Math.max(negligible, 10 * gain) && (yield program.differentiate(state.trial))) {

@@ -92,7 +92,8 @@ export class KktSystem {
     for (let j = 0; j < size; j++) shifts[j] = this.primalShift / Math.max(1, (x[j] / LARGE_VARIABLE) ** 2);
     for (let i = 0; i < rows; i++) {
       let slope = 1;
-      for (let k = jacobian.starts[i]; k < jacobian.starts[i + 1]; k++) slope = Math.max(slope, Math.abs(jacobian.values[k]));
+      for (let k = jacobian.starts[i]; k < jacobian.starts[i + 1]; k++)
+        slope = Math.max(slope, Math.abs(jacobian.values[k]));
       shifts[size + i] = -this.dualShift * slope * slope;
     }
     this.hasAdapted = false;

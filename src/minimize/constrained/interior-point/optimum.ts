@@ -117,7 +117,13 @@ export class Optimum implements Goal<Ending> {
       if (!isConvex && (yield leaveSaddle(state, shift, negligibleGain(level, this.tolerances)))) return 'moved';
     }
     if (isMeasured && shift === 0 && prediction.gain > 0) {
-      const beyond = yield* lookBeyond(state, program, this.step, prediction.gain, negligibleGain(level, this.tolerances));
+      const beyond = yield* lookBeyond(
+        state,
+        program,
+        this.step,
+        prediction.gain,
+        negligibleGain(level, this.tolerances),
+      );
       if (beyond === 'moved') return beyond;
       if (beyond && prediction.step > PROBE) return stopFor(beyond);
     }

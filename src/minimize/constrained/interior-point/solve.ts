@@ -89,7 +89,8 @@ export function* solveInteriorPoint(objective: Objective, start: Candidate, opti
   if (typeof ending === 'object') return { ...ending, ...here };
   // A barrier only ever nears the limits that bind, and knows nothing of kinks or noise.
   if (isSmall) return yield* finishDensely(ending === 'diverged' ? start : here);
-  if (ending === 'diverged') return { ...stopFor(here.value < -10 * Math.abs(start.value) ? 'unbounded' : 'asymptote'), ...here };
+  if (ending === 'diverged')
+    return { ...stopFor(here.value < -10 * Math.abs(start.value) ? 'unbounded' : 'asymptote'), ...here };
   return yield* failure(program, state.point, ending === 'rough');
 }
 
