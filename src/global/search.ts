@@ -146,7 +146,9 @@ export class Search {
   /** How far the best value lies from an ordinary one: the objective's own unit, whatever constant is added to it. */
   depth(): number {
     const values = this.firstValues;
-    return values.length === 0 ? 0 : Math.abs(values[values.length >> 1] - this.best.value);
+    // Under constraints the best value may be the median itself, but then it is not the lower quartile too.
+    const distanceTo = (index: number): number => Math.abs(values[index] - this.best.value);
+    return values.length === 0 ? 0 : Math.max(distanceTo(values.length >> 1), distanceTo(values.length >> 2));
   }
 
   /** The least difference between two good values that is worth a longer search. */

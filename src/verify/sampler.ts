@@ -25,7 +25,8 @@ export class Sampler implements Candidate {
   noise = 0;
   /** A change that stands well clear of the noise. */
   signal = 0;
-  /** A gain that the tolerances make negligible. */
+  /** The scaled step and the gain that the tolerances allow. */
+  xtol = 0;
   tolerance = 0;
   /** Whether the noise was measured, and is more than rounding. */
   isNoisy = false;
@@ -50,6 +51,10 @@ export class Sampler implements Candidate {
     this.lowest.violation = 0;
     this.raiseNoise(Math.max(ROUNDING * Math.abs(value), UNDERFLOW));
     this.trial = new Float64Array(x.length);
+  }
+
+  get negligible(): number {
+    return Math.max(this.tolerance, this.noise);
   }
 
   /** Allows for more noise. What was `isMeasured` hides no more, but an estimate of rounding may. */

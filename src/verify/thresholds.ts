@@ -11,6 +11,12 @@ export const GAIN_PER_XTOL = 0.1;
 export const LONGEST_LAST_STEP = 1e-4;
 /** The least fraction of a Newton step that is taken to be left after it. */
 export const LEAST_REMAINDER = 0.01;
+/** A move this long, ten probes, is progress even where no model predicted it. */
+export const LONG_MOVE = 2e-4;
+/** The search along a kink goes on to this fraction of xtol, as the value there is only linear in the distance. */
+export const KINK_RESOLUTION = 1e-4;
+/** A value under this fraction of the curvature is what a move of 1e-9 would cause, and so is as good as zero. */
+export const ZERO_VALUE = 1e-18;
 /** A prediction is borne out when it is right to this fraction. */
 export const MODEL_ERROR = 0.1;
 /** Derivatives hold when they predict a probe to this fraction of their terms. Differences are far better, unless misled. */
@@ -46,6 +52,8 @@ export const FAR = 1e3;
 /** A descent that goes on to this multiple of the start, or to this value, has no end. Squares overflow soon after. */
 export const HORIZON = 1e100;
 export const UNBOUNDED_VALUE = -1e280;
+/** A point that has grown by this factor is not worth resuming from. */
+export const OUT_OF_RANGE = 1e50;
 
 // The quadratic model
 
