@@ -1,4 +1,8 @@
 // A score is { label, value, scipy?, atLeast?, atMost?, detail? }. A run is { name, solved, claimed, calls }.
+import { readFileSync } from 'node:fs';
+
+/** SciPy's scores with nadir's budgets and tight tolerances, written by scipy/tight.py. */
+export const onEqualTerms = JSON.parse(readFileSync(new URL('scipy/tight.json', import.meta.url), 'utf8'));
 
 export const geometricMean = (values) =>
   Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);

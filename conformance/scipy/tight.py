@@ -12,6 +12,7 @@ import numpy as np
 from scipy.optimize import least_squares, minimize
 
 FOLDER = sys.argv[1]
+TIGHT = {"xtol": 1e-15, "ftol": 1e-15, "gtol": 1e-15}
 SETTINGS = {
     "BFGS": lambda n: {"jac": "3-point", "options": {"gtol": 1e-10, "maxiter": 2000}},
     "L-BFGS-B": lambda n: {"jac": "3-point", "options": {"gtol": 1e-10, "ftol": 1e-15, "maxiter": 2000, "maxfun": 10**6}},
@@ -49,9 +50,9 @@ def nist_digits():
         model = eval("lambda b: " + re.sub(r"\bb(\d+)", r"b[\1 - 1]", problem["model"]), scope)
         response = eval(problem["response"], scope)
         for start in (problem["start1"], problem["start2"]):
-            # The complex step is exact to rounding.
+            # The complex step is exact to rounding. Of the methods, trf scores best here.
             jacobian = lambda b: np.array([model(b + 1e-100j * axis).imag for axis in np.eye(len(b))]).T * 1e100
-            found = least_squares(lambda b: model(b) - response, start, jacobian, method="lm", xtol=1e-15, ftol=1e-15, gtol=1e-15)
+            found = least_squares(lambda b: model(b) - response, start, jacobian, method="trf", max_nfev=10**4, **TIGHT)
             yield float(np.clip(-np.log10(np.max(np.abs(found.x / problem["certified"] - 1)) + 1e-300), 0, 11))
 
 

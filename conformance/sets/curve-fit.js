@@ -1,6 +1,6 @@
 import { curveFit, formula } from 'nadir';
 import { passesTrap, plainFunction, readColumns, readJson } from '../problems.js';
-import { scoreTraps } from '../scores.js';
+import { onEqualTerms, scoreTraps } from '../scores.js';
 
 export const title = 'NIST nonlinear regression';
 
@@ -66,9 +66,9 @@ export function scores() {
   return [
     count('formula: success at 6 digits', byFormula, (run) => run.success && run.digits >= 6, { atLeast: 54 }),
     {
-      label: 'formula: digits on average',
+      label: 'formula: digits on average, on equal terms',
       value: mean(byFormula.map((run) => run.digits)),
-      scipy: mean(scipy.map((run) => run.digits)),
+      scipy: onEqualTerms.nistDigits,
       atLeast: 10.3,
     },
     count('formula: standard errors at 4 digits', withErrors, (run) => run.stderrDigits >= 4, { atLeast: 52 }),
@@ -76,7 +76,12 @@ export function scores() {
       scipy: scipy.filter((run) => run.solved).length,
       atLeast: 54,
     }),
-    { label: 'plain function: digits on average', value: mean(byFunction.map((run) => run.digits)), atLeast: 6.8 },
+    {
+      label: 'plain function: digits on average',
+      value: mean(byFunction.map((run) => run.digits)),
+      scipy: mean(scipy.map((run) => run.digits)),
+      atLeast: 6.8,
+    },
     count('formula with no start: least sum of squares', unaided, (run) => run.success && run.reachesMinimum, {
       atLeast: 26,
     }),

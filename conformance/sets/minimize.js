@@ -1,6 +1,6 @@
 import { minimize } from 'nadir';
 import { mghRuns, passesTrap, plainFunction, reaches, readJson } from '../problems.js';
-import { scoreRuns, scoreTraps } from '../scores.js';
+import { onEqualTerms, scoreRuns, scoreTraps } from '../scores.js';
 
 export const title = 'Moré-Garbow-Hillstrom as minimization, and traps';
 
@@ -46,6 +46,15 @@ function boundsOf({ x0, bounds = x0.map(() => [null, null]), ineq = [], eq }) {
   return eq ? null : box;
 }
 
+/** Adds a method's first two scores again, beside those of its rival on equal terms, where they were recorded. */
+function withEqualTerms(scores, rival) {
+  const theirs = Object.values(onEqualTerms.mgh[rival] ?? {});
+  return [
+    ...scores,
+    ...theirs.map((scipy, k) => ({ label: `${scores[k].label}, on equal terms`, value: scores[k].value, scipy })),
+  ];
+}
+
 export function scores() {
   const recorded = readJson('scipy-local.json')['mgh-minimize'];
   const traps = readJson('traps.json').problems.filter((trap) => trap.call === 'minimize' && boundsOf(trap));
@@ -57,7 +66,9 @@ export function scores() {
       calls: 1.3,
     }),
     ...scoreRuns('default, objective × 1e-9', runAll(undefined, 1e-9), undefined, { solved: 100, falseSuccesses: 3 }),
-    ...methods.flatMap(([method, rival, limits]) => scoreRuns(method, runAll(method), recorded[rival], limits)),
+    ...methods.flatMap(([method, rival, limits]) =>
+      withEqualTerms(scoreRuns(method, runAll(method), recorded[rival], limits), rival),
+    ),
     scoreTraps('default', traps, (trap) => passesTrap(trap, solveTrap(trap))),
   ];
 }
