@@ -34,17 +34,11 @@ const FEWEST_ENTRIES = 400;
 /** A product looks at the clock after this many rows, which is a whole number of the kernel's slabs. */
 const ROWS_AT_ONCE = 128;
 
-let hasWarned = false;
 const lease = leasedModule<DenseModule>(binary);
 
 /** The fastest kernels at hand, with room to allocate `entries` numbers in at most 32 arrays, until `owner` is over. */
 export function leaseKernels(entries: number, owner?: Owner): DenseKernels {
   const module = entries < FEWEST_ENTRIES ? undefined : lease(8 * entries + 32 * 64 + PACKING_BYTES, owner);
-  if (module && !('transpose' in (module as object))) {
-    if (!hasWarned) console.warn('The kernels are out of date, so the plain ones run. Run: npm run build:kernels');
-    hasWarned = true;
-    return plainKernels;
-  }
   return module ? new SimdKernels(module) : plainKernels;
 }
 

@@ -1,7 +1,6 @@
 // The triangle of a QR factorization, built a block of rows at a time.
 import { checkpoint } from '../core/checkpoint.ts';
 import type { RowLoss } from '../core/symbolic.ts';
-import { foldBand } from './band-fold.ts';
 import { type BlockKernels, copyRange, strideFor } from './block-kernels.ts';
 import { BLOCK_ROWS } from './opcodes.ts';
 import { plainKernels } from './plain.ts';
@@ -10,9 +9,6 @@ import { type FoldLayout, SparseFolder } from './sparse-fold.ts';
 
 /** Below this many multiplications, WebAssembly is not worth starting. */
 const SMALL_WORK = 400;
-
-/** With at least this many columns, it pays to look for a band. */
-const BAND_WIDTH = 48;
 
 /** With at least this many rows and columns, it pays to look for columns that do not matter in a block. */
 const SPARSE_ROWS = 4000;
@@ -94,7 +90,6 @@ export function foldColumns(
   triangle: Float64Array,
   loss?: RowLoss,
 ): void {
-  if (n >= BAND_WIDTH && !loss && foldBand(columns, residuals, n, triangle)) return;
   const rows = residuals.length;
   const width = n + 1;
   const kernels = rows * width * width < SMALL_WORK ? plainKernels : fastestKernels();

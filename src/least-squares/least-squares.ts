@@ -7,6 +7,7 @@ import { VectorFunction } from '../core/vector-function.ts';
 import { groupedColumns } from '../derivatives/sparse-columns.ts';
 import { chooseSparseJacobian, MOST_DENSE_VARIABLES } from '../derivatives/sparse-jacobian.ts';
 import { sparsityRules } from '../derivatives/sparse-pattern.ts';
+import { foldBandOrColumns } from './band-fold.ts';
 import { readLoss, type Loss } from './loss.ts';
 import type { AnySquaresModel, SquaresMethod, SquaresOptions, SquaresOutcome } from './model.ts';
 import { fitRules, methodOptions } from './options.ts';
@@ -90,7 +91,9 @@ class Solve {
       const sparse = yield* chooseSparseJacobian(source, options, x, true);
       this.model = sparse && new SparseResidualModel(source, sparse, values, loss);
     }
-    this.model ??= new ResidualModel(source, groupedColumns(source, options) ?? options, values, loss);
+    this.model ??= Object.assign(new ResidualModel(source, groupedColumns(source, options) ?? options, values, loss), {
+      fold: foldBandOrColumns,
+    });
     return yield* method.solve(this.model, { x, norm }, settings);
   }
 }

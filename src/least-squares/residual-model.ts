@@ -26,6 +26,7 @@ export class ResidualModel implements SquaresModel {
   residuals: Float64Array;
   /** The last Jacobian, column after column. */
   readonly columns: Float64Array;
+  fold = foldColumns;
 
   private readonly source: VectorFunction;
   private readonly jacobian: ColumnSource;
@@ -75,7 +76,7 @@ export class ResidualModel implements SquaresModel {
     yield jacobian.columns(x, residuals, columns);
     // An exact derivative can be infinite where the function is not, as that of √x is at 0. A difference is finite.
     if (!differences && !allFinite(columns)) yield new Differences(this.source).estimate(x, residuals, columns);
-    foldColumns(columns, residuals, space.size, triangle, raw ? undefined : this.loss);
+    this.fold(columns, residuals, space.size, triangle, raw ? undefined : this.loss);
     if (differences) differences.magnitude = largestTerm(triangle, x) / Math.sqrt(this.rows) || 0;
     return 0;
   }

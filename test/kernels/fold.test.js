@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { foldColumns } from '../../src/kernels/fold.ts';
+import { foldBandOrColumns } from '../../src/least-squares/band-fold.ts';
 import { describeOnBothKernels } from './kinds.js';
 
 const scatter = (i, j) => Math.sin(12.9898 * (i + 1) * (j + 1) + 78.233 * i * i);
@@ -109,7 +110,7 @@ test.each([
     k >= rows * n || isEntry(k % rows, Math.floor(k / rows)) ? Math.sin(k * k + 1) : 0,
   );
   const triangle = new Float64Array((n + 1) ** 2);
-  foldColumns(all.subarray(0, rows * n), all.subarray(rows * n), n, triangle);
+  foldBandOrColumns(all.subarray(0, rows * n), all.subarray(rows * n), n, triangle);
   let worst = 0;
   for (let a = 0; a <= n; a++) {
     for (let b = 0; b <= a; b++) {

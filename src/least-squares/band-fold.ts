@@ -1,11 +1,27 @@
 // The triangle of a Jacobian whose rows are short runs, by rotations that fold in one row at a time, in the order of
 // their first entries (George and Heath, 1980). Within a band the work is then linear in the size.
+import type { RowLoss } from '../core/symbolic.ts';
+import { foldColumns } from '../kernels/fold.ts';
 
+/** With at least this many columns, it pays to look for a band. */
+const FEWEST_COLUMNS = 48;
 /** It gives up after this share of the multiplications that the dense kernel needs, which does each much faster. */
 const MOST_WORK = 1 / 32;
 
-/** Does what `foldColumns` does, or returns false if that would be faster, or safer from overflow. */
-export function foldBand(columns: Float64Array, residuals: Float64Array, n: number, triangle: Float64Array): boolean {
+/** Does what `foldColumns` does, by whichever way suits the Jacobian. */
+export function foldBandOrColumns(
+  columns: Float64Array,
+  residuals: Float64Array,
+  n: number,
+  triangle: Float64Array,
+  loss?: RowLoss,
+): void {
+  if (n < FEWEST_COLUMNS || loss || !foldBand(columns, residuals, n, triangle))
+    foldColumns(columns, residuals, n, triangle, loss);
+}
+
+/** Returns false if the dense kernel would be faster, or safer from overflow. */
+function foldBand(columns: Float64Array, residuals: Float64Array, n: number, triangle: Float64Array): boolean {
   const rows = residuals.length;
   const row = new Float64Array(n + 1);
   /** Where each row of the Jacobian ends, and each of the triangle. */
