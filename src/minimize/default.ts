@@ -23,7 +23,7 @@ const DENSE = 100;
 /** Up to this many, the r-algorithm's dense matrix is affordable. */
 const ROUGH = 200;
 /** Up to this many, BFGS takes over where L-BFGS-B has needed more iterations than BFGS needs on any quadratic. */
-const DENSE_IF_SLOW = 500;
+export const DENSE_IF_SLOW = 500;
 
 const defaultRules = () => ({ ...convergenceRules, ...hessianRules });
 

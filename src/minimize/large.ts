@@ -8,6 +8,7 @@ import { FactorTooLarge } from '../linalg/sparse/ldl.ts';
 import { interiorPointMethod } from './constrained/interior-point/interior-point.ts';
 import { FEW_VARIABLES, type Options as InteriorOptions } from './constrained/interior-point/solve.ts';
 import { givesSparseHessian, hasSparseForm } from './constrained/sparse-input.ts';
+import { DENSE_IF_SLOW } from './default.ts';
 import type { AnyMinimizer } from './job.ts';
 import { hasLimits, runStage } from './stage.ts';
 
@@ -71,8 +72,10 @@ function* solveBounded(usual: AnyMinimizer, objective: Objective, start: Candida
   const { formula, bundle, space, best } = objective;
   const hasHessian = (options.hessian ?? bundle.hessian) !== undefined;
   const isKnown = hasHessian || formula !== undefined || options.hessianSparsity !== undefined;
+  // Where BFGS takes over from L-BFGS-B, it needs time to finish.
+  const denseIterations = space.bounded || space.size > DENSE_IF_SLOW ? 0 : 2 * space.size;
   const first = yield* runStage(usual, objective, start, options, {
-    maxIterations: isKnown ? HEAD_START : LONG_HEAD_START,
+    maxIterations: isKnown ? HEAD_START : LONG_HEAD_START + denseIterations,
   });
   if (first.status !== 'max-iterations' && (first.status !== 'stalled' || first.cause === 'wrong-gradient'))
     return first;
