@@ -43,8 +43,11 @@ export const defaultMethod: SystemMethod<Settings> = {
 const LARGEST_DENSE = 400;
 const LARGEST_WITH_JACOBIAN = 1500;
 const SIZEABLE = 50;
-/** About what it costs to find a sparsity pattern and to solve with it. */
-const PATTERN_CALLS = 300;
+/** Above this size, the factor for a grid in three dimensions costs far more than Krylov's method. */
+const LARGEST_FACTORED_FIRST = 20_000;
+
+/** About what it costs, in calls, to find a sparsity pattern and to factor with it. */
+const krylovAllowance = (size: number): number => Math.max(300, 8 * Math.sqrt(size));
 
 function* solveByChain(system: System, start: Iterate, options: Settings): Task<Solution> {
   const { size } = system.space;
@@ -52,9 +55,9 @@ function* solveByChain(system: System, start: Iterate, options: Settings): Task<
   let links = !isSquare ? oblongLinks() : isLarge(system, options) ? largeLinks() : denseLinks(size);
   if (isSquare && size > MOST_DENSE_VARIABLES) {
     const isKnown = hasJacobian(system.equations, options) || (options.band ?? options.sparsity) !== undefined;
-    if (!isKnown && isLarge(system, options)) {
-      // A well-conditioned system is solved without a matrix in fewer calls than its pattern would take to find.
-      const stage = prepare(system, links[0], start, options, () => system.run.evaluations > PATTERN_CALLS);
+    if (isKnown ? size > LARGEST_FACTORED_FIRST && !options.band : isLarge(system, options)) {
+      // A well-conditioned system is solved sooner without a matrix.
+      const stage = prepare(system, links[0], start, options, () => system.run.evaluations > krylovAllowance(size));
       yield stage.task;
       if (stage.outcome && isSettled(stage.outcome)) return stage.outcome;
     }
