@@ -108,3 +108,10 @@ describe('an equation as a model', () => {
     expect(() => curveFit(formula('log(y) = a*x + b'), x, y)).toThrow(/left side/);
   });
 });
+
+test('a rate is not taken for a linear parameter where most guesses overflow or underflow', () => {
+  const years = list(30, (i) => 1960 + 2 * i);
+  const y = years.map((year) => 250 + 60 * exp(0.02 * (year - 1960)));
+  for (let seed = 1; seed <= 15; seed++)
+    expectNear(curveFit(formula('c + A*exp(k*x)'), years, y, { seed }).params, { c: 250, k: 0.02 }, 1e-5);
+});

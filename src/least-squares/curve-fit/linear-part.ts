@@ -8,7 +8,9 @@ import { maxNorm, norm, subtract } from '../../linalg/vector.ts';
 import type { SquaresPoint } from '../model.ts';
 import { open, weightedValues, type CurveProblem } from './problem.ts';
 
+/** A parameter is linear after this many tests in which it had an effect. Overflow or a larger term can hide that. */
 const LINEARITY_TESTS = 12;
+const MOST_TESTS = 150;
 
 export class LinearPart {
   /** The free parameters in which the model is linear, all at once. */
@@ -35,20 +37,26 @@ export class LinearPart {
   /** Finds the linear ones among `candidates`: the model at the middle of a segment is then the mean at its ends. */
   *detect(candidates: readonly number[], draw: () => Float64Array): Task<void> {
     const rows = this.response.length;
-    const samples = new Float64Array(3 * rows);
+    const samples = new Float64Array(4 * rows);
     for (const candidate of candidates) {
       const moving = [...this.linear, candidate];
       let isLinear: boolean | undefined;
-      for (let test = 0; test < LINEARITY_TESTS && isLinear !== false; test++) {
+      for (let test = 0, passed = 0; test < MOST_TESTS && passed < LINEARITY_TESTS && isLinear !== false; test++) {
         const [from, other] = [draw(), draw()];
         const along = (share: number): Float64Array =>
           from.map((value, j) => (moving.includes(j) ? value + share * (other[j] - value) : value));
-        yield this.values.batch(3, (index) => along(index / 2), samples);
+        yield this.values.batch(
+          4,
+          (index) => (index < 3 ? along(index / 2) : from.with(candidate, other[candidate])),
+          samples,
+        );
         const size = maxNorm(samples);
         const bend = maxNorm(
           samples.slice(0, rows).map((first, i) => first - 2 * samples[rows + i] + samples[2 * rows + i]),
         );
-        if (size > 0 && size < Infinity) isLinear = bend <= 1e-11 * size;
+        if (!(size > 0 && size < Infinity)) continue;
+        isLinear = bend <= 1e-11 * size;
+        if (samples.subarray(3 * rows).some((value, i) => Math.abs(value - samples[i]) > 1e-8 * size)) passed++;
       }
       if (isLinear) this.linear.push(candidate);
     }
