@@ -10,7 +10,7 @@ test('each group has its points, its curve, its band and an entry in the legend'
   const groups = x.map((_, i) => (i < 4 ? 'control' : 'a < b'));
   const svg = plotFit(curveFit(formula('a*x + b'), x, y, { groups, shared: ['b'] }), { logX: true, residuals: false });
   expect(['points', 'curve', 'band'].map((name) => count(svg, name))).toEqual([2, 2, 2]);
-  expect(svg).toMatch(/>control<.*>a &(lt|#60); b</s);
+  expect(svg).toMatch(/>control<.*>a &#60; b</s);
 });
 
 test('errors in x get bars of their own', () => {
