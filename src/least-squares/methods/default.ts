@@ -1,6 +1,7 @@
 import { choose } from '../../core/options.ts';
 import type { Task } from '../../core/protocol.ts';
 import { Stage } from '../../core/stage.ts';
+import { MANY_VARIABLES } from '../../verify/thresholds.ts';
 import { dogboxMethod } from './dogbox.ts';
 import { iterationLimit } from './trust-region-loop.ts';
 import { lmMethod } from './levenberg-marquardt.ts';
@@ -106,7 +107,9 @@ class Fallback {
     if (!outcome || !isLevelWith(outcome.norm, model.best.value, model)) return false;
     // Where two methods agree on a degenerate point's cost, its variables are truly redundant.
     const isConfirmed = lowest?.outcome.status === 'converged' && isLevelWith(lowest.outcome.norm, outcome.norm, model);
-    const isSure = !outcome.degenerate || outcome.evidence?.kind === 'second-order' || isConfirmed;
+    // Among very many variables a few without effect are usual, and no sign of a poor start.
+    const isLarge = model.space.size > MANY_VARIABLES;
+    const isSure = !outcome.degenerate || isLarge || outcome.evidence?.kind === 'second-order' || isConfirmed;
     if (outcome.status === 'converged' && isSure) return true;
     if (!isConfirmed) this.lowest = { outcome, name: model.run.method };
     return false;
