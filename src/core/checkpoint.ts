@@ -9,6 +9,5 @@ export const watched: { run?: Run } = {};
  */
 export function checkpoint(): void {
   const { run } = watched;
-  // eslint-disable-next-line @typescript-eslint/only-throw-error -- it is no error, and needs no stack
   if (run?.isCancelled()) throw run;
 }
