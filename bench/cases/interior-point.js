@@ -22,7 +22,7 @@ function ipopt(intervals) {
   return { ...peer, name: 'Ipopt', missing: ipoptMissing, command: () => peer.command().with(0, python), aim: 1 };
 }
 
-/** The catenary, which the trapezoidal rule nears with the square of its step. */
+/** The catenary, which the discrete chain nears as its links shorten. */
 function catenary() {
   let [low, high] = [0.05, 1];
   for (let k = 0; k < 60; k++) {
@@ -62,7 +62,7 @@ function chainCase(intervals, peers = []) {
       },
     peers,
     error: (y) => y.reduce((most, value, i) => Math.max(most, Math.abs(value - height(i / intervals))), 0),
-    tolerance: 1e-3,
+    tolerance: 10 / intervals,
   };
 }
 
