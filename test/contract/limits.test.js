@@ -42,6 +42,11 @@ describe('a formula', () => {
 describe('a dense matrix of over 2 GiB', () => {
   const start = zeros(20_000);
   const dense = 'bfgs dogleg trust-exact nelder-mead powell bobyqa ralg slsqp trust-constr cobyla'.split(' ');
+  // Every residual depends on every variable, so that no sparse form can stand in.
+  const coupled = (x) => {
+    const sum = x.reduce((total, value) => total + value, 0);
+    return x.map((value) => value + sum - 1);
+  };
   const composed = [dfpDirection, newtonDirection].map((direction) => descent({ direction: direction() }));
 
   test.each([...dense, ...composed])('is refused by minimize with method %#, which names one that scales', (method) => {
@@ -49,11 +54,11 @@ describe('a dense matrix of over 2 GiB', () => {
   });
 
   test.each(['hybr', 'newton', 'lm'])('is refused by root with %s, which names krylov', (method) => {
-    expect(() => root(residuals, start, { method })).toThrow(/GiB.*krylov/);
+    expect(() => root(coupled, start, { method })).toThrow(/GiB.*krylov/);
   });
 
   test.each([undefined, 'lm', 'trf', 'dogbox'])('is refused by the fits with %s, which name l-bfgs-b', (method) => {
-    expect(() => leastSquares(residuals, start, { method })).toThrow(/GiB.*l-bfgs-b/);
+    expect(() => leastSquares(coupled, start, { method })).toThrow(/GiB.*l-bfgs-b/);
     expect(() => curveFit((_, [a]) => a, [1, 2], [1, 2], { start, method })).toThrow(/GiB.*l-bfgs-b/);
   });
 
