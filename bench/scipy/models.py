@@ -102,6 +102,7 @@ chain = contender(hanging_chain)
 # Ipopt's tolerance is absolute, and at its default this small objective is right to only four digits.
 # Widened bounds, as below, move it in the fifth.
 portfolio = contender(factor_model, is_dense=True, tol=1e-11, bound_relax_factor=0)
-poses = contender(pose_graph)
+# Ipopt is slow on this ill-conditioned problem, and is cut short to keep the benchmark brief.
+poses = contender(pose_graph, max_cpu_time=15.0)
 # By default Ipopt widens every limit by 1e-8 of itself, which on the largest lines is more than the 1e-6 allowed.
 power = contender(power_flow, bound_relax_factor=0)
