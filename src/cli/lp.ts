@@ -1,7 +1,10 @@
 import { Option, type Command } from 'commander';
+import { isUtf8 } from 'node:buffer';
 import { checkLinprogOptions, checkMilpOptions } from '../lp/linprog.ts';
-import { readModelFile, type ModelFile } from '../lp/model-file.ts';
+import type { ModelFile } from '../lp/model-builder.ts';
 import { isDiscrete } from '../lp/program.ts';
+import { readLp } from '../lp/read-lp.ts';
+import { readMps } from '../lp/read-mps.ts';
 import { solveStatement } from '../lp/solve.ts';
 import { commonOptions, numberFlag, type CommonFlags } from './flags.ts';
 import { readUnpacked } from './input.ts';
@@ -46,6 +49,7 @@ async function solveFile(file: string, flags: LpFlags): Promise<boolean> {
         : undefined,
     }),
   );
+  for (const warning of result.warnings ?? []) process.stderr.write(`Warning from HiGHS: ${warning}\n`);
   const rows = result.slacks.map((_, row) => statement.label(row));
   const whole = Object.assign(result, hasIntegers ? progress : sensitivity, { rows });
   printResult(
@@ -60,7 +64,11 @@ async function solveFile(file: string, flags: LpFlags): Promise<boolean> {
 }
 
 async function readFile(file: string, { format }: LpFlags): Promise<ModelFile> {
+  const what = file === '-' ? 'Standard input' : `"${file}"`;
   const data = await readUnpacked(file);
-  const isMps = /^ROWS\s*$/im.test(data.toString('latin1', 0, 2 ** 20));
-  return readModelFile(data, format ?? (isMps ? 'mps' : 'lp'), file === '-' ? 'Standard input' : `"${file}"`);
+  // Old files have their comments and names in Latin-1.
+  const text = data.toString(isUtf8(data) ? 'utf8' : 'latin1');
+  const firstWord = /^(?![*\\])[ \t]*(\S+)/m.exec(text)?.[1] ?? '';
+  const isMps = format ? format === 'mps' : /^(NAME|ROWS|OBJSENSE|OBJNAME)$/i.test(firstWord);
+  return (isMps ? readMps : readLp)(text, what);
 }

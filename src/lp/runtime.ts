@@ -8,8 +8,8 @@ let wasmLocation: string | undefined;
 let loading: Promise<Highs> | undefined;
 
 /**
- * Says where HiGHS's WebAssembly file is served. Node finds it by itself, and so does a bundler that follows
- * `new URL(…, import.meta.url)`. Nothing is fetched until the next `linprog` or `milp`.
+ * Says where HiGHS's WebAssembly file is served, to be used in place of the copy that a bundler packs.
+ * Nothing is fetched until the next `linprog` or `milp`.
  *
  * @example
  * locateHighs('/assets/highs.wasm');

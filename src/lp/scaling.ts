@@ -81,7 +81,7 @@ export function applyScales(program: Program, { rows, columns, objective }: Scal
   };
 }
 
-function power(exponent: number): number {
+export function power(exponent: number): number {
   return 2 ** clamp(Math.round(exponent), -1000, 1000);
 }
 
@@ -169,10 +169,11 @@ class Spread {
 
   /**
    * The smallest shift that brings them all into range. Where none can, as with a bound of 1e15 that stands for
-   * infinity, it is the smallest at which they cover the range.
+   * infinity, it is the smallest at which they cover the range. But the large never push the small below 1, where
+   * HiGHS's tolerances would blur them.
    */
   shift(): number {
     const [up, down] = [DATA_RANGE[0] - this.least, DATA_RANGE[1] - this.greatest];
-    return clamp(0, Math.min(up, down), Math.max(up, down));
+    return Math.max(clamp(0, Math.min(up, down), Math.max(up, down)), Math.min(0, -this.least));
   }
 }

@@ -42,7 +42,7 @@ export interface ProgramOptions<P, S> extends Omit<RunOptions<S>, 'maxEvaluation
   maximize?: boolean;
   /** Simplifies the problem before solving it. Default true. */
   presolve?: boolean;
-  /** The violation that counts as feasible, once the problem is scaled. Default 1e-7, and at least 1e-10. */
+  /** The violation that counts as feasible, relative to the row's own terms. Default 1e-7, and at least 1e-10. */
   ctol?: number;
   /** Receives each line of HiGHS's log. Its numbers are those of the scaled problem. */
   log?: (line: string) => void;
@@ -100,6 +100,10 @@ export interface ProgramResult<P> extends Result {
   activities: number[];
   /** Each row's distance to its nearer side: 0 where it binds, negative where it is violated. */
   slacks: number[];
+  /** When the program is infeasible: a small set of rows that cannot all hold within the bounds, if one was found. */
+  conflict?: number[];
+  /** What HiGHS warned of, if anything. Its numbers are those of the scaled problem. */
+  warnings?: string[];
 }
 
 /** The result of `linprog`. */

@@ -1,50 +1,123 @@
 // Decides what to believe of HiGHS's claims, about a program that has been scaled.
+import { clamp } from '../core/numbers.ts';
 import type { Status } from '../core/status.ts';
-import { evaluateRows, isDiscrete, snap, type Program } from './program.ts';
-import type { Claim, Session, Settings } from './session.ts';
+import { dot, maxNorm } from '../linalg/vector.ts';
+import { isFeasible, isOptimal, worstMiss, type ProgramTolerances } from './checks.ts';
+import { filterRows, findConflict, leastViolation } from './conflict.ts';
+import { isDiscrete, type Program } from './program.ts';
+import { applyScales, power } from './scaling.ts';
+import { CAREFUL, type Claim, type Session, type Settings } from './session.ts';
 
 /** HiGHS takes a side or a bound of this size for infinite. */
 const HUGE = 1e20;
-/** Our checks allow this many times HiGHS's own tolerance, since it measures before undoing its presolve. */
-const MARGIN = 10;
-
-/** For a second run, after a claim that did not hold. */
-const CAREFUL: Settings = {
-  presolve: 'off',
-  infinite_bound: Number.MAX_VALUE,
-  primal_feasibility_tolerance: 1e-9,
-  dual_feasibility_tolerance: 1e-9,
-  mip_feasibility_tolerance: 1e-10,
-};
+/** A cost below this is too near HiGHS's tolerance to be weighed rightly. */
+const FAINT = 2 ** -10;
+/** A violation of this size is one that HiGHS cannot overlook. */
+const VISIBLE = 1e-4;
+/** Mending one violation may bring a smaller one to light. */
+const ZOOMS = 3;
 
 /** A claim that has been checked. */
 export interface Verdict extends Claim {
   readonly status: Status;
   readonly isFeasible: boolean;
-}
-
-export interface ProgramTolerances {
-  readonly ctol: number;
-  readonly gtol: number;
+  /** Rows that cannot all hold. */
+  readonly conflict?: readonly number[];
 }
 
 /** Solves a program. What ends as `converged` has been checked, and infeasible is told from unbounded. */
 export function decide(session: Session, program: Program, settings: Settings, limits: ProgramTolerances): Verdict {
-  const attempt = (chosen: Settings): Claim => {
-    const claim = session.run(program, chosen);
-    if (claim.status === 'converged') {
-      const holds = isFeasible(program, claim.x, limits) && (isDiscrete(program) || isOptimal(program, claim, limits));
-      return holds ? claim : { ...claim, status: 'stalled' };
-    }
-    const hasNoOptimum = ['infeasible', 'unbounded', 'infeasible-or-unbounded'].includes(claim.status);
-    return hasNoOptimum ? explainNoOptimum(session, program, claim, chosen, limits) : claim;
-  };
-  let claim = attempt(settings);
-  if (claim.status === 'stalled' || (claim.status === 'unbounded' && hasHugeLimits(program))) {
-    claim = attempt({ ...settings, ...CAREFUL });
+  let claim = persist(session, program, settings, limits);
+  const faintest = claim.status === 'converged' ? faintestCost(program, claim.x, limits) : Infinity;
+  if (faintest < Infinity) {
+    const largest = maxNorm(program.cost);
+    const boost = power(Math.log2(Math.min(1 / faintest, 2 ** 80 / largest)));
+    const second = magnified(session, program, 1, boost, (larger) => persist(session, larger, settings, limits));
+    // A cost as small as the rounding error of another, such as cos(π/2), may improve an answer but not undo it.
+    if (second.status === 'converged' || faintest > Number.EPSILON * largest) claim = second;
+  }
+
+  let conflict;
+  if (claim.status === 'infeasible' || claim.status === 'stalled') {
+    conflict = findConflict(session, program);
+    if (conflict) claim = { ...claim, status: 'infeasible', bound: Infinity };
+    else if (claim.status === 'infeasible' && isDiscrete(program)) conflict = filterRows(session, program);
   }
   const x = claim.status === 'infeasible' ? leastViolation(session, program) : claim.x;
-  return { ...claim, x, status: claim.status as Status, isFeasible: isFeasible(program, x, limits) };
+  return { ...claim, x, conflict, status: claim.status as Status, isFeasible: isFeasible(program, x, limits) };
+}
+
+/** Tries ever stricter settings, until a claim holds. */
+function persist(session: Session, program: Program, settings: Settings, limits: ProgramTolerances): Claim {
+  const careful = { ...settings, ...CAREFUL };
+  let claim = attempt(session, program, settings, limits);
+  if (claim.status === 'stalled' || (claim.status === 'unbounded' && hasHugeLimits(program))) {
+    claim = attempt(session, program, careful, limits);
+  }
+  // HiGHS's tolerances go no lower, but the program can grow.
+  for (let round = 0; round < ZOOMS && claim.status === 'stalled'; round++) {
+    const miss = worstMiss(program, claim.x, limits);
+    if (miss === 0 || miss >= VISIBLE) break;
+    const zoom = power(clamp(Math.log2(VISIBLE / miss), 0, 100));
+    claim = magnified(session, program, zoom, zoom, (larger) => attempt(session, larger, careful, limits));
+  }
+  if (claim.status !== 'stalled' || isDiscrete(program)) return claim;
+  return attempt(session, program, { ...careful, solver: settings.solver === 'ipm' ? 'simplex' : 'ipm' }, limits);
+}
+
+/** One claim, which is `stalled` if it does not hold. */
+function attempt(session: Session, program: Program, settings: Settings, limits: ProgramTolerances): Claim {
+  const claim = session.run(program, settings);
+  if (['infeasible', 'unbounded', 'infeasible-or-unbounded'].includes(claim.status)) {
+    return explainNoOptimum(session, program, claim, settings, limits);
+  }
+  if (claim.status !== 'converged') return claim;
+  if (isFeasible(program, claim.x, limits)) {
+    if (isDiscrete(program) || isOptimal(program, claim, limits)) return claim;
+  } else if (isDiscrete(program)) {
+    const x = polish(session, program, claim.x);
+    const loss = dot(program.cost, x) - dot(program.cost, claim.x);
+    if (isFeasible(program, x, limits) && loss <= limits.gtol * costSize(program, x)) return { ...claim, x };
+  }
+  return { ...claim, status: 'stalled' };
+}
+
+/** The best point with the same whole numbers, which is far cheaper than a second search. */
+function polish(session: Session, program: Program, x: Float64Array): Float64Array {
+  const fixed = (bounds: Float64Array): Float64Array => bounds.map((bound, j) => (program.kinds[j] ? x[j] : bound));
+  const kinds = new Int32Array(x.length);
+  return session.run({ ...program, lower: fixed(program.lower), upper: fixed(program.upper), kinds }, CAREFUL).x;
+}
+
+/** Solves with the rows and continuous variables `zoom` times as large, and the objective `boost` times. */
+function magnified(
+  session: Session,
+  program: Program,
+  zoom: number,
+  boost: number,
+  solve: (larger: Program) => Claim,
+): Claim {
+  const rows = program.rowLower.map(() => zoom);
+  const columns = Float64Array.from(program.kinds, (kind) => (kind ? 1 : 1 / zoom));
+  session.boost *= boost;
+  const claim = solve(applyScales(program, { rows, columns, objective: boost }));
+  session.boost /= boost;
+  const x = claim.x.map((value, j) => value * columns[j]);
+  return { ...claim, x, duals: claim.duals.map((dual) => (dual * zoom) / boost), bound: claim.bound / boost };
+}
+
+function costSize({ cost }: Program, x: Float64Array): number {
+  return cost.reduce((sum, slope, j) => sum + Math.abs(slope * x[j]), 0);
+}
+
+/** The least cost that HiGHS may have overlooked although it could change the value, or Infinity. */
+function faintestCost(program: Program, x: Float64Array, { gtol }: ProgramTolerances): number {
+  const negligible = (gtol * costSize(program, x)) / x.length;
+  return program.cost.reduce((least, slope, j) => {
+    const size = Math.abs(slope);
+    const matters = size > 0 && size < FAINT && size * (program.upper[j] - program.lower[j]) > negligible;
+    return matters ? Math.min(least, size) : least;
+  }, Infinity);
 }
 
 /** With no cost a program cannot be unbounded, so solving that one tells the two cases apart. */
@@ -70,70 +143,4 @@ function explainNoOptimum(
 function hasHugeLimits({ lower, upper, rowLower, rowUpper }: Program): boolean {
   const isHuge = (limit: number): boolean => Math.abs(limit) >= HUGE && Number.isFinite(limit);
   return [lower, upper, rowLower, rowUpper].some((limits) => limits.some(isHuge));
-}
-
-function isFeasible(program: Program, x: Float64Array, { ctol }: ProgramTolerances): boolean {
-  const { slacks, sizes } = evaluateRows(program, x);
-  return slacks.every((slack, i) => slack >= -ctol * (MARGIN + sizes[i] / MARGIN));
-}
-
-/** cost − matrixᵀ·duals, and the sum of the magnitudes that went into each entry. */
-export function reduceCosts({ cost, matrix }: Program, duals: Float64Array): [Float64Array, Float64Array] {
-  const { starts, indices, values } = matrix;
-  const reduced = cost.slice();
-  const sizes = cost.map(Math.abs);
-  for (let i = 0; i < duals.length; i++) {
-    for (let k = starts[i]; k < starts[i + 1]; k++) {
-      reduced[indices[k]] -= values[k] * duals[i];
-      sizes[indices[k]] += Math.abs(values[k] * duals[i]);
-    }
-  }
-  return [reduced, sizes];
-}
-
-/** Complementary slackness: a positive multiplier belongs to a lower limit that binds, a negative one to an upper. */
-function isOptimal(program: Program, { x, duals }: Claim, { ctol, gtol }: ProgramTolerances): boolean {
-  const { lower, upper, rowLower, rowUpper } = program;
-  const { activities, sizes } = evaluateRows(program, x);
-  const [reduced, costSizes] = reduceCosts(program, duals);
-  const isSmall = (value: number, tolerance: number, size: number): boolean =>
-    Math.abs(value) <= MARGIN * tolerance * (1 + size);
-  const columnsHold = reduced.every(
-    (slope, j) =>
-      isSmall(slope, gtol, costSizes[j]) || isSmall(x[j] - (slope > 0 ? lower : upper)[j], ctol, Math.abs(x[j])),
-  );
-  const rowsHold = duals.every(
-    (dual, i) => isSmall(dual, gtol, 0) || isSmall(activities[i] - (dual > 0 ? rowLower : rowUpper)[i], ctol, sizes[i]),
-  );
-  return columnsHold && rowsHold;
-}
-
-/** The point within the bounds at which the rows' violations have the least sum, whole numbers aside. */
-function leastViolation(session: Session, program: Program): Float64Array {
-  const { starts, indices, values } = program.matrix;
-  const [size, rows] = [program.cost.length, program.rowLower.length];
-  const widened = (first: ArrayLike<number>, filler: number): Float64Array => {
-    const whole = new Float64Array(size + 2 * rows).fill(filler, size);
-    whole.set(first);
-    return whole;
-  };
-  // Each row gains two variables, which make up for a shortfall and for an excess.
-  const matrix = {
-    starts: starts.map((start, i) => start + 2 * i),
-    indices: new Int32Array(indices.length + 2 * rows),
-    values: new Float64Array(values.length + 2 * rows),
-  };
-  for (let i = 0; i < rows; i++) {
-    matrix.indices.set([...indices.subarray(starts[i], starts[i + 1]), size + i, size + rows + i], matrix.starts[i]);
-    matrix.values.set([...values.subarray(starts[i], starts[i + 1]), 1, -1], matrix.starts[i]);
-  }
-  const elastic = {
-    ...program,
-    matrix,
-    cost: widened([], 1),
-    lower: widened(program.lower, 0),
-    upper: widened(program.upper, Infinity),
-    kinds: new Int32Array(size + 2 * rows),
-  };
-  return snap(program, session.run(elastic, CAREFUL).x.subarray(0, size));
 }

@@ -63,3 +63,9 @@ test.each(['x + 2 >= 3', '2e-1 + x >= 3', 'x - 1.5 + y = 3'])(
     expect(stderr).toMatch(/line 5: move the constant/);
   },
 );
+
+test('nadir lp refuses a file that unpacks to more than it can read, and one that is damaged', () => {
+  const huge = Buffer.concat(Array(540).fill(gzipSync(Buffer.alloc(2 ** 20, ' '))));
+  expect(nadir(['lp', '-'], huge)).toMatchObject({ status: 2, stderr: expect.stringContaining('more than 256 MiB') });
+  expect(nadir(['lp', '-'], gzipSync(mps).subarray(0, 40)).stderr).toContain('damaged gzip');
+});
