@@ -1,4 +1,5 @@
 // The journal's file, whose format is in docs/parallel.md. Every version that was ever written must stay readable.
+import { randomUUID } from 'node:crypto';
 import {
   appendFileSync,
   closeSync,
@@ -6,21 +7,27 @@ import {
   fdatasyncSync,
   fstatSync,
   ftruncateSync,
+  linkSync,
   openSync,
   readSync,
+  rmSync,
   statSync,
+  writeFileSync,
 } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { decode, encode } from './json.ts';
 
 const FORMAT = 'nadir-journal';
 const VERSION = 1;
+const ENTRY_START = '{"arguments":';
 const NEWLINE = 10;
 const BLOCK_BYTES = 2 ** 16;
 
 interface Line {
   text: string;
-  /** Where it starts in the file. */
+  /** Where it starts and ends in the file. */
   offset: number;
+  end: number;
   isEnded: boolean;
 }
 
@@ -34,10 +41,13 @@ export class JournalFile {
   constructor(path: string, name: string) {
     this.path = path;
     this.name = name;
-    if (statSync(path, { throwIfNoEntry: false })?.isFile() === false) throw this.refusal('is not a plain file');
+    const header = Buffer.from(`${JSON.stringify({ format: FORMAT, version: VERSION, name })}\n`);
+    const found = statSync(path, { throwIfNoEntry: false });
+    if (!found) create(path, header);
+    else if (!found.isFile()) throw this.refusal('is not a plain file');
     const file = openSync(path, 'a+');
     try {
-      this.read(file);
+      this.read(file, header);
     } finally {
       closeSync(file);
     }
@@ -49,7 +59,7 @@ export class JournalFile {
     const file = openSync(this.path, constants.O_WRONLY | constants.O_APPEND);
     const { size } = fstatSync(file);
     try {
-      appendFileSync(file, `{"arguments":${argumentsText},"reply":${replyText}}\n`);
+      appendFileSync(file, `${ENTRY_START}${argumentsText},"reply":${replyText}}\n`);
       if (isPrecious) fdatasyncSync(file);
     } catch (error) {
       // Half a line, as a full disk leaves it, must not end up in the middle.
@@ -61,22 +71,38 @@ export class JournalFile {
     this.replies.set(argumentsText, replyText);
   }
 
-  private read(file: number): void {
-    const header = Buffer.from(`${JSON.stringify({ format: FORMAT, version: VERSION, name: this.name })}\n`);
+  private read(file: number, header: Buffer): void {
     const opening = readBlock(file, 0, header.length + BLOCK_BYTES);
-    if (opening.length <= header.length && header.subarray(0, opening.length).equals(opening)) {
-      // The file is new, or its first run was killed while writing the header.
-      return appendFileSync(file, header.subarray(opening.length));
+    if (opening.length < header.length && header.subarray(0, opening.length).equals(opening)) {
+      // Written in place and not appended, the header comes out the same however many processes write it.
+      return writeFileSync(this.path, header, { flag: 'r+' });
     }
     this.checkHeader(opening.toString().split('\n', 1)[0]);
 
     let number = 0;
-    for (const { text, offset, isEnded } of readLines(file)) {
-      const isSound = ++number === 1 || text.trim() === '' || this.remember(text);
+    for (const { text, offset, end, isEnded } of readLines(file)) {
+      const isSound = ++number === 1 || text.trim() === '' || this.readLine(text);
       if (isSound && !isEnded) appendFileSync(file, '\n');
-      else if (!isSound && !isEnded && isTorn(text)) ftruncateSync(file, offset);
-      else if (!isSound) throw this.refusal(`is damaged at line ${number}`, 'Mend or delete that line');
+      if (isSound) continue;
+      if (isEnded || !isTorn(text)) throw this.refusal(`is damaged at line ${number}`, 'Mend or delete that line');
+      // If the file has grown, the line was not torn: another process was writing it.
+      if (fstatSync(file).size === end) ftruncateSync(file, offset);
     }
+  }
+
+  /** Takes in a line after the first. Returns false when it is damaged. */
+  private readLine(text: string): boolean {
+    if (this.remember(text)) return true;
+    // Release 0.1 wrote a header for each process that found the file empty.
+    if (parseObject(text).format === FORMAT) {
+      this.checkHeader(text);
+      return true;
+    }
+    // A process was killed in the middle of a line, and another one wrote on from there.
+    for (let start = 0; isTorn(text) && (start = text.indexOf(ENTRY_START, start + 1)) > 0;) {
+      if (this.remember(text.slice(start))) return true;
+    }
+    return false;
   }
 
   private checkHeader(text: string): void {
@@ -110,6 +136,19 @@ export class JournalFile {
   }
 }
 
+/** Makes the file appear with its header or not at all. It takes no lock, which a killed process would leave behind. */
+function create(path: string, header: Buffer): void {
+  const draft = join(dirname(path), `.nadir-${randomUUID()}`);
+  try {
+    writeFileSync(draft, header);
+    linkSync(draft, path);
+  } catch {
+    // Another process came first, or the file system has no links. Opening the file deals with both, and names any other fault.
+  } finally {
+    rmSync(draft, { force: true });
+  }
+}
+
 /** An interrupted write leaves the start of an object or, after a power cut, zeros. */
 function isTorn(text: string): boolean {
   return text.startsWith('{') || text.startsWith('\0');
@@ -136,11 +175,17 @@ function* readLines(file: number): Generator<Line> {
   for (let position = 0, block; (block = readBlock(file, position, BLOCK_BYTES)).length > 0; position += block.length) {
     let start = 0;
     for (let end; (end = block.indexOf(NEWLINE, start)) >= 0; start = end + 1) {
-      yield { text: Buffer.concat([...pieces, block.subarray(start, end)]).toString(), offset, isEnded: true };
+      yield {
+        text: Buffer.concat([...pieces, block.subarray(start, end)]).toString(),
+        offset,
+        end: position + end,
+        isEnded: true,
+      };
       pieces = [];
       offset = position + end + 1;
     }
     if (start < block.length) pieces.push(block.subarray(start));
   }
-  if (pieces.length > 0) yield { text: Buffer.concat(pieces).toString(), offset, isEnded: false };
+  const rest = Buffer.concat(pieces);
+  if (rest.length > 0) yield { text: rest.toString(), offset, end: offset + rest.length, isEnded: false };
 }

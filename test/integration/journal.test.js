@@ -1,5 +1,5 @@
 import { minimizeGlobal } from 'nadir';
-import { appendFileSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { appendFileSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
@@ -25,6 +25,22 @@ test('a journalled run that is killed resumes, and pays for no finished evaluati
   const second = launchScript('journal-run.js', path, 3);
   expect(await second.ended).toBe(0);
   expect(JSON.parse(second.lines[0])).toEqual({ result: serial, calls: points.size - finished });
+});
+
+test('processes that create one journal at once write one header, and lose no line', async () => {
+  const folder = mkdtempSync(join(tmpdir(), 'nadir-'));
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  const [files, start] = [100, Date.now() + 2000];
+  const script = (id) => `
+    import { journal } from 'nadir/node';
+    for (let k = 0; k < ${files}; k++) {
+      while (Date.now() < ${start} + 10 * k);
+      journal(Math.abs, ${JSON.stringify(folder)} + '/' + k)(${id});
+    }`;
+  const children = [1, 2].map((id) => launch(process.execPath, ['--input-type=module', '--eval', script(id)]));
+  expect(await Promise.all(children.map(({ ended }) => ended))).toEqual([0, 0]);
+  const lines = readdirSync(folder).map((name) => readFileSync(join(folder, name), 'utf8').trim().split(/\n+/).length);
+  expect(lines).toEqual(Array(files).fill(3));
 });
 
 test("a thread's exception reaches the caller, and the process then exits by itself", async () => {

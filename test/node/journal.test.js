@@ -32,6 +32,8 @@ describe('version 1', () => {
 
   test.each([
     ['as it was written', versionOne],
+    ['with the header of a second process', versionOne.replace(/.*\n/, '$&$&')],
+    ['with the torn line of a second process', versionOne.replace('\n', '\n{"arguments":[[0.1')],
     ['after an editor has respelt it', `\ufeff${versionOne.replaceAll('\n', '\r\n\n').replace('0.5', ' 5e-1')}`],
   ])('opens %s', (_, content) => {
     const f = journal(unreachable, fileWith(content), { name: 'wing' });
@@ -61,6 +63,7 @@ describe('version 1', () => {
 
 test.each([
   ['another name', `${versionOne.replace('wing', 'tail')}{"argu`, /journal of "tail", not of "wing"/],
+  ['a second header of another name', versionOne + versionOne.replace('wing', 'tail'), /journal of "tail"/],
   ['a newer version', versionOne.replace('"version":1', '"version":2'), /format version 2/],
   ['a table', 'x,y\n1,2\n', /not a nadir journal/],
   ['one unfinished line', '{"notes":', /not a nadir journal/],
