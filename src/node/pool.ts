@@ -1,11 +1,11 @@
 import { availableParallelism } from 'node:os';
 import { pathToFileURL } from 'node:url';
-import { Tinypool } from 'tinypool';
 import { clamp } from '../core/numbers.ts';
 import { checkOptions, numberThat } from '../core/options.ts';
 import { wrongType } from '../core/replies.ts';
 import { text } from './checks.ts';
 import type { Pending, RemoteObjective } from './remote.ts';
+import { Thread } from './threads.ts';
 
 /** The options of `workerPool`. */
 export interface WorkerPoolOptions {
@@ -23,6 +23,8 @@ export interface WorkerPool<Reply = number> extends RemoteObjective<Reply> {
 
 interface Call extends Pending {
   point: unknown[];
+  /** It was in a chunk whose thread ended, and now travels alone to show whether it was the cause. */
+  isSuspect?: boolean;
 }
 
 /** What thread.js answers to a chunk of calls: the outcomes of the first few, or of all. */
@@ -64,32 +66,17 @@ export function workerPool<Reply = number>(
 
 /** Gathers calls into chunks, and keeps one chunk on each thread. */
 class Dispatcher {
-  private readonly source: { url: string; exportName: string };
-  private readonly pool: Tinypool;
-  private readonly watched = new WeakSet<object>();
+  private readonly threads: Thread<Answer>[];
+  private readonly idle: Thread<Answer>[];
   private waiting: Call[] = [];
-  private idle: number;
   private isScheduled = false;
   /** What one call took in the latest chunk. Until that is known, calls travel alone. */
   private callMs = Infinity;
-  /** An exception that ended a thread between chunks, and that the next chunk reports. */
-  private crash: Error | undefined = undefined;
   private closing: Promise<void> | undefined = undefined;
 
-  constructor(source: Dispatcher['source'], threads: number) {
-    this.source = source;
-    this.idle = threads;
-    this.pool = new Tinypool({
-      filename: new URL('./thread.js', import.meta.url).href,
-      minThreads: threads,
-      maxThreads: threads,
-      // Waiting on atomics would freeze the timers and sockets of an idle thread.
-      useAtomics: false,
-      // A thread inherits Node's flags, and cannot start under the one that goes with --eval.
-      execArgv: process.execArgv.some((flag) => flag.startsWith('--input-type')) ? [] : undefined,
-    });
-    this.pool.on('error', (error: Error) => (this.crash = error));
-    this.watchThreads();
+  constructor(source: { url: string; exportName: string }, threads: number) {
+    this.threads = Array.from({ length: threads }, () => new Thread(new URL('./thread.js', import.meta.url), source));
+    this.idle = [...this.threads];
   }
 
   submit(point: unknown[]): Promise<unknown> {
@@ -102,26 +89,26 @@ class Dispatcher {
 
   close(): Promise<void> {
     for (const call of this.waiting.splice(0)) call.reject(closed());
-    return (this.closing ??= this.pool.destroy());
+    return (this.closing ??= Promise.all(this.threads.map((thread) => thread.end())).then(() => undefined));
   }
 
   /** Waits a turn of the event loop, in which the solver makes all the calls that it can. */
   private schedule(): void {
-    if (this.isScheduled || this.idle === 0) return;
+    if (this.isScheduled || this.idle.length === 0) return;
     this.isScheduled = true;
     setImmediate(() => {
       this.isScheduled = false;
-      while (this.idle > 0 && this.waiting.length > 0) {
-        const share = Math.ceil(this.waiting.length / this.idle);
-        void this.send(this.waiting.splice(0, clamp(Math.floor(CHUNK_MS / this.callMs), 1, share)));
+      while (this.idle.length > 0 && this.waiting.length > 0) {
+        const share = this.waiting[0].isSuspect ? 1 : Math.ceil(this.waiting.length / this.idle.length);
+        const calls = this.waiting.splice(0, clamp(Math.floor(CHUNK_MS / this.callMs), 1, share));
+        void this.send(this.idle.shift() as Thread<Answer>, calls);
       }
     });
   }
 
-  private async send(calls: Call[]): Promise<void> {
-    this.idle--;
+  private async send(thread: Thread<Answer>, calls: Call[]): Promise<void> {
     try {
-      const { outcomes, milliseconds } = await this.run(calls);
+      const { outcomes, milliseconds } = await thread.ask(calls.map((call) => call.point));
       this.callMs = milliseconds / outcomes.length;
       outcomes.forEach((outcome, k) => {
         if ('reply' in outcome) calls[k].resolve(outcome.reply);
@@ -132,31 +119,12 @@ class Dispatcher {
         this.waiting = calls.slice(outcomes.length).concat(this.waiting);
       }
     } catch (error) {
-      for (const call of calls) call.reject(this.closing ? closed() : error);
+      if (this.closing) for (const call of calls) call.reject(closed());
+      else if (calls.length === 1) calls[0].reject(error);
+      else this.waiting = calls.map((call): Call => ({ ...call, isSuspect: true })).concat(this.waiting);
     }
-    this.idle++;
+    this.idle.push(thread);
     this.schedule();
-  }
-
-  private run(calls: readonly Call[]): Promise<Answer> {
-    const { crash } = this;
-    this.crash = undefined;
-    if (crash) throw crash;
-    const answer = this.pool.run({ ...this.source, calls: calls.map((call) => call.point) });
-    this.watchThreads();
-    return answer;
-  }
-
-  /** Tinypool replaces a thread that throws, but would wait for ever on one that calls `process.exit`. */
-  private watchThreads(): void {
-    for (const thread of this.pool.threads) {
-      if (this.watched.has(thread)) continue;
-      this.watched.add(thread);
-      thread.once('exit', (code: number) => {
-        if (!this.pool.threads.includes(thread)) return;
-        thread.emit('error', new Error(`A thread of the worker pool exited with code ${code}.`));
-      });
-    }
   }
 }
 

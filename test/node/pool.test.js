@@ -81,3 +81,22 @@ test('misuse is named', async () => {
   await expect(start('absent')(1)).rejects.toThrow(/must export a function as "absent"/);
   await expect(start(undefined, 1, 'absent.js')(1)).rejects.toThrow(/Cannot find module.*absent\.js/);
 });
+
+test.each([-2, -3])('every call settles when all the threads end at once (%d)', async (point) => {
+  const pool = start('fussy', 4);
+  const outcomes = await Promise.allSettled(Array.from({ length: 6 }, () => pool(point)));
+  expect(outcomes.map(({ status }) => status)).toEqual(Array(6).fill('rejected'));
+  await pool.close();
+});
+
+test('a call that ends its thread does not take the rest of its chunk along', async () => {
+  const pool = start('fussy');
+  await Promise.all(Array.from({ length: 100 }, () => pool(0)));
+  const outcomes = await Promise.allSettled([1, 2, -2, 3].map((point) => pool(point)));
+  expect(outcomes.map(({ value }) => value)).toEqual([1, 2, undefined, 3]);
+});
+
+test('a module that exits as it loads rejects its calls', async () => {
+  const pool = start(undefined, 2, 'data:text/javascript,process.exit(0)');
+  await Promise.all([1, 2, 3].map((point) => expect(pool(point)).rejects.toThrow('exited with code 0')));
+});
