@@ -111,6 +111,34 @@ test('an evaluation may block its worker for longer than both time limits', asyn
   expect(await ask('slow', { timeoutMs: 1000 })([0, 0])).toBe(1);
 });
 
+test('a point that blocks for many times stalledMs is answered, and by one worker alone', async () => {
+  const workers = await Promise.all(Array.from({ length: 5 }, () => startWorker('blocked', 1, 5000)));
+  expect(await ask('blocked', { timeoutMs: 2000 })([0, 0])).toBe(1);
+  expect(workers.flatMap(({ lines }) => lines.filter((line) => line === 'blocking'))).toHaveLength(1);
+});
+
+test('a worker that is closed during a long evaluation delivers it', async () => {
+  let resolve;
+  const begun = new Promise((given) => (resolve = given));
+  const client = new Redis({ ...connection, maxRetriesPerRequest: null });
+  onTestFinished(() => client.disconnect());
+  const server = await serve(() => (resolve(), sleep(3500, 7)), 'closing', { connection: client, stalledMs: 1000 });
+  const call = ask('closing', { timeoutMs: 1000 })(1);
+  await begun;
+  expect(await Promise.all([call, server.close()])).toEqual([7, undefined]);
+});
+
+test('replies do not stay in Redis', async () => {
+  const reply = Array.from({ length: 5000 }, (_, k) => Math.sin(k));
+  await serve(() => reply, 'large', { concurrency: 4 });
+  const f = ask('large');
+  expect((await Promise.all(Array.from({ length: 50 }, (_, k) => f(k)))).at(-1)).toEqual(reply);
+  const client = new Redis(connection);
+  onTestFinished(() => client.disconnect());
+  const sizes = await Promise.all((await client.keys('bull:large:*')).map((key) => client.memory('USAGE', key)));
+  expect(sizes.reduce((sum, size) => sum + size)).toBeLessThan(JSON.stringify(reply).length);
+});
+
 test('with no worker the caller is told so, and its job is taken back', async () => {
   const f = ask('deserted', { timeoutMs: 1000 });
   await expect(f(1)).rejects.toThrow('No worker has served the queue "deserted" for 1000 ms');
