@@ -1,14 +1,20 @@
 import { defineConfig } from 'tsdown';
-import { licenceNotices, pureConstants, withoutCodeGeneration } from './scripts/bundle-plugins.js';
+import {
+  asciiOnly,
+  droppableHighs,
+  licenceNotices,
+  pureConstants,
+  withoutCodeGeneration,
+} from './scripts/bundle-plugins.js';
 
 export default defineConfig({
   entry: ['src/*.ts'],
-  // A worker pool's threads load this file by its path, from beside the bundle.
-  copy: ['src/node/thread.js'],
+  // Threads load these files by their paths, from beside the bundle.
+  copy: ['src/node/thread.js', 'src/bullmq/heartbeat.js'],
   platform: 'neutral',
   target: 'es2023',
   dts: true,
-  plugins: [withoutCodeGeneration, pureConstants, licenceNotices],
+  plugins: [withoutCodeGeneration, droppableHighs, pureConstants, asciiOnly, licenceNotices],
   logLevel: 'warn',
   checks: { pluginTimings: false },
   deps: { onlyBundle: false, neverBundle: [/^node:/] },

@@ -1,4 +1,8 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { gzipSync } from 'node:zlib';
 
 const isForeign = (id) => id.includes('node_modules');
 
@@ -75,4 +79,55 @@ export const withoutCodeGeneration = {
   name: 'without-code-generation',
   resolveId: { filter: { id: /^@stdlib\// }, handler: (id) => (Object.hasOwn(standIns, id) ? `\0${id}` : null) },
   load: { filter: { id: /@stdlib\// }, handler: (id) => standIns[id.slice(1)] ?? null },
+};
+
+const highsFolder = dirname(createRequire(import.meta.url).resolve('highs/runtime'));
+const highsFiles = {
+  highs: fileURLToPath(new URL('highs-loader.js', import.meta.url)),
+  'highs:loader': join(highsFolder, 'highs.mjs'),
+  'highs:packed': '\0highs-packed',
+};
+const highsPatches = [
+  ['await import("node:module")', 'process.getBuiltinModule("node:module")'],
+  ['new URL("highs.wasm",import.meta.url).href', '"highs.wasm"'],
+];
+
+/**
+ * Vite copies the file behind a `new URL`, and warns of an import from Node, even in code that it then drops. So HiGHS's
+ * loader is bundled without either, and its WebAssembly travels in a chunk, which is dropped along with its importer.
+ */
+export const droppableHighs = {
+  name: 'droppable-highs',
+  resolveId: {
+    order: 'pre',
+    filter: { id: /^highs(:\w+)?$/ },
+    handler: (id, importer) => (importer.endsWith('.d.ts') ? null : highsFiles[id]),
+  },
+  load: {
+    filter: { id: /highs(-packed|\.mjs)$/ },
+    handler(id) {
+      if (id === highsFiles['highs:packed']) {
+        const packed = gzipSync(readFileSync(join(highsFolder, 'highs.wasm')), { level: 9 });
+        return `export default "${packed.toString('base64')}";`;
+      }
+      return highsPatches.reduce(
+        (code, [before, after]) =>
+          code.includes(before) ? code.replace(before, after) : this.error(`HiGHS's loader no longer holds ${before}.`),
+        readFileSync(id, 'utf8'),
+      );
+    },
+  },
+};
+
+/** Escapes all but ASCII, so that the code means the same in whatever encoding a page reads it. */
+export const asciiOnly = {
+  name: 'ascii-only',
+  generateBundle(_, bundle) {
+    const escape = (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;
+    for (const chunk of Object.values(bundle)) {
+      if (!chunk.code || !chunk.fileName.endsWith('.js')) continue;
+      // A backslash of its own before such a character means nothing, and would spoil the escape.
+      chunk.code = chunk.code.replace(/\\\\|\\?([\u0080-\uffff])/g, (whole, unit) => (unit ? escape(unit) : whole));
+    }
+  },
 };

@@ -1,8 +1,8 @@
 // Stacks panels of Observable Plot's marks into one standalone SVG. Plot's own titles and legends are HTML, and it
 // clips by ids and styles by a sheet, which would clash between pictures on a page: so none of those is used.
 import { axisX, axisY, frame, gridX, gridY, plot, type Markish, type PlotOptions } from '@observablehq/plot';
-import { parseHTML } from 'linkedom/worker';
 import type { Axis, Tick } from './axis.ts';
+import { svgDocument } from './document.ts';
 import { drawLegend, drawShades, type Key, type Shades } from './legend.ts';
 import type { PictureOptions } from './options.ts';
 import { FRAME, GRID, INK, MUTED } from './palette.ts';
@@ -148,9 +148,9 @@ function scales(x: Axis, y: Axis): PlotOptions {
   return { x: scale(x), y: scale(y) };
 }
 
-/** The markup of some marks. It is drawn on linkedom everywhere, so that a Web Worker can draw too. */
+/** The markup of some marks. It is drawn on our own document everywhere, so that a Web Worker can draw too. */
 function render(options: PlotOptions): string {
-  const { document } = parseHTML('<html></html>') as unknown as { document: Document };
+  const document = svgDocument as unknown as Document;
   const groups = [...plot({ ...options, document }).children].filter(({ localName }) => localName !== 'style');
   const toTenths = (digits: string): string => String(Number(Number(digits).toFixed(1)));
   return groups
