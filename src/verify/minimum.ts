@@ -38,8 +38,11 @@ export function* testMinimum(sampler: Sampler, settings: MinimumSettings, earlie
   if (earlier?.isNoisy && !sampler.isNoisy) yield measureNoise(sampler);
 
   // No relative tolerance is met on the way to zero, so variables that seem to be going there are tried there.
-  const toZero = x.map((position, j) => (!basis && scales.isVanishing(j, position) ? -position : 0));
-  const rise = toZero.some(Boolean) ? yield sampler.change(toZero, 1) : 0;
+  let toZero: Float64Array | undefined;
+  for (let j = 0; !basis && j < x.length; j++) {
+    if (x[j] !== 0 && scales.isVanishing(j, x[j])) (toZero ??= new Float64Array(x.length))[j] = -x[j];
+  }
+  const rise = toZero ? yield sampler.change(toZero, 1) : 0;
   if (rise < -sampler.negligible || sampler.isUnbounded)
     return { ...lowestFinding(sampler, 'lower'), isAsPredicted: true };
   sampler.mayBeZero = !(rise > MODEL_ERROR * Math.abs(value) + sampler.signal);

@@ -121,17 +121,18 @@ function review(sampler: Sampler, line: Line, first: number, second: number, las
 export function* modelFromValues(sampler: Sampler, basis?: readonly Float64Array[]): Task<Model> {
   const lines = linesAlong(sampler, basis);
   yield fitParabolas(sampler, lines);
-  const steps = sampler.x.map((_, j) => (basis ? 0 : lines[j].direction[j]));
-  // The rounding of the variables is noise too, and all that is left of it where the value is near zero.
-  steps.forEach((step, j) => {
-    const rounding = Math.abs((ROUNDING * sampler.x[j]) / step);
-    const change = step && (Math.abs(lines[j].slope) + Math.abs(lines[j].curvature) * rounding) * rounding;
-    if (step && lines[j].kind === 'curved') sampler.raiseNoise(change);
-  });
+  const steps = new Float64Array(sampler.x.length);
+  for (let j = 0; !basis && j < lines.length; j++) {
+    const { direction, slope, curvature, kind } = lines[j];
+    steps[j] = direction[j];
+    // The rounding of the variables is noise too, and all that is left of it where the value is near zero.
+    const rounding = Math.abs((ROUNDING * sampler.x[j]) / steps[j]);
+    if (kind === 'curved') sampler.raiseNoise((Math.abs(slope) + curvature * rounding) * rounding);
+  }
   const conjugates: Line[] = [];
   let amplification = 0;
   // Lines at a bound come last, so that the others can follow them as they leave it.
-  for (const line of [...lines.filter(isInterior), ...lines.filter((other) => !isInterior(other))]) {
+  for (const line of lines.filter(isInterior).concat(lines.filter((other) => !isInterior(other)))) {
     const diagonal = line.curvature / line.growth ** 2;
     for (
       let round = 0;
@@ -151,7 +152,7 @@ export function* modelFromValues(sampler: Sampler, basis?: readonly Float64Array
     conjugates.push(line);
     amplification += 1 / line.pivot;
   }
-  return { ...(yield* completeModel(sampler, lines)), steps };
+  return yield* completeModel(sampler, lines, steps);
 }
 
 /** After a short step the conjugate directions still serve, so only the slopes along them are measured again. */
@@ -164,7 +165,7 @@ export function* refit(sampler: Sampler, earlier: Model, gradient?: Float64Array
   const isAlike = lines.every(
     (line, k) => line.kind === earlier.lines[k].kind && (line.kind !== 'held' || line.slope > 0),
   );
-  return isAlike ? { ...(yield* completeModel(sampler, lines)), steps: earlier.steps } : undefined;
+  return isAlike ? yield* completeModel(sampler, lines, earlier.steps) : undefined;
 }
 
 export function isInterior({ kind, isOneSided }: Line): boolean {
@@ -205,9 +206,9 @@ function* conjugate(sampler: Sampler, line: Line, earlier: readonly Line[], isCe
 }
 
 /** Adds up the steps along the lines, follows the open ones as rays, and tests the whole against the function. */
-export function* completeModel(sampler: Sampler, lines: Line[]): Task<Model> {
+export function* completeModel(sampler: Sampler, lines: Line[], steps?: Float64Array): Task<Model> {
   const step = new Float64Array(sampler.x.length);
-  const model: Model = { step, gain: 0, shape: 'rises', fit: 'poor', lines };
+  const model: Model = { step, gain: 0, shape: 'rises', fit: 'poor', lines, steps };
   const open: Float64Array[] = [];
   const slight = Math.max(sampler.noise, Math.min(sampler.tolerance, SLIGHT_GAIN * Math.abs(sampler.value)));
   for (const line of lines) {
@@ -228,10 +229,16 @@ export function* completeModel(sampler: Sampler, lines: Line[]): Task<Model> {
     model.gain += gain;
   }
   // A ray that is slightly askew collects some of the parabolas' gain.
-  const noise = slight + model.gain;
+  if (open.length > 0) yield followOpenLines(sampler, model, open, slight + model.gain);
+  model.fit = yield* testFit(sampler, lines);
+  return model;
+}
+
+/** Adds to a model what rays show of the directions that no parabola describes. */
+function* followOpenLines(sampler: Sampler, model: Model, open: Float64Array[], noise: number): Subtask<void> {
   function* follow(direction: Float64Array, isCoarse = false): Task<Ray> {
     const ray = yield* followRay(sampler, direction, noise, isCoarse);
-    addScaled(step, ray.length, direction, step);
+    addScaled(model.step, ray.length, direction, model.step);
     model.gain -= ray.change;
     if (WORSENING_SHAPES.indexOf(ray.shape) > WORSENING_SHAPES.indexOf(model.shape)) model.shape = ray.shape;
     return ray;
@@ -254,8 +261,6 @@ export function* completeModel(sampler: Sampler, lines: Line[]): Task<Model> {
   for (const sign of [1, -1])
     if (open.length > 1 && model.shape !== 'descends' && (sign > 0 || slanted.length < open.length))
       yield together(open, sign);
-  model.fit = yield* testFit(sampler, lines);
-  return model;
 }
 
 /** Σ weight(k)·directions[k] */

@@ -103,9 +103,11 @@ export class ConstrainedSubject implements Subject, Oracle {
           : [],
       },
     );
-    const { x, value } = lowest;
     const isWithin = finding.verdict === 'lower' && finding.isAsPredicted && problem.isAbsolutelyNear(lowest);
-    return { ...finding, x, value, verdict: isWithin ? 'user-tolerance' : finding.verdict };
+    if (isWithin) finding.verdict = 'user-tolerance';
+    finding.x = lowest.x;
+    finding.value = lowest.value;
+    return finding;
   }
 
   *moveTo(finding: Finding): Subtask<void> {

@@ -54,5 +54,6 @@ export function* checkedSearch(
     });
     yield incumbent.measure(0, Number.MAX_VALUE);
   }
-  return { ...stop, x, value: incumbent.value };
+  const { status, message, evidence, cause } = stop;
+  return { status, message, evidence, cause, x, value: incumbent.value };
 }
