@@ -60,12 +60,17 @@ export class Session {
       const x = snap(program, new Float64Array(program.cost.length));
       return { status: 'stalled', x, duals: new Float64Array(0), bound: -Infinity, warnings: warningsIn(lines) };
     }
-    const status = this.translate(this.runWatched(lines));
+    const code = this.runWatched(lines);
+    const status = this.translate(code);
     const read = (name: string): number => Number(model.raw.getInfoValue(name).value ?? NaN);
     const tally = (name: string): number => Math.max(read(name) || 0, 0);
     for (const kind of ['simplex', 'ipm', 'crossover']) this.iterations += tally(`${kind}_iteration_count`);
     this.nodes += tally('mip_node_count');
-    const { colValue, rowDual } = model.getSolution();
+    // A run that fails outright leaves no solution to ask for.
+    const { colValue, rowDual } =
+      code === this.highs.constants.modelStatus.notSet
+        ? { colValue: new Float64Array(program.cost.length), rowDual: new Float64Array(program.rowLower.length) }
+        : model.getSolution();
     const hasBound = isDiscrete(program) && status !== 'stalled' && !Number.isNaN(read('mip_dual_bound'));
     const bound = hasBound ? read('mip_dual_bound') : -Infinity;
     return { status, x: snap(program, colValue), duals: rowDual, bound, warnings: warningsIn(lines) };

@@ -4,7 +4,7 @@ import type { Status } from '../core/status.ts';
 import { dot, maxNorm } from '../linalg/vector.ts';
 import { isFeasible, isOptimal, worstMiss, type ProgramTolerances } from './checks.ts';
 import { filterRows, findConflict, leastViolation } from './conflict.ts';
-import { isDiscrete, type Program } from './program.ts';
+import { evaluateRows, isDiscrete, type Program } from './program.ts';
 import { applyScales, power } from './scaling.ts';
 import { CAREFUL, type Claim, type Session, type Settings } from './session.ts';
 
@@ -14,6 +14,8 @@ const HUGE = 1e20;
 const FAINT = 2 ** -10;
 /** A violation of this size is one that HiGHS cannot overlook. */
 const VISIBLE = 1e-4;
+/** Above this size, a row's rounding errors come near HiGHS's tolerance. */
+const VAST = 2 ** 24;
 /** Mending one violation may bring a smaller one to light. */
 const ZOOMS = 3;
 
@@ -37,14 +39,21 @@ export function decide(session: Session, program: Program, settings: Settings, l
     if (second.status === 'converged' || faintest > Number.EPSILON * largest) claim = second;
   }
 
-  let conflict;
-  if (claim.status === 'infeasible' || claim.status === 'stalled') {
-    conflict = findConflict(session, program);
-    if (conflict) claim = { ...claim, status: 'infeasible', bound: Infinity };
-    else if (claim.status === 'infeasible' && isDiscrete(program)) conflict = filterRows(session, program);
+  let conflict = ['infeasible', 'stalled'].includes(claim.status) ? findConflict(session, program) : undefined;
+  if (conflict) claim = { ...claim, status: 'infeasible', bound: Infinity };
+  if (claim.status === 'infeasible') claim = { ...claim, x: leastViolation(session, program) };
+  const verdict = { ...claim, status: claim.status as Status, isFeasible: isFeasible(program, claim.x, limits) };
+  if (claim.status !== 'infeasible') return verdict;
+  const isWhole = claim.x.every((value, j) => !program.kinds[j] || Number.isInteger(value));
+  if (verdict.isFeasible && isWhole && !conflict) {
+    // The point refutes the claim, which as a rule comes from presolve or from rounding in the search.
+    if (settings.presolve !== 'off') {
+      return decide(session, program, { ...settings, presolve: 'off', mip_feasibility_tolerance: 1e-6 }, limits);
+    }
+    return { ...verdict, status: 'stalled', bound: -Infinity };
   }
-  const x = claim.status === 'infeasible' ? leastViolation(session, program) : claim.x;
-  return { ...claim, x, conflict, status: claim.status as Status, isFeasible: isFeasible(program, x, limits) };
+  if (isDiscrete(program)) conflict ??= filterRows(session, program);
+  return { ...verdict, conflict };
 }
 
 /** Tries ever stricter settings, until a claim holds. */
@@ -60,6 +69,13 @@ function persist(session: Session, program: Program, settings: Settings, limits:
     if (miss === 0 || miss >= VISIBLE) break;
     const zoom = power(clamp(Math.log2(VISIBLE / miss), 0, 100));
     claim = magnified(session, program, zoom, zoom, (larger) => attempt(session, larger, careful, limits));
+  }
+  // In vast rows, rounding alone exceeds those tolerances, so there it must shrink.
+  const largest = claim.status === 'stalled' ? maxNorm(evaluateRows(program, claim.x).sizes) : 0;
+  if (largest > VAST) {
+    const zoom = power(Math.log2(VAST / largest));
+    const shrunk = magnified(session, program, zoom, 1, (smaller) => attempt(session, smaller, settings, limits));
+    if (shrunk.status === 'converged' && isFeasible(program, shrunk.x, limits)) return shrunk;
   }
   if (claim.status !== 'stalled' || isDiscrete(program)) return claim;
   return attempt(session, program, { ...careful, solver: settings.solver === 'ipm' ? 'simplex' : 'ipm' }, limits);

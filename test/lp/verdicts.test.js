@@ -110,3 +110,22 @@ test("HiGHS's warnings are passed on", async () => {
   expect((await milp([1, 1], { constraints, integer: true })).warnings.join()).toMatch(/ignored/);
   expect(await linprog([1], { bounds: [1, 2] })).not.toHaveProperty('warnings');
 });
+
+test('programs built around a feasible point converge where HiGHS first fails or calls them infeasible', async () => {
+  let state = 7;
+  const uniform = () => (state = (state * 16807) % 2147483647) / 2147483647;
+  const whole = (count) => Math.floor(uniform() * count);
+  for (let k = 0; k <= 848; k++) {
+    const [size, rows] = [5 + whole(20), 3 + whole(15)];
+    const magnitude = () => 10 ** ((uniform() - 0.5) * (k % 3) * 3);
+    const matrix = list(rows, () => list(size, () => (uniform() < 0.6 ? 0 : (uniform() - 0.4) * magnitude())));
+    const point = list(size, () => (uniform() < 0.4 ? 0 : whole(5)));
+    const lower = matrix.map((row) => (uniform() < 0.3 ? dot(row, point) : null));
+    const upper = matrix.map((row, i) => lower[i] ?? dot(row, point) + uniform());
+    const cost = list(size, () => (uniform() - 0.3) * magnitude());
+    if (![100, 320, 848].includes(k)) continue;
+    const bounds = [0, k % 5 ? 10 : 1e9];
+    const { status, value } = await milp(cost, { constraints: [{ matrix, lower, upper }], bounds, integer: [0, 1, 2] });
+    expect([status, value <= dot(cost, point) + 1e-6]).toEqual(['converged', true]);
+  }
+});
