@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
 
@@ -14,6 +15,7 @@ export default defineConfig({
     // Nothing here is timed: the limits only catch a hang, even on a slow machine.
     testTimeout: 120_000,
     hookTimeout: 120_000,
+    maxWorkers: availableParallelism(),
     projects: [
       {
         extends: true,

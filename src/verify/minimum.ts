@@ -62,7 +62,8 @@ export function* testMinimum(sampler: Sampler, settings: MinimumSettings, earlie
   const isStepped = model.fit === 'stepped';
   if (!isStepped && (finding = yield* judgeModel(sampler, model))) return finding;
 
-  const isNoisier = !sampler.isNoisy && (yield* measureNoise(sampler));
+  // Whoever gives a basis has measured the noise: along constraints it cannot be told from their corrections.
+  const isNoisier = !basis && !sampler.isNoisy && (yield* measureNoise(sampler));
   if (isNoisier) model = yield* modelFromValues(sampler, basis);
   if ((isStepped || isNoisier) && (finding = yield* judgeModel(sampler, model))) return finding;
 

@@ -127,7 +127,9 @@ export function* modelFromValues(sampler: Sampler, basis?: readonly Float64Array
     steps[j] = direction[j];
     // The rounding of the variables is noise too, and all that is left of it where the value is near zero.
     const rounding = Math.abs((ROUNDING * sampler.x[j]) / steps[j]);
-    if (kind === 'curved') sampler.raiseNoise((Math.abs(slope) + curvature * rounding) * rounding);
+    // A slope that would take the function far past zero is mostly the error of a long probe.
+    const steepness = Math.min(Math.abs(slope), Math.sqrt(2 * curvature) * Math.sqrt(Math.abs(sampler.value)));
+    if (kind === 'curved') sampler.raiseNoise((steepness + curvature * rounding) * rounding);
   }
   const conjugates: Line[] = [];
   let amplification = 0;

@@ -210,8 +210,6 @@ export class ConstrainedSubject implements Subject, Oracle {
       return Math.max(0, Math.abs(error) - SLOPE_ERROR * terms - 100 * noise);
     };
     const step = sampler.genericStep();
-    // Where a row's gradient vanishes, its multiplier balances only the error of a difference, and its curvature outweighs all.
-    const isEstimated = problem.precision() !== 'exact';
     // What the slopes leave must be curvature: no more than the method has seen, or shrinking as a square does.
     const curved = 10 * size * Math.max(this.curvatureLevel, scales.objective) * scales.length(step) ** 2;
     let allowed = Math.min(curved, GAIN_PER_XTOL * DEFAULT_XTOL * problem.objectiveScale());
@@ -219,13 +217,14 @@ export class ConstrainedSubject implements Subject, Oracle {
       copy(sampler.pointAt(step, length), trial.x);
       if (!(yield problem.evaluate(trial))) break;
       const objectiveError = errorOf(trial.value - base.value, base.gradient, 0, sampler.noise);
-      const objectiveChange = length * step.reduce((sum, move, j) => sum + Math.abs(move * base.gradient[j]), 0);
       let error = objectiveError;
       for (let i = 0; i < rows; i++) {
         const change = trial.values[i] - base.values[i];
         error += Math.abs(conditions.multipliers[i]) * errorOf(change, base.jacobian, i * size, problem.rowNoise(i));
       }
-      if (error <= allowed && !(isEstimated && error - objectiveError > objectiveChange)) return true;
+      // A row that bends within a probe has a forward difference that is mostly error, and a multiplier to match.
+      if (error > objectiveError && problem.precision() === 'forward') break;
+      if (error <= allowed) return true;
       allowed = 3 * MODEL_ERROR ** 2 * error;
     }
     this.hasFalseDerivatives = true;
