@@ -56,7 +56,7 @@ export class Judge implements Subject {
   }
 
   /** The point passed a first-order test for `reason`, or else steps stalled there. Returns nothing to carry on. */
-  *decide(reason: string | undefined): Task<Judgement | undefined> {
+  *decide(reason: string | undefined, isRough = false): Task<Judgement | undefined> {
     const { model, region, tests, rate, norm } = this.loop;
     const { subspace, local, x } = region;
     if (!this.run.verifies) {
@@ -71,6 +71,7 @@ export class Judge implements Subject {
     const hasLostRank = !tests.hasVanished() && (weak.length > 0 || subspace.isSingular);
     const sloping = isStalled ? tests.sloping().filter((j) => !tests.isWeak(j)) : [];
     const isByValues =
+      isRough ||
       sloping.length > 0 ||
       runaway !== undefined ||
       (isStalled && x.length <= FEW_VARIABLES) ||
@@ -81,7 +82,7 @@ export class Judge implements Subject {
     if (isByValues || hasLostRank || idle.length > 0) {
       this.basis = isByValues ? undefined : blindDirections(region, weak, idle);
       const found = yield* this.verifier.decide(true);
-      const { verdict, isNoisy, step, gain, noise } = this.verifier.finding as Finding;
+      const { verdict, step, gain, noise } = this.verifier.finding as Finding;
       if (this.isRefuted && sloping.length > 0) return this.noDescent(sloping[0]);
       if (runaway !== undefined && (!isSuccess(verdict) || this.scales.growth(x) > FAR))
         return this.stall(runaway, endlessValley);
@@ -91,11 +92,11 @@ export class Judge implements Subject {
       if (verdict === 'jump')
         return this.stall(sloping[0] ?? tests.steepest() ?? 0, (name) => `at a jump of the residuals along ${name}`);
       if (found.cause === 'valley') return this.stall(this.farthest(), endlessValley);
-      if (found.status !== 'converged' && (isByValues || verdict !== 'rough'))
-        return this.noDescent(sloping[0] ?? this.farthest());
-      if (isByValues || isNoisy) {
-        const kind = (isSuccess(verdict) ? verdict : 'noise-limited') as EvidenceKind;
-        const message = isSuccess(verdict) ? found.message : stop.message;
+      if (verdict === 'rough' && !isByValues && x.length <= MANY_VARIABLES) return yield* this.decide(reason, true);
+      if (found.status !== 'converged') return this.noDescent(sloping[0] ?? this.farthest());
+      if (isByValues) {
+        const kind = verdict as EvidenceKind;
+        const { message } = found;
         stop = {
           status: 'converged',
           message,

@@ -117,7 +117,7 @@ function isLostInRounding(sampler: Sampler, model: Model, { gain }: Remainder, f
   const { noise, signal, isNoisy } = sampler;
   const size = Math.abs(sampler.value);
   if (found.verdict !== 'lower' && gain <= signal) return true;
-  if (!(found.gain < MODEL_ERROR * model.gain)) return false;
+  if (!(found.gain < MODEL_ERROR * model.gain) || (found.step > LONG_MOVE && isVanishing(sampler))) return false;
   const slight = Math.max(isNoisy ? noise / MODEL_ERROR : signal, SLIGHT_GAIN * size);
   return gain <= slight || (size <= gain && isZeroValue(sampler, model));
 }
