@@ -1,7 +1,7 @@
 // The efficient frontier of 200 made-up assets under a factor model, with limits on each asset and on each sector.
 import { dot, line } from '@observablehq/plot';
 import { formula, minimize } from 'nadir';
-import { savePicture } from './picture.js';
+import { savePicture } from './support/picture.js';
 
 const [n, factors, sectors] = [200, 3, 5];
 let seed = 1;

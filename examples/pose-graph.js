@@ -1,7 +1,7 @@
 // A robot drives three laps. Its odometry drifts, but it recognizes places from the lap before, which closes the loops.
 import { line, text } from '@observablehq/plot';
 import { formula, leastSquares } from 'nadir';
-import { savePicture } from './picture.js';
+import { savePicture } from './support/picture.js';
 
 const [perLap, poses] = [100, 300];
 let seed = 7;

@@ -1,7 +1,7 @@
 // A crane moves a hanging load by 10 m in the least time, and leaves it still. Its acceleration and speed are bounded.
 import { line, ruleY, text } from '@observablehq/plot';
 import { formula, minimize } from 'nadir';
-import { savePicture } from './picture.js';
+import { savePicture } from './support/picture.js';
 
 const n = 200;
 const constants = { n, gravity: 9.81, rope: 8 };
