@@ -30,7 +30,7 @@ const layerRules = layers.map((folder, rank) => ({
             message: 'Imports point down the layers: see docs/architecture.md.',
           },
           // A bundle without `formula` must hold no parser. `derived`, in stats, reads the text of one.
-          ...(rank > layers.indexOf('formula') && rank < layers.indexOf('table') && folder !== 'stats'
+          ...(rank > layers.indexOf('formula') && rank < layers.indexOf('models') && folder !== 'stats'
             ? [
                 {
                   target: `src/${folder}`,

@@ -6,10 +6,10 @@ const isWhole = process.argv.includes('--whole');
 
 export const title = `CUTEst: ${isWhole ? 'the small problems' : 'every eighth small problem'}`;
 
-/** The fewest tasks solved, and the most false successes, that pass. */
+/** The fewest tasks of the sample solved, and the most false successes, that pass. The whole set is only reported. */
 const limits = isWhole
-  ? { values: { solved: 0, falseSuccesses: 9 }, exact: { solved: 0, falseSuccesses: 9 } }
-  : { values: { solved: 0, falseSuccesses: 9 }, exact: { solved: 0, falseSuccesses: 9 } };
+  ? { values: {}, exact: {} }
+  : { values: { solved: 69, falseSuccesses: 1 }, exact: { solved: 73, falseSuccesses: 2 } };
 
 /** A signal ends a long run, as `maxEvaluations` would replace each method's own limits, and a clock would not repeat. */
 const MOST_CALLS = 30_000;

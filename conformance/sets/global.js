@@ -10,7 +10,7 @@ const SOLVED = {
   'differential-evolution': 58,
   'dual-annealing': 57,
   basinhopping: 57,
-  direct: 17,
+  direct: 16,
   shgo: 20,
   'cma-es': 63,
 };

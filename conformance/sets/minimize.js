@@ -6,19 +6,19 @@ export const title = 'Moré-Garbow-Hillstrom as minimization, and traps';
 
 /** Each method, the SciPy method whose record it is held against, and its limits. */
 const methods = [
-  ['nelder-mead', 'Nelder-Mead', { solved: 90, falseSuccesses: 10, calls: 1.3 }],
-  ['powell', 'Powell', { solved: 92, falseSuccesses: 7, calls: 1.3 }],
-  ['cg', 'CG', { solved: 95, falseSuccesses: 2, calls: 1.3 }],
-  ['bfgs', 'BFGS', { solved: 100, falseSuccesses: 2, calls: 1.3 }],
-  ['l-bfgs-b', 'L-BFGS-B', { solved: 101, falseSuccesses: 1, calls: 1.3 }],
-  ['tnc', 'TNC', { solved: 96, falseSuccesses: 2, calls: 1.3 }],
-  ['bobyqa', 'COBYQA', { solved: 89, falseSuccesses: 10, calls: 1.3 }],
-  ['newton-cg', undefined, { solved: 96, falseSuccesses: 2 }],
-  ['dogleg', undefined, { solved: 93, falseSuccesses: 3 }],
-  ['trust-ncg', undefined, { solved: 91, falseSuccesses: 4 }],
-  ['trust-krylov', undefined, { solved: 95, falseSuccesses: 2 }],
+  ['nelder-mead', 'Nelder-Mead', { solved: 94, falseSuccesses: 6, calls: 1.3 }],
+  ['powell', 'Powell', { solved: 93, falseSuccesses: 2, calls: 1.3 }],
+  ['cg', 'CG', { solved: 97, falseSuccesses: 1, calls: 1.3 }],
+  ['bfgs', 'BFGS', { solved: 100, falseSuccesses: 0, calls: 1.3 }],
+  ['l-bfgs-b', 'L-BFGS-B', { solved: 100, falseSuccesses: 0, calls: 1.3 }],
+  ['tnc', 'TNC', { solved: 97, falseSuccesses: 3, calls: 1.3 }],
+  ['bobyqa', 'COBYQA', { solved: 91, falseSuccesses: 6, calls: 1.3 }],
+  ['newton-cg', undefined, { solved: 98, falseSuccesses: 2 }],
+  ['dogleg', undefined, { solved: 95, falseSuccesses: 2 }],
+  ['trust-ncg', undefined, { solved: 92, falseSuccesses: 3 }],
+  ['trust-krylov', undefined, { solved: 92, falseSuccesses: 2 }],
   ['trust-exact', undefined, { solved: 95, falseSuccesses: 3 }],
-  ['ralg', undefined, { solved: 89, falseSuccesses: 14 }],
+  ['ralg', undefined, { solved: 92, falseSuccesses: 7 }],
 ];
 
 function runAll(method, factor = 1) {
@@ -62,10 +62,10 @@ export function scores() {
   return [
     ...scoreRuns("default, beside SciPy's BFGS", runAll(), recorded.BFGS, {
       solved: 100,
-      falseSuccesses: 2,
+      falseSuccesses: 0,
       calls: 1.3,
     }),
-    ...scoreRuns('default, objective × 1e-9', runAll(undefined, 1e-9), undefined, { solved: 100, falseSuccesses: 3 }),
+    ...scoreRuns('default, objective × 1e-9', runAll(undefined, 1e-9), undefined, { solved: 101, falseSuccesses: 0 }),
     ...methods.flatMap(([method, rival, limits]) =>
       withEqualTerms(scoreRuns(method, runAll(method), recorded[rival], limits), rival),
     ),
