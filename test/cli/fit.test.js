@@ -90,7 +90,8 @@ test.each([
 
 test.skipIf(process.platform === 'win32')('a long run shows progress, and Ctrl-C prints its best point', async () => {
   const asTerminal = ['--import', 'data:text/javascript,process.stderr.isTTY=true'];
-  const names = [...'abcdfghjkmnp'];
+  // So many that the search cannot settle before the signal arrives.
+  const names = Array.from({ length: 100 }, (_, j) => `v${j}`);
   const ripples = names.map((name) => `${name}^2 + sin(1e5*${name})`).join(' + ');
   const box = names.map((name) => `${name}=-9:9`).join();
   const words = ['minimize', ripples, '--global', '--bounds', box, '--method', 'dual-annealing', '--json'];
