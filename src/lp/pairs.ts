@@ -1,5 +1,5 @@
 import { isList, readList, wrongType } from '../core/replies.ts';
-import { readIndex } from './read-matrix.ts';
+import { readIndex } from '../linalg/sparse/matrix.ts';
 
 /** Pairs of a row and a column. */
 export type Pairs = readonly (readonly [row: number, column: number] | ArrayLike<number>)[];

@@ -2,6 +2,7 @@ import { count } from '../core/options.ts';
 import type { MatrixLike } from '../core/point.ts';
 import { readFinite, readList, readNumber, readVector } from '../core/replies.ts';
 import { Matrix } from '../linalg/matrix.ts';
+import { checkStarts, readIndex } from '../linalg/sparse/matrix.ts';
 import type { SparseRows } from './program.ts';
 
 /** Stacks the matrices that users give, dense or sparse, into one sparse matrix. */
@@ -47,10 +48,7 @@ export class RowStack {
     const starts = readVector(parts.starts, `${what}.starts`);
     const values = readVector(parts.values, `${what}.values`);
     const indices = readList(parts.indices, `${what}.indices`, values.length);
-    const rises = starts.every((start, i) => Number.isInteger(start) && (i > 0 ? start >= starts[i - 1] : start === 0));
-    if (!rises || starts.at(-1) !== values.length) {
-      throw new RangeError(`${what}.starts must rise in whole numbers from 0 to the ${values.length} of its values.`);
-    }
+    checkStarts(starts, values.length, what);
     for (let i = 0; i + 1 < starts.length; i++) {
       for (let k = starts[i]; k < starts[i + 1]; k++) {
         this.add(i, readIndex(indices[k], this.columns, `A column in ${what}.indices`), values[k], what);
@@ -90,11 +88,4 @@ export class RowStack {
   private wrongWidth(what: string, width: unknown): RangeError {
     return new RangeError(`${what} must have a column for each of the ${this.columns} variables, but has ${width}.`);
   }
-}
-
-/** Checks a position in a list of `length` things. */
-export function readIndex(value: unknown, length: number, what: string): number {
-  const index = readNumber(value, what);
-  if (Number.isInteger(index) && index >= 0 && index < length) return index;
-  throw new RangeError(`${what} must be a whole number from 0 to ${length - 1}, but is ${index}.`);
 }

@@ -1,24 +1,10 @@
 import type { Bound, Bounds } from '../core/bounds.ts';
 import type { RunOptions } from '../core/options.ts';
-import type { MatrixLike } from '../core/point.ts';
+import type { MatrixLike, SparseLike } from '../core/point.ts';
 import type { Result, State } from '../core/status.ts';
 
 /** A matrix given by the entries that are not zero: as a list, or as compressed rows. Entries in one place add up. */
-export type SparseMatrix =
-  | {
-      /** How many rows there are. */
-      readonly rows: number;
-      /** Each is `[row, column, value]`. */
-      readonly entries: readonly ArrayLike<number>[];
-    }
-  | {
-      /** Row i holds the entries from `starts[i]` up to, but not including, `starts[i + 1]`. */
-      readonly starts: ArrayLike<number>;
-      /** The column of each entry. */
-      readonly indices: ArrayLike<number>;
-      /** The value of each entry. */
-      readonly values: ArrayLike<number>;
-    };
+export type SparseMatrix = SparseLike;
 
 /** `lower ≤ matrix·x ≤ upper`. A side is one number for all rows or one for each; `null` or ±Infinity leaves it open. */
 export interface LinprogConstraint {

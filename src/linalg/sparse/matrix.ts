@@ -177,14 +177,18 @@ function fromDense({ rows, columns, data }: Matrix, what: string, width = column
   return matrix;
 }
 
+/** Checks that compressed rows share out `size` values. */
+export function checkStarts(starts: Float64Array, size: number, what: string): void {
+  const rises = starts.every((start, i) => Number.isInteger(start) && (i > 0 ? start >= starts[i - 1] : start === 0));
+  if (rises && starts.at(-1) === size) return;
+  throw new RangeError(`${what}.starts must rise in whole numbers from 0 to the ${size} of its values.`);
+}
+
 function fromCompressed(input: Extract<SparseLike, { starts: unknown }>, what: string, width?: number): SparseMatrix {
   const starts = readVector(input.starts, `${what}.starts`);
   const values = readList(input.values, `${what}.values`);
   const indices = readList(input.indices, `${what}.indices`, values.length);
-  const rises = starts.every((start, i) => Number.isInteger(start) && (i > 0 ? start >= starts[i - 1] : start === 0));
-  if (!rises || starts.at(-1) !== values.length) {
-    throw new RangeError(`${what}.starts must rise in whole numbers from 0 to the ${values.length} of its values.`);
-  }
+  checkStarts(starts, values.length, what);
   const rows = starts.length - 1;
   const [rowOf, columnOf] = [new Int32Array(values.length), new Int32Array(values.length)];
   const numbers = new Float64Array(values.length);
