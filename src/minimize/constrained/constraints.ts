@@ -136,6 +136,13 @@ export class Constraints {
     return this.describe(worst, values);
   }
 
+  /** A clause on the best point of a run that has stalled, given its `values`. */
+  describeBest(values: Float64Array | undefined): string {
+    return values && !this.isFeasible(values)
+      ? this.describeWorst(values)
+      : 'the best point is feasible but not shown to be a minimum';
+  }
+
   /** The stop for a point at which the violation is locally least, but too large. */
   infeasible(values: Float64Array): Stop {
     return {

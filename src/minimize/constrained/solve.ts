@@ -45,9 +45,7 @@ export function* solveConstrained(
     yield problem.differentiate(current);
     if (!current.hasFiniteDerivatives()) {
       if (round > 1) return yield* failure(problem, 'stalled');
-      const what = allFinite(current.gradient) ? "A constraint's Jacobian" : 'The gradient';
-      const message = `${what} is not finite at the start. Start where every function is smooth, or use cobyla.`;
-      return { status: 'not-finite', message, ...start, violation };
+      return { ...derivativesNotFinite(current.gradient), ...start, violation };
     }
     yield problem.learnScales();
     const tolerances = tolerancesFor(problem, options);
@@ -58,6 +56,13 @@ export function* solveConstrained(
     if (ending !== 'outgrown' || round === MOST_ROUNDS) return yield* failure(problem, ending);
     from = problem.current;
   }
+}
+
+/** The stop for a start at which `gradient`, or else a Jacobian, is not finite. */
+export function derivativesNotFinite(gradient: Float64Array): Stop {
+  const what = allFinite(gradient) ? "A constraint's Jacobian" : 'The gradient';
+  const message = `${what} is not finite at the start. Start where every function is smooth, or use cobyla.`;
+  return { status: 'not-finite', message };
 }
 
 function withAllFixed(constraints: Constraints, values: Float64Array): Stop {
@@ -103,9 +108,5 @@ function* explainStall(problem: UserProblem, best: Float64Array | undefined): Ta
     const { ok, message } = yield* compareSlope(objective, current.x, current.value, current.gradient);
     if (!ok) return message;
   }
-  const state =
-    best && !constraints.isFeasible(best)
-      ? `${constraints.describeWorst(best)}`
-      : 'the best point is feasible but not shown to be a minimum';
-  return `No step makes progress, and ${state}. Check any Jacobians that were supplied, try another start, or use cobyla for functions that are noisy or not smooth.`;
+  return `No step makes progress, and ${constraints.describeBest(best)}. Check any Jacobians that were supplied, try another start, or use cobyla for functions that are noisy or not smooth.`;
 }

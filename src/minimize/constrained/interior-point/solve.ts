@@ -6,10 +6,9 @@ import type { Task } from '../../../core/protocol.ts';
 import { readVector, wrongType } from '../../../core/replies.ts';
 import type { Stop } from '../../../core/status.ts';
 import { compareSlope } from '../../../derivatives/gradient-check.ts';
-import { allFinite } from '../../../linalg/vector.ts';
 import { stopFor } from '../../../verify/evidence.ts';
 import { Constraints } from '../constraints.ts';
-import { solveConstrained, type SolveOptions } from '../solve.ts';
+import { derivativesNotFinite, solveConstrained, type SolveOptions } from '../solve.ts';
 import { Sqp } from '../sqp/sqp.ts';
 import { CentralPath } from './central-path.ts';
 import type { SparseHessianOptions } from './hessian.ts';
@@ -54,9 +53,7 @@ export function* solveInteriorPoint(objective: Objective, start: Candidate, opti
   const state = new PrimalDual(program);
   state.barrier = options.initialBarrier ?? state.barrier;
   if (!(yield* begin(program, state, start, values, warmMultipliers))) {
-    const what = allFinite(state.point.gradient) ? "A constraint's Jacobian" : 'The gradient';
-    const message = `${what} is not finite at the start. Start where every function is smooth, or use cobyla.`;
-    return { status: 'not-finite', message, ...start, violation: constraints.violation(values) };
+    return { ...derivativesNotFinite(state.point.gradient), ...start, violation: constraints.violation(values) };
   }
   const path = new CentralPath(state);
   const estimates = !warmMultipliers && program.rows > 0;
@@ -175,10 +172,13 @@ function candidateAt(program: ScaledProgram, point: Point): Candidate & { violat
   return { ...candidate, violation: program.constraints.violation(program.constraintValues(point)) };
 }
 
+function gradientAt({ objectiveFactor, units }: ScaledProgram, point: Point): Float64Array {
+  return point.gradient.map((slope, j) => slope / objectiveFactor / units[j]);
+}
+
 function success(program: ScaledProgram, { point, multipliers }: PrimalDual, stop: Stop): Minimum {
-  const { objectiveFactor, rowFactors, units } = program;
-  const gradient = point.gradient.map((slope, j) => slope / objectiveFactor / units[j]);
-  const minimum: Minimum = { ...stop, ...candidateAt(program, point), gradient };
+  const { objectiveFactor, rowFactors } = program;
+  const minimum: Minimum = { ...stop, ...candidateAt(program, point), gradient: gradientAt(program, point) };
   if (program.rows === 0) return minimum;
   program.visit(point);
   minimum.multipliers = Array.from(multipliers, (multiplier, i) => (multiplier * rowFactors[i]) / objectiveFactor);
@@ -186,22 +186,13 @@ function success(program: ScaledProgram, { point, multipliers }: PrimalDual, sto
 }
 
 function* failure(program: ScaledProgram, point: Point, isRough: boolean): Task<Minimum> {
-  const { objective, constraints, objectiveFactor, units } = program;
+  const { objective, constraints } = program;
   const values = constraints.bestValues(objective);
-  const state =
-    values && !constraints.isFeasible(values)
-      ? constraints.describeWorst(values)
-      : 'the best point is feasible but not shown to be a minimum';
   const cause = isRough ? 'The derivatives do not predict the functions' : 'No step makes progress';
-  let message = `${cause}, and ${state}. Check any derivatives that were supplied, and that every function is smooth, or try another start.`;
+  let message = `${cause}, and ${constraints.describeBest(values)}. Check any derivatives that were supplied, and that every function is smooth, or try another start.`;
   if (!program.gradient.differences && !objective.formula) {
     const { x, value } = candidateAt(program, point);
-    const slope = yield* compareSlope(
-      objective,
-      x,
-      value,
-      point.gradient.map((entry, j) => entry / objectiveFactor / units[j]),
-    );
+    const slope = yield* compareSlope(objective, x, value, gradientAt(program, point));
     if (!slope.ok) message = slope.message;
   }
   const { x, value, violation } = objective.best;
