@@ -2,7 +2,7 @@
 import type { Command } from 'commander';
 import { checkedLater, checkOptions } from '../core/options.ts';
 import { Shape } from '../core/point.ts';
-import { wrongType } from '../core/replies.ts';
+import { isRecord, wrongType } from '../core/replies.ts';
 import type { Result, State } from '../core/status.ts';
 import { formula, type FormulaOptions } from '../formula/formula.ts';
 import { leastSquares } from '../least-squares/async.ts';
@@ -85,10 +85,6 @@ async function readModel(file: string): Promise<Model> {
     throw new TypeError('A model has either an objective or residuals.');
   }
   return model;
-}
-
-function isRecord(value: unknown): boolean {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
 function solve(model: Model, flags: ModelFlags, progress: Progress): Promise<Solution> {

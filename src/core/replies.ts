@@ -9,6 +9,10 @@ export function isList(value: unknown): value is ArrayLike<unknown> {
   return Array.isArray(value) || ArrayBuffer.isView(value);
 }
 
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !isList(value);
+}
+
 /** Names a wrong value in an error message. */
 export function show(value: unknown): string {
   if (isPromise(value)) return 'a promise (for asynchronous functions, import from "nadir/async")';

@@ -1,5 +1,5 @@
 import { readBound } from '../core/bounds.ts';
-import { isList, wrongType } from '../core/replies.ts';
+import { isList, isRecord, wrongType } from '../core/replies.ts';
 import { broadcast } from './arrays.ts';
 import { own, table, translate, type Keywords } from './keywords.ts';
 
@@ -50,7 +50,7 @@ export class Bounds {
 /** Joins the arguments `lb` and `ub`, where they are given in order, to the keywords that may follow them. */
 export function gatherSides(values: unknown[]): object {
   const last = values.at(-1);
-  const hasKeywords = typeof last === 'object' && last !== null && !isList(last);
+  const hasKeywords = isRecord(last);
   const [lb, ub, extra] = hasKeywords ? values.slice(0, -1) : values;
   if (extra !== undefined) throw wrongType('What follows lb and ub', 'an object of keywords', extra);
   return { lb, ub, ...(hasKeywords && last) };

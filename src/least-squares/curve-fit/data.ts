@@ -1,6 +1,6 @@
 import type { MatrixLike } from '../../core/point.ts';
 import type { Random } from '../../core/random.ts';
-import { isList, readList, wrongType } from '../../core/replies.ts';
+import { isList, isRecord, readList, wrongType } from '../../core/replies.ts';
 import { allFinite } from '../../linalg/vector.ts';
 import { pick, pickTable, readColumn, readTable, stackTable, type Table } from './table.ts';
 import { covarianceWeights, Weights } from './weights.ts';
@@ -112,10 +112,6 @@ export function pickRows(data: CurveData, rows: ArrayLike<number>, asOneCurve = 
     labels: asOneCurve ? undefined : labels,
     outputs,
   };
-}
-
-function isRecord(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && !isList(value);
 }
 
 function readSigma(sigma: unknown, what: string, rows: number): Float64Array | undefined {

@@ -1,5 +1,5 @@
 // Tells a model's parameters from its data.
-import { isList, isPromise, wrongType } from '../../core/replies.ts';
+import { isList, isPromise, isRecord, wrongType } from '../../core/replies.ts';
 import { suggest } from '../../core/suggest.ts';
 import type { Symbolic } from '../../core/symbolic.ts';
 import { isRowObjects } from './table.ts';
@@ -49,7 +49,7 @@ export function assignRoles(model: Symbolic, x: unknown, start: unknown): Roles 
 }
 
 function parameterNames(model: Symbolic, columns: readonly string[] | undefined, start: unknown): readonly string[] {
-  if (typeof start === 'object' && start !== null && !isList(start)) return Object.keys(start);
+  if (isRecord(start)) return Object.keys(start);
   const isParameter = (name: string): boolean => !(columns ?? ['x']).includes(name);
   if (isList(start)) {
     if (!model.variables) {

@@ -1,6 +1,6 @@
 // A fitted curve at new predictors.
 import { toArray } from '../../core/point.ts';
-import { isList } from '../../core/replies.ts';
+import { isList, isRecord } from '../../core/replies.ts';
 import { suggest } from '../../core/suggest.ts';
 import { whenReady } from './curve.ts';
 import type { CurveProblem } from './problem.ts';
@@ -9,17 +9,15 @@ import { isRowObjects, readTable, stackTable, type Table } from './table.ts';
 /** Reads new predictors in the form of a fit's own, and says whether they were a single row. */
 export function readPredictors(own: Table, at: unknown): { table: Table; isSingle: boolean } {
   const { form, names, columns } = own;
-  const record = at as Record<string, unknown>;
-  const isRecord = typeof at === 'object' && at !== null && !isList(at);
   const isSingle =
-    form === 'record' && isRecord
-      ? typeof (names.length > 0 ? record[names[0]] : Object.values(record)[0]) === 'number'
+    form === 'record' && isRecord(at)
+      ? typeof (names.length > 0 ? at[names[0]] : Object.values(at)[0]) === 'number'
       : form === 'rows'
         ? isList(at) && typeof at[0] === 'number'
         : typeof at === 'number';
   const rows = isSingle ? [at] : at;
   // A fit with one named column also predicts from bare numbers.
-  const isBare = form === 'record' && !isRecord && !isRowObjects(rows) && names.length === 1;
+  const isBare = form === 'record' && !isRecord(at) && !isRowObjects(rows) && names.length === 1;
   const table = readTable(isBare ? { [names[0]]: rows } : rows, names);
   if (table.rows > 0 && (table.form !== form || table.columns.length !== columns.length)) {
     throw new TypeError(`The predictors must have the form of the fit's own: ${names.join(', ')}.`);

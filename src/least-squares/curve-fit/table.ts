@@ -1,5 +1,5 @@
 import { toArray } from '../../core/point.ts';
-import { isList, readList, readNumber, wrongType } from '../../core/replies.ts';
+import { isList, isRecord, readList, readNumber, wrongType } from '../../core/replies.ts';
 
 /** The predictors of a fit as columns of numbers, and the form in which they were given. */
 export interface Table {
@@ -23,7 +23,7 @@ export interface Table {
 
 /** Whether predictors are a list with an object for each row. */
 export function isRowObjects(x: unknown): x is readonly Record<string, unknown>[] {
-  return Array.isArray(x) && typeof x[0] === 'object' && x[0] !== null && !isList(x[0]);
+  return Array.isArray(x) && isRecord(x[0]);
 }
 
 /** A column with NaN for `null`. A `Float64Array` is used as it is, so that a large fit needs no second copy. */
