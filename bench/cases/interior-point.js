@@ -1,26 +1,11 @@
 // The hanging chain of the COPS set (Dolan, Moré and Munson): a length of 4 between the heights 1 and 3.
-// Ipopt comes with CasADi. IPOPT_PYTHON names a Python that has it, if python3 does not.
-import { spawnSync } from 'node:child_process';
+// Ipopt comes with CasADi. CASADI_PYTHON names a Python that has it, if python3 does not.
 import { formula, minimize } from 'nadir';
-import { scipy, versions } from '../harness/peers.js';
+import { casadi, scipy } from '../harness/peers.js';
 
 const [LEFT, RIGHT, LENGTH] = [1, 3, 4];
-const python = process.env.IPOPT_PYTHON ?? 'python3';
 
-function ipoptMissing() {
-  if (!versions.has('CasADi')) {
-    const { status, stdout } = spawnSync(python, ['-c', 'import casadi; print(casadi.__version__)'], {
-      encoding: 'utf8',
-    });
-    versions.set('CasADi', status === 0 ? stdout.trim() : undefined);
-  }
-  return versions.get('CasADi') ? undefined : `${python} has no CasADi: install it, or set IPOPT_PYTHON`;
-}
-
-function ipopt(intervals) {
-  const peer = scipy(['interior_point', 'ipopt', intervals]);
-  return { ...peer, name: 'Ipopt', missing: ipoptMissing, command: () => peer.command().with(0, python), aim: 1 };
-}
+const ipopt = (intervals) => casadi(['interior_point', 'ipopt', intervals], { name: 'Ipopt', aim: 1 });
 
 /** The catenary, which the discrete chain nears as its links shorten. */
 function catenary() {
