@@ -72,7 +72,7 @@ export const callable: Check = (value, name) => {
   if (typeof value !== 'function') throw wrongType(name, 'a function', value);
 };
 
-const runRules: Rules = {
+export const runRules: Rules = {
   maxIterations: count,
   maxEvaluations: positiveCount,
   maxTimeMs: nonNegative,

@@ -25,7 +25,39 @@ describe.each([
     expect(rootBatchStatuses[result.status[500]]).toBe('max-iterations');
     expect([Math.max(...result.iterations), Math.max(...result.evaluations)]).toEqual([2, 4]);
   });
+
+  test.each([
+    ['max-time', { maxTimeMs: 0 }],
+    ['stopped', { signal: AbortSignal.abort() }],
+  ])('a run that is over at once leaves every row as %s', (word, limit) => {
+    const { x, status, evaluations } = rootBatch(f, { bracket: [0, Math.PI], data: { e, M }, ...limit });
+    expect(new Set(Array.from(status, (code) => rootBatchStatuses[code]))).toEqual(new Set([word]));
+    expect([x.every(Number.isNaN), Math.max(...evaluations)]).toEqual([true, 0]);
+  });
+
+  test('limits that are not reached change nothing', () => {
+    const options = { bracket: [0, Math.PI], data: { e, M } };
+    const limits = { maxTimeMs: 1e7, signal: new AbortController().signal };
+    expect(rootBatch(f, { ...options, ...limits })).toEqual(rootBatch(f, options));
+  });
 });
+
+test.each([1, 2, 3])(
+  'a signal at evaluation %i of a row keeps the rows before it, and no evaluation follows',
+  (last) => {
+    const controller = new AbortController();
+    let late = 0;
+    function f(x, row) {
+      if (row >= 600 && ++late === last) controller.abort();
+      return x * x - row - 2;
+    }
+    const { x, status, evaluations } = rootBatch(f, { bracket: [0, 100], rows: ROWS, signal: controller.signal });
+    expect([late, evaluations[600]]).toEqual([last, last]);
+    expect(x.subarray(0, 600).every((root, row) => Math.abs(root - Math.sqrt(row + 2)) < 1e-12)).toBe(true);
+    expect(x.subarray(600).every(Number.isNaN)).toBe(true);
+    expect(Array.from(status, (code) => rootBatchStatuses[code]).indexOf('stopped')).toBe(600);
+  },
+);
 
 test('every row ends as rootScalar does, and a bad one leaves the others alone', () => {
   const c = [1, 1e-9, 1, NaN, 1, 1, 0.5, 1e9, 2];
@@ -49,7 +81,7 @@ test('every row ends as rootScalar does, and a bad one leaves the others alone',
       if (Number.isNaN(a[row])) return;
       const { x, iterations, evaluations } = rootScalar((x) => 1 / x - value, { bracket: [a[row], b[row]] });
       expect([result.iterations[row], result.evaluations[row]]).toEqual([iterations, evaluations]);
-      if (!Number.isNaN(value)) expect(result.x[row]).toBe(x);
+      if (!Number.isNaN(value)) expect(result.x[row]).toBe(words[row] === 'no-bracket' ? NaN : x);
     });
   }
 });

@@ -40,7 +40,9 @@ export function solveInLockstep(rows: Rows, tolerances: RootTolerances, sweepOve
   const block = new Block(kernel, rows, sweepOver);
   isBusy = true;
   try {
-    for (let first = 0; first < rows.size; first += LANES) block.solve(first, Math.min(LANES, rows.size - first));
+    for (let first = 0; first < rows.size && !rows.stopsAt(first, rows.size); first += LANES) {
+      block.solve(first, Math.min(LANES, rows.size - first));
+    }
   } finally {
     isBusy = false;
   }

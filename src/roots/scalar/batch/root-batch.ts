@@ -1,6 +1,7 @@
 import { checkDenseSize } from '../../../core/dense-limit.ts';
-import { checkedLater, checkOptions, choose, count } from '../../../core/options.ts';
+import { checkedLater, checkOptions, choose, count, runRules } from '../../../core/options.ts';
 import { isList, readNumber, readVector, wrongType } from '../../../core/replies.ts';
+import { Run } from '../../../core/run.ts';
 import { bindSingle, isSymbolic, type Symbolic } from '../../../core/symbolic.ts';
 import { rootToleranceRules } from '../bracketing/enclose.ts';
 import type { RootTolerances } from '../bracketing/enclosure.ts';
@@ -24,6 +25,10 @@ export interface RootBatchOptions extends Omit<RootTolerances, 'verify'> {
   method?: BracketingMethod;
   /** The most iterations for each row. */
   maxIterations?: number;
+  /** The time limit in milliseconds. The rows that are left have the status `max-time`. */
+  maxTimeMs?: number;
+  /** Ends the run. The rows that are left have the status `stopped`. */
+  signal?: AbortSignal;
 }
 
 /**
@@ -34,9 +39,10 @@ export interface RootBatchOptions extends Omit<RootTolerances, 'verify'> {
  * const { x } = rootBatch(formula('E - e*sin(E) - M'), { bracket: [0, Math.PI], data: { e: 0.3, M: [1, 2, 3] } });
  */
 export function rootBatch(f: Symbolic | RowFunction, options: RootBatchOptions): RootBatchResult {
-  const layout = { bracket: checkedLater, data: checkedLater, method: checkedLater, rows: count, maxIterations: count };
-  checkOptions(options, 'rootBatch', rootToleranceRules, layout);
-  const { bracket, data = {}, method = 'chandrupatla', maxIterations = Infinity } = options;
+  const { maxIterations, maxTimeMs, signal } = runRules;
+  const layout = { bracket: checkedLater, data: checkedLater, method: checkedLater, rows: count };
+  checkOptions(options, 'rootBatch', rootToleranceRules, layout, { maxIterations, maxTimeMs, signal });
+  const { bracket, data = {}, method = 'chandrupatla' } = options;
   const Method = choose(bracketingMethods, method, 'method');
   if (!isList(bracket) || bracket.length !== 2) throw wrongType('bracket', 'a pair of numbers or columns', bracket);
   if (typeof data !== 'object' || data === null || isList(data)) throw wrongType('data', 'a record of columns', data);
@@ -46,12 +52,15 @@ export function rootBatch(f: Symbolic | RowFunction, options: RootBatchOptions):
   if (size === undefined) throw new TypeError('rootBatch needs a column in data or in bracket, or the option rows.');
   const [a, b] = [0, 1].map((end) => readColumn(bracket[end], `bracket[${end}]`, size));
   checkDenseSize(size, 1, 'rootBatch', 'Solve the rows in parts.');
-  const rows = new Rows(size, a, b, new Method(options), maxIterations);
+  const run = new Run(method, options, {});
+  const rows = new Rows(size, a, b, new Method(options), run);
   const equations = typeof f === 'function' ? undefined : readEquations(f, data, size);
   const atRow = equations ? rowFunction(equations) : (f as RowFunction);
   const sweepOver = (lanes: Lanes) =>
     equations ? new FormulaSweep(lanes, equations, atRow, [a, b]) : new FunctionSweep(lanes, atRow);
-  if (method !== 'chandrupatla' || !solveInLockstep(rows, options, sweepOver)) rows.solve(atRow, 0, size);
+  // A plain function may be slow. Taken one at a time, the rows before an interruption are all solved.
+  const isRowByRow = method !== 'chandrupatla' || (!equations && (run.signal || run.deadline < Infinity));
+  if (isRowByRow || !solveInLockstep(rows, options, sweepOver)) rows.solve(atRow, 0, size);
   return rows.result;
 }
 
