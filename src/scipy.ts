@@ -29,6 +29,7 @@ export {
   type MinimizeScalarResult,
 } from './scipy/minimize/scalar.ts';
 export type { MinimizeResult } from './scipy/minimize/types.ts';
+export type { LinearOperator } from './scipy/operators.ts';
 export { linprog, milp, type LinprogResult, type MilpResult } from './scipy/programs.ts';
 export { OptimizeResult } from './scipy/results.ts';
 export { cython_optimize, type ZerosFullOutput } from './scipy/roots/cython.ts';

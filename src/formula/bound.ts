@@ -14,9 +14,9 @@ const VISITS_PER_NODE = 16;
 
 /** A formula as a function of a vector. Each tape is compiled when it is first needed. */
 export class VectorFormula extends CompiledFormula {
-  private readonly graph: Graph;
-  private readonly inputs: readonly Node[];
-  private readonly outputs: readonly Node[];
+  readonly graph: Graph;
+  readonly inputs: readonly Node[];
+  readonly outputs: readonly Node[];
   private valueTape: ScalarTape | undefined = undefined;
   private gradientTape: ScalarTape | undefined = undefined;
   private productTape: ScalarTape | undefined = undefined;

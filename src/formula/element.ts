@@ -26,15 +26,17 @@ export interface Derivatives {
 export class Element {
   /** Adds the terms up, into z. */
   readonly evaluate: () => void;
-  private readonly scope: Scope;
-  private readonly operands: readonly Operand[];
-  private readonly targets: Int32Array;
+  readonly scope: Scope;
+  readonly term: Node;
+  readonly operands: readonly Operand[];
+  readonly targets: Int32Array;
   private readonly feeds: Map<Node, Feed>;
   private readonly slopes: readonly Node[];
 
   /** Row r is added into `z[targets[r]]`. */
   constructor(scope: Scope, term: Node, operands: readonly Operand[], targets: Int32Array, z: Float64Array) {
     this.scope = scope;
+    this.term = term;
     this.operands = operands;
     this.targets = targets;
     this.feeds = new Map(scope.data);

@@ -14,11 +14,11 @@ import { indexFault, type Reference, type Scope } from './scope.ts';
 type Layout = Map<string, { first: number; length?: number }>;
 
 export class IndexedFormula extends CompiledFormula {
-  private readonly z: Float64Array;
+  readonly z: Float64Array;
   private readonly adjoints: Float64Array;
-  private readonly firstOutput: number;
+  readonly firstOutput: number;
   /** Each comes after the sums that it reads. */
-  private readonly elements: Element[] = [];
+  readonly elements: Element[] = [];
   private readonly roots: readonly Element[];
   private slopes: Derivatives[] | undefined;
   private curvatures: ReturnType<Element['second']>[] | undefined;

@@ -1,7 +1,8 @@
 // NumPy treats a number and an array of one number alike, and broadcasts the one over many. These do the same.
 import { toArray, type MatrixLike } from '../core/point.ts';
 import { isList, readNumber, readVector } from '../core/replies.ts';
-import { Matrix } from '../linalg/matrix.ts';
+import type { Matrix } from '../linalg/matrix.ts';
+import { isOperator, toDense } from './operators.ts';
 
 /** A number, or a list of numbers. */
 export type Numbers = number | ArrayLike<number>;
@@ -20,8 +21,9 @@ export function atLeast1d(value: unknown): unknown {
   return typeof value === 'number' ? [value] : value;
 }
 
-/** A number or a vector as a matrix of one row. */
+/** A number or a vector as a matrix of one row. An operator is written out, and a sparse matrix is left as it is. */
 export function atLeast2d(value: unknown): MatrixLike {
+  if (isOperator(value)) return toDense(value, 'A LinearOperator');
   const list = atLeast1d(value);
   return (isList(list) && typeof list[0] === 'number' ? [list] : list) as MatrixLike;
 }
@@ -97,7 +99,7 @@ export function numeric(x: number[]): number[] {
 }
 
 export function transposed(matrix: unknown, what: string): Matrix {
-  return Matrix.from(atLeast2d(matrix), what).transpose();
+  return toDense(atLeast2d(matrix), what).transpose();
 }
 
 /** `size` rows, each of `size` times NaN: what stands for a matrix that a failed run never formed. */

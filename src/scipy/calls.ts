@@ -2,8 +2,12 @@
 import { callable } from '../core/options.ts';
 import type { MatrixLike } from '../core/point.ts';
 import { isList } from '../core/replies.ts';
+import { isSymbolic } from '../core/symbolic.ts';
+import type { Formula } from '../formula/formula.ts';
 import { atLeast1d, atLeast2d, item, numeric, ravel, reshape, transposed, withHidden } from './arrays.ts';
 import { StopIteration } from './errors.ts';
+
+export { throughMap, type MapLike } from './workers.ts';
 
 /** The types of `args`. The empty tuple makes TypeScript infer a tuple. */
 export type Extra = unknown[] | [];
@@ -20,9 +24,6 @@ export type Of<X, A extends Extra, Reply> = (x: X, ...args: A) => Reply;
 /** What a callback receives: the point, which also has the fields of SciPy's `intermediate_result`. */
 export type Intermediate<More = unknown> = number[] & { x: number[]; fun: number; nit: number; nfev: number } & More;
 
-/** Python's `map`, as the keyword `workers` takes it. */
-export type MapLike = <X, Reply>(f: (x: X) => Reply, points: X[]) => Iterable<Reply>;
-
 type Loose = (...values: unknown[]) => unknown;
 
 /** `args` as a list: as in SciPy, anything else is the one argument. */
@@ -30,11 +31,17 @@ export function readArgs(args: unknown): unknown[] {
   return Array.isArray(args) ? args : args === undefined || args === null ? [] : [args];
 }
 
+/** A function, or a formula as the function that gives its value. */
+function readFunction(f: unknown, args: unknown, name: string): Loose {
+  if (!isSymbolic(f)) return (callable(f, name), f as Loose);
+  if (readArgs(args).length > 0) throw new TypeError('A formula takes no args. Give it constants instead.');
+  return (x) => (f as Formula).value(atLeast1d(x) as number[]);
+}
+
 /** A function of one number, with its `args`. */
 export function bindScalar(f: unknown, args: unknown, name: string): (x: number) => number {
-  callable(f, name);
-  const extra = readArgs(args);
-  return (x) => item((f as Loose)(x, ...extra));
+  const [call, extra] = [readFunction(f, args, name), readArgs(args)];
+  return (x) => item(call(x, ...extra));
 }
 
 /** A function of a point, with its `args`. `read` brings its reply to the form that solvers expect. */
@@ -44,20 +51,13 @@ export function bind<Reply>(
   name: string,
   read: (reply: unknown) => Reply,
 ): (x: number[]) => Reply {
-  callable(f, name);
-  const extra = readArgs(args);
-  return (x) => read((f as Loose)(numeric(x), ...extra));
+  const [call, extra] = [readFunction(f, args, name), readArgs(args)];
+  return (x) => read(call(numeric(x), ...extra));
 }
 
 /** A function from a point to a vector, with its `args`. */
 export function bindVector(f: unknown, args: unknown, name: string): (x: number[]) => number[] {
   return bind(f, args, name, atLeast1d) as (x: number[]) => number[];
-}
-
-/** Sends each call of `f` through `workers`, if that is a function. */
-export function throughMap<X, Reply>(f: (x: X) => Reply, workers: unknown): (x: X) => Reply {
-  if (typeof workers !== 'function') return f;
-  return (x) => Array.from((workers as MapLike)(f, [x]))[0];
 }
 
 /** Splits a function that returns `[value, derivative]` in two, which share a call at the same point. */
@@ -96,11 +96,10 @@ export function intermediate<More extends object>(
 
 /** A function of a point in the shape of `template`, as a function from one flat vector to another. */
 export function bindShaped(f: unknown, args: unknown, name: string, template: unknown): (x: number[]) => number[] {
-  callable(f, name);
-  const extra = readArgs(args);
+  const [call, extra] = [readFunction(f, args, name), readArgs(args)];
   return (x) => {
     const point: unknown = reshape(x, template);
-    return ravel((f as Loose)(Array.isArray(point) && x.length === 1 ? numeric(point) : point, ...extra)) as number[];
+    return ravel(call(Array.isArray(point) && x.length === 1 ? numeric(point) : point, ...extra)) as number[];
   };
 }
 

@@ -2,8 +2,11 @@ import { SQRT_EPSILON } from '../core/numbers.ts';
 import { oneOf, type Check } from '../core/options.ts';
 import { Random } from '../core/random.ts';
 import { readVector } from '../core/replies.ts';
+import { isSymbolic } from '../core/symbolic.ts';
 import { Jacobian } from '../derivatives/jacobian.ts';
 import { rosenbrock } from '../derivatives/rosenbrock.ts';
+import { complexStep } from '../formula/complex-step.ts';
+import type { Formula } from '../formula/formula.ts';
 import { addScaled, dot, norm, subtract } from '../linalg/vector.ts';
 import { toArray } from '../core/point.ts';
 import { readArray, type Argument, type Numbers } from './arrays.ts';
@@ -11,16 +14,25 @@ import { bindVector, type Extra, type Of, type WithArgs } from './calls.ts';
 import { jacobianAt } from './jacobian-at.ts';
 import { own, renamed, shared, table, translate, type Keywords, type Settings } from './keywords.ts';
 
-/** A scheme of finite differences. */
-export type Scheme = '2-point' | '3-point';
+/** A scheme of finite differences. The complex step, `cs`, needs a formula. */
+export type Scheme = '2-point' | '3-point' | 'cs';
 
-/** The check of a derivative that is a function or a `Scheme`. */
+/** The check of a derivative that is a function or a `Scheme`, once `resolveComplexStep` has seen it. */
 export const checkScheme: Check = (value, name) => {
   if (value === 'cs') {
-    throw new TypeError(`${name}: "cs" cannot be honoured: JavaScript has no complex numbers. Use "3-point".`);
+    throw new TypeError(
+      `${name}: "cs" needs a formula to differentiate, since JavaScript has no complex numbers. Use formula(text) from "nadir", or "3-point".`,
+    );
   }
-  if (typeof value !== 'function') oneOf(['2-point', '3-point'])(value, name);
+  if (typeof value !== 'function' && !isSymbolic(value)) oneOf(['2-point', '3-point', 'cs'])(value, name);
 };
+
+/** For `cs` and a formula `f`, the function that gives its `kind` of derivative. Any other `scheme` is returned. */
+export function resolveComplexStep<S>(f: unknown, scheme: S, kind: 'gradient' | 'jacobian', step?: unknown): S {
+  if (scheme !== 'cs' || !isSymbolic(f)) return scheme;
+  const settings = translate('"cs"', { step }, { step: shared.relativeStep });
+  return complexStep(f as Formula, settings)[kind] as S;
+}
 
 /** `2-point` is nadir's default: forward differences, which turn central only where they fall short. */
 export function schemeSettings(scheme: unknown): Settings {

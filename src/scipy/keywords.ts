@@ -1,10 +1,10 @@
 // A table of keywords is the one source of a function's types, its checks, its translation and `show_options`.
-import { count, nonNegative, positive, positiveCount, choose, type Check } from '../core/options.ts';
-import { wrongType } from '../core/replies.ts';
+import { choose, nonNegative, numberThat, positive, type Check } from '../core/options.ts';
+import { isRecord, wrongType } from '../core/replies.ts';
 import { suggest } from '../core/suggest.ts';
 import { readArray, type Numbers } from './arrays.ts';
-import type { MapLike } from './calls.ts';
 import { warn } from './errors.ts';
+import type { MapLike } from './workers.ts';
 
 /** Python's truth values, as SciPy's users write them. */
 export type Flag = boolean | number;
@@ -48,6 +48,19 @@ export function translate(owner: string, given: unknown, keywords: Table): Setti
   return settings;
 }
 
+/** The same for the dictionary `options`, whose unknown entries SciPy only warns of. */
+export function translateOptions(owner: string, given: unknown, keywords: Table): Settings {
+  const options = given ?? {};
+  if (!isRecord(options)) throw wrongType(`The options of ${owner}`, 'an object', given);
+  const entries = Object.entries(options).filter(([, value]) => value !== undefined);
+  const unknown = entries.map(([name]) => name).filter((name) => !Object.hasOwn(keywords, name));
+  if (unknown.length > 0) {
+    const advice = suggest(unknown[0], Object.keys(keywords));
+    warn(`Unknown solver options: ${unknown.join(', ')}. They have no effect on ${owner}. ${advice}`);
+  }
+  return translate(owner, Object.fromEntries(entries.filter(([name]) => !unknown.includes(name))), keywords);
+}
+
 /** A keyword with a translation of its own. */
 export function keyword<T>(meaning: string, translate: Keyword<T>['translate']): Keyword<T> {
   return { meaning, translate };
@@ -59,6 +72,12 @@ export function renamed<T = number>(option: string, check?: Check): Keyword<NoIn
     check?.(value, name);
     return { [option]: value };
   });
+}
+
+/** The same for a limit on a count. SciPy goes on while the count is below it, so a fraction is rounded up. */
+export function renamedLimit(option: string, least = 0): Keyword<number> {
+  const check = numberThat((limit) => limit >= 0 && Math.ceil(limit) >= least, `${least} or more`);
+  return keyword(`nadir's ${option}`, (value, name) => (check(value, name), { [option]: Math.ceil(value) }));
 }
 
 /** The same for a truth value. */
@@ -124,8 +143,8 @@ export const shared = table(() => {
     }),
     disp: ownFlag('prints how the run ended'),
     full_output: ownFlag('returns more than the answer'),
-    maxiter: renamed('maxIterations', count),
-    maxfev: renamed('maxEvaluations', positiveCount),
+    maxiter: renamedLimit('maxIterations'),
+    maxfev: renamedLimit('maxEvaluations', 1),
     xtol: renamed('xtol', nonNegative),
     ftol: renamed('ftol', nonNegative),
     gtol: renamed('gtol', nonNegative),
@@ -135,10 +154,14 @@ export const shared = table(() => {
       throw new TypeError(`${name} cannot differ by variable. Give one number, or leave it out for steps that adapt.`);
     }),
     seed,
-    workers: own<1 | MapLike>('1, or a function like map, through which each call goes', (value, name) => {
+    workers: own<number | MapLike>('a function like map, through which calls go; a number warns', (value, name) => {
       if (value === 1 || typeof value === 'function') return;
-      throw new TypeError(
-        `${name} cannot be honoured, since a closure cannot move to another thread. Use "nadir/async" with workerPool from "nadir/node".`,
+      numberThat((count) => count === -1 || (Number.isInteger(count) && count > 0), '-1, a count or a map')(
+        value,
+        name,
+      );
+      warn(
+        `${name}: the calls are made one at a time, since a closure cannot move to another thread. For threads, use "nadir/async" with workerPool from "nadir/node".`,
       );
     }),
   };

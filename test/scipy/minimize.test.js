@@ -114,10 +114,13 @@ describe('keywords', () => {
 
   test('what cannot be honoured is refused, with advice', () => {
     expect(() => minimize(rosen, x0, { jacobian: rosen_der })).toThrow(/Unknown keyword "jacobian"/);
-    expect(() => minimize(rosen, x0, { options: { maxitr: 3 } })).toThrow(/Did you mean "maxiter"/);
     expect(() => minimize(rosen, x0, { options: { maxiter: -1 } })).toThrow(/^maxiter must be/);
     expect(() => minimize(rosen, x0, { jac: 'cs' })).toThrow(/3-point/);
-    expect(() => minimize(rosen, x0, { options: { workers: 4 } })).toThrow(/nadir\/async/);
+    const warnings = listen('warn');
+    minimize(rosen, x0, { options: { workers: 4 } });
+    minimize(rosen, x0, { options: { maxitr: 3 } });
+    expect(warnings[0]).toMatch(/nadir\/async/);
+    expect(warnings[1]).toMatch(/Unknown solver options: maxitr.*Did you mean "maxiter"/);
     expect(() => minimize(rosen, x0, { method: 'BFGS', bounds: [[0, 1]] })).toThrow(/l-bfgs-b/);
     expect(() => minimize(rosen, x0, { method: 'dogleg', jac: rosen_der })).toThrow(/needs hess/);
     expect(() => minimize(rosen, x0, [2, 3])).toThrow(/args/);

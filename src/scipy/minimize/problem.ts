@@ -9,7 +9,7 @@ import { bind, bindVector, readArgs, throughMap } from '../calls.ts';
 import { differenceSettings, keptRows, readConstraints, type ReadConstraint } from '../constraints.ts';
 import { checkScheme, schemeSettings } from '../derivatives.ts';
 import { warn } from '../errors.ts';
-import { own, shared, table, translate, type Settings } from '../keywords.ts';
+import { own, shared, table, translate, translateOptions, type Settings } from '../keywords.ts';
 import { HessianUpdateStrategy } from './hessian-update.ts';
 import { methods } from './methods.ts';
 import { minimizeOptions, type MethodName } from './options.ts';
@@ -61,7 +61,7 @@ export function readProblem(fun: unknown, start: unknown, given: MinimizeKeyword
   const options = withTolerances(name, given);
   const settings = {
     ...(methods[name].order > 0 && differenceSettings(given.constraints)),
-    ...translate(`the method ${name}`, options, minimizeOptions[name]),
+    ...translateOptions(`the method ${name}`, options, minimizeOptions[name]),
   };
   convertTolerances(name, options, settings, x0);
   if (name === 'tnc') convertTnc(given, settings, x0.length);
