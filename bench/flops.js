@@ -2,8 +2,8 @@
 import { spawnSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { flopsTable } from '../scripts/figures/speed.js';
 import { pythonEnvironment, scipyMissing } from './harness/peers.js';
-import { table } from './harness/report.js';
 import { uniform } from './problems.js';
 
 const SIZES = [100, 500];
@@ -36,8 +36,8 @@ function secondsOfOpenBlas(size) {
   return JSON.parse(spawnSync('python3', parameters, { env: pythonEnvironment, encoding: 'utf8' }).stdout);
 }
 
-/** The rates, as Markdown. */
-export async function flopsTable() {
+/** Prints the rates, and returns them. */
+export async function runFlops() {
   const { factorCholesky, LuFactors, Matrix, product, QrFactors } = await loadInternals();
   const rows = SIZES.flatMap((size) => {
     const next = uniform(1);
@@ -54,9 +54,10 @@ export async function flopsTable() {
       ['LU', 2 / 3, () => new LuFactors(a)],
       ['QR', 4 / 3, () => new QrFactors(a)],
     ].map(([name, cubes, work], k) => {
-      const rate = (seconds) => (seconds ? ((cubes * size ** 3) / seconds / 1e9).toFixed(1) : '');
-      return [name, size, rate(bestSeconds(work)), rate(theirs[k])];
+      const rate = (seconds) => (seconds ? (cubes * size ** 3) / seconds / 1e9 : undefined);
+      return { name, size, rate: rate(bestSeconds(work)), theirRate: rate(theirs[k]) };
     });
   });
-  return table(['GFLOP/s', 'n', 'nadir', 'OpenBLAS'], 1, rows);
+  console.log(flopsTable(rows));
+  return rows;
 }

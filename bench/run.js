@@ -15,9 +15,10 @@
 // or, in place of `peers`, `tenfold` and its limits: see cases/scaling.js.
 import { readdirSync } from 'node:fs';
 import { parseArgs } from 'node:util';
-import { flopsTable } from './flops.js';
+import { runFlops } from './flops.js';
 import { measure, paces } from './harness/measure.js';
-import { printResult, summary, writeSummary } from './harness/report.js';
+import { record } from './harness/record.js';
+import { printResult } from './harness/report.js';
 import { runLadder } from './ladder/run.js';
 
 const { values: flags, positionals: words } = parseArgs({
@@ -31,13 +32,7 @@ const { values: flags, positionals: words } = parseArgs({
     profile: { type: 'boolean' },
   },
 });
-if (words[0] === 'ladder' || words[0] === 'flops') {
-  if (words[0] === 'ladder') await runLadder(words.slice(1), flags);
-  else console.log(await flopsTable());
-  process.exit();
-}
-const isWhole = words.length === 0 && flags.peer === undefined;
-if (flags.write && (flags.quick || !isWhole)) throw new Error('--write needs a whole run, without --quick.');
+if (flags.write && (flags.quick || flags.cpu)) throw new Error('--write takes neither --quick nor --cpu.');
 
 const mentions = (text, word) => text.toLowerCase().includes(word.toLowerCase());
 const isWanted = (peer) => mentions(peer.name, flags.peer ?? '');
@@ -49,20 +44,33 @@ function picks(word, file, job) {
   return !job.tenfold && mentions(job.name, word);
 }
 
-const results = [];
-for (const file of files) {
-  const { cases } = await import(`./cases/${file}`);
-  for (const [index, job] of cases.entries()) {
-    if (words.length > 0 && !words.some((word) => picks(word, file, job))) continue;
+async function allCases() {
+  const modules = await Promise.all(files.map((file) => import(`./cases/${file}`)));
+  return modules.flatMap(({ cases }, k) => cases.map((job, index) => ({ job, file: files[k], index })));
+}
+
+/** Records what was just measured, so that a run which is cut short keeps what it has. */
+async function write(measured) {
+  if (!flags.write) return;
+  const jobs = (await allCases()).map(({ job }) => job);
+  await record(measured, jobs);
+}
+
+async function runCases() {
+  const chosen = (await allCases()).filter(
+    ({ job, file }) => words.length === 0 || words.some((word) => picks(word, file, job)),
+  );
+  if (chosen.length === 0) throw new Error(`No case matches ${words.join(' or ')}. The files are ${files.join(', ')}.`);
+  for (const { job, file, index } of chosen) {
     const contenders = await measure(job, [file, index], isWanted, flags.quick ? paces.quick : paces.full);
-    results.push({ job, contenders });
     printResult({ job, contenders });
     if (contenders[0].failure) process.exitCode = 1;
+    await write({ results: [{ job, contenders }] });
   }
 }
-if (results.length === 0) throw new Error(`No case matches ${words.join(' or ')}. The files are ${files.join(', ')}.`);
-if (isWhole) {
-  const ladder = `${await runLadder([], flags)}\n\n${await flopsTable()}`;
-  console.log(`\n${await summary(results, ladder)}`);
-  if (flags.write) await writeSummary(results, ladder);
-}
+
+const isWhole = words.length === 0 && flags.peer === undefined;
+if (words[0] !== 'ladder' && words[0] !== 'flops') await runCases();
+if (isWhole || words[0] === 'ladder') await write({ rungs: await runLadder(words.slice(1), flags) });
+if (isWhole || words[0] === 'flops') await write({ rates: await runFlops() });
+process.exit();

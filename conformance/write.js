@@ -1,22 +1,7 @@
-import { readFileSync, writeFileSync } from 'node:fs';
-import { fileURLToPath } from 'node:url';
-import { format, resolveConfig } from 'prettier';
+import { SCORES, updateRecord } from '../scripts/figures/pages.js';
 
-const page = fileURLToPath(new URL('../docs/accuracy.md', import.meta.url));
-
-/** Puts each set's rows of [label, nadir, SciPy] into the manual. */
-export async function writeScores(sets) {
-  const tables = sets.map(({ title, rows }) =>
-    [
-      `### ${title}\n`,
-      '| Score | nadir | SciPy |',
-      '| --- | --: | --: |',
-      ...rows.map((cells) => `| ${cells.join(' | ')} |`),
-    ].join('\n'),
-  );
-  const text = readFileSync(page, 'utf8').replace(
-    /(?<=<!-- scores -->)[^]*(?=<!-- \/scores -->)/,
-    () => `\n\n${tables.join('\n\n')}\n\n`,
-  );
-  writeFileSync(page, await format(text, { ...(await resolveConfig(page)), filepath: page }));
+/** Records each set's rows of [label, nadir, SciPy] and rewrites the manual. Sets that did not run keep their scores. */
+export function writeScores(sets) {
+  const fresh = sets.map(({ title, rows }) => [title, rows.map((cells) => cells.map((cell) => cell.trim()))]);
+  return updateRecord(SCORES, (recorded) => ({ ...recorded, ...Object.fromEntries(fresh) }));
 }

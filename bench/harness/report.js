@@ -1,20 +1,10 @@
-import { readFileSync, writeFileSync } from 'node:fs';
-import { cpus, totalmem, type } from 'node:os';
-import { fileURLToPath } from 'node:url';
-import { versions } from './peers.js';
+// What the benchmark prints, with each floor and aim. The manual's tables are made in scripts/figures/.
+import { duration, figure, times } from '../../scripts/figures/markdown.js';
 
-const PAGE = fileURLToPath(new URL('../../docs/performance.md', import.meta.url));
-const MARKED = /(?<=<!-- bench:start -->)[^]*(?=<!-- bench:end -->)/;
+export { duration, times };
 
-const figure = (value, digits = 3) => String(Number(value.toPrecision(digits)));
-export const times = (ratio, digits) => (ratio ? `${figure(ratio, digits)}×` : '');
 const size = (megabytes) => (megabytes >= 0 ? `${megabytes.toFixed(0)} MB` : '');
 export const marked = (text, isMissed) => (isMissed ? `**${text} missed**` : text);
-
-export function duration(ms) {
-  if (ms < 1) return `${figure(ms * 1000)} µs`;
-  return ms < 1000 ? `${figure(ms)} ms` : `${figure(ms / 1000)} s`;
-}
 
 const SPEED_COLUMNS = ['Solver', 'Time', 'First call', 'Calls', 'Error', 'Speed-up', 'Floor', 'Aim'];
 
@@ -63,45 +53,4 @@ export function printResult(result) {
       `  ${head.padEnd(isGrowth ? 10 : 28)}${cells.map((cell) => ` ${cell.padStart(12)}`).join('')}`.trimEnd(),
     );
   }
-}
-
-export function table(columns, textColumns, rows) {
-  const rule = columns.map((_, j) => (j < textColumns ? '---' : '--:'));
-  return [columns, rule, ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
-}
-
-function setting() {
-  const machine = `${cpus()[0].model.trim()}, ${cpus().length} cores, ${(totalmem() / 2 ** 30).toFixed(0)} GB, ${type()}`;
-  const software = [['Node', process.versions.node], ...versions].filter(([, version]) => version);
-  return `${machine}. ${software.map((pair) => pair.join(' ')).join(', ')}.`;
-}
-
-async function tidy(markdown) {
-  const { format, resolveConfig } = await import('prettier');
-  return format(markdown, { ...(await resolveConfig(PAGE)), filepath: PAGE });
-}
-
-/** The whole run, as Markdown. `ladder` is Markdown already. */
-export function summary(results, ladder) {
-  const speeds = results
-    .filter(({ job }) => !job.tenfold)
-    .flatMap((result) => speedRows(result).map((cells, row) => [row === 0 ? result.job.name : '', ...cells]));
-  const growths = results.filter(({ job }) => job.tenfold).map((result) => [result.job.name, ...growthCells(result)]);
-  const missed = [...speeds, ...growths].flat().filter((cell) => cell.endsWith('missed**')).length;
-  const parts = [
-    setting(),
-    ladder,
-    `Other floors and limits missed: ${missed}.`,
-    table(['Work', ...SPEED_COLUMNS], 2, speeds),
-    table(['Work, and ten times as much', ...GROWTH_COLUMNS], 1, growths),
-  ];
-  return tidy(parts.join('\n\n'));
-}
-
-export async function writeSummary(results, ladder) {
-  const text = await summary(results, ladder);
-  writeFileSync(
-    PAGE,
-    readFileSync(PAGE, 'utf8').replace(MARKED, () => `\n\n${text}\n`),
-  );
 }

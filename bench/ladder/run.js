@@ -4,7 +4,7 @@ import { fileURLToPath } from 'node:url';
 import * as nadir from 'nadir';
 import { connect, median, pin } from '../harness/measure.js';
 import { pythonEnvironment, scipyMissing } from '../harness/peers.js';
-import { duration, marked, table, times } from '../harness/report.js';
+import { duration, marked, times } from '../harness/report.js';
 import { families } from './problems.js';
 import { sharesOf } from './shares.js';
 
@@ -129,9 +129,12 @@ function verdictOn(rungs) {
   return `${floors} Geometric mean from 30 to ${LARGEST_WITH_FLOOR}: ${mean} (${each.join(', ')}).`;
 }
 
-/** Prints the rungs of the families or problems that `words` name, or all, and returns them as Markdown. */
+/** Prints the rungs of the families or problems that `words` name, or all, and returns them. */
 export async function runLadder(words, flags) {
-  if (scipyMissing()) return `The ladder was skipped: ${scipyMissing()}.`;
+  if (scipyMissing()) {
+    console.log(`The ladder was skipped: ${scipyMissing()}.`);
+    return [];
+  }
   const sizes = (flags.sizes ?? '2,10,30,100,300').split(',').map(Number);
   if (!sizes.every((size) => size > 0 && size % 2 === 0))
     throw new Error('--sizes takes even numbers, such as 30,1000.');
@@ -167,5 +170,5 @@ export async function runLadder(words, flags) {
   }
   python.close();
   console.log(verdictOn(rungs));
-  return `${verdictOn(rungs)}\n\n${table(COLUMNS, 3, rungs.map(cellsOf))}`;
+  return rungs;
 }
