@@ -6,6 +6,7 @@ import {
   pureConstants,
   withoutCodeGeneration,
 } from './scripts/bundle-plugins.js';
+import { undefinedOptions } from './scripts/undefined-options.js';
 
 export default defineConfig({
   entry: ['src/*.ts'],
@@ -14,7 +15,7 @@ export default defineConfig({
   platform: 'neutral',
   target: 'es2023',
   dts: true,
-  plugins: [withoutCodeGeneration, droppableHighs, pureConstants, asciiOnly, licenceNotices],
+  plugins: [withoutCodeGeneration, droppableHighs, pureConstants, asciiOnly, licenceNotices, undefinedOptions],
   logLevel: 'warn',
   checks: { pluginTimings: false },
   deps: { onlyBundle: false, neverBundle: [/^node:/] },

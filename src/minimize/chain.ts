@@ -5,6 +5,7 @@ import type { AnyPoint } from '../core/point.ts';
 import type { Task } from '../core/protocol.ts';
 import type { Limits } from '../core/run.ts';
 import type { AnyMinimizer } from './job.ts';
+import { negatedOptions } from './maximize.ts';
 import { readMethod, type ComposedMethod, type MethodChoice, type MinimizeMethodName } from './methods.ts';
 import { hasLimits, runStage } from './stage.ts';
 
@@ -44,21 +45,22 @@ export function readStage(stage: unknown): ReadStage {
   const { method: given, ...own } = stage;
   const method = readMethod(given);
   checkOptions(own, method.name, method.rules, toleranceRules, limitRules);
-  return { method, own };
+  return { method, own: Object.fromEntries(Object.entries(own).filter(([, value]) => value !== undefined)) };
 }
 
 function* runInTurn(
   stages: readonly ReadStage[],
   objective: Objective,
   start: Candidate,
-  options: Limits,
+  options: Limits & { maximize?: boolean },
 ): Task<Minimum> {
   let from = start;
   for (let k = 0; ; k++) {
     const { method, own } = stages[k];
     const isLast = k === stages.length - 1;
     const budget = hasLimits(own) ? own : isLast && hasLimits(options) ? {} : method.limits(objective.space.size);
-    const minimum = yield* runStage(method, objective, from, { ...options, ...own }, budget);
+    const settings = { ...options, ...(options.maximize ? negatedOptions(own) : own) };
+    const minimum = yield* runStage(method, objective, from, settings, budget);
     if (isLast) return minimum;
     from = { x: minimum.x, value: minimum.value };
   }

@@ -12,12 +12,19 @@ import {
 import { minimizeJob } from './choose-method.ts';
 import { minimizeWith } from './job.ts';
 import type { MinimizeMethodName, MinimizeOptions } from './methods.ts';
-import type { CommonMinimizeOptions, MinimizeResult, MinimizeState } from './types.ts';
+import type {
+  CommonMinimizeOptions,
+  ConstrainedResult,
+  MinimizeResult,
+  MinimizeState,
+  WithConstraints,
+} from './types.ts';
 
 export type {
   BfgsOptions,
   CgOptions,
   CommonMinimizeOptions,
+  ConstrainedResult,
   MinimizeMethodName,
   MinimizeOptions,
   MinimizeResult,
@@ -32,13 +39,21 @@ export type {
  * @example
  * minimize(([x, y]) => (1 - x) ** 2 + 100 * (y - x * x) ** 2, [-1.2, 1]).x; // [1, 1]
  * minimize(({ a, b }) => (a - 3) ** 2 + b * b, { a: 0, b: 1 }, { bounds: { a: [0, 2] } }).x.a; // 2
+ * minimize(([x]) => x * Math.exp(-x), [0], { maximize: true }).x; // [1]
  */
 export function minimize<const S extends Start<S>>(
   f: ObjectiveFunction<Point<NoInfer<S>>>,
   x0: S,
-  options: MinimizeOptions<Point<NoInfer<S>>> = {},
-): MinimizeResult<Point<S>> {
-  return solve(minimizeJob<Point<S>>(f, x0, options));
+  options: MinimizeOptions<Point<NoInfer<S>>> & WithConstraints,
+): ConstrainedResult<Point<S>>;
+/** The same with no `constraints`, or with options that may lack them. */
+export function minimize<const S extends Start<S>>(
+  f: ObjectiveFunction<Point<NoInfer<S>>>,
+  x0: S,
+  options?: MinimizeOptions<Point<NoInfer<S>>>,
+): MinimizeResult<Point<S>>;
+export function minimize(f: unknown, x0: unknown, options: object = {}): unknown {
+  return solve(minimizeJob(f, x0, options));
 }
 
 /**

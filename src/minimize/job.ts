@@ -39,7 +39,15 @@ export function methodJob<P>(
   objective.tracksBest = !constrained;
   const start = { x: space.start, value: NaN };
   const solver = solveFrom(start, method, objective, options);
-  return { run, solver, finish: (stop, minimum) => resultOf(objective, stop, minimum, start.value) };
+  return {
+    run,
+    solver,
+    finish(stop, minimum) {
+      const result = resultOf<P>(objective, stop, minimum, start.value);
+      if (options.constraints) result.violation ??= constrained && !result.success ? Infinity : 0;
+      return result;
+    },
+  };
 }
 
 function* solveFrom(start: Candidate, method: AnyMinimizer, objective: Objective, options: JobOptions): Task<Minimum> {

@@ -20,7 +20,7 @@ import {
 } from './gradient/methods.ts';
 import { directMethods, type DirectMethodOptions } from './derivative-free/methods.ts';
 import type { AnyMinimizer } from './job.ts';
-import type { CommonMinimizeOptions } from './types.ts';
+import type { CommonMinimizeOptions, MaximizeOption } from './types.ts';
 
 /** Each method's own options, by name. */
 export interface MethodOptions<P, M extends Mode = 'sync'>
@@ -53,6 +53,7 @@ export type MethodChoice<P, M extends Mode = 'sync'> =
 
 /** The options of `minimize`: the common ones, and those of its `method`. */
 export type MinimizeOptions<P, M extends Mode = 'sync'> = CommonMinimizeOptions<P> &
+  MaximizeOption &
   (MethodChoice<P, M> | ({ method?: undefined } & GeneralOptions<P, M>));
 
 const allMethods = (): Record<MinimizeMethodName, AnyMinimizer> => ({

@@ -22,7 +22,7 @@ export interface MinimizeState<P> extends State {
 
 /** What a minimizer returns. After a failure it holds the best point seen. */
 export interface MinimizeResult<P> extends Result {
-  /** The minimum, in the shape of the start. */
+  /** The minimum, in the shape of the initial guess. */
   x: P;
   /** The objective there. */
   value: number;
@@ -30,10 +30,35 @@ export interface MinimizeResult<P> extends Result {
   gradient?: P;
   /** The estimate of the inverse Hessian that a quasi-Newton method has built. */
   inverseHessian?: number[][];
-  /** The largest amount by which a constraint is broken. */
+  /** The largest amount by which a constraint is violated. */
   violation?: number;
   /** One Lagrange multiplier for each row of each constraint, in the order given. */
   multipliers?: number[];
+}
+
+/**
+ * What a minimizer returns when it was given `constraints`.
+ *
+ * @example
+ * minimize(formula('x^2 + y^2'), { x: 3, y: 0 }, { constraints: [formula('x + y >= 2')] }).violation.toFixed(6);
+ */
+export interface ConstrainedResult<P> extends MinimizeResult<P> {
+  /** The largest amount by which a constraint is violated. Infinity if the run ended before it had finite values. */
+  violation: number;
+}
+
+/** Options that hold `constraints`. */
+export interface WithConstraints {
+  constraints: object;
+}
+
+/** The option that turns `minimize` around. */
+export interface MaximizeOption {
+  /**
+   * Finds a maximum. Derivatives are given, and states and results are reported, for the objective as it is written.
+   * Each multiplier is still the rate at which `value` changes with its constraint's limit.
+   */
+  maximize?: boolean;
 }
 
 /** The options that every minimizer takes. */

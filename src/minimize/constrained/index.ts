@@ -1,7 +1,7 @@
 import type { ObjectiveFunction } from '../../core/objective.ts';
 import type { Point, Start } from '../../core/point.ts';
 import { minimizeWith } from '../job.ts';
-import type { CommonMinimizeOptions, MinimizeResult } from '../types.ts';
+import type { CommonMinimizeOptions, ConstrainedResult, MinimizeResult, WithConstraints } from '../types.ts';
 import { interiorPointMethod, type InteriorPointOptions } from './interior-point/interior-point.ts';
 import { slsqpMethod, type SlsqpOptions } from './sqp/slsqp.ts';
 import { trustConstrMethod, type TrustConstrOptions } from './trust-constr/trust-constr.ts';
@@ -18,8 +18,15 @@ export type { Constraint, ConstraintOptions, ConstraintSide, LinearConstraint, N
 export function slsqp<const S extends Start<S>>(
   f: ObjectiveFunction<Point<S>>,
   x0: S,
-  options: CommonMinimizeOptions<Point<S>> & SlsqpOptions<Point<S>> = {},
-): MinimizeResult<Point<S>> {
+  options: CommonMinimizeOptions<Point<S>> & SlsqpOptions<Point<S>> & WithConstraints,
+): ConstrainedResult<Point<S>>;
+/** The same with no `constraints`, or with options that may lack them. */
+export function slsqp<const S extends Start<S>>(
+  f: ObjectiveFunction<Point<S>>,
+  x0: S,
+  options?: CommonMinimizeOptions<Point<S>> & SlsqpOptions<Point<S>>,
+): MinimizeResult<Point<S>>;
+export function slsqp(f: unknown, x0: unknown, options: object = {}): unknown {
   return minimizeWith(slsqpMethod, f, x0, options);
 }
 
@@ -33,8 +40,15 @@ export function slsqp<const S extends Start<S>>(
 export function trustConstr<const S extends Start<S>>(
   f: ObjectiveFunction<Point<S>>,
   x0: S,
-  options: CommonMinimizeOptions<Point<S>> & TrustConstrOptions<Point<S>> = {},
-): MinimizeResult<Point<S>> {
+  options: CommonMinimizeOptions<Point<S>> & TrustConstrOptions<Point<S>> & WithConstraints,
+): ConstrainedResult<Point<S>>;
+/** The same with no `constraints`, or with options that may lack them. */
+export function trustConstr<const S extends Start<S>>(
+  f: ObjectiveFunction<Point<S>>,
+  x0: S,
+  options?: CommonMinimizeOptions<Point<S>> & TrustConstrOptions<Point<S>>,
+): MinimizeResult<Point<S>>;
+export function trustConstr(f: unknown, x0: unknown, options: object = {}): unknown {
   return minimizeWith(trustConstrMethod, f, x0, options);
 }
 
@@ -49,7 +63,14 @@ export function trustConstr<const S extends Start<S>>(
 export function interiorPoint<const S extends Start<S>>(
   f: ObjectiveFunction<Point<S>>,
   x0: S,
-  options: CommonMinimizeOptions<Point<S>> & InteriorPointOptions<Point<S>> = {},
-): MinimizeResult<Point<S>> {
+  options: CommonMinimizeOptions<Point<S>> & InteriorPointOptions<Point<S>> & WithConstraints,
+): ConstrainedResult<Point<S>>;
+/** The same with no `constraints`, or with options that may lack them. */
+export function interiorPoint<const S extends Start<S>>(
+  f: ObjectiveFunction<Point<S>>,
+  x0: S,
+  options?: CommonMinimizeOptions<Point<S>> & InteriorPointOptions<Point<S>>,
+): MinimizeResult<Point<S>>;
+export function interiorPoint(f: unknown, x0: unknown, options: object = {}): unknown {
   return minimizeWith(interiorPointMethod, f, x0, options);
 }
