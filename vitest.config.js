@@ -1,27 +1,23 @@
 import { availableParallelism } from 'node:os';
-import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
+import { nativeSource } from './test/support/native-source.js';
 
-const source = fileURLToPath(new URL('src', import.meta.url));
+const shared = {
+  tags: [{ name: 'long', description: 'Takes seconds, so runs with `npm run conformance`.' }],
+  // Nothing here is timed: the limits only catch a hang, even on a slow machine.
+  testTimeout: 120_000,
+  hookTimeout: 120_000,
+  server: { deps: { external: [/\.cache\/native-source\//] } },
+};
+const project = (test) => ({ plugins: [nativeSource], test: { ...shared, ...test } });
 
 export default defineConfig({
-  resolve: {
-    alias: [
-      { find: /^nadir$/, replacement: `${source}/index.ts` },
-      { find: /^nadir\/(\w+)$/, replacement: `${source}/$1.ts` },
-    ],
-  },
   test: {
-    // Nothing here is timed: the limits only catch a hang, even on a slow machine.
-    testTimeout: 120_000,
-    hookTimeout: 120_000,
     maxWorkers: availableParallelism(),
+    globalSetup: 'test/support/native-source.js',
     projects: [
-      {
-        extends: true,
-        test: { name: 'unit', include: ['test/**/*.test.js'], exclude: ['test/integration/**'], isolate: false },
-      },
-      { extends: true, test: { name: 'integration', include: ['test/integration/**/*.test.js'] } },
+      project({ name: 'unit', include: ['test/**/*.test.js'], exclude: ['test/integration/**'], isolate: false }),
+      project({ name: 'integration', include: ['test/integration/**/*.test.js'] }),
     ],
   },
 });
