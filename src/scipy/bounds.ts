@@ -1,6 +1,7 @@
 import { readBound } from '../core/bounds.ts';
 import { isList, isRecord, wrongType } from '../core/replies.ts';
-import { broadcast } from './arrays.ts';
+import { broadcast, item } from './arrays.ts';
+import { checked } from './errors.ts';
 import { own, table, translate, type Keywords } from './keywords.ts';
 
 /** One side of some bounds or constraints: a number for all, or one for each. `null` or ±Infinity leaves it open. */
@@ -37,8 +38,14 @@ export class Bounds {
   constructor(...values: unknown[]) {
     const given: BoundsKeywords = gatherSides(values);
     translate('Bounds', given, boundsKeywords);
-    [this.lb, this.ub] = readSides(given);
     this.keep_feasible = given.keep_feasible ?? false;
+    [this.lb, this.ub] = checked('`lb`, `ub`, and `keep_feasible` must be broadcastable.', () => {
+      const size = Math.max(
+        ...[given.lb, given.ub, this.keep_feasible].map((part) => (isList(part) ? part.length : 1)),
+      );
+      readFlags(this.keep_feasible, size);
+      return readSides(given, size);
+    });
   }
 
   /** How far `x` lies above `lb`, and how far below `ub`. */
@@ -73,6 +80,28 @@ export function readPairs(bounds: unknown, size?: number, read = readBound): [nu
   if (!isList(bounds)) throw wrongType('bounds', 'Bounds or an array of [low, high] pairs', bounds);
   const pairs = Array.from(bounds, (pair, i) => read(pair, `bounds[${i}]`));
   return size !== undefined && pairs.length === 1 ? Array.from({ length: size }, () => pairs[0]) : pairs;
+}
+
+/** The bounds of a local method in `size` variables, if there are any. */
+export function readPairsFor(bounds: unknown, size: number): [number, number][] | undefined {
+  if (!bounds) return undefined;
+  const count = bounds instanceof Bounds ? bounds.lb.length : (bounds as unknown[]).length;
+  if (count === 0) return undefined;
+  if (count > 1 && count !== size) {
+    throw new RangeError(`The number of bounds is not compatible with the length of \`x0\`: ${count} for ${size}.`);
+  }
+  return readPairs(bounds, size, (pair, what) => {
+    const [low, high] = isList(pair) ? [item(pair[0]), item(pair[1])] : [];
+    if (typeof low === 'number' && typeof high === 'number' && low > high) {
+      throw new RangeError(`An upper bound is less than the corresponding lower bound: ${what} is [${low}, ${high}].`);
+    }
+    return readBound(isList(pair) ? Array.from(pair, item) : pair, what);
+  });
+}
+
+/** `keep_feasible` for each of `size` rows, as 0 or 1. */
+export function readFlags(flags: unknown, size: number): number[] {
+  return broadcast(Array.from(isList(flags) ? flags : [flags ?? false], Number), size, 'keep_feasible');
 }
 
 /** Reads `BoundSides`, as pairs. */

@@ -31,6 +31,10 @@ export function readArgs(args: unknown): unknown[] {
   return Array.isArray(args) ? args : args === undefined || args === null ? [] : [args];
 }
 
+export function isCallable(f: unknown): boolean {
+  return typeof f === 'function' || isSymbolic(f);
+}
+
 /** A function, or a formula as the function that gives its value. */
 function readFunction(f: unknown, args: unknown, name: string): Loose {
   if (!isSymbolic(f)) return (callable(f, name), f as Loose);
@@ -61,18 +65,21 @@ export function bindVector(f: unknown, args: unknown, name: string): (x: number[
 }
 
 /** Splits a function that returns `[value, derivative]` in two, which share a call at the same point. */
-export function splitPair(f: (x: number[]) => unknown): [(x: number[]) => unknown, (x: number[]) => unknown] {
+export function splitPair(f: (x: number[], ...args: unknown[]) => unknown): [typeof f, typeof f] {
   let last: { x: number[]; pair: unknown[] } | undefined;
-  const call = (x: number[]): unknown[] => {
-    const kept = x.slice();
-    const pair = f(x);
+  const call = (x: number[], args: unknown[]): unknown[] => {
+    const kept = Array.from(x);
+    const pair = f(x, ...args);
     if (!Array.isArray(pair) || pair.length !== 2) {
       throw new TypeError('With jac: true, the function must return [value, derivative].');
     }
     last = { x: kept, pair };
     return pair;
   };
-  return [(x) => call(x)[0], (x) => (last?.x.every((entry, i) => entry === x[i]) ? last.pair : call(x))[1]];
+  return [
+    (x, ...args) => call(x, args)[0],
+    (x, ...args) => (last?.x.every((entry, i) => entry === x[i]) ? last.pair : call(x, args))[1],
+  ];
 }
 
 /** Calls a callback, and says whether it asked to stop: by returning `true`, or by throwing `StopIteration`. */

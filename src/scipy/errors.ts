@@ -27,9 +27,20 @@ export class OptimizeWarning extends Error {
   override name = 'OptimizeWarning';
 }
 
-export function warn(message: string): void {
+/** `category` is the name of the class that SciPy warns with. */
+export function warn(message: string, category?: 'RuntimeWarning' | 'UserWarning' | 'LineSearchWarning'): void {
   const warning = new OptimizeWarning(message);
+  if (category) warning.name = category;
   // The console prints an error's stack, which would bury the sentence.
   warning.stack = String(warning);
   console.warn(warning);
+}
+
+/** Runs a check of input, which calls no users' code. What it throws becomes SciPy's `ValueError`, which begins with SciPy's `sentence`. */
+export function checked<Value>(sentence: string, read: () => Value): Value {
+  try {
+    return read();
+  } catch (error) {
+    throw new RangeError(`${sentence} ${(error as Error).message}`, { cause: error });
+  }
 }

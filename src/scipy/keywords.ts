@@ -153,6 +153,11 @@ export const shared = table(() => {
       if (steps.every((step) => step === steps[0])) return (positive(steps[0], name), { differenceStep: steps[0] });
       throw new TypeError(`${name} cannot differ by variable. Give one number, or leave it out for steps that adapt.`);
     }),
+    relativeSteps: keyword<Numbers>("nadir's differenceStep, or one for each variable", (value, name) => {
+      const steps = readArray(value, name);
+      for (const step of steps) positive(step, name);
+      return { differenceStep: steps.every((step) => step === steps[0]) ? steps[0] : steps };
+    }),
     seed,
     workers: own<number | MapLike>('a function like map, through which calls go; a number warns', (value, name) => {
       if (value === 1 || typeof value === 'function') return;

@@ -35,7 +35,16 @@ export function messageOf({ message }: Result, evaluations = 'maxfev', iteration
   return message
     .replace('root with no method', 'another method')
     .replace('maxEvaluations', evaluations)
+    .replace('maxTimeMs', 'time_limit')
     .replace(/maxIterations|(?<=Raise )generations/, iterations);
+}
+
+/** SciPy's `sentence` for how a run ended. nadir's `detail` follows, if the run failed or its minimum is no plain one. */
+export function headed(sentence: string | undefined, { success, status, evidence }: Result, detail: string): string {
+  const isPlain = success
+    ? !['nonsmooth', 'noise-limited', 'flat'].includes(evidence?.kind ?? '')
+    : status === 'stopped';
+  return sentence === undefined ? detail : isPlain ? sentence : `${sentence} ${detail}`;
 }
 
 export function commonFields<X, Value>(

@@ -125,15 +125,18 @@ describe('keywords', () => {
     expect(() => minimize(rosen, x0, { method: 'dogleg', jac: rosen_der })).toThrow(/needs hess/);
     expect(() => minimize(rosen, x0, [2, 3])).toThrow(/args/);
     const constraints = new LinearConstraint([1, 1, 1], 0, 9, { keep_feasible: true });
-    expect(() => minimize(rosen, x0, { constraints })).toThrow(/trust-constr/);
-    expect(() => minimize(rosen, x0, { options: { finite_diff_rel_step: [1e-6, 1e-7, 1e-7] } })).toThrow(/one number/);
+    minimize(rosen, x0, { constraints });
+    expect(warnings[2]).toMatch(/keep_feasible.*trust-constr/);
   });
 
   test('what has no effect warns', () => {
     const warnings = listen('warn');
     minimize(rosen, x0, { method: 'Powell', jac: rosen_der });
     minimize(rosen, x0, { method: 'TNC', options: { rescale: 2, minfev: 0 } });
-    expect(warnings).toEqual([expect.stringContaining('does not use jac'), expect.stringContaining('rescale has no')]);
+    expect(warnings).toEqual([
+      expect.stringContaining('does not use gradient information (jac)'),
+      expect.stringContaining('rescale has no'),
+    ]);
   });
 
   test('show_options lists what becomes of each option', () => {

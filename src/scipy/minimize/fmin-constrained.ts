@@ -3,7 +3,7 @@ import { EPSILON } from '../../core/numbers.ts';
 import { nonNegative } from '../../core/options.ts';
 import type { Argument, Numbers } from '../arrays.ts';
 import type { BoundPairs } from '../bounds.ts';
-import type { Extra, Of } from '../calls.ts';
+import { isCallable, type Extra, type Of } from '../calls.ts';
 import type { Rows } from '../constraints.ts';
 import { keyword, own, ownFlag, shared, table, type Flag, type Keywords, type When } from '../keywords.ts';
 import { passed, prepare, type LegacyKeywords } from './legacy.ts';
@@ -151,6 +151,8 @@ export function fmin_cobyla<X extends Numbers, A extends Extra = [], C extends E
 ): number[] {
   const run = prepare('fmin_cobyla', 'cobyla', keywords, tables.cobyla);
   const args = keywords.consargs ?? keywords.args;
+  if (![cons].flat().every(isCallable))
+    throw new TypeError('cons must be a sequence of callable functions or a single callable function.');
   return run(func, x0, { constraints: [cons].flat().map((fun) => ({ type: 'ineq', fun, args })) }).x;
 }
 
@@ -168,8 +170,8 @@ export function fmin_slsqp<X extends Numbers, A extends Extra = [], F extends Fl
   const run = prepare('fmin_slsqp', 'slsqp', keywords, tables.slsqp);
   const { args, bounds, fprime, eqcons, ieqcons } = keywords;
   const constraints = [
-    ...(eqcons ?? []).map((fun) => ({ type: 'eq', fun, args })),
-    ...(ieqcons ?? []).map((fun) => ({ type: 'ineq', fun, args })),
+    ...((keywords.f_eqcons ? null : eqcons) ?? []).map((fun) => ({ type: 'eq', fun, args })),
+    ...((keywords.f_ieqcons ? null : ieqcons) ?? []).map((fun) => ({ type: 'ineq', fun, args })),
     { type: 'eq', fun: keywords.f_eqcons, jac: keywords.fprime_eqcons, args },
     { type: 'ineq', fun: keywords.f_ieqcons, jac: keywords.fprime_ieqcons, args },
   ].filter((constraint) => constraint.fun || ('jac' in constraint && constraint.jac));

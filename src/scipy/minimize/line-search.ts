@@ -1,5 +1,5 @@
 import { Objective } from '../../core/objective.ts';
-import { callable, finite, fraction, positive, positiveCount } from '../../core/options.ts';
+import { callable, finite, positive, positiveCount } from '../../core/options.ts';
 import { toArray } from '../../core/point.ts';
 import type { Task } from '../../core/protocol.ts';
 import { readVector } from '../../core/replies.ts';
@@ -16,14 +16,15 @@ import { atLeast1d, item, readArray, type Argument, type Numbers } from '../arra
 import { bind, bindVector, type Extra, type Of, type WithArgs } from '../calls.ts';
 import { warn } from '../errors.ts';
 import { own, shared, table, translate, type Given, type Keywords } from '../keywords.ts';
+import { checkWolfe } from './checks.ts';
 
 const lineKeywords = table(() => ({
   gfk: own<Numbers>('the gradient at xk'),
   old_fval: own<number>('the value at xk', finite),
   old_old_fval: own<number>('the value at the point before, which suggests the first step', finite),
   args: shared.args,
-  c1: own<number>('the constant of sufficient decrease', fraction),
-  c2: own<number>('the constant of curvature', fraction),
+  c1: own<number>('the constant of sufficient decrease', finite),
+  c2: own<number>('the constant of curvature', finite),
   amax: own<number>('the longest step', positive),
   extra_condition: own<(alpha: number, x: number[], f: number, g: number[]) => unknown>('a further test', callable),
   maxiter: own<number>('the most iterations, each of two trial steps', positiveCount),
@@ -53,6 +54,7 @@ export function line_search<X extends Numbers, A extends Extra = []>(
   keywords: Keywords<typeof lineKeywords, WithArgs<A>> = {},
 ): LineSearchResult {
   translate('line_search', keywords, lineKeywords);
+  checkWolfe(keywords.c1 ?? 1e-4, keywords.c2 ?? 0.9);
   const run = new Run('line-search', {}, {});
   const space = new Space(readArray(xk, 'xk'), {}, 'xk');
   const objective = new Objective(run, space, bind(f, keywords.args, 'f', item));
@@ -68,7 +70,7 @@ export function line_search<X extends Numbers, A extends Extra = []>(
   const alpha = complete(run, () => findStep(searcher, from, direction, keywords));
   const counts = [run.evaluations, run.gradientEvaluations] as const;
   if (alpha > 0) return [alpha, ...counts, searcher.reached.value, from.value, toArray(searcher.reached.gradient)];
-  warn('The line search found no step that meets its conditions.');
+  warn('The line search algorithm did not converge: it found no step that meets its conditions.', 'LineSearchWarning');
   return [null, ...counts, null, from.value, null];
 }
 

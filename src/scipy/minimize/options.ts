@@ -1,30 +1,28 @@
 // The `options` of each method of `minimize`.
-import { count, finite, fraction, nonNegative, positive, positiveCount } from '../../core/options.ts';
+import { count, finite, fraction, nonNegative, positive, positiveCount, type Check } from '../../core/options.ts';
 import type { MatrixLike } from '../../core/point.ts';
 import { readNumber } from '../../core/replies.ts';
 import type { Numbers } from '../arrays.ts';
-import {
-  keyword,
-  moot,
-  own,
-  ownFlag,
-  renamed,
-  renamedFlag,
-  renamedUnless,
-  shared,
-  table,
-  type Flag,
-} from '../keywords.ts';
+import { checked } from '../errors.ts';
+import { keyword, moot, own, ownFlag, renamed, renamedFlag, renamedUnless, shared, table } from '../keywords.ts';
 
 type Vectors = readonly ArrayLike<number>[];
 
+/** To TNC, any negative number asks for the default. */
+function unlessNegative(option: string, check: Check = nonNegative) {
+  const { meaning, translate } = renamed(option, check);
+  return keyword<number>(`${meaning}; below 0, the default`, (value, name) =>
+    value < 0 ? undefined : translate(value, name),
+  );
+}
+
 export const minimizeOptions = table(() => {
-  const { disp, maxiter, maxfev, xtol, ftol, gtol, workers, relativeStep } = shared;
+  const { disp, maxiter, maxfev, xtol, ftol, gtol, workers, relativeStep, relativeSteps } = shared;
   const common = { disp, maxiter, tol: own<number>('the default of the main tolerances', nonNegative) };
   const return_all = ownFlag('adds every iterate to the result, as allvecs');
   const eps = renamed<Numbers>('absoluteStep');
-  const differenced = { ...common, eps, finite_diff_rel_step: relativeStep, workers };
-  const wolfe = { c1: renamed('sufficientDecrease', fraction), c2: renamed('curvature', fraction) };
+  const differenced = { ...common, eps, finite_diff_rel_step: relativeSteps, workers };
+  const wolfe = { c1: renamed('sufficientDecrease', readNumber), c2: renamed('curvature', readNumber) };
   const descent = { ...differenced, ...wolfe, gtol, norm: own<number>('the norm of gtol', readNumber), return_all };
   const iprint = own<number>('above 0, prints how the run ended', finite);
   const trust = {
@@ -42,7 +40,6 @@ export const minimizeOptions = table(() => {
   });
   const target = renamedUnless(-Infinity, 'target', finite);
   const selfScaling = "nadir's method finds the scales itself";
-  const denseAlgebra = "nadir's method has one dense factorization";
   return {
     'nelder-mead': {
       ...common,
@@ -67,21 +64,27 @@ export const minimizeOptions = table(() => {
       ftol: flooredFtol,
       gtol,
       maxfun: maxfev,
-      maxls: renamed('maxTrials', positiveCount),
+      maxls: renamed('maxTrials', (value, name) =>
+        checked('maxls must be positive.', () => positiveCount(value, name)),
+      ),
       iprint,
     },
     tnc: {
       ...differenced,
-      maxfun: maxfev,
-      maxCGit: renamedUnless(-1, 'maxInnerIterations', count),
-      eta: renamedUnless(-1, 'curvature', fraction),
-      stepmx: renamedUnless(0, 'maxStep', positive),
+      maxfun: keyword<number>(maxfev.meaning, (limit, name) => maxfev.translate(limit === 0 ? 1 : limit, name)),
+      maxCGit: unlessNegative('maxInnerIterations', count),
+      eta: keyword<number>("nadir's curvature; outside 0 to 1, the default", (value, name) =>
+        readNumber(value, name) >= 0 && value <= 1 ? { curvature: value } : undefined,
+      ),
+      stepmx: keyword<number>("nadir's maxStep; 0 is the default", (value, name) =>
+        readNumber(value, name) > 0 ? { maxStep: value } : undefined,
+      ),
       accuracy: keyword<number>("its square root is nadir's differenceStep", (value, name) =>
         readNumber(value, name) > 0 ? { differenceStep: Math.sqrt(value) } : undefined,
       ),
-      ftol: renamedUnless(-1, 'absoluteFtol', nonNegative),
-      xtol: renamedUnless(-1, 'xtol', nonNegative),
-      gtol: renamedUnless(-1, 'gtol', nonNegative),
+      ftol: unlessNegative('absoluteFtol'),
+      xtol: unlessNegative('xtol'),
+      gtol: unlessNegative('gtol'),
       mesg_num: own<number>('above 0, prints how the run ended', count),
       scale: own<ArrayLike<number>>('the units of the variables, in which gtol is measured'),
       offset: moot<ArrayLike<number>>(selfScaling),
@@ -114,9 +117,9 @@ export const minimizeOptions = table(() => {
       initial_constr_penalty: renamed('initialPenalty', positive),
       initial_barrier_parameter: renamed('initialBarrier', positive),
       initial_barrier_tolerance: moot('the barrier parameter sets the tolerance of each stage', 0.1),
-      sparse_jacobian: moot<Flag>(denseAlgebra, false),
-      factorization_method: moot<string>(denseAlgebra),
-      finite_diff_rel_step: relativeStep,
+      sparse_jacobian: ownFlag("whether the result's jac holds sparse matrices"),
+      factorization_method: moot<string>("nadir's method picks its factorization by the size of the problem"),
+      finite_diff_rel_step: relativeSteps,
       verbose: own<number>('1 prints how the run ended, and 2 each iteration too', count),
       workers,
     },

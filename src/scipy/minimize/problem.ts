@@ -3,23 +3,31 @@ import { clamp, SQRT_EPSILON } from '../../core/numbers.ts';
 import { choose, nonNegative, positive } from '../../core/options.ts';
 import { isList, wrongType } from '../../core/replies.ts';
 import { maxNorm } from '../../linalg/vector.ts';
-import { atLeast1d, atLeast2d, numeric, objectiveValue, readArray } from '../arrays.ts';
-import { readPairs } from '../bounds.ts';
-import { bind, bindVector, readArgs, throughMap } from '../calls.ts';
+import { atLeast1d, broadcast, objectiveValue, readArray } from '../arrays.ts';
+import { readPairsFor } from '../bounds.ts';
+import { bind, throughMap } from '../calls.ts';
 import { differenceSettings, keptRows, readConstraints, type ReadConstraint } from '../constraints.ts';
-import { checkScheme, schemeSettings } from '../derivatives.ts';
-import { warn } from '../errors.ts';
+import { checkScheme, resolveComplexStep } from '../derivatives.ts';
+import { checked } from '../errors.ts';
 import { own, shared, table, translate, translateOptions, type Settings } from '../keywords.ts';
+import { checkSettings } from './checks.ts';
+import { checkDerivatives, gradientSettings, hessianSettings } from './derivatives.ts';
 import { HessianUpdateStrategy } from './hessian-update.ts';
 import { methods } from './methods.ts';
 import { minimizeOptions, type MethodName } from './options.ts';
 import type { MinimizeKeywords } from './types.ts';
 
+const HESSIAN_FORMS = "`hess` must be either callable, HessianUpdateStrategy or one of ('2-point', '3-point', 'cs').";
+
 export const minimizeKeywords = table(() => ({
   args: shared.args,
   method: own('the method'),
   jac: own('the gradient', (value, name) => typeof value === 'boolean' || checkScheme(value, name)),
-  hess: own('the Hessian', (value, name) => value instanceof HessianUpdateStrategy || checkScheme(value, name)),
+  hess: own('the Hessian', (value, name) => {
+    if (value instanceof HessianUpdateStrategy) return;
+    if (value === 'cs' || typeof value === 'function') checkScheme(value, name);
+    else checked(HESSIAN_FORMS, () => checkScheme(value, name));
+  }),
   hessp: own('its product with a vector'),
   bounds: own('the bounds'),
   constraints: own('the constraints'),
@@ -39,6 +47,8 @@ export interface Problem {
   options: Settings;
   /** nadir's options, other than `bounds`, `constraints` and `callback`. */
   settings: Settings;
+  /** The evaluations behind a Hessian by differences, which the run does not see. */
+  extra: { evaluations: number; gradientEvaluations: number; isHessianEstimated: boolean };
 }
 
 /** What SciPy takes for the one of Nelder-Mead's two tolerances that is left out. */
@@ -49,13 +59,13 @@ const CHECKED_ACCURACY = 1e-6;
 /** The curvature that is allowed for where a bound on the gradient becomes one on the step. */
 const STIFFNESS = 1e3;
 
-export function readProblem(fun: unknown, start: unknown, given: MinimizeKeywords): Problem {
+export function readProblem(fun: unknown, start: unknown, keywords: MinimizeKeywords): Problem {
+  const given = withComplexSteps(fun, keywords);
   translate('minimize', given, minimizeKeywords);
-  if (isList(start) && isList(start[0])) throw new RangeError('x0 must have one dimension. Use x0.flat().');
+  if (isList(start) && isList(start[0])) throw new RangeError("'x0' must only have one dimension. Use x0.flat().");
   const x0 = readArray(start, 'x0');
   const constraints = readConstraints(given.constraints, String(given.method).toLowerCase() === 'trust-constr');
-  const pairs = given.bounds ? readPairs(given.bounds, x0.length) : [];
-  const bounds = pairs.length > 0 ? pairs : undefined;
+  const bounds = readPairsFor(given.bounds, x0.length);
   const name = readName(given.method ?? (constraints.length > 0 ? 'slsqp' : bounds ? 'l-bfgs-b' : 'bfgs'));
   checkDerivatives(name, given);
   const options = withTolerances(name, given);
@@ -63,34 +73,48 @@ export function readProblem(fun: unknown, start: unknown, given: MinimizeKeyword
     ...(methods[name].order > 0 && differenceSettings(given.constraints)),
     ...translateOptions(`the method ${name}`, options, minimizeOptions[name]),
   };
+  convertSteps(settings, x0);
   convertTolerances(name, options, settings, x0);
   if (name === 'tnc') convertTnc(given, settings, x0.length);
-  Object.assign(settings, gradientSettings(name, given), hessianSettings(name, given));
+  const f = readObjective(fun, given, methods[name].order > 0);
+  const extra = { evaluations: 0, gradientEvaluations: 0, isHessianEstimated: false };
+  const problem = { name, x0, f, bounds, constraints, options, settings, extra };
+  Object.assign(settings, gradientSettings(name, given));
+  Object.assign(settings, hessianSettings(problem, given), { method: name });
   const isDifferenced = !given.jac || typeof given.jac === 'string';
   if (name === 'slsqp' || name === 'trust-constr') tighten(settings, isDifferenced);
   if (isDifferenced) allowForDifferences(name, settings);
-  settings.method = name;
-  if (name === 'trust-constr')
-    settings.keptRows = keptRows(
-      given.constraints,
-      x0.map((entry, i) => (bounds?.[i] ? clamp(entry, ...bounds[i]) : entry)),
-    );
-  return { name, x0, f: readObjective(fun, given, methods[name].order > 0), bounds, constraints, options, settings };
+  if (name === 'trust-constr') {
+    const inside = x0.map((entry, i) => (bounds ? clamp(entry, ...bounds[i]) : entry));
+    settings.keptRows = keptRows(given.constraints, inside);
+  }
+  checkSettings(problem);
+  return problem;
+}
+
+/** A complex step differentiates `fun` for `jac`, and `jac` for `hess`. */
+function withComplexSteps(fun: unknown, given: MinimizeKeywords): MinimizeKeywords {
+  if (given?.jac !== 'cs' && given?.hess !== 'cs') return given;
+  const step = (given.options as Settings | undefined)?.finite_diff_rel_step;
+  const jac = resolveComplexStep(fun, given.jac, 'gradient', step);
+  return { ...given, jac, hess: resolveComplexStep(given.jac, given.hess, 'jacobian', step) };
+}
+
+/** Relative steps that differ by variable become absolute ones, by SciPy's rule at the initial guess. */
+function convertSteps(settings: Settings, x0: number[]): void {
+  if (!isList(settings.differenceStep)) return;
+  const shares = broadcast(settings.differenceStep, x0.length, 'finite_diff_rel_step');
+  settings.absoluteStep ??= shares.map((share, j) => share * Math.max(1, Math.abs(x0[j])));
+  settings.differenceStep = undefined;
 }
 
 function readName(method: unknown): MethodName {
   const name = typeof method === 'string' ? method.toLowerCase() : method;
   if (name === 'cobyqa')
     throw new RangeError('nadir lacks COBYQA. Use COBYLA, or without constraints bobyqa from "nadir".');
-  choose(methods, name, 'method');
+  if (typeof name !== 'string') throw wrongType('method', 'a name or a function', name);
+  checked(`Unknown solver ${method}.`, () => choose(methods, name, 'method'));
   return name as MethodName;
-}
-
-/** SciPy's Newton methods refuse to run without their derivatives, though a scheme of differences will do. */
-function checkDerivatives(name: MethodName, { jac, hess, hessp }: MinimizeKeywords): void {
-  if (methods[name].order < 2 || name === 'trust-constr') return;
-  const missing = !jac ? 'jac' : name !== 'newton-cg' && !hess && !hessp ? 'hess' : undefined;
-  if (missing) throw new RangeError(`The method ${name} needs ${missing}: a function, or "2-point" for differences.`);
 }
 
 function withTolerances(name: MethodName, given: MinimizeKeywords): Settings {
@@ -156,30 +180,4 @@ function readObjective(fun: unknown, { args, jac, options }: MinimizeKeywords, u
   });
   const valueAndGradient = throughMap(both, workers);
   return usesGradient ? { valueAndGradient } : (x) => valueAndGradient(x)[0];
-}
-
-function gradientSettings(name: MethodName, { jac, args }: MinimizeKeywords): Settings {
-  if (methods[name].order === 0) return jac ? unused(name, 'jac') : {};
-  return typeof jac === 'function' ? { gradient: bindVector(jac, args, 'jac') } : schemeSettings(jac);
-}
-
-function hessianSettings(name: MethodName, { hess, hessp, args }: MinimizeKeywords): Settings {
-  if (!hess && !hessp) return {};
-  if (methods[name].order < 2) return unused(name, hess ? 'hess' : 'hessp');
-  if (typeof hess === 'function') return { hessian: bind(hess, args, 'hess', atLeast2d) };
-  if (hess instanceof HessianUpdateStrategy) {
-    if (name === 'newton-cg') warn('newton-cg takes differences of the gradient in place of an update. Use trust-ncg.');
-    else if (hess.initialScale !== 'auto')
-      warn('init_scale has no effect: minimize fits the first matrix to the problem.');
-    return name === 'newton-cg' ? {} : { hessian: hess.kind, safeguard: hess.isTuned ? hess.safeguard : undefined };
-  }
-  if (!hessp) return {};
-  if (typeof hessp !== 'function') throw wrongType('hessp', 'a function', hessp);
-  const extra = readArgs(args);
-  return { hessianProduct: (x: number[], p: number[]) => atLeast1d(hessp(numeric(x), numeric(p), ...extra)) };
-}
-
-function unused(name: MethodName, derivative: string): Settings {
-  warn(`The method ${name} does not use ${derivative}.`);
-  return {};
 }

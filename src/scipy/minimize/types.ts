@@ -1,9 +1,11 @@
+import type { Symbolic } from '../../core/symbolic.ts';
 import type { Numbers } from '../arrays.ts';
 import type { BoundPairs } from '../bounds.ts';
 import type { Extra, Intermediate, Of, WithArgs } from '../calls.ts';
 import type { Constraints, Rows } from '../constraints.ts';
 import type { Scheme } from '../derivatives.ts';
 import type { Given } from '../keywords.ts';
+import type { AnyMatrix } from '../operators.ts';
 import type { OptimizeResult } from '../results.ts';
 import type { HessianUpdateStrategy } from './hessian-update.ts';
 import type { LbfgsInvHessProduct } from './inverse-product.ts';
@@ -20,7 +22,7 @@ export interface MinimizeResult extends OptimizeResult {
 }
 
 interface Sloped {
-  /** The gradient at `x`. */
+  /** The gradient at `x`. Along a variable that its bounds fix it is NaN, unless every derivative is supplied. */
   jac: number[];
   /** Gradients taken, by differences too. */
   njev: number;
@@ -58,8 +60,9 @@ export interface TrustConstrFields extends Omit<Curved, 'jac' | 'hess'>, PathFie
   /** The largest entry of `lagrangian_grad`. */
   optimality: number;
   constr: number[][];
+  /** Under `sparse_jacobian`, or with a sparse `LinearConstraint`, each is a `SparseMatrix` instead. */
   jac: number[][][];
-  /** The multipliers: NaN after a failure. */
+  /** The multipliers: positive at an upper limit, and negative at a lower. */
   v: number[][];
   constr_violation: number;
   constr_nfev: number[];
@@ -106,15 +109,15 @@ export type ResultOf<Name extends MethodName> = MinimizeResult & MethodFields[Na
 /** The keywords of `minimize` that describe the problem, for a point `X`. */
 export interface ProblemKeywords<X, A extends Extra> extends WithArgs<A> {
   /** The gradient; `true` if `fun` returns `[value, gradient]`; or a scheme of differences. */
-  jac?: Of<X, A, Numbers> | boolean | Scheme | null;
+  jac?: Of<X, A, Numbers> | Symbolic | boolean | Scheme | null;
   /** The Hessian, a scheme of differences, or an update. */
-  hess?: Of<X, A, Rows> | Scheme | HessianUpdateStrategy | null;
+  hess?: Of<X, A, Rows | AnyMatrix> | Scheme | HessianUpdateStrategy | null;
   /** The Hessian times `p`. */
   hessp?: ((x: X, p: X, ...args: A) => Numbers) | null;
   /** The default of the method's main tolerances. */
   tol?: number | null;
   /** Sees each iterate. Throw `StopIteration` or return `true` to stop. */
-  callback?: ((xk: Intermediate, state: Intermediate<{ constr_violation: number } & PathFields>) => unknown) | null;
+  callback?: ((xk: Intermediate, state: Intermediate<Omit<TrustConstrFields, 'njev' | 'nhev'>>) => unknown) | null;
 }
 
 /** The keywords of `minimize`, with any method. */
