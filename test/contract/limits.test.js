@@ -41,7 +41,7 @@ describe('a formula', () => {
 
 describe('a dense matrix of over 2 GiB', () => {
   const start = zeros(20_000);
-  const dense = 'bfgs dogleg trust-exact nelder-mead powell bobyqa ralg slsqp trust-constr cobyla'.split(' ');
+  const dense = 'bfgs dogleg trust-exact nelder-mead powell bobyqa ralg slsqp trust-constr cobyla cobyqa'.split(' ');
   // Every residual depends on every variable, so that no sparse form can stand in.
   const coupled = (x) => {
     const sum = x.reduce((total, value) => total + value, 0);

@@ -28,6 +28,7 @@ const within = (subproblem, more) => composed(subproblem, trustRegion({ subprobl
 
 export const subjects = [
   ...named('minimize', 'default l-bfgs-b tnc nelder-mead powell bobyqa ralg slsqp trust-constr interior-point cobyla'),
+  ...named('minimize', 'cobyqa'),
   ...named('minimize', 'bfgs cg newton-cg trust-ncg trust-krylov dogleg trust-exact', {}, unboxed),
   along('steepestDescent', 'armijo'),
   along('conjugateGradient', 'brentSearch'),
@@ -41,7 +42,7 @@ export const subjects = [
   within('steihaugStep', { model: parts.quasiNewtonModel('bfgs') }),
   within('exactStep', { model: parts.quasiNewtonModel('sr1'), radius: parts.smoothRadius() }),
   subject('minimize', 'chain', { method: chain({ method: 'nelder-mead', maxIterations: 5 }, 'l-bfgs-b') }),
-  ...named('minimize under constraints', 'default slsqp trust-constr interior-point cobyla'),
+  ...named('minimize under constraints', 'default slsqp trust-constr interior-point cobyla cobyqa'),
 
   ...named('minimizeScalar', 'default brent golden parabolic'),
   ...named('minimizeScalar in bounds', 'default bounded golden parabolic'),

@@ -17,7 +17,7 @@ const START = [3, 2, 4, 5];
 const { gradient, hessian } = bowl;
 
 const NEWTON = ['newton-cg', 'tnc', 'dogleg', 'trust-ncg', 'trust-krylov', 'trust-exact'];
-const DERIVATIVE_FREE = ['nelder-mead', 'powell', 'bobyqa', 'cobyla', 'ralg'];
+const DERIVATIVE_FREE = ['nelder-mead', 'powell', 'bobyqa', 'cobyla', 'cobyqa', 'ralg'];
 const ALL = ['bfgs', 'cg', 'l-bfgs-b', ...NEWTON, ...DERIVATIVE_FREE, 'slsqp', 'trust-constr'];
 
 describe.each(ALL)('%s, bare,', (method) => {
@@ -88,18 +88,21 @@ test('l-bfgs-b first goes to the Cauchy point of the projected gradient path', (
   expect(result.success).toBe(true);
 });
 
-test.each(['l-bfgs-b', 'tnc', 'bobyqa', 'slsqp'])('%s minimizes over the face of a bound that binds', (method) => {
-  // With x = 2, the slope in y is (x − 1) + 2·(y − 1).
-  const { f } = quadratic(
-    [
-      [2, 1],
-      [1, 2],
-    ],
-    [1, 1],
-  );
-  const bounds = [2, -9].map((lower) => [lower, 9]);
-  expectBareSuccess(trace(minimize, f, [5, 5], { method, bounds }), [2, 0.5], 1e-5);
-});
+test.each(['l-bfgs-b', 'tnc', 'bobyqa', 'cobyqa', 'slsqp'])(
+  '%s minimizes over the face of a bound that binds',
+  (method) => {
+    // With x = 2, the slope in y is (x − 1) + 2·(y − 1).
+    const { f } = quadratic(
+      [
+        [2, 1],
+        [1, 2],
+      ],
+      [1, 1],
+    );
+    const bounds = [2, -9].map((lower) => [lower, 9]);
+    expectBareSuccess(trace(minimize, f, [5, 5], { method, bounds }), [2, 0.5], 1e-5);
+  },
+);
 
 test.each(['trust-exact', 'trust-krylov', 'trust-ncg'])('%s follows negative curvature from a saddle', (method) => {
   const f = ([x, y]) => x * x - y * y + y ** 4 / 2;
@@ -165,7 +168,7 @@ test('ralg follows a kink on which steepest descent jams', () => {
 });
 
 describe('under constraints', () => {
-  test.each(['slsqp', 'trust-constr', 'cobyla'])('%s finds the KKT point of a plane on a disc', (method) => {
+  test.each(['slsqp', 'trust-constr', 'cobyla', 'cobyqa'])('%s finds the KKT point of a plane on a disc', (method) => {
     const constraints = [{ fun: ([x, y]) => x * x + y * y, upper: 25 }];
     expectBareSuccess(
       trace(minimize, ([x, y]) => 3 * x + 4 * y, [1, 1], { method, constraints }),

@@ -9,7 +9,7 @@ const families = [
     table: objectives,
     solve: (problem, factor, options) => minimize((x) => factor * problem.value(x), problem.x0, options),
     methods: {
-      2: 'bfgs cg newton-cg l-bfgs-b tnc trust-exact nelder-mead powell bobyqa ralg cobyla slsqp trust-constr',
+      2: 'bfgs cg newton-cg l-bfgs-b tnc trust-exact nelder-mead powell bobyqa ralg cobyla cobyqa slsqp trust-constr',
       20: 'bfgs l-bfgs-b powell slsqp',
       200: 'l-bfgs-b powell slsqp',
     },
@@ -40,7 +40,7 @@ const crawls = (method, size, name) =>
 
 /** A constraint that binds the variables beyond the first two, where there are any. */
 function constraintsFor(method, size, { origin, unit }) {
-  if (!['slsqp', 'trust-constr', 'cobyla'].includes(method)) return undefined;
+  if (!['slsqp', 'trust-constr', 'cobyla', 'cobyqa'].includes(method)) return undefined;
   if (size === 2) return [{ fun: (x) => (x[1] - origin) / unit(1), upper: 100 }];
   return [{ fun: (x) => (x[2] - x[4]) / unit(2), lower: 0, upper: 0 }];
 }

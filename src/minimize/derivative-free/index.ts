@@ -4,11 +4,12 @@ import { minimizeWith } from '../job.ts';
 import type { CommonMinimizeOptions, MinimizeResult } from '../types.ts';
 import { bobyqaMethod, type BobyqaOptions } from './bobyqa/bobyqa.ts';
 import { cobylaMethod, type CobylaOptions } from './cobyla/cobyla.ts';
+import { cobyqaMethod, type CobyqaOptions } from './cobyqa/cobyqa.ts';
 import { nelderMeadMethod, type NelderMeadOptions } from './nelder-mead.ts';
 import { powellMethod, type PowellOptions } from './powell.ts';
 import { ralgMethod, type RalgOptions } from './ralg.ts';
 
-export type { BobyqaOptions, CobylaOptions, NelderMeadOptions, PowellOptions, RalgOptions };
+export type { BobyqaOptions, CobylaOptions, CobyqaOptions, NelderMeadOptions, PowellOptions, RalgOptions };
 
 /**
  * Minimizes by Nelder and Mead's simplex search, which only compares values: for a few variables and rough functions.
@@ -78,4 +79,19 @@ export function cobyla<const S extends Start<S>>(
   options: NoInfer<CommonMinimizeOptions<Point<S>> & CobylaOptions<Point<S>>> = {},
 ): MinimizeResult<Point<S>> {
   return minimizeWith(cobylaMethod, f, x0, options);
+}
+
+/**
+ * Minimizes under constraints by trust-region SQP on quadratic models (Ragonneau and Zhang's COBYQA): for smooth
+ * functions that are expensive and have no derivatives.
+ *
+ * @example
+ * cobyqa(([x, y]) => x + y, [0, 0], { constraints: [{ fun: ([x, y]) => x * x + y * y, upper: 2 }] }).x; // [-1, -1]
+ */
+export function cobyqa<const S extends Start<S>>(
+  f: ObjectiveFunction<Point<S>>,
+  x0: S,
+  options: NoInfer<CommonMinimizeOptions<Point<S>> & CobyqaOptions<Point<S>>> = {},
+): MinimizeResult<Point<S>> {
+  return minimizeWith(cobyqaMethod, f, x0, options);
 }

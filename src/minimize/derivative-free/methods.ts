@@ -1,6 +1,7 @@
 import type { Mode } from '../../core/protocol.ts';
 import { bobyqaMethod, type BobyqaOptions } from './bobyqa/bobyqa.ts';
 import { cobylaMethod, type CobylaOptions } from './cobyla/cobyla.ts';
+import { cobyqaMethod, type CobyqaOptions } from './cobyqa/cobyqa.ts';
 import { nelderMeadMethod, type NelderMeadOptions } from './nelder-mead.ts';
 import { powellMethod, type PowellOptions } from './powell.ts';
 import { ralgMethod, type RalgOptions } from './ralg.ts';
@@ -12,6 +13,7 @@ export const directMethods = {
   bobyqa: bobyqaMethod,
   ralg: ralgMethod,
   cobyla: cobylaMethod,
+  cobyqa: cobyqaMethod,
 };
 
 /** The options of each, besides the common ones. */
@@ -21,4 +23,5 @@ export interface DirectMethodOptions<P, M extends Mode = 'sync'> {
   bobyqa: BobyqaOptions;
   ralg: RalgOptions<P, M>;
   cobyla: CobylaOptions<P, M>;
+  cobyqa: CobyqaOptions<P, M>;
 }

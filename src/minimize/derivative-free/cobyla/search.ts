@@ -8,6 +8,7 @@ import { probePosition } from '../../../derivatives/step-scales.ts';
 import { copy, dot, norm, scale } from '../../../linalg/vector.ts';
 import { pullBack } from '../../constrained/linearization.ts';
 import type { UserProblem } from '../../constrained/user-problem.ts';
+import { bindingSpread } from '../penalty.ts';
 import { Radii } from '../radii.ts';
 import { LinearModels, meritRise, type Vertex } from './linear-models.ts';
 import { LinearStep } from './linear-step.ts';
@@ -164,19 +165,9 @@ export class SimplexSearch {
 
   /** Cuts the penalty to what the spread of the objective and of the binding constraints over the simplex calls for. */
   private lowerPenalty({ pole, others }: LinearModels): void {
-    const { lower, upper } = this.problem.constraints;
     const vertices = [pole, ...others];
-    let spread = Infinity;
-    this.rowSizes.forEach((size, i) => {
-      const values = vertices.map((vertex) => vertex.values[i]);
-      const [least, most] = [Math.min(...values), Math.max(...values)];
-      for (const [low, high] of [
-        [least - lower[i], most - lower[i]],
-        [upper[i] - most, upper[i] - least],
-      ]) {
-        if (low < high / 2) spread = Math.min(spread, (Math.max(high, 0) - low) / size);
-      }
-    });
+    const rows = vertices.map((vertex) => vertex.values);
+    const spread = bindingSpread(this.problem.constraints, rows, this.rowSizes);
     const values = vertices.map((vertex) => vertex.value);
     this.penalty = Math.min(this.penalty, (Math.max(...values) - Math.min(...values)) / spread);
   }

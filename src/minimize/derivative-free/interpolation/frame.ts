@@ -1,9 +1,12 @@
 import { checkpoint } from '../../../core/checkpoint.ts';
 import { clamp } from '../../../core/numbers.ts';
+import type { Space } from '../../../core/space.ts';
 import { symmetricEigen } from '../../../linalg/eigh.ts';
+import { LuFactors } from '../../../linalg/lu.ts';
 import { Matrix, times } from '../../../linalg/matrix.ts';
 import { addScaled, norm } from '../../../linalg/vector.ts';
-import type { Incumbent } from '../incumbent.ts';
+import { BoxStep } from './box-step.ts';
+import type { Interpolation } from './interpolation.ts';
 
 /** The most by which one reshaping stretches or shrinks a direction, and the least that is worth the work. */
 const MOST_STRETCH = 3;
@@ -20,25 +23,55 @@ export interface Reshaping {
  * a round trust region and the Frobenius norm serve badly in a narrow valley. Within bounds, the axes only change length.
  */
 export class Frame {
-  private readonly incumbent: Incumbent;
+  private readonly space: Space;
   private readonly origin: Float64Array;
   private readonly axes: Matrix;
+  private readonly box: BoxStep;
 
-  constructor(incumbent: Incumbent) {
-    this.incumbent = incumbent;
-    this.origin = incumbent.origin.slice();
-    this.axes = Matrix.identity(incumbent.x.length);
-    incumbent.steps.forEach((step, j) => this.axes.set(j, j, Math.abs(step)));
+  constructor(space: Space, origin: Float64Array, steps: Float64Array) {
+    this.space = space;
+    this.origin = origin.slice();
+    this.axes = Matrix.identity(origin.length);
+    this.box = new BoxStep(origin.length);
+    steps.forEach((step, j) => this.axes.set(j, j, Math.abs(step)));
   }
 
   /** The point with coordinates `u`. */
   place(u: Float64Array, out: Float64Array): Float64Array {
-    return addScaled(times(this.axes, u, out), 1, this.origin, out);
+    return this.space.project(addScaled(times(this.axes, u, out), 1, this.origin, out));
   }
 
-  /** The coordinate `j` at which variable `j` equals `bound`. */
-  coordinateOf(j: number, bound: number): number {
-    return Number.isFinite(bound) ? (bound - this.origin[j]) / this.axes.get(j, j) : bound;
+  /** The point at `step` from the best of `set`. A step to the side of the box lands exactly on the bound. */
+  pointAt(set: Interpolation, step: Float64Array, radius: number, out: Float64Array): Float64Array {
+    const { space } = this;
+    const box = this.boxAround(set);
+    this.place(
+      step.map((length, j) => set.base[j] + set.centre[j] + length),
+      out,
+    );
+    for (let j = 0; j < step.length; j++) {
+      if (step[j] - box.lower[j] < 1e-10 * radius) out[j] = space.lower[j];
+      else if (box.upper[j] - step[j] < 1e-10 * radius) out[j] = space.upper[j];
+    }
+    return out;
+  }
+
+  /** The bounds, measured from the best point of `set`. */
+  boxAround(set: Interpolation): BoxStep {
+    const { box, space } = this;
+    for (let j = 0; j < space.size; j++) {
+      const centre = set.base[j] + set.centre[j];
+      box.lower[j] = Math.min(this.coordinateOf(j, space.lower[j]) - centre, 0);
+      box.upper[j] = Math.max(this.coordinateOf(j, space.upper[j]) - centre, 0);
+    }
+    return box;
+  }
+
+  /** Writes the gradients of some models with respect to the variables, row after row. */
+  slopesOf(models: readonly { gradient: Float64Array }[], out: Float64Array): void {
+    const { size } = this.space;
+    const factors = new LuFactors(this.axes.transpose());
+    models.forEach(({ gradient }, i) => factors.solve(gradient, out.subarray(i * size, (i + 1) * size)));
   }
 
   /** How far each variable can move within a unit ball. */
@@ -49,7 +82,7 @@ export class Frame {
   /** Goes part of the way to coordinates in which `hessian` is round. Returns nothing if it is round enough. */
   reshape(hessian: Matrix): Reshaping | undefined {
     const size = hessian.rows;
-    const { values, vectors } = this.incumbent.objective.space.bounded
+    const { values, vectors } = this.space.bounded
       ? { values: this.origin.map((_, j) => hessian.get(j, j)), vectors: Matrix.identity(size) }
       : symmetricEigen(hessian);
     const largest = values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
@@ -70,6 +103,11 @@ export class Frame {
     });
     for (let j = 0; j < size; j++) transform(backward, this.axes.row(j));
     return { forward, backward };
+  }
+
+  /** The coordinate `j` at which variable `j` equals `bound`. */
+  private coordinateOf(j: number, bound: number): number {
+    return Number.isFinite(bound) ? (bound - this.origin[j]) / this.axes.get(j, j) : bound;
   }
 }
 

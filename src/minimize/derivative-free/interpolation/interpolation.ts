@@ -6,14 +6,13 @@ import { LuFactors, solveLuColumns } from '../../../linalg/lu.ts';
 import { Matrix, times } from '../../../linalg/matrix.ts';
 import { addScaled, allFinite, copy, dot, scale, subtract } from '../../../linalg/vector.ts';
 
-/** The points that a quadratic model interpolates, with their Lagrange functions. */
+/** The points that quadratic models interpolate, with their Lagrange functions. */
 export class Interpolation {
   /** Each point, measured from `base`. */
   readonly points: Float64Array[];
-  readonly values: number[];
   readonly base: Float64Array;
-  /** Which point has the least value. */
-  best = 0;
+  /** Which point the models are centred on. */
+  best: number;
   private inverse = new Matrix(0, 0);
   /** H·w for the point last considered. It begins with the value there of each Lagrange function. */
   private lagrange = new Float64Array(0);
@@ -22,12 +21,11 @@ export class Interpolation {
   private readonly scratch: Float64Array;
 
   /** Call `rebuild` next. */
-  constructor(points: Float64Array[], values: number[]) {
+  constructor(points: Float64Array[], best: number) {
     this.points = points;
-    this.values = values;
+    this.best = best;
     this.base = new Float64Array(points[0].length);
     this.scratch = this.base.slice();
-    values.forEach((value, k) => value < values[this.best] && (this.best = k));
   }
 
   get centre(): Float64Array {
@@ -92,7 +90,7 @@ export class Interpolation {
   }
 
   /** Puts the point considered in place of point `k`. Returns false when rounding has spoilt the inverse. */
-  replace(k: number, step: Float64Array, value: number): boolean {
+  replace(k: number, step: Float64Array): boolean {
     const { column, lagrange, beta } = this;
     const { data, rows: order } = this.inverse;
     const [alpha, tau, sigma] = [data[k * order + k], lagrange[k], this.denominator(k)];
@@ -104,8 +102,6 @@ export class Interpolation {
       for (let j = 0; j < order; j++) data[i * order + j] += first * lagrange[j] + second * column[j];
     }
     addScaled(this.centre, 1, step, this.points[k]);
-    this.values[k] = value;
-    if (value < this.values[this.best]) this.best = k;
     return sigma > tau ** 2 / 2;
   }
 
