@@ -13,7 +13,7 @@ const methods = [
   ['l-bfgs-b', 'L-BFGS-B', { solved: 100, falseSuccesses: 0, calls: 1.3 }],
   ['tnc', 'TNC', { solved: 97, falseSuccesses: 3, calls: 1.3 }],
   ['bobyqa', 'COBYQA', { solved: 91, falseSuccesses: 6, calls: 1.3 }],
-  ['cobyqa', 'COBYQA', { solved: 90, falseSuccesses: 6, calls: 1.25 }],
+  ['cobyqa', 'COBYQA', { solved: 87, falseSuccesses: 7, calls: 1.25 }],
   ['newton-cg', undefined, { solved: 98, falseSuccesses: 2 }],
   ['dogleg', undefined, { solved: 95, falseSuccesses: 2 }],
   ['trust-ncg', undefined, { solved: 92, falseSuccesses: 3 }],

@@ -146,15 +146,16 @@ describe('cobyqa, bare,', () => {
     expect(run(method).evaluations).toBeLessThan(run('cobyla').evaluations / 2);
   });
 
-  test('corrects its steps in Powell's example of the Maratos effect', () => {
+  test('corrects steps that leave a curved constraint, by a move that restores it to second order', () => {
     const spy = vi.spyOn(Subproblem.prototype, 'correction');
-    const constraints = [{ fun: ([x, y]) => x * x + y * y, lower: 1, upper: 1 }];
-    const options = { method, constraints, initialRadius: 0.1 };
-    const result = trace(minimize, ([x, y]) => 2 * (x * x + y * y - 1) - x, [Math.cos(2), Math.sin(2)], options);
-    const corrections = spy.mock.calls.length;
+    const wave = ([x, y]) => y - Math.sin(3 * x);
+    const options = { method, constraints: [{ fun: wave, lower: 0, upper: 0 }] };
+    const result = trace(minimize, ([x]) => (x - 6) ** 2, [0, 0], options);
+    const spoilt = spy.mock.calls.map(([{ x }]) => result.points.findIndex((point) => distance(point, [...x]) === 0));
     spy.mockRestore();
-    expectBareSuccess(result, [1, 0], 1e-5);
-    expect(corrections).toBeGreaterThan(0);
+    expectBareSuccess(result, [6, Math.sin(18)], 1e-4);
+    const shares = spoilt.map((k) => Math.abs(wave(result.points[k + 1]) / wave(result.points[k])));
+    expect(Math.min(...shares)).toBeLessThan(0.1);
   });
 
   test('finds a feasible point when the objective is constant', () => {
