@@ -1,10 +1,11 @@
 import { checkedLater, checkRunOptions, flag, type RunOptions } from '../core/options.ts';
 import type { MatrixLike } from '../core/point.ts';
+import { isList } from '../core/replies.ts';
 import { Run } from '../core/run.ts';
 import type { Result, State, Stop } from '../core/status.ts';
 import { Matrix } from '../linalg/matrix.ts';
 import { endIteration, mayIterate } from './iterations.ts';
-import { FREE, Matching } from './matching.ts';
+import { FREE, Matching, rowsOf, type CostRows } from './matching.ts';
 import { readPairs, type Pairs } from './pairs.ts';
 
 /** The options of `linearSumAssignment`. An iteration assigns one more row. */
@@ -38,14 +39,11 @@ const HUGE = 2 ** 960;
 export function linearSumAssignment(cost: MatrixLike, options: AssignmentOptions = {}): AssignmentResult {
   checkRunOptions(options, 'linearSumAssignment', { maximize: flag, forbidden: checkedLater });
   const run = new Run('shortest-augmenting-path', options, {});
-  const given = Matrix.from(cost, 'cost');
-  const factor = prepareCosts(given, options);
-  const isTall = given.rows > given.columns;
-  const matrix = isTall ? given.transpose() : given;
+  const { rows, columns, factor, isTall, least } = readCosts(cost, options);
 
-  const matching = new Matching(matrix);
+  const matching = new Matching(rows, columns, least);
   const unassigned: number[] = [];
-  for (let row = 0; row < matrix.rows; row++) {
+  for (let row = 0; row < rows.length; row++) {
     if (matching.columnOf[row] !== FREE) continue;
     if (!mayIterate(run)) break;
     if (!matching.assign(row)) unassigned.push(row);
@@ -58,8 +56,37 @@ export function linearSumAssignment(cost: MatrixLike, options: AssignmentOptions
   return Object.assign(run.summary(run.interruption ?? conclusion(unassigned, pairs.length, isTall)), {
     rows: pairs.map(([row]) => row),
     columns: pairs.map(([, column]) => column),
-    value: pairs.reduce((sum, [row, column]) => sum + given.get(row, column) / factor, 0),
+    value: pairs.reduce((sum, [row, column]) => sum + (isTall ? rows[column][row] : rows[row][column]) / factor, 0),
   });
+}
+
+/** The costs to minimize, transposed if there are more rows than columns. `factor` has been applied to them. */
+function readCosts(cost: MatrixLike, options: AssignmentOptions) {
+  // With many ties, a copy takes longer than the matching.
+  if (!options.maximize && options.forbidden === undefined) {
+    const rows = cost instanceof Matrix ? rowsOf(cost) : (cost as CostRows);
+    const columns = Array.isArray(rows) && isList(rows[0]) ? rows[0].length : 0;
+    let least = columns > 0 && columns >= rows.length ? Infinity : NaN;
+    for (let i = 0; least > -HUGE && i < rows.length; i++) least = Math.min(least, leastIn(rows[i], columns));
+    if (least > -HUGE) return { rows, columns, factor: 1, isTall: false, least };
+  }
+  const given = Matrix.from(cost, 'cost');
+  const factor = prepareCosts(given, options);
+  const isTall = given.rows > given.columns;
+  const matrix = isTall ? given.transpose() : given;
+  return { rows: rowsOf(matrix), columns: matrix.columns, factor, isTall };
+}
+
+/** The least cost in a row, or NaN if the row cannot be used as it is. */
+function leastIn(row: unknown, columns: number): number {
+  if (!isList(row) || row.length !== columns) return NaN;
+  let least = Infinity;
+  for (let j = 0; j < columns; j++) {
+    const cost = row[j];
+    if (typeof cost !== 'number' || !(cost < HUGE || cost === Infinity)) return NaN;
+    if (cost < least) least = cost;
+  }
+  return least;
 }
 
 /** Turns the matrix into costs to minimize, with Infinity for what is forbidden. Returns the factor applied. */

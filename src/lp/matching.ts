@@ -8,12 +8,17 @@ export const FREE = -1;
 /** Bids are cheap, but a war of them can last very long, so each free row starts only this many. */
 const BIDS = 32;
 
+/** Costs, row by row. */
+export type CostRows = readonly ArrayLike<number>[];
+
+export const rowsOf = (matrix: Matrix): CostRows => Array.from({ length: matrix.rows }, (_, i) => matrix.row(i));
+
 /** A least-cost matching that grows a row at a time. There are no more rows than columns; Infinity forbids a pair. */
 export class Matching {
   /** Each row's column, or `FREE`. */
   readonly columnOf: Int32Array;
   private readonly rowOf: Int32Array;
-  private readonly cost: Matrix;
+  private readonly cost: CostRows;
   private readonly prices: Float64Array;
   // The search keeps the columns in a list, those not yet reached first; these three are in the order of that list.
   private readonly listed: Int32Array;
@@ -21,9 +26,12 @@ export class Matching {
   private readonly listedPrices: Float64Array;
   /** For each column, the row from which the shortest path arrives. */
   private readonly cameFrom: Int32Array;
+  /** Every column before this one is taken. */
+  private firstFree = 0;
 
-  constructor(cost: Matrix) {
-    const { rows, columns } = cost;
+  /** `least` is the least of all the costs, where that is known. */
+  constructor(cost: CostRows, columns: number, least = -Infinity) {
+    const rows = cost.length;
     this.cost = cost;
     this.columnOf = new Int32Array(rows).fill(FREE);
     this.rowOf = new Int32Array(columns).fill(FREE);
@@ -34,7 +42,7 @@ export class Matching {
     this.cameFrom = new Int32Array(columns);
     // A column that may stay free must keep the price 0.
     if (rows !== columns) return;
-    this.reduceColumns();
+    this.reduceColumns(least);
     for (let row = 0; row < rows; row++) {
       let bidder = this.columnOf[row] === FREE ? row : FREE;
       for (let bids = 0; bids < BIDS && bidder !== FREE; bids++) bidder = this.bid(bidder);
@@ -44,7 +52,7 @@ export class Matching {
   /** Gives a free row a column, moving other rows as needed. Returns false when no way is open. */
   assign(start: number): boolean {
     const { rowOf, prices, listed, distances, listedPrices } = this;
-    const { columns, data } = this.cost;
+    const columns = prices.length;
     for (let j = 0; j < columns; j++) listed[j] = j;
     distances.fill(Infinity);
     listedPrices.set(prices);
@@ -65,39 +73,47 @@ export class Matching {
         return true;
       }
       row = rowOf[column];
-      offset = distance - (data[row * columns + column] - prices[column]);
+      offset = distance - (this.cost[row][column] - prices[column]);
     }
   }
 
   /** Prices each column at its least cost, and gives it to that row if the row is free. */
-  private reduceColumns(): void {
+  private reduceColumns(least: number): void {
     const { prices, cameFrom, columnOf, rowOf } = this;
-    const { columns, data } = this.cost;
     prices.fill(Infinity);
-    for (let i = 0; i < columns; i++) {
-      for (let j = 0, k = i * columns; j < columns; j++, k++) {
-        if (data[k] >= prices[j]) continue;
-        prices[j] = data[k];
-        cameFrom[j] = i;
-      }
+    for (let row = 0, settled = 0; row < this.cost.length && settled < prices.length; row++) {
+      this.lowerPrices(row);
+      while (settled < prices.length && prices[settled] === least) settled++;
     }
-    for (let j = 0; j < columns; j++) {
+    for (let j = 0; j < prices.length; j++) {
       if (prices[j] === Infinity) prices[j] = 0;
       else if (columnOf[cameFrom[j]] === FREE) columnOf[(rowOf[j] = cameFrom[j])] = j;
     }
   }
 
+  private lowerPrices(row: number): void {
+    const { prices, cameFrom } = this;
+    const costs = this.cost[row];
+    for (let j = 0; j < prices.length; j++) {
+      if (costs[j] >= prices[j]) continue;
+      prices[j] = costs[j];
+      cameFrom[j] = row;
+    }
+  }
+
   /**
-   * Augmenting row reduction: a free row takes its cheapest column, and makes that as dear as its second choice.
+   * Augmenting row reduction: a free row takes its cheapest column, and makes that as expensive as its second choice.
    * Returns the row that loses the column.
    */
   private bid(row: number): number {
     const { prices, columnOf, rowOf } = this;
-    const costs = this.cost.row(row);
+    const costs = this.cost[row];
     let column = FREE;
     let least = Infinity;
     let second = Infinity;
-    for (let j = 0; j < costs.length; j++) {
+    // The scan goes round from the first free column, near which a tie ends it.
+    while (rowOf[this.firstFree] !== FREE) this.firstFree++;
+    for (let left = costs.length, j = this.firstFree; left > 0; left--, j = j + 1 < costs.length ? j + 1 : 0) {
       const net = costs[j] - prices[j];
       if (net > second) continue;
       second = Math.max(net, least);
@@ -120,7 +136,7 @@ export class Matching {
   /** Extends the paths through one row, and returns the place in the list of the nearest open column, or −1. */
   private relax(row: number, offset: number, open: number): number {
     const { rowOf, listed, distances, listedPrices, cameFrom } = this;
-    const costs = this.cost.row(row);
+    const costs = this.cost[row];
     let nearest = -1;
     let least = Number.MAX_VALUE;
     for (let k = 0; k < open; k++) {
@@ -152,7 +168,7 @@ export class Matching {
 
 /** For each row of a square matrix of finite costs, its column in a least-cost matching. */
 export function cheapestPermutation(cost: Matrix): Int32Array {
-  const matching = new Matching(cost);
+  const matching = new Matching(rowsOf(cost), cost.columns);
   for (let row = 0; row < cost.rows; row++) if (matching.columnOf[row] === FREE) matching.assign(row);
   return matching.columnOf;
 }
