@@ -41,7 +41,7 @@ export const cases = [
       ({ f, start, ...options }) =>
       () =>
         slsqp(f, start, options),
-    peers: [scipy(['constrained', 'hs071', true], TARGETS), native('NLopt', ['hs071'], WITHIN_THREE)],
+    peers: [scipy(['constrained', 'hs071', true], { ...TARGETS, floor: 8 }), native('NLopt', ['hs071'], WITHIN_THREE)],
   },
   {
     ...common,

@@ -1,4 +1,4 @@
-import { curveFit, formula } from 'nadir';
+import { curveFit, formula, leastSquares } from 'nadir';
 import { native, npm, scipy, WITHIN_THREE } from '../harness/peers.js';
 import { count } from '../problems.js';
 
@@ -84,9 +84,33 @@ function fitCase(model, rows, kind, { targets, cminpack, morePeers = [] } = {}) 
 export const decayCase = (rows, kind, settings) => fitCase(decay, rows, kind, settings);
 export const peaksCase = (rows, settings) => fitCase(peaks, rows, 'formula', settings);
 
+/** The decay again, with a record for each row and named parameters. */
+function recordCase(rows) {
+  const common = decayCase(rows, 'plain function');
+  const asList = ({ a, b, c }) => [a, b, c];
+  function byLeastSquares({ f, records, y, start }) {
+    const residuals = (params) => records.map((record, i) => f(record, params) - y[i]);
+    return () => ({ x: asList(leastSquares(residuals, start).x) });
+  }
+  return {
+    name: `\`curveFit\` by plain function, a decay, ${count(rows)} row objects`,
+    problem() {
+      const { x, y } = common.problem();
+      const f = ({ time, gain }, { a, b, c }) => gain * a * Math.exp(-b * time) + c;
+      return { rows, y, f, records: Array.from(x, (time) => ({ time, gain: 1 })), start: { a: 1, b: 1, c: 0 } };
+    },
+    nadir:
+      ({ f, records, y, start }) =>
+      () => ({ x: asList(curveFit(f, records, y, { start }).params) }),
+    peers: [{ name: 'nadir, by `leastSquares`', floor: 1, prepare: byLeastSquares }],
+    error: (params) => common.error(params, common.problem()),
+    tolerance: common.tolerance,
+  };
+}
+
 export const cases = [
   decayCase(50, 'formula', {
-    targets: { floor: 4, aim: 15 },
+    targets: { floor: 6, aim: 15 },
     cminpack: WITHIN_THREE,
     morePeers: [native('GSL', ['decay', 50], { ...WITHIN_THREE, name: 'GSL (given a Jacobian)' })],
   }),
@@ -94,5 +118,7 @@ export const cases = [
   decayCase(1e6, 'formula', { targets: { floor: 3, aim: 6 }, cminpack: { floor: 1 } }),
   peaksCase(1e5, { targets: { floor: 4, aim: 10 } }),
   decayCase(50, 'plain function', { cminpack: WITHIN_THREE }),
-  decayCase(1e6, 'plain function', { targets: { floor: 0.6, aim: 1.2 }, cminpack: { floor: 1 } }),
+  decayCase(1e6, 'plain function', { targets: { floor: 1, aim: 1.5 }, cminpack: { floor: 1 } }),
+  recordCase(50),
+  recordCase(1e4),
 ];

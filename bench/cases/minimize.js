@@ -2,7 +2,7 @@ import { minimize } from 'nadir';
 import { native, npm, scipy, WITHIN_THREE } from '../harness/peers.js';
 import { onRosenbrock } from '../problems.js';
 
-const TARGETS = { floor: 80, aim: 250 };
+const TARGETS = { floor: 110, aim: 250 };
 
 function conjugateGradients({ f, gradient, start }, fmin) {
   function both(x, out) {

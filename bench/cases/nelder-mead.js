@@ -12,7 +12,7 @@ export const cases = [
       () =>
         nelderMead(f, start),
     peers: [
-      scipy(['minimize', 'nelder_mead'], { floor: 40, aim: 100 }),
+      scipy(['minimize', 'nelder_mead'], { floor: 80, aim: 100 }),
       // fmin overwrites its start.
       npm(
         'fmin',

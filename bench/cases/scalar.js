@@ -65,7 +65,7 @@ export function keplerCase(rows, kind) {
       () =>
         rootBatch(formula ?? f, { bracket: [0, Math.PI], data, xtol: XTOL }),
     peers: [
-      scipy(['scalar', 'kepler', rows], { floor: 8, aim: 20 }),
+      scipy(['scalar', 'kepler', rows], { floor: 10, aim: 20 }),
       ...(kind === 'formula'
         ? []
         : [npm('fmin', bisectEach, { name: 'fmin (bisection)' }), native('GSL', ['kepler', rows])]),

@@ -57,7 +57,7 @@ export const cases = [
       () =>
         root(f, start),
     peers: [
-      scipy(['systems', 'circle'], { floor: 3, aim: 10 }),
+      scipy(['systems', 'circle'], { floor: 4, aim: 10 }),
       native('cminpack', ['circle'], WITHIN_THREE),
       native('GSL', ['circle'], WITHIN_THREE),
     ],
