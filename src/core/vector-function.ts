@@ -1,3 +1,4 @@
+import { allocate } from './allocate.ts';
 import { BestPoint } from './best-point.ts';
 import type { PointAt, Sampled } from './objective.ts';
 import type { AnyPoint, MatrixLike, SparseLike } from './point.ts';
@@ -22,6 +23,17 @@ export interface VectorBundle<P, M extends Mode = 'sync'> {
 
 /** Residuals or constraints: a plain function, one bundled with its Jacobian, or a list of formulas. */
 export type ResidualFunction<P, M extends Mode = 'sync'> = VectorBundle<P, M>['value'] | VectorBundle<P, M> | Symbolic;
+
+/** A function of our own that writes its outputs in place, given all the variables. It cannot wait. */
+export class InPlaceFunction {
+  readonly outputs: number;
+  readonly values: (x: Float64Array, out: Float64Array) => void;
+
+  constructor(outputs: number, values: InPlaceFunction['values']) {
+    this.outputs = outputs;
+    this.values = values;
+  }
+}
 
 /** Shared, as V8 is slow to make an empty typed array. */
 const NO_VALUES = new Float64Array(0);
@@ -49,6 +61,7 @@ export class VectorFunction implements Sampled {
   bestValues: Float64Array = NO_VALUES;
 
   private readonly settings: VectorFunctionSettings;
+  private readonly inPlace: InPlaceFunction | BoundFormula | undefined = undefined;
   private readonly single: Evaluation;
   private x: Float64Array;
   private out: Float64Array = this.bestValues;
@@ -61,7 +74,10 @@ export class VectorFunction implements Sampled {
     this.best = new BestPoint(space.start);
     this.x = space.start;
     if (isSymbolic(source)) {
-      this.formula = source.bind(namesFor(source, space.shape));
+      this.inPlace = this.formula = source.bind(namesFor(source, space.shape));
+      this.outputs = source.outputs;
+    } else if (source instanceof InPlaceFunction) {
+      this.inPlace = source;
       this.outputs = source.outputs;
     } else {
       this.bundle = (typeof source === 'function' ? { value: source } : (source ?? {})) as VectorBundle<AnyPoint>;
@@ -84,7 +100,7 @@ export class VectorFunction implements Sampled {
       () => this.call(x),
       (reply) => {
         if (this.outputs < 0) this.outputs = typeof reply === 'number' ? 1 : readList(reply, this.settings.what).length;
-        values = new Float64Array(this.outputs);
+        values = allocate(this.outputs);
         return this.accept(reply, x, values);
       },
     );
@@ -121,13 +137,13 @@ export class VectorFunction implements Sampled {
   }
 
   private accept(reply: unknown, x: Float64Array, out: Float64Array): number {
-    if (this.formula) this.formula.values(this.space.expand(x), out);
+    if (this.inPlace) this.inPlace.values(this.space.expand(x), out);
     else if (typeof reply === 'number' && this.outputs === 1) out[0] = reply;
     else copyNumbers(reply, this.settings.what, this.outputs, out);
     if (!this.settings.merit) return 0;
     const merit = this.settings.merit(out);
     const isFirst = this.bestValues.length !== out.length;
-    if (isFirst) this.bestValues = new Float64Array(out.length);
+    if (isFirst) this.bestValues = allocate(out.length);
     if (this.best.offer(x, merit) || isFirst) {
       if (out.length > 16) this.bestValues.set(out);
       else for (let i = 0; i < out.length; i++) this.bestValues[i] = out[i];

@@ -26,7 +26,7 @@ export const differenceRules: Rules = {
   differenceStep: positive,
 };
 
-const MANY_OUTPUTS = 1000;
+const MANY_OUTPUTS = 16;
 
 /**
  * Finite differences that stay within bounds and adapt their steps. Each round of probes is one batch, and a

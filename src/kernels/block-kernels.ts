@@ -24,6 +24,6 @@ export function strideFor(rows: number): number {
 /** Copies `count` numbers. For a few, a loop is quicker than making a view. */
 export function copyRange(source: Float64Array, from: number, count: number, target: Float64Array, to: number): void {
   if (count === source.length && count > 12) target.set(source, to);
-  else if (count > 48) target.set(source.subarray(from, from + count), to);
+  else if (count > 96) target.set(source.subarray(from, from + count), to);
   else for (let i = 0; i < count; i++) target[to + i] = source[from + i];
 }

@@ -264,4 +264,22 @@ describe('a large table', () => {
     expectNear(fit.params, plain.params, 1e-7);
     expectNear(fit.stderr, plain.stderr, 1e-6);
   });
+
+  const ys = xs.map((t, i) => 2 * Math.exp(-0.4 * t) + 0.3 + noise[i]);
+  const decay = (t, [a, b, c]) => a * Math.exp(-b * t) + c;
+  const shuffled = (column) => column.map((_, i) => column[(i * 7919) % column.length]);
+  test.each([
+    ['in order', decay, xs, ys, undefined],
+    ['out of order, with weights', decay, shuffled(xs), shuffled(ys), xs.map((t) => 1 + t)],
+    ['given by their indices', (i, params) => decay(xs[i].valueOf(), params), xs.map((_, i) => i), ys, undefined],
+  ])('fits a function to rows %s in fewer passes than all the rows alone take', (_, model, x, y, sigma) => {
+    const [fit, plain] = [undefined, 'lm'].map((method) => {
+      let calls = 0;
+      const result = curveFit((t, params) => (calls++, model(t, params)), x, y, { start: [1, 1, 0], sigma, method });
+      return { ...result, calls };
+    });
+    expectNear(fit.params, plain.params, 1e-7);
+    expectNear(fit.stderr, plain.stderr, 1e-4);
+    expect(fit.calls).toBeLessThan(plain.calls / 2);
+  });
 });

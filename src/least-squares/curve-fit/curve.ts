@@ -3,6 +3,7 @@ import type { AnyPoint, Shape } from '../../core/point.ts';
 import { isPromise, readNumber } from '../../core/replies.ts';
 import type { RowFormula, Symbolic } from '../../core/symbolic.ts';
 import type { Roles } from './parameters.ts';
+import { SharedArguments } from './shared-arguments.ts';
 import { rowReader, type Table } from './table.ts';
 
 /** A value, or under `nadir/async` a promise of it. */
@@ -87,10 +88,10 @@ export function functionCurve(
     }
   }
 
-  const rowsByTable: RowCache = new WeakMap();
+  const shared = new SharedArguments(shape, (x, params, from, to, out) => sweepBlock(model, x, params, from, to, out));
   const curve: Curve = {
     over: (table) => (parameters, out) => {
-      if (!mayWait() && sweepShared(model, table, shape, parameters, out, rowsByTable)) return out;
+      if (!mayWait() && shared.sweep(table, parameters, out)) return out;
       const values = mayWait() ? new Float64Array(table.rows) : out;
       const accept = (reply: unknown, row: number): void => {
         values[row] = readNumber(reply, "The model's value");
@@ -111,47 +112,6 @@ export function functionCurve(
   return curve;
 }
 
-/** The rows of each table as a model receives them: `null` once it has been seen to change them. */
-type RowCache = WeakMap<Table, unknown[] | null>;
-
-/** A pass over rows that are made once for all passes. Returns false if the model changes its arguments. */
-function sweepShared(
-  model: RowFunction,
-  table: Table,
-  shape: Shape,
-  parameters: Float64Array,
-  out: Float64Array,
-  cache: RowCache,
-): boolean {
-  const { form, names, columns } = table;
-  if (form === 'column') return sweepColumn(model, columns[0], shape, parameters, out);
-  const known = cache.get(table);
-  if (known !== undefined) return known !== null && sweepColumn(model, known, shape, parameters, out);
-  const rows = [...Array(table.rows).keys()].map(rowReader(table)) as Record<string, number>[];
-  const isKept =
-    sweepColumn(model, rows, shape, parameters, out) &&
-    columns.every((column, j) => column.every((value, i) => rows[i][form === 'rows' ? j : names[j]] === value));
-  cache.set(table, isKept ? rows : null);
-  return isKept;
-}
-
-/** The common case, in a tight loop whose rows share their parameters. Returns false if the model changes those. */
-function sweepColumn(
-  model: RowFunction,
-  x: ArrayLike<unknown>,
-  shape: Shape,
-  parameters: Float64Array,
-  out: Float64Array,
-): boolean {
-  const params = shape.make(parameters);
-  // The first block is one row, which shows most such models at once.
-  for (let from = 0, to = 1; from < x.length; from = to, to += 64) {
-    sweepBlock(model, x, params, from, Math.min(to, x.length), out);
-    if (!holds(params, shape, parameters)) return false;
-  }
-  return true;
-}
-
 function sweepBlock(
   model: RowFunction,
   x: ArrayLike<unknown>,
@@ -164,10 +124,4 @@ function sweepBlock(
     const value = model(x[row], params);
     out[row] = typeof value === 'number' ? value : readNumber(value, "The model's value");
   }
-}
-
-function holds(params: AnyPoint, { names, size }: Shape, parameters: Float64Array): boolean {
-  const entries = params as Record<string, number>;
-  for (let j = 0; j < size; j++) if ((names ? entries[names[j]] : entries[j]) !== parameters[j]) return false;
-  return names !== undefined || params.length === size;
 }

@@ -3,6 +3,7 @@ import type { Stop } from '../../core/status.ts';
 import { allFinite, copy, LONGEST_SHARED, scale, subtract } from '../../linalg/vector.ts';
 import type { SquaresMethod, SquaresOptions, SquaresOutcome } from '../model.ts';
 import { RANK_TOLERANCE } from '../subspace.ts';
+import { refineOnBins } from './binned-start.ts';
 import { FormulaModel } from './formula-model.ts';
 import { headStart, sampleRows } from './head-start.ts';
 import { open, type CurveProblem, type Opening } from './problem.ts';
@@ -42,8 +43,10 @@ export class Fitting {
     this.opening = yield* open(problem, x);
     // The model may not be finite in a row that the samples left out.
     if (this.opening.norm === Infinity && x !== space.start) this.opening = yield* open(problem, (x = space.start));
-    const { model, norm } = this.opening;
+    const { model } = this.opening;
+    let { norm } = this.opening;
     if (norm === Infinity) return { ...this.notFinite(), x, norm };
+    if (x !== space.start) ({ x, norm } = yield* refineOnBins(problem, model, { x, norm }));
 
     let outcome = yield* strategy.method.solve(model, { x, norm }, strategy.options);
     if (strategy.mayRestart && (outcome.status !== 'converged' || outcome.degenerate))

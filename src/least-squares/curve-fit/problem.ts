@@ -3,7 +3,7 @@ import type { AnyPoint } from '../../core/point.ts';
 import { Counts, Evaluation, type Subtask, type Task } from '../../core/protocol.ts';
 import type { Run } from '../../core/run.ts';
 import type { Space } from '../../core/space.ts';
-import { VectorFunction } from '../../core/vector-function.ts';
+import { InPlaceFunction, VectorFunction } from '../../core/vector-function.ts';
 import { Differences, type StepOptions } from '../../derivatives/differences.ts';
 import type { ColumnSource } from '../../derivatives/jacobian.ts';
 import { Matrix } from '../../linalg/matrix.ts';
@@ -74,16 +74,17 @@ function* foldByDifferences(problem: CurveProblem, x: Float64Array, triangle: Fl
 /** The weighted model at each row. As residuals it is less the response, and remembers its best point. */
 export function weightedValues({ run, space, curve, data, loss }: CurveProblem, asResiduals: boolean): VectorFunction {
   const evaluate = curve.over(data.table);
-  const buffer = allocate(data.y.length);
-  const parameters = new Float64Array(space.shape.size);
   const weigh = (values: Float64Array): Float64Array =>
     data.weights.apply(asResiduals ? subtract(values, data.y, values) : values);
-  const value = (point: AnyPoint): unknown => {
-    space.shape.read(point, 'The parameters', parameters);
-    return whenReady(evaluate(parameters, buffer), weigh);
-  };
   const merit = asResiduals ? (values: Float64Array) => costNorm(values, loss) : undefined;
-  return new VectorFunction(run, space, value, { what: 'The model', merit });
+  const source = run.overlapping
+    ? (point: AnyPoint): unknown => {
+        const parameters = new Float64Array(space.shape.size);
+        space.shape.read(point, 'The parameters', parameters);
+        return whenReady(evaluate(parameters, allocate(data.y.length)), weigh);
+      }
+    : new InPlaceFunction(data.y.length, (parameters, out) => weigh(evaluate(parameters, out) as Float64Array));
+  return new VectorFunction(run, space, source, { what: 'The model', merit });
 }
 
 function* openWhole(problem: CurveProblem, x: Float64Array): Task<Opening> {

@@ -1,3 +1,4 @@
+import { allocate } from '../../core/allocate.ts';
 import { toArray } from '../../core/point.ts';
 import { isList, isRecord, readList, readNumber, wrongType } from '../../core/replies.ts';
 
@@ -107,18 +108,33 @@ export function rowsByGroup({ groups }: Pick<Table, 'groups'>): number[][] {
 export function rowReader({ form, names, columns, objects }: Table): (row: number) => unknown {
   if (form === 'column') return (row) => columns[0][row];
   if (form === 'rows') return (row) => columns.map((column) => column[row]);
-  const template = Object.fromEntries(names.map((name) => [name, NaN]));
+  // Assigned to an ordinary object, the name __proto__ would not become a property.
+  const template = names.includes('__proto__') ? { ['__proto__']: NaN } : undefined;
   return (row) => {
-    const record = objects ? { ...template, ...objects[row] } : { ...template };
-    for (let j = 0; j < names.length; j++) record[names[j]] = columns[j][row];
+    const record: Record<string, unknown> = template
+      ? { ...template, ...objects?.[row] }
+      : objects
+        ? { ...objects[row] }
+        : {};
+    for (let j = 0; j < names.length; j++) {
+      if (!objects || record[names[j]] !== columns[j][row]) record[names[j]] = columns[j][row];
+    }
     return record;
   };
 }
 
+/** Every row, as a model function receives it. */
+export function allRows(table: Table): unknown[] {
+  const rowAt = rowReader(table);
+  const rows: unknown[] = [];
+  for (let row = 0; row < table.rows; row++) rows.push(rowAt(row));
+  return rows;
+}
+
 /** All the predictors, as a vectorized model receives them: a copy in the form in which they were given. */
 export function wholeOf(table: Table): unknown {
-  const { form, names, columns, objects, isTyped, rows } = table;
-  if (form === 'rows' || objects) return [...Array(rows).keys()].map(rowReader(table));
+  const { form, names, columns, objects, isTyped } = table;
+  if (form === 'rows' || objects) return allRows(table);
   const copies = columns.map((column) => (isTyped ? column.slice() : toArray(column)));
   return form === 'column' ? copies[0] : Object.fromEntries(names.map((name, j) => [name, copies[j]]));
 }
@@ -133,12 +149,14 @@ export function stackTable(table: Table, count: number): Table {
 function readObjects(objects: readonly Record<string, unknown>[], wanted: readonly string[] | undefined): Table {
   const isNumeric = (name: string): boolean => objects.some((row) => typeof row?.[name] === 'number');
   const names = wanted ?? Object.keys(objects[0]).filter(isNumeric);
-  const columns = names.map((name) =>
-    Float64Array.from(objects, (row, i) => {
-      const cell = row?.[name] ?? NaN;
-      return typeof cell === 'number' ? cell : readNumber(cell, `x[${i}].${name}`);
-    }),
-  );
+  const columns = names.map((name) => {
+    const column = allocate(objects.length);
+    for (let i = 0; i < objects.length; i++) {
+      const cell = objects[i]?.[name] ?? NaN;
+      column[i] = typeof cell === 'number' ? cell : readNumber(cell, `x[${i}].${name}`);
+    }
+    return column;
+  });
   return { form: 'record', names, columns, rows: objects.length, objects };
 }
 

@@ -1,8 +1,10 @@
 // Models that are called for all rows at once (`vectorized`), that have several outputs, or both.
+import { allocate } from '../../core/allocate.ts';
 import type { Shape } from '../../core/point.ts';
-import { isPromise, readNumber, readVector, wrongType } from '../../core/replies.ts';
+import { copyNumbers, isPromise, readNumber, wrongType } from '../../core/replies.ts';
 import { whenReady, type Curve, type Eventual, type RowFunction } from './curve.ts';
 import { eventually, type Passes } from './eventually.ts';
+import { SharedArguments } from './shared-arguments.ts';
 import { pickTable, rowReader, wholeOf, type Table } from './table.ts';
 
 /** `names` are those of the outputs, if there are several. `mayWait` says whether the model may return promises. */
@@ -13,17 +15,31 @@ export function wholeCurve(
   names: readonly string[] | undefined,
   mayWait: () => boolean,
 ): Curve {
+  const labels = (names ?? ['value']).map((name) => `The model's ${name}`);
+
   /** Fills `values`, output after output, from one reply: at `row`, or at all `rows`. */
   const accept = (reply: unknown, values: Float64Array, rows: number, row: number): Float64Array => {
     if (names && (typeof reply !== 'object' || !reply))
       throw wrongType("The model's value", `a record of ${names.join(', ')}`, reply);
-    (names ?? ['value']).forEach((name, k) => {
-      const part = names ? (reply as Record<string, unknown>)[name] : reply;
-      if (isVectorized) values.set(readVector(part, `The model's ${name}`, rows), k * rows);
-      else values[k * rows + row] = readNumber(part, `The model's ${name}`);
-    });
+    for (let k = 0; k < labels.length; k++) {
+      const part = names ? (reply as Record<string, unknown>)[names[k]] : reply;
+      if (isVectorized) copyNumbers(part, labels[k], rows, values, k * rows);
+      else values[k * rows + row] = readNumber(part, labels[k]);
+    }
     return values;
   };
+
+  const shared = new SharedArguments(shape, (x, params, from, to, values) => {
+    for (let row = from; row < to; row++) accept(model(x[row], params), values, x.length, row);
+  });
+
+  /** The same as `run` for a model that does not wait, with rows that are made once. Returns false if it changes them. */
+  function runShared(table: Table, parameters: Float64Array, values: Float64Array): boolean {
+    if (!isVectorized) return shared.sweep(table, parameters, values);
+    const pass = (x: unknown): boolean => !!accept(model(x, shape.make(parameters)), values, table.rows, 0);
+    if (table.form !== 'rows' && !table.objects) return pass(wholeOf(table));
+    return shared.withRows(table, (rows) => pass(rows.slice()));
+  }
 
   function* run(table: Table, parameters: Float64Array): Passes<Float64Array> {
     const { rows } = table;
@@ -51,12 +67,17 @@ export function wholeCurve(
       const row = picked?.[i] ?? i;
       return (outputs?.[row] ?? 0) * distinct.rows + (origins ? (seen.get(origins[row]) as number) : row);
     });
-    return (parameters, out): Eventual<Float64Array> =>
-      whenReady(eventually(run(distinct, parameters.slice())), (values) => {
-        const target = mayWait() ? new Float64Array(table.rows) : out;
-        places.forEach((place, i) => (target[i] = values[place]));
-        return target;
-      });
+    const all = allocate(distinct.rows * labels.length);
+    const place = (values: Float64Array, out: Float64Array): Float64Array => {
+      for (let i = 0; i < places.length; i++) out[i] = values[places[i]];
+      return out;
+    };
+    return (parameters, out): Eventual<Float64Array> => {
+      if (!mayWait() && distinct.rows > 0 && runShared(distinct, parameters, all)) return place(all, out);
+      return whenReady(eventually(run(distinct, parameters.slice())), (values) =>
+        place(values, mayWait() ? new Float64Array(table.rows) : out),
+      );
+    };
   };
   return { over };
 }

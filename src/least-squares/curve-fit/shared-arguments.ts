@@ -1,0 +1,61 @@
+// To make a row and the parameters for each call of a model costs more than most models do. So calls share them, for as
+// long as the model is not seen to change them.
+import type { AnyPoint, Shape } from '../../core/point.ts';
+import { allRows, type Table } from './table.ts';
+
+/** Calls a model for the rows from `from` up to `to`, and writes its values to `out`. */
+type Block = (rows: ArrayLike<unknown>, params: AnyPoint, from: number, to: number, out: Float64Array) => void;
+
+const BLOCK_ROWS = 64;
+
+export class SharedArguments {
+  private readonly shape: Shape;
+  private readonly block: Block;
+  /** The rows of each table as the model receives them: `null` once it has been seen to change them. */
+  private rowsByTable: WeakMap<Table, unknown[] | null> | undefined = undefined;
+
+  constructor(shape: Shape, block: Block) {
+    this.shape = shape;
+    this.block = block;
+  }
+
+  /** A pass over a table. Returns false if the model changes its arguments, and then `out` is not to be trusted. */
+  sweep(table: Table, parameters: Float64Array, out: Float64Array): boolean {
+    if (table.form === 'column') return this.sweepRows(table.columns[0], parameters, out);
+    return this.withRows(table, (rows) => this.sweepRows(rows, parameters, out));
+  }
+
+  /** Lends the table's rows to `pass`. Returns false if that does, or if the rows have been changed. */
+  withRows(table: Table, pass: (rows: unknown[]) => boolean): boolean {
+    const known = (this.rowsByTable ??= new WeakMap()).get(table);
+    if (known !== undefined) return known !== null && pass(known);
+    const rows = allRows(table);
+    const isKept = pass(rows) && areIntact(rows, table);
+    this.rowsByTable.set(table, isKept ? rows : null);
+    return isKept;
+  }
+
+  private sweepRows(rows: ArrayLike<unknown>, parameters: Float64Array, out: Float64Array): boolean {
+    const params = this.shape.make(parameters);
+    // The first block is one row, which shows most models that change the parameters at once.
+    for (let from = 0, to = 1; from < rows.length; from = to, to += BLOCK_ROWS) {
+      this.block(rows, params, from, Math.min(to, rows.length), out);
+      if (!holds(params, this.shape, parameters)) return false;
+    }
+    return true;
+  }
+}
+
+function areIntact(rows: readonly unknown[], { form, names, columns }: Table): boolean {
+  for (let j = 0; j < columns.length; j++) {
+    const key = form === 'rows' ? j : names[j];
+    for (let i = 0; i < rows.length; i++) if ((rows[i] as Record<string, number>)[key] !== columns[j][i]) return false;
+  }
+  return true;
+}
+
+function holds(params: AnyPoint, { names, size }: Shape, parameters: Float64Array): boolean {
+  const entries = params as Record<string, number>;
+  for (let j = 0; j < size; j++) if ((names ? entries[names[j]] : entries[j]) !== parameters[j]) return false;
+  return names !== undefined || params.length === size;
+}
