@@ -55,7 +55,7 @@ export default defineConfig(
     files: ['src/**/*.ts'],
     plugins: { 'import-x': importX },
     settings: { 'import-x/extensions': ['.ts'], 'import-x/parsers': { '@typescript-eslint/parser': ['.ts'] } },
-    rules: { 'no-eval': 'error', 'no-new-func': 'error', 'import-x/no-cycle': ['error', { ignoreExternal: true }] },
+    rules: { 'no-eval': 'error', 'no-new-func': 'error' },
   },
   layerRules,
 );

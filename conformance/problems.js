@@ -1,13 +1,17 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 
-/** The standard problem sets are not ours to ship: they lie beside the checkout, or where NADIR_PROBLEMS says. */
+/** Other people's data is not ours to ship: it lies beside the checkout, or where NADIR_PROBLEMS says. */
 export const problemsFolder =
   process.env.NADIR_PROBLEMS ?? fileURLToPath(new URL('../../shared/problems', import.meta.url));
 
 export const hasProblems = existsSync(problemsFolder);
 
-export const readText = (file) => readFileSync(`${problemsFolder}/${file}`, 'utf8');
+/** A file of problems/, or else of the outside folder. */
+export function readText(file) {
+  const own = new URL(`problems/${file}`, import.meta.url);
+  return readFileSync(existsSync(own) ? own : `${problemsFolder}/${file}`, 'utf8');
+}
 
 export const readJson = (file) => JSON.parse(readText(file));
 

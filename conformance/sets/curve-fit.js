@@ -3,6 +3,7 @@ import { passesTrap, plainFunction, readColumns, readJson } from '../problems.js
 import { onEqualTerms, scoreTraps } from '../scores.js';
 
 export const title = 'NIST nonlinear regression';
+export const needs = 'nist';
 
 const digitsOf = (values, certified) =>
   Math.max(0, Math.min(11, ...certified.map((target, i) => -Math.log10(Math.abs(values[i] / target - 1))))) || 0;

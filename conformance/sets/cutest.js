@@ -5,6 +5,8 @@ import { geometricMean } from '../scores.js';
 const isWhole = process.argv.includes('--whole');
 
 export const title = `CUTEst: ${isWhole ? 'the small problems' : 'every eighth small problem'}`;
+export const needs = 'cutest';
+export const isLong = true;
 
 /** The fewest tasks of the sample solved, and the most false successes, that pass. The whole set is only reported. */
 const limits = isWhole

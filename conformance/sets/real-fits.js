@@ -1,9 +1,10 @@
-import { existsSync } from 'node:fs';
 import { curveFit, formula } from 'nadir';
 import { namedModel } from 'nadir/models';
-import { problemsFolder, readColumns, readJson } from '../problems.js';
+import { readColumns, readJson } from '../problems.js';
 
 export const title = 'Fits of real data';
+export const needs = 'fits';
+export const isLong = true;
 
 /** The problems whose formula is a named model, under other names for the parameters. */
 const named = {
@@ -59,7 +60,6 @@ function right(label, runs, atLeast) {
 }
 
 export function scores() {
-  if (!existsSync(`${problemsFolder}/fits`)) return `there is no folder ${problemsFolder}/fits`;
   const problems = readJson('fits/fits.json').map((problem) => ({ ...problem, ...load(problem) }));
   const unaided = problems.map((problem) => judge(problem, curveFit(problem.model, problem.x, problem.y)));
   const started = problems.map((problem) =>

@@ -2,6 +2,7 @@ import { ols, polyfit } from 'nadir/regression';
 import { readColumns, readJson } from '../problems.js';
 
 export const title = 'NIST linear regression';
+export const needs = 'nist-linear.json';
 
 /** NIST certifies 15 digits. Where the certified value is 0, the error is absolute. */
 const digitsOf = (values, certified) =>

@@ -5,7 +5,6 @@ import * as scipy from 'nadir/scipy';
 import { badCalls, calls, constructions, looseCalls } from '../scipy/calls.js';
 
 export const title = 'nadir/scipy beside SciPy';
-export const standalone = true;
 
 /** The fields of SciPy's results that docs/scipy.md lists as absent. */
 const ABSENT = {

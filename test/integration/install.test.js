@@ -22,15 +22,14 @@ const run = (cwd, command, ...words) => execFileSync(command, words, { cwd, enco
 const repository = join(scratch, 'repository');
 let tarball;
 
-// Packing builds, so it is done in a copy: other tests are reading dist/.
+// The repository holds what git would, with uncommitted work: an install from it must build.
 beforeAll(() => {
   const files = run(root, 'git', 'ls-files', '-z', '--cached', '--others', '--exclude-standard').split('\0');
   for (const file of files) if (file && existsSync(join(root, file))) cpSync(join(root, file), join(repository, file));
   run(repository, 'git', 'init');
   run(repository, 'git', 'add', '.');
   run(repository, 'git', '-c', 'user.name=test', '-c', 'user.email=test@example.invalid', 'commit', '-m', 'Snapshot');
-  run(repository, 'npm', 'ci', '--ignore-scripts', '--include=dev', '--prefer-offline');
-  run(repository, 'npm', 'pack', '--pack-destination', scratch);
+  run(root, 'npm', 'pack', '--pack-destination', scratch);
   tarball = join(
     scratch,
     readdirSync(scratch).find((file) => file.endsWith('.tgz')),
@@ -50,6 +49,7 @@ test.each(['a tarball', 'a git URL'])(
       'npm',
       'install',
       '--prefer-offline',
+      '--no-audit',
       source === 'a tarball' ? tarball : `git+${pathToFileURL(repository)}`,
     );
 

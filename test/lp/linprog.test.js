@@ -166,7 +166,7 @@ describe('a run', () => {
     expect((await solve(program)).success).toBe(true);
   });
 
-  test('leaves nothing behind, 10,000 times in a row', async () => {
+  test('leaves nothing behind, 10,000 times in a row', { tags: 'long' }, async () => {
     const memory = () => withModel((_, highs) => highs.memoryBytes);
     await linprog([30, 50], workshop);
     const before = await memory();

@@ -112,7 +112,7 @@ test('counts are compared by their likelihood ratio', () => {
   expect(compareFits(one, two).pValue).toBeCloseTo(stats.chiSquare(1).sf(ratio), 9);
 });
 
-describe('95% intervals cover the truth', () => {
+describe('95% intervals cover the truth', { tags: 'long' }, () => {
   const model = formula('a*exp(-k*x)');
   const x = range(14, (i) => i / 4);
   const start = { a: 20, k: 0.8 };

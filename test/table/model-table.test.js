@@ -122,7 +122,7 @@ test.each([
   expect(await refusal(content)).toMatch(message);
 });
 
-test('a workbook that unpacks to too much is refused before it is unpacked', async () => {
+test('a workbook that unpacks to too much is refused before it is unpacked', { tags: 'long' }, async () => {
   const bytes = zipSync({ 'xl/worksheets/sheet1.xml': new Uint8Array(2 ** 28 + 1) }, { level: 1 });
   expect(await refusal(bytes)).toMatch(/256 MiB unpacked/);
 });

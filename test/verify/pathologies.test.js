@@ -50,7 +50,7 @@ const verdictOf = (result) => (result.success ? result.evidence.kind : result.st
 for (const { table, solve, methods } of families) {
   for (const [count, names] of Object.entries(methods)) {
     const size = Number(count);
-    describe.each(names.split(' '))(`%s with ${size} variables`, (method) => {
+    describe.each(names.split(' '))(`%s with ${size} variables`, { tags: size < 200 ? [] : 'long' }, (method) => {
       // With many variables a run is long, so the functions share the frames out among them.
       const cases = Object.keys(table).flatMap((name, k) =>
         Object.keys(frames)

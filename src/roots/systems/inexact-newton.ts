@@ -21,7 +21,7 @@ export interface InexactNewtonOptions {
   iterations?: number;
 }
 
-interface Settings extends InexactNewtonOptions, RootTolerances {
+export interface Settings extends InexactNewtonOptions, RootTolerances {
   /** Set by the default chain for `krylov`: weighs equations whose units stand out. */
   balances?: boolean;
 }
