@@ -5,7 +5,7 @@
 export type { Bound, BoundOptions, Bounds } from './core/bounds.ts';
 export type { ObjectiveBundle, ObjectiveDerivatives, ObjectiveFunction } from './core/objective.ts';
 export type { RunOptions, Tolerances, VerifyOptions } from './core/options.ts';
-export type { MatrixLike, Point, SparseLike, Start, VectorLike } from './core/point.ts';
+export type { MatrixLike, MatrixOperator, Point, SparseLike, Start, VectorLike } from './core/point.ts';
 export type { Evidence, EvidenceKind, Result, State, Status } from './core/status.ts';
 export type { JacobianFunction, ResidualFunction, VectorBundle } from './core/vector-function.ts';
 export type { DifferenceOptions } from './derivatives/differences.ts';

@@ -31,6 +31,23 @@ export type MatrixLike =
   | { readonly rows: number; readonly columns: number; get(row: number, column: number): number };
 
 /**
+ * A matrix given by its products with vectors. They are called many times for each step, and never awaited.
+ *
+ * @example
+ * const double: MatrixOperator = { rows: 9, columns: 9, times: (v) => v.map((a) => 2 * a), transposeTimes: (u) => u.map((a) => 2 * a) };
+ */
+export interface MatrixOperator {
+  /** The number of rows. */
+  readonly rows: number;
+  /** The number of columns. */
+  readonly columns: number;
+  /** A·v */
+  times(v: Float64Array): ArrayLike<number>;
+  /** Aᵀ·u */
+  transposeTimes(u: Float64Array): ArrayLike<number>;
+}
+
+/**
  * A matrix given by the entries that are not zero: as a list, or as compressed rows. Entries in one place add up.
  *
  * @example

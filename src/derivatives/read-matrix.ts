@@ -1,12 +1,14 @@
-import type { MatrixLike } from '../core/point.ts';
+import type { MatrixLike, MatrixOperator } from '../core/point.ts';
 import { isList } from '../core/replies.ts';
 import type { Space } from '../core/space.ts';
 import { Matrix } from '../linalg/matrix.ts';
 import { isSparse, SparseMatrix } from '../linalg/sparse/matrix.ts';
+import { isOperator, readOperator, writeOut, type Operator } from '../linalg/sparse/operator.ts';
 
 /** Copies the free columns of a matrix that users' code gave, with `rows` rows over all variables, row-major. */
 export function readRows(reply: unknown, what: string, rows: number, space: Space, out: Float64Array): void {
   if (isSparse(reply)) return out.set(readSparseRows(reply, what, rows, space).toDense().data);
+  if (isOperator(reply)) return void writeOut(readFreeOperator(reply, what, rows, space), out);
   // A function with one output may give its gradient alone.
   const isLoneRow = rows === 1 && (isList(reply) ? typeof reply[0] === 'number' : isRecordOf(reply, space));
   const list = isLoneRow ? [reply] : Array.isArray(reply) ? reply : Matrix.from(reply as MatrixLike, what).toArray();
@@ -35,6 +37,13 @@ export function readSparseRows(reply: unknown, what: string, rows: number, space
   const whole = SparseMatrix.from(reply, what, space.shape.size);
   if (whole.rows !== rows) throw new RangeError(`${what} must have ${rows} rows, but has ${whole.rows}.`);
   return freeColumns(whole, space);
+}
+
+/** The same for an operator. */
+export function readFreeOperator(reply: MatrixOperator, what: string, rows: number, { free, shape }: Space): Operator {
+  const operator = readOperator(reply, what, free);
+  if (reply.rows === rows && reply.columns === shape.size) return operator;
+  throw new RangeError(`${what} must be ${rows} × ${shape.size}, but is ${reply.rows} × ${reply.columns}.`);
 }
 
 /** The free columns of a sparse matrix. If any are fixed, `places` receives where each entry that is kept came from. */

@@ -11,6 +11,8 @@ import { callsPerBatch } from './sparse-differences.ts';
 import { probePosition } from './step-scales.ts';
 
 const FEWEST_GROUPS = 16;
+/** A scan judges by this many columns whether the rest are worth their calls. */
+const PILOT_COLUMNS = 3;
 /** The false entries that may be left in a row, on average. They cost a little time and no accuracy. */
 const FALSE_ENTRIES = 0.01;
 
@@ -23,11 +25,14 @@ interface Round {
 export class PatternSearch {
   private readonly source: Sampled;
   private readonly random: Random;
+  private readonly onlyScans: boolean;
   private readonly base: Float64Array;
   private readonly moved: Float64Array;
   private readonly values: Float64Array;
 
-  constructor(source: Sampled, random: Random) {
+  /** With `onlyScans`, it takes a call for each variable from the outset. */
+  constructor(source: Sampled, random: Random, onlyScans: boolean) {
+    this.onlyScans = onlyScans;
     this.source = source;
     this.random = random;
     [this.base, this.moved] = [0, 1].map(() => new Float64Array(source.space.size));
@@ -46,6 +51,7 @@ export class PatternSearch {
     yield source.batch(1, () => base, values);
     if (!allFinite(values)) yield source.batch(1, () => copy(x, base), values);
     this.displace(base, reach, moved);
+    if (this.onlyScans) return yield* this.scan(mostEntries);
     const codes = Int32Array.from(base.keys());
     for (let j = size - 1; j > 0; j--) {
       const other = random.integer(j + 1);
@@ -89,7 +95,11 @@ export class PatternSearch {
 
   private *scan(mostEntries: number): Task<SparseMatrix | undefined> {
     if (mostEntries === 0) return undefined;
-    return (yield* this.play(Int32Array.from(this.base.keys()), this.base.length, mostEntries))?.hits;
+    const { length } = this.base;
+    const [own, pilot] = [new Int32Array(length).map((_, j) => j), new Int32Array(length).fill(-1)];
+    for (let k = 0; k < PILOT_COLUMNS; k++) pilot[Math.floor(((k + 0.5) * length) / PILOT_COLUMNS)] = k;
+    if (!(yield* this.play(pilot, PILOT_COLUMNS, (PILOT_COLUMNS * mostEntries) / length))) return undefined;
+    return (yield* this.play(own, length, mostEntries))?.hits;
   }
 
   /** Gives nothing once there are more than `mostHits`. */

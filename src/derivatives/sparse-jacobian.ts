@@ -4,9 +4,10 @@ import { Counts, Evaluation, type Subtask, type Task } from '../core/protocol.ts
 import { Random } from '../core/random.ts';
 import type { VectorFunction } from '../core/vector-function.ts';
 import { SparseMatrix } from '../linalg/sparse/matrix.ts';
+import { isOperator, type Operator } from '../linalg/sparse/operator.ts';
 import { allFinite, areEqual } from '../linalg/vector.ts';
 import type { JacobianOptions } from './jacobian.ts';
-import { freeColumns, readSparseRows } from './read-matrix.ts';
+import { freeColumns, readFreeOperator, readSparseRows } from './read-matrix.ts';
 import { PatternSearch } from './sparse-detection.ts';
 import { SparseDifferences } from './sparse-differences.ts';
 import { patternOf, readPattern, rowsOf, type SparsityOptions } from './sparse-pattern.ts';
@@ -14,15 +15,17 @@ import { probePosition } from './step-scales.ts';
 
 /** Up to this many variables, dense factorizations are as fast, and reveal the rank better. */
 export const MOST_DENSE_VARIABLES = 100;
-/** Up to this many, a search for the pattern costs about as many calls as it saves. */
-const MOST_UNSEARCHED_VARIABLES = 200;
+/** Up to this many, group testing for the pattern costs as many calls as one for each variable. */
+export const MOST_SCANNED_VARIABLES = 200;
+/** The most entries that a search for a pattern collects. */
+const MOST_DETECTED = 2 ** 24;
 /** A Jacobian with a larger share of entries counts as dense. */
 const MOST_DENSITY = 0.2;
 /** How far from the point a pattern is sought, as a share of each variable: at first, and once it has proved too small. */
 const FIRST_REACH = 1e-3;
 const LATER_REACH = 1e-6;
 /** A product with the Jacobian confirms a row if it is right to this share of its terms. */
-const PRODUCT_ERROR = 1e-3;
+const PRODUCT_ERROR = 1e-5;
 
 export interface SparseJacobianOptions extends JacobianOptions, SparsityOptions {}
 
@@ -30,6 +33,8 @@ export interface SparseJacobianOptions extends JacobianOptions, SparsityOptions 
 export interface SparseSource {
   /** The last one. Its `indices` stay the same array for as long as the pattern holds. */
   readonly matrix: SparseMatrix;
+  /** Stands in for it, where users' code gave an operator and the solver takes one. */
+  readonly operator?: Operator | undefined;
   readonly kind: 'exact' | 'forward' | 'central';
   /** Requests it at `x`, where the outputs are `values`. */
   update(x: Float64Array, values: Float64Array): Subtask;
@@ -43,24 +48,42 @@ export function* chooseSparseJacobian(
   options: SparseJacobianOptions,
   x: Float64Array,
   mayScan: boolean,
+  takesOperators = false,
 ): Task<SparseSource | undefined> {
   const { space, outputs } = source;
   if (space.size <= MOST_DENSE_VARIABLES) return undefined;
-  const mostEntries = MOST_DENSITY * outputs * space.size;
-  let jacobian: SparseSource | undefined = knownSparseJacobian(source, options);
-  if (jacobian instanceof SuppliedJacobian) yield jacobian.request(x);
-  else if (!jacobian && space.size > MOST_UNSEARCHED_VARIABLES) {
-    const search = new PatternSearch(source, new Random());
-    const pattern = yield* search.near(x, FIRST_REACH, mayScan ? Math.min(mostEntries, 2 ** 24) : 0);
-    jacobian = pattern && new DetectedJacobian(source, pattern, options, search);
+  const jacobian = knownSparseJacobian(source, options, takesOperators);
+  if (!jacobian) {
+    return space.size > MOST_SCANNED_VARIABLES ? yield* detectSparseJacobian(source, options, x, mayScan) : undefined;
   }
-  return jacobian && jacobian.matrix.indices.length <= mostEntries ? jacobian : undefined;
+  if (jacobian instanceof SuppliedJacobian) yield jacobian.request(x);
+  return jacobian.matrix.indices.length <= MOST_DENSITY * outputs * space.size ? jacobian : undefined;
+}
+
+/** The Jacobian of a plain function, if a search shows it to be sparse; or at any density, with `isForced`. */
+export function* detectSparseJacobian(
+  source: VectorFunction,
+  options: JacobianOptions,
+  x: Float64Array,
+  mayScan: boolean,
+  isForced = false,
+): Task<SparseSource | undefined> {
+  const { space, outputs } = source;
+  const mostEntries = (isForced ? 1 : MOST_DENSITY) * outputs * space.size;
+  const search = new PatternSearch(source, new Random(), isForced || space.size <= MOST_SCANNED_VARIABLES);
+  const pattern = yield* search.near(x, FIRST_REACH, mayScan ? Math.min(mostEntries, MOST_DETECTED) : 0);
+  if (!pattern || pattern.indices.length > mostEntries) return undefined;
+  return new DetectedJacobian(source, pattern, options, search);
 }
 
 /** The sparse Jacobian that a function or its options give, whatever its size. */
-export function knownSparseJacobian(source: VectorFunction, options: SparseJacobianOptions): SparseSource | undefined {
+export function knownSparseJacobian(
+  source: VectorFunction,
+  options: SparseJacobianOptions,
+  takesOperators = false,
+): SparseSource | undefined {
   const supplied = options.jacobian ?? source.bundle.jacobian?.bind(source.bundle);
-  if (supplied) return new SuppliedJacobian(source, supplied);
+  if (supplied) return new SuppliedJacobian(source, supplied, takesOperators);
   if (source.formula) return new FormulaJacobian(source, source.formula);
   const pattern = readPattern(options, source.space, source.outputs);
   return pattern && new DifferencedJacobian(source, rowsOf(pattern, source.outputs), options);
@@ -136,7 +159,7 @@ class DetectedJacobian extends DifferencedJacobian {
       yield super.update(x, values);
       const errors = yield* this.productErrors(x, values);
       if (errors.every((error, i) => !(error > this.excused[i]))) return 0;
-      const found = yield* this.search.near(x, LATER_REACH, 2 ** 24);
+      const found = yield* this.search.near(x, LATER_REACH, MOST_DETECTED);
       const wider = found ? union(this.matrix, found) : this.matrix;
       if (wider === this.matrix) {
         errors.forEach((error, i) => (this.excused[i] = Math.max(this.excused[i], 100 * error || 0)));
@@ -212,12 +235,15 @@ class FormulaJacobian implements SparseSource {
 class SuppliedJacobian implements SparseSource {
   readonly kind = 'exact';
   matrix: SparseMatrix;
+  operator: Operator | undefined = undefined;
+  private readonly takesOperators: boolean;
   private readonly source: VectorFunction;
   private readonly supplied: NonNullable<JacobianOptions['jacobian']>;
   /** The point of a request that no update has used yet. */
   private unused: Float64Array | undefined = undefined;
 
-  constructor(source: VectorFunction, supplied: SuppliedJacobian['supplied']) {
+  constructor(source: VectorFunction, supplied: SuppliedJacobian['supplied'], takesOperators: boolean) {
+    this.takesOperators = takesOperators;
     this.source = source;
     this.supplied = supplied;
     this.matrix = SparseMatrix.fromCoordinates(source.outputs, source.space.size, [], [], []);
@@ -231,7 +257,9 @@ class SuppliedJacobian implements SparseSource {
       Counts.gradient,
       () => this.supplied(space.argument(x, run.overlapping)),
       (reply) => {
-        this.matrix = union(this.matrix, readSparseRows(reply, 'The Jacobian', outputs, space), true);
+        const isKept = this.takesOperators && isOperator(reply);
+        this.operator = isKept ? readFreeOperator(reply, 'The Jacobian', outputs, space) : undefined;
+        if (!isKept) this.matrix = union(this.matrix, readSparseRows(reply, 'The Jacobian', outputs, space), true);
         return 0;
       },
     );

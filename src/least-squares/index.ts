@@ -46,7 +46,13 @@ export type {
 export type { LossFunction, LossName } from './loss.ts';
 export type { LeastSquaresMethod } from './methods/default.ts';
 export { dogbox, levenbergMarquardt, trf } from './named.ts';
-export type { FitOptions, LeastSquaresOptions, LeastSquaresResult, LeastSquaresState } from './types.ts';
+export type {
+  FitOptions,
+  LeastSquaresOptions,
+  LeastSquaresResult,
+  LeastSquaresState,
+  LeastSquaresSolver,
+} from './types.ts';
 
 /**
  * Minimizes a sum of squared residuals.

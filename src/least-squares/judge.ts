@@ -36,6 +36,12 @@ export interface Judgement extends Stop {
   degenerate?: boolean;
 }
 
+const UNRESOLVED: Stop = {
+  status: 'stalled',
+  message:
+    'Stalled: the Jacobian is too ill-conditioned for LSMR to show that no step helps. Give it as a sparse matrix, or precondition the variables.',
+};
+
 const endlessValley = (name: string): string => `in a valley along which ${name} grows without end`;
 
 /** Decides on a point where a least-squares method has paused. */
@@ -64,6 +70,7 @@ export class Judge implements Subject {
       return reason !== undefined || tests.sloping().length === 0 ? UNVERIFIED : this.noDescent(tests.sloping()[0]);
     }
     if ((reason === undefined || subspace.independence < FORWARD_INDEPENDENCE) && model.refine()) return undefined;
+    if (subspace.isUnresolved && !tests.hasVanished()) return UNRESOLVED;
     const weak = local.movable.filter((j) => tests.isWeak(j));
     const isStalled = reason === undefined || tests.steepest() !== undefined;
     const isInValley = isStalled && subspace.independence < NEARLY_DEPENDENT;

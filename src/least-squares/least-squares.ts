@@ -4,15 +4,13 @@ import type { Mode, Task } from '../core/protocol.ts';
 import { Run, type Job } from '../core/run.ts';
 import { Space } from '../core/space.ts';
 import { VectorFunction } from '../core/vector-function.ts';
-import { groupedColumns } from '../derivatives/sparse-columns.ts';
-import { chooseSparseJacobian, MOST_DENSE_VARIABLES } from '../derivatives/sparse-jacobian.ts';
+import type { SparseJacobianOptions } from '../derivatives/sparse-jacobian.ts';
 import { sparsityRules } from '../derivatives/sparse-pattern.ts';
-import { foldBandOrColumns } from './band-fold.ts';
+import { chooseModel, denseModel, FEWEST_SPARSE_VARIABLES } from './choose-model.ts';
 import { readLoss, type Loss } from './loss.ts';
 import type { AnySquaresModel, SquaresMethod, SquaresOptions, SquaresOutcome } from './model.ts';
-import { fitRules, methodOptions } from './options.ts';
-import { costNorm, ResidualModel } from './residual-model.ts';
-import { SparseResidualModel } from './sparse/residual-model.ts';
+import { fitRules, linearSolverRules, methodOptions } from './options.ts';
+import { costNorm } from './residual-model.ts';
 import type { LeastSquaresOptions, LeastSquaresResult } from './types.ts';
 
 const LOST_RANK = ' The Jacobian has lost rank here, so the residuals may not determine every variable.';
@@ -32,8 +30,8 @@ export function leastSquaresJob<P>(
   typedOptions: LeastSquaresOptions<P, Mode>,
   makeModel?: ModelMaker,
 ): Job<LeastSquaresResult<P>, SquaresOutcome> {
-  checkRunOptions(typedOptions, 'leastSquares', sparsityRules, ...fitRules);
-  const options = typedOptions as LeastSquaresOptions<AnyPoint, Mode>;
+  checkRunOptions(typedOptions, 'leastSquares', sparsityRules, linearSolverRules, ...fitRules);
+  const options = typedOptions as Solve['options'];
   const space = new Space(x0, options);
   const loss = readLoss(options);
   const settings = methodOptions(options, space);
@@ -67,7 +65,7 @@ class Solve {
   model: AnySquaresModel | undefined = undefined;
   private readonly source: VectorFunction;
   private readonly loss: Loss | undefined;
-  private readonly options: LeastSquaresOptions<AnyPoint, Mode>;
+  private readonly options: LeastSquaresOptions<AnyPoint, Mode> & SparseJacobianOptions;
 
   constructor(source: VectorFunction, loss: Loss | undefined, options: Solve['options']) {
     this.source = source;
@@ -84,16 +82,19 @@ class Solve {
     if (!(norm < Infinity)) {
       const index = values.findIndex((value) => !Number.isFinite(value));
       const cause = index < 0 ? 'The cost overflows' : `Residual ${index} is ${values[index]}`;
-      return { status: 'not-finite', message: `${cause} at the start. Start where the function is finite.`, x, norm };
+      return {
+        status: 'not-finite',
+        message: `${cause} at the initial guess. Start where the function is finite.`,
+        x,
+        norm,
+      };
     }
+    const isPlain = x.length < FEWEST_SPARSE_VARIABLES && !options.linearSolver;
     if (makeModel) this.model = yield* makeModel(source, values, loss);
-    else if (x.length > MOST_DENSE_VARIABLES) {
-      const sparse = yield* chooseSparseJacobian(source, options, x, true);
-      this.model = sparse && new SparseResidualModel(source, sparse, values, loss);
-    }
-    this.model ??= Object.assign(new ResidualModel(source, groupedColumns(source, options) ?? options, values, loss), {
-      fold: foldBandOrColumns,
-    });
+    else
+      this.model = isPlain
+        ? denseModel(source, values, loss, options)
+        : yield* chooseModel(source, values, loss, options);
     return yield* method.solve(this.model, { x, norm }, settings);
   }
 }

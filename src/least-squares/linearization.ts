@@ -1,6 +1,7 @@
 import type { Request } from '../core/protocol.ts';
 import type { Space } from '../core/space.ts';
 import { allocate, norm } from '../linalg/vector.ts';
+import type { Triangular } from './model.ts';
 
 /** A variable is on a bound when moving there would change the residuals by less than this share. */
 const TOUCHING = 1e-13;
@@ -112,9 +113,4 @@ export class DenseLinearization extends Linearization {
       this.columnNorms[j] = norm(column);
     }
   }
-}
-
-interface Triangular {
-  readonly space: Space;
-  linearize(x: Float64Array, triangle: Float64Array): Request;
 }

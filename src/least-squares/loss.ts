@@ -79,13 +79,15 @@ export class Loss implements RowLoss {
     }
   }
 
-  /** The mean of ψ′ = ρ′ + 2zρ″: how much the cost curves, as a share of what a sum of squares would. */
+  /** ψ′ = ρ′ + 2zρ″: how much the cost curves with a residual, as a share of what its square would. */
+  curvatureAt(residual: number): number {
+    const z = (residual / this.scale) ** 2;
+    return this.shape.slope(z) + 2 * z * this.shape.curvature(z);
+  }
+
   meanCurvature(residuals: Float64Array): number {
     let sum = 0;
-    for (const residual of residuals) {
-      const z = (residual / this.scale) ** 2;
-      sum += this.shape.slope(z) + 2 * z * this.shape.curvature(z);
-    }
+    for (const residual of residuals) sum += this.curvatureAt(residual);
     return sum / residuals.length;
   }
 
@@ -108,6 +110,15 @@ export class Loss implements RowLoss {
     const factor = 1 + (parameters / rows) * (meanSquare / mean ** 2 - 1);
     return mean > 0 ? ((factor / mean) ** 2 * influence) / (rows - parameters) : NaN;
   }
+}
+
+/** The residuals times the slopes of their losses: Jᵀ times these is the gradient of half the cost. */
+export function influences(residuals: Float64Array, loss: Loss | undefined): Float64Array {
+  const weighted = residuals.slice();
+  if (!loss) return weighted;
+  const factors = new Float64Array(residuals.length);
+  loss.reweigh(weighted, factors, residuals.length);
+  return weighted.map((value, i) => value * factors[i]);
 }
 
 /** The loss that the options ask for, or nothing for plain squares. */

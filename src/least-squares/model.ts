@@ -27,17 +27,24 @@ export interface SumOfSquares {
   refine(): boolean;
   /** The residuals at the current point, where the model stores them. The next `keep` overwrites them. */
   readonly residuals: Float64Array | undefined;
+  /** Moves a small sparse problem to dense QR, which reveals the rank. Returns false if it cannot, or has already. */
+  turnDense?(): boolean;
 }
 
-/** One whose Jacobian is known only by the small triangle of the QR factorization of [J r]. */
-export interface SquaresModel extends SumOfSquares {
+/** A Jacobian that is known only by the small triangle of the QR factorization of [J r]. */
+export interface Triangular {
+  readonly space: Space;
   /** Requests the row-major (n + 1) × (n + 1) triangle at the current point `x`; `raw` leaves the loss out. */
   linearize(x: Float64Array, triangle: Float64Array, raw?: boolean): Request;
+  /** Writes the gradient of half the cost at the current point, as the last Jacobian gives it. */
+  costGradient?(out: Float64Array): void;
 }
+
+export interface SquaresModel extends SumOfSquares, Triangular {}
 
 /** One that brings its own linear algebra. */
 export interface SparseSquaresModel extends SumOfSquares {
-  localModel(): LocalModel;
+  localModel(): LocalModel | Triangular;
 }
 
 export type AnySquaresModel = SquaresModel | SparseSquaresModel;
@@ -55,6 +62,8 @@ export interface RestrictedModel {
   readonly variables: readonly number[];
   /** The least distance of a unit column from the span of those before it. */
   readonly independence: number;
+  /** Set where an iterative solver ran out of iterations, so that `removable` may be too low. */
+  readonly isUnresolved?: boolean;
   /** Whether the Jacobian has lost rank. */
   readonly isSingular: boolean;
   /** Restricts the model to `variables`, less those without effect. Singular values below `tolerance` are noise. */
@@ -70,6 +79,8 @@ export interface DampedSteps {
   solve(lengths: Float64Array, radius: number, step: Float64Array, penalties?: Float64Array): void;
   /** With the last step's damping: the move that takes the residuals from those measured last back to r + J·step. */
   correct?(step: Float64Array, out: Float64Array): void;
+  /** The step from the current point, with the last Jacobian and damping. Returns false if there is none. */
+  repeat(out: Float64Array): boolean;
 }
 
 /** A point over the free variables, with the square root of the cost there. */
@@ -89,6 +100,8 @@ export interface SquaresOutcome extends Stop, SquaresPoint {
 export interface SquaresOptions extends Tolerances {
   /** The typical size of each free variable. By default the method finds its own. */
   scale?: Float64Array;
+  /** Makes the method find it from the columns of the Jacobian. */
+  scaling?: 'jacobian';
   /** The first trust radius, as a multiple of the scaled start's length. */
   stepBound?: number;
   /** Builds the state that a watcher sees, where that is not a least-squares state. */

@@ -1,7 +1,7 @@
 import type { Space } from '../core/space.ts';
 import { DampedStep } from './methods/damped-step.ts';
 import { DenseLinearization, type Linearization } from './linearization.ts';
-import type { AnySquaresModel, DampedSteps, LocalModel, RestrictedModel, SquaresModel } from './model.ts';
+import type { AnySquaresModel, DampedSteps, LocalModel, RestrictedModel, Triangular } from './model.ts';
 import { Subspace } from './subspace.ts';
 
 /** What a method needs to propose a step: the point, the model there, and the scale of each variable. */
@@ -20,7 +20,8 @@ export class Region {
     const { space } = model;
     this.space = space;
     this.x = start.slice();
-    const parts = 'localModel' in model ? model.localModel() : denseLocalModel(model, this.x);
+    const own = 'localModel' in model ? model.localModel() : model;
+    const parts = 'local' in own ? own : denseLocalModel(own, this.x);
     this.local = parts.local;
     this.subspace = parts.subspace;
     this.damped = parts.damped;
@@ -58,10 +59,10 @@ export class Region {
   }
 }
 
-function denseLocalModel(model: SquaresModel, x: Float64Array): LocalModel {
+function denseLocalModel(model: Triangular, x: Float64Array): LocalModel {
   const local = new DenseLinearization(model);
   const subspace = new Subspace(local, x);
-  return { local, subspace, damped: new DampedStep(subspace, x.length) };
+  return { local, subspace, damped: new DampedStep(subspace, x.length, model) };
 }
 
 /** What tells one trust-region method from another. It is made fresh for each run. */

@@ -7,8 +7,8 @@ import type { VectorFunction } from '../core/vector-function.ts';
 import { Differences } from '../derivatives/differences.ts';
 import { Jacobian, type ColumnSource, type JacobianOptions } from '../derivatives/jacobian.ts';
 import { foldColumns } from '../kernels/fold.ts';
-import { allFinite, allocate, norm } from '../linalg/vector.ts';
-import type { Loss } from './loss.ts';
+import { allFinite, allocate, dot, norm } from '../linalg/vector.ts';
+import { influences, type Loss } from './loss.ts';
 import type { SquaresModel } from './model.ts';
 
 /** The square root of the cost of some residuals. */
@@ -46,7 +46,7 @@ export class ResidualModel implements SquaresModel {
       Math.max(this.rows, size),
       size,
       'Least squares',
-      'Fit a formula, give a sparse jacobian or sparsity, or use minimize with l-bfgs-b.',
+      "Fit a formula, use leastSquares with linearSolver: 'lsmr', or use minimize with l-bfgs-b.",
     );
     this.jacobian = 'columns' in options ? options : new Jacobian(source, options);
     this.residuals = residuals;
@@ -79,6 +79,12 @@ export class ResidualModel implements SquaresModel {
     this.fold(columns, residuals, space.size, triangle, raw ? undefined : this.loss);
     if (differences) differences.magnitude = largestTerm(triangle, x) / Math.sqrt(this.rows) || 0;
     return 0;
+  }
+
+  costGradient(out: Float64Array): void {
+    const { columns, rows } = this;
+    const weighted = influences(this.residuals, this.loss);
+    for (let j = 0; j < out.length; j++) out[j] = dot(columns.subarray(j * rows, (j + 1) * rows), weighted);
   }
 
   refine(): boolean {

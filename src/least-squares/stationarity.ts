@@ -5,11 +5,16 @@ import type { Region } from './region.ts';
 
 /**
  * The default share of the cost that may remain removable. The distance to the solution, in standard errors, is the
- * square root of it times the rows. Differences are costly and resolve less; on many rows the errors are small.
+ * square root of it times the rows. Differences are costly and resolve less; on many rows the errors are small. Many
+ * variables share the distance among them, as they do the noise of the differences.
  */
-function defaultFtol({ derivatives, rows }: SumOfSquares): number {
-  return derivatives === 'exact' ? clamp(1e-24 * rows * rows, 1e-20, 1e-16) : 2e-10 / Math.min(rows, 1000);
+function defaultFtol({ derivatives, rows, space }: SumOfSquares): number {
+  if (derivatives === 'exact') return clamp(1e-24 * rows * rows, 1e-20, 1e-16);
+  return (2e-10 * clamp(space.size / SOME_VARIABLES, 1, 200)) / Math.min(rows, 1000);
 }
+
+/** From this many variables on, a Jacobian costs far more than a step does. */
+export const SOME_VARIABLES = 16;
 
 export const WITHIN_FTOL = 'no step can lower the sum of squares by more than ftol of itself';
 
@@ -53,6 +58,13 @@ export class Stationarity {
     }
   }
 
+  /** Takes over what another run of the same problem has seen. */
+  inherit(earlier: Stationarity): void {
+    this.startNorm = earlier.startNorm;
+    this.largestSize.set(earlier.largestSize);
+    this.largestColumn.set(earlier.largestColumn);
+  }
+
   /** Forgets how large the variables and the residuals have been: beside a wild start, anything looks like zero. */
   forget(): void {
     this.startNorm = this.region.local.norm;
@@ -88,12 +100,13 @@ export class Stationarity {
   }
 
   /**
-   * Whether a step ends the run with no new Jacobian, which on many rows is dear to difference. The step was to remove
+   * Whether a step ends the run with no new Jacobian, which on many rows or variables is expensive to difference. The step was to remove
    * all that is removable, `predicted`; Gauss-Newton leaves (1 − ratio)² of that, and we allow for 100 times more.
    */
   isLastStep(predicted: number, ratio: number): boolean {
     const { local, subspace } = this.region;
-    if (this.model.derivatives === 'exact' || this.model.rows < 1e4 || subspace.independence < 1e-3) return false;
+    const isSmall = this.model.rows < 1e4 && local.size < SOME_VARIABLES;
+    if (this.model.derivatives === 'exact' || isSmall || subspace.independence < 1e-3) return false;
     const share = (subspace.removable() / local.norm) ** 2;
     return share <= 1e-7 && predicted >= 0.999 * share && 100 * (1 - ratio) ** 2 * share <= this.ftol;
   }

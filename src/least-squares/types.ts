@@ -1,7 +1,7 @@
 import type { BoundOptions } from '../core/bounds.ts';
 import type { RunOptions, VerifyOptions } from '../core/options.ts';
-import type { VectorLike } from '../core/point.ts';
-import type { Mode } from '../core/protocol.ts';
+import type { MatrixOperator, VectorLike } from '../core/point.ts';
+import type { Mode, Reply } from '../core/protocol.ts';
 import type { Result, State } from '../core/status.ts';
 import type { JacobianFunction } from '../core/vector-function.ts';
 import type { DifferenceOptions } from '../derivatives/differences.ts';
@@ -26,8 +26,8 @@ export interface FitOptions<P>
   loss?: LossName | LossFunction;
   /** The size of residual beyond which the loss treats it as an outlier. Default 1, which with `sigma` is one sigma. */
   lossScale?: number;
-  /** The typical size of each variable, which shapes the trust region. By default the method finds its own. */
-  scale?: VectorLike<P>;
+  /** The typical size of each variable, which shapes the trust region; or `jacobian`, for the inverse norms of its columns. By default the method chooses. */
+  scale?: VectorLike<P> | 'jacobian';
   /** The first trust radius, as a multiple of the scaled start's length. */
   stepBound?: number;
   /** Stop when a full Gauss-Newton step would remove no more than this share of the cost. */
@@ -38,10 +38,21 @@ export interface FitOptions<P>
   gtol?: number;
 }
 
+/**
+ * How the linear least-squares problem of each step is solved: by dense `qr`; by LSMR with a sparse `cholesky` factor as
+ * its preconditioner; or by `lsmr` alone, which needs only products.
+ *
+ * @example
+ * leastSquares(residuals, x0, { linearSolver: 'lsmr' });
+ */
+export type LeastSquaresSolver = 'qr' | 'cholesky' | 'lsmr';
+
 /** The options of `leastSquares`. */
 export interface LeastSquaresOptions<P, M extends Mode = 'sync'> extends FitOptions<P>, SparsityOptions {
-  /** The derivatives of the residuals: a row for each, dense or sparse. */
-  jacobian?: JacobianFunction<P, M>;
+  /** The derivatives of the residuals: a row for each, dense or sparse; or an operator. */
+  jacobian?: JacobianFunction<P, M> | ((x: P) => Reply<MatrixOperator, M>);
+  /** By default, size and structure choose. */
+  linearSolver?: LeastSquaresSolver;
 }
 
 /** The result of `leastSquares`. */

@@ -58,7 +58,7 @@ describe('a dense matrix of over 2 GiB', () => {
   });
 
   test.each([undefined, 'lm', 'trf', 'dogbox'])('is refused by the fits with %s, which name l-bfgs-b', (method) => {
-    expect(() => leastSquares(coupled, start, { method })).toThrow(/GiB.*l-bfgs-b/);
+    expect(() => leastSquares(coupled, start, { method, linearSolver: 'qr' })).toThrow(/GiB.*l-bfgs-b/);
     expect(() => curveFit((_, [a]) => a, [1, 2], [1, 2], { start, method })).toThrow(/GiB.*l-bfgs-b/);
   });
 

@@ -90,7 +90,7 @@ export function spreadOptions(labels: readonly string[], shape: Shape, common: N
       ...names.filter((_, index) => held.includes(sources[index])),
       ...Array.from((given.fixed ?? []) as string[]).filter(isOfOneGroup),
     ],
-    scale: common.scale && spread(common.scale),
+    scale: common.scale === 'jacobian' ? common.scale : common.scale && spread(common.scale),
   };
   return { options, shape, isShared, places };
 }

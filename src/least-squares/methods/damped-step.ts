@@ -2,6 +2,8 @@
 // Key: damping is his λ, radius his Δ, and lengths are the inverses of his scales D.
 import { checkpoint } from '../../core/checkpoint.ts';
 import { allocate, copy, norm } from '../../linalg/vector.ts';
+import { NEARLY_DEPENDENT } from '../../verify/thresholds.ts';
+import type { Triangular } from '../model.ts';
 import type { Subspace } from '../subspace.ts';
 
 /** A step may miss the radius by this share of it. */
@@ -14,6 +16,7 @@ export class DampedStep {
   /** The damping of the last step: 0 for a Gauss-Newton step. */
   damping = 0;
   private readonly subspace: Subspace;
+  private readonly model: Triangular;
   /** [R c] in scaled variables, over `unit`; and the same with the damping folded in. */
   private readonly unitRows: Float64Array;
   private readonly factor: Float64Array;
@@ -27,7 +30,8 @@ export class DampedStep {
   /** The largest scaled entry of R. All is divided by it, so that the damping has no units. */
   private unit = 1;
 
-  constructor(subspace: Subspace, size: number) {
+  constructor(subspace: Subspace, size: number, model: Triangular) {
+    this.model = model;
     this.subspace = subspace;
     this.unitRows = allocate(size * (size + 1));
     this.factor = allocate(size * (size + 1));
@@ -52,6 +56,27 @@ export class DampedStep {
     }
     for (let j = 0; j < step.length; j++) step[j] = 0;
     for (let k = 0; k < variables.length; k++) step[variables[k]] = this.scaled[k] * lengths[variables[k]];
+  }
+
+  /** By the seminormal equations, which are accurate enough where the columns are far from dependent. */
+  repeat(out: Float64Array): boolean {
+    const { variables, independence } = this.subspace;
+    const { factor, dual, lengths, unit, model } = this;
+    if (!model.costGradient || independence < NEARLY_DEPENDENT) return false;
+    const count = variables.length;
+    model.costGradient(out);
+    for (let k = 0; k < count; k++) dual[k] = ((-out[variables[k]] / unit) * lengths[variables[k]]) / unit;
+    for (let i = 0; i < count; i++) {
+      const entry = (dual[i] /= factor[i * (count + 2)]);
+      for (let k = i + 1; k < count; k++) dual[k] -= factor[i * (count + 1) + k] * entry;
+    }
+    out.fill(0);
+    for (let i = count - 1; i >= 0; i--) {
+      let sum = dual[i];
+      for (let k = i + 1; k < count; k++) sum -= factor[i * (count + 1) + k] * dual[k];
+      out[variables[i]] = (dual[i] = sum / factor[i * (count + 2)]) * lengths[variables[i]];
+    }
+    return true;
   }
 
   /** Sets `unit` and `unitRows`. */

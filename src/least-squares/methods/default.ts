@@ -62,6 +62,7 @@ class Fallback {
     const first = this.begin(attempts[0], start);
     yield first.task;
     if (this.settles(first.outcome)) return first.outcome;
+    model.turnDense?.();
     const perIteration = (run.calls - calls) / Math.max(run.iterations, 1);
     this.allowance = Math.max(run.calls - calls, FEWEST_ITERATIONS * Math.min(perIteration, space.size + 2));
 

@@ -5,10 +5,11 @@ import { Report, type Subtask, type Task } from '../../core/protocol.ts';
 import { converged } from '../../core/status.ts';
 import { addScaled, allFinite, areEqual, copy } from '../../linalg/vector.ts';
 import { FEW_VARIABLES } from '../../verify/thresholds.ts';
+import { chordSteps } from './chord-steps.ts';
 import { ConvergenceRateMonitor } from './convergence-rate.ts';
 import type { AnySquaresModel, SquaresOptions, SquaresOutcome, SquaresPoint } from '../model.ts';
 import { Region, scaledLength, type StepRule } from '../region.ts';
-import { Stationarity, WITHIN_FTOL } from '../stationarity.ts';
+import { SOME_VARIABLES, Stationarity, WITHIN_FTOL } from '../stationarity.ts';
 import { RANK_TOLERANCE } from '../subspace.ts';
 
 /** Steps are accepted, and the radius shrinks or grows, at these ratios of the actual to the predicted fall. */
@@ -18,6 +19,11 @@ const GOOD = 0.75;
 /** The second-order corrections of one step: how many, and how long each may be beside it. */
 const MOST_CORRECTIONS = 8;
 const LONGEST_CORRECTION = 0.75;
+/** The most steps that are taken with an old Jacobian, and the most that the radius grows at once. */
+const MOST_GROWTH = 16;
+const MOST_CHORD_STEPS = 30;
+/** Columns closer than this to dependent are left to dense QR, where the problem is small enough. */
+const SPARSE_INDEPENDENCE = 1e-4;
 /** How a search for a step ended. */
 const MOVED = 1;
 const STALLED = 0;
@@ -42,6 +48,7 @@ class Iteration {
   readonly model: AnySquaresModel;
   private readonly options: SquaresOptions;
   readonly region: Region;
+  private readonly makeRule: (region: Region) => StepRule;
   private readonly rule: StepRule;
   readonly tests: Stationarity;
   readonly rate = new ConvergenceRateMonitor();
@@ -55,6 +62,8 @@ class Iteration {
   private isCrawling = false;
   /** Set when the last step was so small, and so well foretold, that a next one would gain less than `ftol`. */
   private isPolished = false;
+  /** The function evaluations of the last Jacobian. */
+  private jacobianCost = 0;
 
   constructor(
     model: AnySquaresModel,
@@ -65,6 +74,7 @@ class Iteration {
     this.model = model;
     this.options = options;
     this.region = new Region(model, start.x);
+    this.makeRule = makeRule;
     this.rule = makeRule(this.region);
     this.tests = new Stationarity(model, this.region, start.norm, options);
     this.trial = new Float64Array(model.space.size);
@@ -79,13 +89,20 @@ class Iteration {
     const { model, tests } = this;
     const { x, local, subspace } = this.region;
     while (this.norm > 0) {
+      const { evaluations } = model.run;
       yield local.request(x);
+      this.jacobianCost = model.run.evaluations - evaluations;
       if (!local.update(x, this.norm)) {
         if (model.refine()) continue;
         const message = 'The Jacobian is not finite here. Try another start, or bounds that keep the function defined.';
         return this.end({ status: 'not-finite', message });
       }
       subspace.select(local.movable, RANK_TOLERANCE[model.derivatives]);
+      if (!local.triangle && subspace.independence < SPARSE_INDEPENDENCE && model.turnDense?.()) {
+        const next = new Iteration(model, { x, norm: this.norm }, this.options, this.makeRule);
+        next.tests.inherit(tests);
+        return yield* next.run();
+      }
       tests.observe();
       if (tests.isRounding(this.norm) && tests.steepest() === undefined) break;
       this.rescale();
@@ -110,8 +127,8 @@ class Iteration {
   private rescale(): void {
     const { x, lengths, local } = this.region;
     const { largestColumn, largestSize } = this.tests;
-    const { scale, stepBound = this.rule.stepBound } = this.options;
-    const byJacobian = !scale && this.rule.scaling === 'jacobian';
+    const { scale, scaling = this.rule.scaling, stepBound = this.rule.stepBound } = this.options;
+    const byJacobian = !scale && scaling === 'jacobian';
     for (let j = 0; j < x.length; j++) {
       if (scale) lengths[j] = scale[j];
       else if (byJacobian) lengths[j] = 1 / largestColumn[j];
@@ -134,7 +151,8 @@ class Iteration {
     const noise = tests.costNoise();
     // Once the whole gain is below the cost's rounding, the model is the better judge of a step.
     const isBlind = (subspace.removable() / this.norm) ** 2 <= noise;
-    const negligible = Math.max(noise, tests.ftol);
+    // A loose ftol is a reason to stop sooner, and none to distrust a step.
+    const negligible = Math.max(noise, Math.min(tests.ftol, 1e-8));
     for (let failures = 0, widenings = 0; failures < 100;) {
       if (subspace.variables.length < local.movable.length) subspace.select(local.movable);
       const length = this.rule.propose(this.radius);
@@ -158,6 +176,9 @@ class Iteration {
         this.rate.record(x, norm / this.norm);
         this.moveTo(trial, norm);
         if (this.rate.isHalving) yield this.extrapolate();
+        else if (Math.min(this.jacobianCost, x.length) >= SOME_VARIABLES && ratio >= POOR && !this.isPolished) {
+          yield chordSteps(this, Math.min(this.jacobianCost / 3, MOST_CHORD_STEPS));
+        }
         return MOVED;
       }
       if (this.isCrawling) break;
@@ -222,8 +243,11 @@ class Iteration {
   }
 
   private resize(ratio: number, length: number, actual: number): void {
-    if (ratio >= GOOD) this.radius = Math.max(this.radius, 2 * length);
-    else if (ratio < POOR) {
+    if (ratio >= GOOD) {
+      // The model's error grows with the step, so a small error allows a leap, which pays where iterations are expensive.
+      const growth = this.trial.length < SOME_VARIABLES ? 2 : clamp((1 - GOOD) / Math.abs(1 - ratio), 2, MOST_GROWTH);
+      this.radius = Math.max(this.radius, growth * length);
+    } else if (ratio < POOR) {
       // The minimum of the parabola through the cost, its slope and the trial's cost.
       const slope = this.region.local.slope(this.region.step);
       this.radius = clamp(slope / (2 * (slope + actual)) || 0, 0.1, 0.5) * Math.min(this.radius, length);

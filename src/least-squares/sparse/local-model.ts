@@ -24,6 +24,10 @@ export interface SparseResiduals {
   load(x: Float64Array, residuals: Float64Array): Subtask;
   /** Writes how the residuals differ at the point that was measured last. */
   change(out: Float64Array): void;
+  /** The residuals at the current point, weighted as the last Jacobian was. */
+  weightedResiduals?(): Float64Array;
+  /** `damp` adds ‖damp·step / length‖² to the model. Without `regularize`, a step that is too long is cut, not damped. */
+  readonly tuning?: { damp: number; regularize: boolean } | undefined;
 }
 
 export function sparseLocalModel(problem: SparseResiduals): LocalModel {
@@ -87,7 +91,7 @@ class SparseSubspace implements RestrictedModel {
   private tolerance = 0;
   private version = 0;
   /** What the Gauss-Newton step showed, once it has been found for these variables. */
-  private solved: { removable: number; independence: number } | undefined = undefined;
+  private solved: { removable: number; independence: number; isAccurate: boolean } | undefined = undefined;
 
   constructor(local: SparseLinearization) {
     this.local = local;
@@ -97,6 +101,10 @@ class SparseSubspace implements RestrictedModel {
 
   get independence(): number {
     return this.solve().independence;
+  }
+
+  get isUnresolved(): boolean {
+    return !this.solve().isAccurate;
   }
 
   get isSingular(): boolean {
@@ -152,7 +160,7 @@ class SparseSubspace implements RestrictedModel {
     this.undamp();
     local.solve(local.rightSide, step);
     const removable = Math.sqrt(local.curvature(step, step)) * local.norm;
-    return (this.solved = { removable, independence: this.solver.independence });
+    return (this.solved = { removable, independence: this.solver.independence, isAccurate: this.solver.isAccurate });
   }
 }
 
@@ -172,22 +180,23 @@ class SparseDampedStep implements DampedSteps {
 
   solve(lengths: Float64Array, radius: number, step: Float64Array, penalties?: Float64Array): void {
     const { local, subspace } = this;
-    const { solver } = local.problem;
+    const { solver, tuning } = local.problem;
     // The damping is in units of the largest scaled column, squared.
     const unit = subspace.variables.reduce((most, j) => Math.max(most, local.columnNorms[j] * lengths[j]), 0) || 1;
     const lengthAt = (damping: number): number => {
       for (const j of subspace.variables) {
-        const entry = Math.sqrt(damping + ((penalties?.[j] ?? 0) / unit) ** 2);
+        const entry = Math.sqrt(damping + ((penalties?.[j] ?? 0) / unit) ** 2 + ((tuning?.damp ?? 0) / unit) ** 2);
         solver.damping[j] = entry && Math.min((entry * unit) / (local.columnNorms[j] * lengths[j]), 1e100);
       }
       solver.refresh();
       local.solve(local.rightSide, step);
       return scaledLength(step, lengths);
     };
-    this.isUndamped = !penalties?.some((penalty) => penalty > 0);
+    this.isUndamped = !tuning?.damp && !penalties?.some((penalty) => penalty > 0);
     if (this.isUndamped) step.set(subspace.gaussNewtonStep());
     const fullLength = this.isUndamped ? scaledLength(step, lengths) : lengthAt(0);
     if (fullLength <= LONGEST * radius) return;
+    if (tuning?.regularize === false) return void scale(radius / fullLength, step, step);
     this.isUndamped = false;
 
     // A secant on the logarithms: the length falls as a power of λ between 0 and 1, which changes slowly.
@@ -206,6 +215,15 @@ class SparseDampedStep implements DampedSteps {
       if (!(damping > low && damping < high)) damping = Math.sqrt(low) * Math.sqrt(high);
     }
     if (!(scaledLength(step, lengths) <= radius)) lengthAt(high);
+  }
+
+  repeat(out: Float64Array): boolean {
+    const { local } = this;
+    const residuals = local.problem.weightedResiduals?.();
+    if (!residuals) return false;
+    if (this.isUndamped) this.subspace.undamp();
+    local.solve(scale(-1 / local.norm, residuals, residuals), out);
+    return true;
   }
 
   correct(step: Float64Array, out: Float64Array): void {

@@ -2,8 +2,29 @@
 // bidiagonalization is in the inner product of a preconditioner M, so that only M⁻¹ is needed (Arridge, Betcke and
 // Harhanen, 2014).
 import { checkpoint } from '../../core/checkpoint.ts';
-import { dot } from '../vector.ts';
-import type { SparseMatrix } from './matrix.ts';
+import { dot, norm } from '../vector.ts';
+import type { Operator } from './operator.ts';
+
+/** The paper's stopping rules, section 6. */
+export interface LsmrLimits {
+  /** Stop when ‖Aᵀr‖ ≤ atol·‖A‖·‖r‖, or ‖r‖ ≤ btol·‖b‖ + atol·‖A‖·‖x‖. */
+  atol: number;
+  btol: number;
+  /** Stop when the estimate of the condition number exceeds this. */
+  conlim: number;
+  maxIterations: number;
+  /** Sees the report after each iteration. */
+  watch?: (report: LsmrReport) => void;
+}
+
+/** Why a solve ended, with its estimates of ‖Aᵀr‖, of the Frobenius norm of A, and of its condition number. */
+export interface LsmrReport {
+  stop: 'residual' | 'gradient' | 'condition' | 'iterations';
+  iterations: number;
+  gradientNorm: number;
+  matrixNorm: number;
+  condition: number;
+}
 
 export interface LsmrSettings {
   /** The diagonal D. */
@@ -15,6 +36,7 @@ export interface LsmrSettings {
   /** Or when it is no more than this share of the residuals' norm, and so only rounding. */
   readonly noise: number;
   readonly maxIterations: number;
+  readonly limits?: LsmrLimits;
 }
 
 /** Minimizes ‖A·x − b‖² + ‖D·x‖². */
@@ -29,10 +51,10 @@ export class Lsmr {
     this.vectors = Array.from({ length: 6 }, () => new Float64Array(columns));
   }
 
-  /** Returns false if the iterations ran out. `x` is then the last iterate, which still lowers the sum. */
-  solve(a: SparseMatrix, b: Float64Array, x: Float64Array, settings: LsmrSettings): boolean {
+  /** Whatever ends it, `x` is the last iterate, which lowers the sum. */
+  solve(a: Operator, b: Float64Array, x: Float64Array, settings: LsmrSettings): LsmrReport {
     const { u, image } = this;
-    const { damping } = settings;
+    const { damping, limits } = settings;
     // `lower` is the part of u that belongs to the rows of D, and `dual` is M·v.
     const [v, dual, lower, h, hBar, product] = this.vectors;
     for (const vector of [x, dual, lower, hBar]) vector.fill(0);
@@ -56,8 +78,12 @@ export class Lsmr {
     let [zetaBar, alphaBar, rho, rhoBar, cBar, sBar] = [alpha * beta, alpha, 1, 1, 1, 0];
     // The residual of LSQR, which is never above LSMR's own and comes free.
     let residual = beta;
-    for (let iteration = 0; Math.abs(zetaBar) > Math.max(target, settings.noise * residual); iteration++) {
-      if (iteration >= settings.maxIterations) return false;
+    const first = beta;
+    const report: LsmrReport = { stop: 'gradient', iterations: 0, gradientNorm: zetaBar, matrixNorm: 0, condition: 1 };
+    let [squares, least, most] = [0, Infinity, 0];
+    while (report.gradientNorm > Math.max(target, settings.noise * residual)) {
+      if (report.iterations >= settings.maxIterations) return { ...report, stop: 'iterations' };
+      squares += alpha * alpha;
       checkpoint();
       a.times(v, image);
       for (let i = 0, factor = alpha; i < u.length; i++) u[i] = image[i] - factor * u[i];
@@ -70,6 +96,8 @@ export class Lsmr {
       alphaBar = (alphaBar / rho) * alpha;
       residual *= beta / rho;
       const thetaBar = sBar * rho;
+      const diagonal = cBar * rho;
+      if (report.iterations++ > 0) [least, most] = [Math.min(least, rhoBar), Math.max(most, rhoBar)];
       rhoBar = Math.hypot(cBar * rho, theta);
       cBar = (cBar * rho) / rhoBar;
       sBar = theta / rhoBar;
@@ -80,8 +108,17 @@ export class Lsmr {
         x[j] += along * hBar[j];
         h[j] = v[j] - turned * h[j];
       }
+      report.gradientNorm = Math.abs(zetaBar);
+      if (!limits) continue;
+      report.matrixNorm = Math.sqrt((squares += beta * beta));
+      report.condition = Math.max(most, diagonal) / Math.min(least, diagonal);
+      limits.watch?.(report);
+      const slack = limits.atol * report.matrixNorm;
+      if (residual <= limits.btol * first + slack * norm(x)) return { ...report, stop: 'residual' };
+      if (report.gradientNorm <= slack * residual) break;
+      if (report.condition > limits.conlim) return { ...report, stop: 'condition' };
     }
-    return true;
+    return report;
   }
 }
 
