@@ -1,4 +1,4 @@
-/** Linear programs, with or without whole numbers, and assignment problems. @module nadir/lp */
+/** Linear programs, with or without integers, and assignment problems. @module nadir/lp */
 export { linearSumAssignment, type AssignmentOptions, type AssignmentResult } from './lp/linear-assignment.ts';
 export { linprog, milp } from './lp/linprog.ts';
 export {

@@ -1,4 +1,4 @@
-/** Pictures of fits and runs, as SVG. @module nadir/plot */
+/** Plots of fits and runs, as SVG. @module nadir/plot */
 export { plotContour, type PlotContourOptions } from './plot/contour.ts';
 export { plotConvergence, type ConvergenceEntry, type PlotConvergenceOptions } from './plot/convergence.ts';
 export { plotFit, type PlotFitOptions } from './plot/fit.ts';

@@ -8,5 +8,5 @@ export function savePicture(path, options) {
   chart.setAttribute('xmlns', 'http://www.w3.org/2000/svg');
   chart.setAttribute('style', 'background: white; color: black');
   writeFileSync(path, `${chart.outerHTML}\n`);
-  console.log(`Wrote the picture to ${path}`);
+  console.log(`Wrote the plot to ${path}`);
 }

@@ -11,7 +11,7 @@ export async function loadBullmq(): Promise<typeof Bullmq> {
   }
 }
 
-/** True for what BullMQ reports when its Redis client is not installed, which no wait will mend. */
+/** True for what BullMQ reports when its Redis client is not installed, which no wait will fix. */
 export function isClientMissing(error: Error): boolean {
   return error.message.includes('npm install ioredis');
 }

@@ -28,7 +28,7 @@ async function fit(file: string, text: string | undefined, flags: FitFlags, comm
       ...request,
       onProgress: (rows) => progress.show(() => `Reading: ${rows.toLocaleString('en')} rows`),
     });
-    progress.show(() => 'Looking for a start');
+    progress.show(() => 'Looking for an initial guess');
     return analyse(task, {
       ...commonOptions(flags),
       signal: progress.catchInterrupt(),
@@ -41,7 +41,8 @@ async function fit(file: string, text: string | undefined, flags: FitFlags, comm
   const quantities = (flags.derive ?? []).flatMap((quantity) => deriveQuantity(analysis, quantity));
   const searched = parameters.filter((name) => !request.start.has(name));
   const notes = [...table.notes, ...(suggestions?.notes ?? [])];
-  if (searched.length > 0 && request.start.size > 0) notes.push(`Searched for a start for ${searched.join(', ')}.`);
+  if (searched.length > 0 && request.start.size > 0)
+    notes.push(`Searched for an initial guess for ${searched.join(', ')}.`);
   for (const note of notes) process.stderr.write(`Note: ${note}\n`);
   const again =
     suggestions && repeatCommand(command, file, { model: model.name, x: table.predictor, y: table.response });

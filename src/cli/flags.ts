@@ -25,7 +25,7 @@ export function addCommonFlags(command: Command): Command {
     .addOption(numberFlag('--max-time <seconds>', 'the most time'))
     .addOption(numberFlag('--seed <number>', 'seeds whatever is random'))
     .option('--json', "print the result's fields as JSON")
-    .option('--plot <file.svg>', 'also draw a picture, and write it there', readPicturePath);
+    .option('--plot <file.svg>', 'also draw a plot, and write it there', readPicturePath);
 }
 
 /** Insists on the extension, so that a slip such as `--plot data.csv` overwrites nothing. */
@@ -75,7 +75,7 @@ export function readValue(text: string, flag: string): number {
 export function readRange(text: string, flag: string): Range {
   const sides = text.split(':');
   if (sides.length !== 2)
-    throw new RangeError(`${flag}: write "${text}" as LOW:HIGH, leaving a side empty for no limit.`);
+    throw new RangeError(`${flag}: write "${text}" as LOW:HIGH, leaving either empty for no bound.`);
   return sides.map((side) => (/^\s*([+-]?inf(inity)?)?\s*$/i.test(side) ? null : readValue(side, flag))) as Range;
 }
 
@@ -109,7 +109,7 @@ export function readNamed<Value>(
   return values;
 }
 
-/** The start of a solve. A variable without one starts in the middle of its bounds, or else at 1. */
+/** The initial guess of a solve. A variable without one starts in the middle of its bounds, or else at 1. */
 export function fillStart(
   names: readonly string[],
   start: ReadonlyMap<string, number>,

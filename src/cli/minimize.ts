@@ -56,8 +56,8 @@ export function addMinimize(program: Command, finish: Finish): void {
     .command('minimize')
     .description('Find the least value of an expression.')
     .argument('<expression>', "such as '(1-x)^2 + 100*(y-x^2)^2'")
-    .addOption(listFlag('--start <name=value,…>', 'where the variables start (default: between their bounds, or 1)'))
-    .addOption(listFlag('--bounds <name=low:high,…>', 'limits on the variables; a side may be empty'))
+    .addOption(listFlag('--start <name=value,…>', 'the initial guess (default: between the bounds, or 1)'))
+    .addOption(listFlag('--bounds <name=low:high,…>', 'bounds on the variables; either may be empty'))
     .option(
       '--subject-to <constraint>',
       "such as 'x + y <= 1'; may be given more than once",

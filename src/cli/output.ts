@@ -62,17 +62,17 @@ export async function writeOutput(path: string, content: string | Iterable<strin
   });
 }
 
-/** Draws a picture if `--plot` asks for one. Only then is the code that draws loaded. */
+/** Draws a plot if `--plot` asks for one. Only then is the code that draws loaded. */
 export async function savePicture(
   path: string | undefined,
   draw: (pictures: typeof import('./pictures.ts')) => string,
 ): Promise<void> {
   if (path === undefined) return;
   await writeOutput(path, draw(await import('./pictures.ts')));
-  process.stderr.write(`Wrote the picture to ${path}\n`);
+  process.stderr.write(`Wrote the plot to ${path}\n`);
 }
 
-/** A `callback` that shows progress and, if there is to be a picture, keeps each state's point and value. */
+/** A `callback` that shows progress and, if there is to be a plot, keeps each state's point and value. */
 export function recorder(progress: Progress, path: string | undefined, states: Visit[]): (state: Visit) => void {
   return (state) => {
     progress.watch(state);
@@ -119,7 +119,7 @@ export class Progress {
   /** Runs a task, and takes the line away after it. */
   static async during<Outcome>(task: (progress: Progress) => Outcome | Promise<Outcome>): Promise<Outcome> {
     const progress = new Progress();
-    // The clock runs on through work that reports nothing, such as the search for a start.
+    // The clock runs on through work that reports nothing, such as the search for an initial guess.
     const timer = setInterval(() => progress.show(), QUIET_MS);
     try {
       return await task(progress);

@@ -32,8 +32,8 @@ export function addSolve(program: Command, finish: Finish): void {
     .argument('<equations...>', "such as 'cos(x) = x'; an expression alone is set to zero")
     .option('--bracket <low:high>', 'for one unknown: an interval that holds the root')
     .option('--all', 'for one unknown: every root within --bracket')
-    .addOption(listFlag('--start <name=value,…>', 'where the unknowns start (default 1)'))
-    .addOption(listFlag('--bounds <name=low:high,…>', 'limits on the unknowns; a side may be empty'));
+    .addOption(listFlag('--start <name=value,…>', 'the initial guess (default 1)'))
+    .addOption(listFlag('--bounds <name=low:high,…>', 'bounds on the unknowns; either may be empty'));
   addCommonFlags(command).action(async (equations: string[], flags: SolveFlags) =>
     finish(await solve(equations, flags)),
   );

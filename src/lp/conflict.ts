@@ -3,12 +3,12 @@ import { provesInfeasible } from './checks.ts';
 import { snap, type Program } from './program.ts';
 import { CAREFUL, type Session } from './session.ts';
 
-/** Rows that conflict only in whole numbers take a search each, so they are sought among few rows, and not for long. */
+/** Rows that conflict only in integers take a search each, so they are sought among few rows, and not for long. */
 const MOST_ROWS = 200;
 const MOST_NODES = 100;
 
 /**
- * Rows that provably conflict within the bounds, whole numbers aside. They carry the duals of the least greatest
+ * Rows that provably conflict within the bounds, integers aside. They carry the duals of the least greatest
  * violation, and at a vertex those rest on one irreducible conflict (Gleeson and Ryan).
  */
 export function findConflict(session: Session, program: Program): number[] | undefined {
@@ -47,7 +47,7 @@ export function findConflict(session: Session, program: Program): number[] | und
   return undefined;
 }
 
-/** Of an infeasible program with whole numbers, drops each row without which it is still infeasible. */
+/** Of an infeasible program with integers, drops each row without which it is still infeasible. */
 export function filterRows(session: Session, program: Program): number[] | undefined {
   const count = program.rowLower.length;
   if (count > MOST_ROWS) return undefined;
@@ -63,7 +63,7 @@ export function filterRows(session: Session, program: Program): number[] | undef
   });
 }
 
-/** The point within the bounds at which the rows' violations have the least sum, whole numbers aside. */
+/** The point within the bounds at which the rows' violations have the least sum, integers aside. */
 export function leastViolation(session: Session, program: Program): Float64Array {
   const { starts, indices, values } = program.matrix;
   const [size, rows] = [program.cost.length, program.rowLower.length];

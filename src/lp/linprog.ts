@@ -44,7 +44,7 @@ export function checkLinprogOptions(options: unknown): void {
     gtol: atLeast(1e-10),
     ftol: atLeast(1e-12),
     pricing: oneOf(PRICING),
-    integer: refused('for whole numbers, call milp'),
+    integer: refused('for integer variables, call milp'),
   });
 }
 
@@ -54,8 +54,8 @@ export function checkMilpOptions(options: unknown): void {
     semicontinuous: checkedLater,
     gap: nonNegative,
     maxNodes: count,
-    method: refused('whole numbers are always found by branch and cut'),
-    maxIterations: refused('limit a search for whole numbers by its nodes or its time'),
+    method: refused('integer programs are always solved by branch and cut'),
+    maxIterations: refused('limit an integer program by its nodes or its time'),
   });
 }
 
@@ -78,7 +78,7 @@ export async function linprog<const S extends Start<S>>(
 }
 
 /**
- * Minimizes cost·x under linear constraints, where the variables in `integer` must be whole numbers.
+ * Minimizes cost·x under linear constraints, where the variables in `integer` must be integers.
  *
  * @example
  * const { x } = await milp({ chairs: 30, tables: 50 }, {

@@ -42,7 +42,7 @@ export function snap({ lower, upper, kinds }: Program, x: Float64Array): Float64
 /** The rows at a point. */
 export interface RowValues {
   activities: Float64Array;
-  /** The distance to the nearer side, negative outside. */
+  /** The distance to the nearer bound, negative outside. */
   slacks: Float64Array;
   /** The sum of the terms' magnitudes, which sets the size of rounding errors. */
   sizes: Float64Array;

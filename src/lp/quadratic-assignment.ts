@@ -31,7 +31,7 @@ interface FaqOptions {
   start?: 'barycenter' | 'randomized' | MatrixLike;
   /** Takes the nodes in a random order, which breaks ties at random. */
   shuffle?: boolean;
-  /** The root-mean-square step of a row below which the method has settled. Default 0.03. */
+  /** The root-mean-square step of a row below which the method stops. Default 0.03. */
   xtol?: number;
 }
 
@@ -44,7 +44,7 @@ interface TwoOptOptions {
 export type QuadraticAssignmentOptions = CommonOptions &
   (({ method?: 'faq' } & FaqOptions) | ({ method: '2opt' } & TwoOptOptions));
 
-/** The result of `quadraticAssignment`. Success says that the search settled, not that no permutation is better. */
+/** The result of `quadraticAssignment`. It is a heuristic: success does not show that no permutation is better. */
 export interface QuadraticAssignmentResult extends Result, Permutation {}
 
 /** One solve. Its permutations are over the free nodes, which `rows` and `columns` list. */
@@ -82,8 +82,8 @@ export function quadraticAssignment(
 
   const permutation = options.method === '2opt' ? guess(search, options) : relax(search, options);
   if (method !== 'faq') exchange(search, permutation);
-  const reason = method === 'faq' ? 'The relaxed problem has settled' : 'No exchange of two nodes improves the value';
-  const message = `${reason}. A better permutation may exist: try other starts and seeds.`;
+  const reason = method === 'faq' ? 'The relaxed problem has converged' : 'No exchange of two nodes improves the value';
+  const message = `${reason}. A better permutation may exist: try other initial guesses and seeds.`;
   const { run } = search;
   return Object.assign(run.summary(run.interruption ?? { status: 'converged', message }), search.describe(permutation));
 }

@@ -95,7 +95,7 @@ function forEachEntry({ matrix }: Program, visit: (row: number, column: number, 
 
 /**
  * Brings the geometric mean of each row and each column to 1, which is Curtis and Reid's least-squares scaling.
- * Only continuous variables take part, since a whole number has no other unit.
+ * Only continuous variables take part, since an integer has no other unit.
  */
 function balanceMatrix(program: Program, rows: Float64Array, columns: Float64Array): void {
   const rowOf: number[] = [];

@@ -165,7 +165,7 @@ function explain(
       return `The point is feasible, and the search shows that none is better${gap ? ' by more than the gap' : ''}.`;
     case 'infeasible':
       return (
-        `No point ${isSearch ? 'with the required whole numbers ' : ''}satisfies all the constraints and bounds` +
+        `No point ${isSearch ? 'with the required integer values ' : ''}satisfies all the constraints and bounds` +
         `${miss ? `: at the nearest found, ${miss}` : ''}.${conflict} Variables are ≥ 0 unless their bounds say otherwise.`
       );
     case 'unbounded':

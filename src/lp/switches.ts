@@ -1,4 +1,4 @@
-// HiGHS caps a semicontinuous variable at 1e5, so such variables never reach it: whole numbers switch them instead.
+// HiGHS caps a semicontinuous variable at 1e5, so such variables never reach it: integers switch them instead.
 import { INTEGER, SEMICONTINUOUS, type Program } from './program.ts';
 
 /** The most by which a switch multiplies a variable's least size. More would let it leak within HiGHS's tolerance. */

@@ -6,7 +6,7 @@ import type { Result, State } from '../core/status.ts';
 /** A matrix given by the entries that are not zero: as a list, or as compressed rows. Entries in one place add up. */
 export type SparseMatrix = SparseLike;
 
-/** `lower ≤ matrix·x ≤ upper`. A side is one number for all rows or one for each; `null` or ±Infinity leaves it open. */
+/** `lower ≤ matrix·x ≤ upper`. A bound is one number for all rows or one for each; `null` or ±Infinity is open. */
 export interface LinprogConstraint {
   /** A row for each constraint, and a column for each variable in the order of the cost. */
   matrix: MatrixLike | SparseMatrix;
@@ -64,7 +64,7 @@ export interface MilpProgress {
 
 /** The options of `milp`, for a point `P`. */
 export interface MilpOptions<P> extends ProgramOptions<P, State & MilpProgress & { value: number }> {
-  /** The variables that must be whole numbers. */
+  /** The variables that must be integers. */
   integer?: VariableSet<P>;
   /** The variables that may be 0 as well as within their bounds. */
   semicontinuous?: VariableSet<P>;
@@ -80,11 +80,11 @@ export interface ProgramResult<P> extends Result {
   x: P;
   /** cost·x */
   value: number;
-  /** The most by which a row misses a side. */
+  /** The most by which a row violates a bound. */
   violation: number;
   /** matrix·x, for each row. */
   activities: number[];
-  /** Each row's distance to its nearer side: 0 where it binds, negative where it is violated. */
+  /** Each row's distance to its nearer bound: 0 where it binds, negative where it is violated. */
   slacks: number[];
   /** When the program is infeasible: a small set of rows that cannot all hold within the bounds, if one was found. */
   conflict?: number[];
@@ -94,9 +94,9 @@ export interface ProgramResult<P> extends Result {
 
 /** The result of `linprog`. */
 export interface LinprogResult<P> extends ProgramResult<P> {
-  /** After a success: for each row, the rate at which `value` changes as its binding side rises. */
+  /** After a success: each row's shadow price (Lagrange multiplier), the derivative of `value` by its active bound. */
   duals?: number[];
-  /** After a success: for each variable, the rate at which `value` changes as its binding bound rises. */
+  /** After a success: for each variable, the rate at which `value` changes as its active bound increases. */
   reducedCosts?: P;
 }
 

@@ -16,7 +16,7 @@ const FAINT = 2 ** -10;
 const VISIBLE = 1e-4;
 /** Above this size, a row's rounding errors come near HiGHS's tolerance. */
 const VAST = 2 ** 24;
-/** Mending one violation may bring a smaller one to light. */
+/** Fixing one violation may bring a smaller one to light. */
 const ZOOMS = 3;
 
 /** A claim that has been checked. */
@@ -98,7 +98,7 @@ function attempt(session: Session, program: Program, settings: Settings, limits:
   return { ...claim, status: 'stalled' };
 }
 
-/** The best point with the same whole numbers, which is far cheaper than a second search. */
+/** The best point with the same integers, which is far cheaper than a second search. */
 function polish(session: Session, program: Program, x: Float64Array): Float64Array {
   const fixed = (bounds: Float64Array): Float64Array => bounds.map((bound, j) => (program.kinds[j] ? x[j] : bound));
   const kinds = new Int32Array(x.length);

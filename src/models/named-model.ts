@@ -6,7 +6,7 @@ import { findStart } from './start.ts';
 import { conventional, namedSums, readSum, terms } from './sum.ts';
 
 /**
- * A formula in `x` that also knows its start, its natural bounds and its conventional form.
+ * A formula in `x` that also knows its initial guess, its natural bounds and its conventional form.
  *
  * @example
  * const model: NamedModel = namedModel('michaelis-menten');
@@ -20,8 +20,8 @@ export interface NamedModel extends Formula {
 }
 
 /**
- * A model of the catalogue, or a sum of them, for `curveFit`. It needs no start. Terms whose parameters have the same
- * names are numbered, and repeated peaks from the left.
+ * A model of the catalogue, or a sum of them, for `curveFit`. It needs no initial guess. Terms whose parameters have
+ * the same names are numbered, and repeated peaks from the left.
  *
  * @example
  * curveFit(namedModel('dose-response'), dose, effect).params; // { bottom, top, ec50, hill }

@@ -7,7 +7,7 @@ import type { Values } from './term.ts';
 
 /** A model within this much of the lowest AICc has substantial support too. */
 const CLOSE = 2;
-/** Residuals below this share of y are rounding, and count as equally good. */
+/** Residuals below this fraction of y are rounding, and count as equally good. */
 const ROUNDING = 1e-10;
 
 export interface RankedModel {
@@ -17,7 +17,7 @@ export interface RankedModel {
   aicc: number;
   /** How far `aicc` is above the lowest. */
   delta: number;
-  /** Akaike's weight: the model's share of the evidence among those ranked. */
+  /** Akaike's weight: the model's fraction of the evidence among those ranked. */
   weight: number;
 }
 

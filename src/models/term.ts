@@ -1,6 +1,6 @@
 export type Values = Record<string, number>;
 
-/** The data as a term sees them when it looks for a start. */
+/** The data as a term sees them when it looks for an initial guess. */
 export interface Sample {
   /** In ascending order. */
   x: Float64Array;

@@ -84,7 +84,7 @@ export class JournalFile {
       const isSound = ++number === 1 || text.trim() === '' || this.readLine(text);
       if (isSound && !isEnded) appendFileSync(file, '\n');
       if (isSound) continue;
-      if (isEnded || !isTorn(text)) throw this.refusal(`is damaged at line ${number}`, 'Mend or delete that line');
+      if (isEnded || !isTorn(text)) throw this.refusal(`is damaged at line ${number}`, 'Correct or delete that line');
       // If the file has grown, the line was not torn: another process was writing it.
       if (fstatSync(file).size === end) ftruncateSync(file, offset);
     }

@@ -54,7 +54,7 @@ export function workerPool<Reply = number>(
   }
   const isCount = (value: number): boolean => Number.isInteger(value) && value >= 1 && value <= MOST_THREADS;
   checkOptions(options, 'workerPool', {
-    threads: numberThat(isCount, `a whole number from 1 to ${MOST_THREADS}`),
+    threads: numberThat(isCount, `an integer from 1 to ${MOST_THREADS}`),
     export: text,
   });
   const url = moduleUrl instanceof URL || /^(file|data):/.test(moduleUrl) ? moduleUrl : pathToFileURL(moduleUrl);

@@ -1,4 +1,4 @@
-// The picture of a table's fit, for the command line and the playground.
+// The plot of a table's fit, for the command line and the playground.
 import { curveFit } from '../least-squares/index.ts';
 import type { Analysis } from '../table/analysis.ts';
 import { plotFit, type PlotFitOptions } from './fit.ts';

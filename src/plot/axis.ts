@@ -47,7 +47,7 @@ export class Axis {
     return new Axis(high - low < 1e-7 * Math.abs(high) ? [high, high] : [low, high]).padded(0.3);
   }
 
-  /** The same axis with room at each end, as a share of its length. */
+  /** The same axis with room at each end, as a fraction of its length. */
   padded(room = 0.04): Axis {
     return new Axis([this.valueAt(-room), this.valueAt(1 + room)], this.isLog);
   }

@@ -15,7 +15,7 @@ export interface ConvergenceEntry {
   value: number;
   /** By default, the entry's place in its list. */
   iteration?: number;
-  /** Calls of the function so far. */
+  /** Function evaluations so far. */
   evaluations?: number;
 }
 

@@ -37,8 +37,8 @@ export function regionAbove({ axes }: Plane, values: readonly number[], level: n
 }
 
 /**
- * Round levels, from the least value up. The k-th has a share of the area below it that grows as k², which spaces the
- * rings of a bowl evenly however steep its sides are.
+ * Round levels, from the least value up. The k-th has a fraction of the area below it that grows as k², which spaces
+ * the rings of a bowl evenly however steep its sides are.
  */
 export function chooseLevels(values: readonly number[]): { value: number; label: string }[] {
   const sorted = Float64Array.from(values.filter(Number.isFinite)).sort();

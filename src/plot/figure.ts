@@ -1,5 +1,5 @@
 // Stacks panels of Observable Plot's marks into one standalone SVG. Plot's own titles and legends are HTML, and it
-// clips by ids and styles by a sheet, which would clash between pictures on a page: so none of those is used.
+// clips by ids and styles by a sheet, which would clash between plots on a page: so none of those is used.
 import { axisX, axisY, frame, gridX, gridY, plot, type Markish, type PlotOptions } from '@observablehq/plot';
 import type { Axis, Tick } from './axis.ts';
 import { svgDocument } from './document.ts';
@@ -23,12 +23,12 @@ export interface Figure {
   description: string;
   x: Axis;
   xLabel: string;
-  /** Whether the horizontal axis counts something, so that only whole numbers are marked. */
+  /** Whether the horizontal axis counts something, so that only integers are marked. */
   isCount?: boolean;
   panels: Panel[];
   keys: Key[];
   shades?: Shades;
-  /** The default height, as a share of the width. */
+  /** The default height, as a fraction of the width. */
   aspect: number;
 }
 
@@ -106,7 +106,7 @@ function verticalTicks(y: Axis, height: number): Tick[] {
   });
 }
 
-/** As many ticks as leave room between their labels and at the picture's right edge. */
+/** As many ticks as leave room between their labels and at the plot's right edge. */
 function horizontalTicks({ x, isCount }: Figure, width: number): Tick[] {
   const all = x.ticks(Math.max(3, isCount ? Math.min(width / 75, x.high - x.low) : width / 75));
   let free = -Infinity;

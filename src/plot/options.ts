@@ -2,9 +2,9 @@ import { numberThat, type Check, type Rules } from '../core/options.ts';
 import { readFinite, readList, wrongType } from '../core/replies.ts';
 import type { Interval } from './axis.ts';
 
-/** The options of every picture. */
+/** The options of every plot. */
 export interface PictureOptions {
-  /** A line above the picture. Like the labels, it is plain text, never markup. */
+  /** A line above the plot. Like the labels, it is plain text, never markup. */
   title?: string;
   /** What the horizontal axis shows. */
   xLabel?: string;
@@ -16,7 +16,7 @@ export interface PictureOptions {
   height?: number;
 }
 
-/** The options of a picture whose axes may be logarithmic. */
+/** The options of a plot whose axes may be logarithmic. */
 export interface LogOptions {
   /** Makes the horizontal axis logarithmic. */
   logX?: boolean;

@@ -33,7 +33,7 @@ export function seriesColour(index: number): string {
   return SERIES[index % SERIES.length];
 }
 
-/** A colour between two, at a share of the way from the first. */
+/** A colour between two, at a fraction of the way from the first. */
 export function blend(from: string, to: string, share: number): string {
   const channel = (colour: string, at: number): number => parseInt(colour.slice(at, at + 2), 16);
   const mixed = [1, 3, 5].map((at) => Math.round(channel(from, at) * (1 - share) + channel(to, at) * share));

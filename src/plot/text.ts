@@ -1,4 +1,4 @@
-// Text in a picture. There are no fonts to measure with, so widths are those of a typical sans-serif face.
+// Text in a plot. There are no fonts to measure with, so widths are those of a typical sans-serif face.
 
 export const FONT_SIZE = 12;
 

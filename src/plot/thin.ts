@@ -16,7 +16,7 @@ const DENSITIES = 5;
 
 /**
  * Points as dots. A crowd becomes one dot for each occupied cell of a grid, darker where it is denser, so a lone outlier
- * still shows. `height` is the panel's, as a share of a full one.
+ * still shows. `height` is the panel's, as a fraction of a full one.
  */
 export function scatter(
   xs: ArrayLike<number>,

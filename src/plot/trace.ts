@@ -4,7 +4,7 @@ import { GAP, type Pair } from './thin.ts';
 /** How many points a curve is drawn through. */
 export const SAMPLES = 601;
 
-/** A step of more than this share of the height is looked into. */
+/** A step of more than this fraction of the height is looked into. */
 const STEEP = 0.04;
 const HALVINGS = 30;
 

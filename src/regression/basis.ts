@@ -64,7 +64,7 @@ export function findBasis(design: Design): Basis {
   return { ...basis, whitener: new Matrix(rank, size, whitener.data.subarray(0, rank * size)).transpose() };
 }
 
-/** The triangle of the weighted terms, each scaled by its factor so that no square overflows. */
+/** The R factor of the weighted terms, each scaled by its factor so that no square overflows. */
 function foldTerms({ names, terms, weights }: Design): { triangle: Matrix; factors: Float64Array } {
   const rows = weights.length;
   const roots = weights.map(Math.sqrt);

@@ -23,7 +23,7 @@ export interface LinearModel<R extends Rows = MatrixLike> extends Coefficients {
   dof: number;
   /** The number of independent terms. */
   rank: number;
-  /** The share of y's variance that the model explains; with no intercept, of its sum of squares. */
+  /** The fraction of y's variance that the model explains; with no intercept, of its sum of squares. */
   rSquared: number;
   /** `rSquared`, corrected for the number of terms. */
   adjustedRSquared: number;
@@ -51,7 +51,7 @@ export interface Solved extends Omit<Estimates, 'names' | 'dof'> {
   warnings: string[];
 }
 
-/** The weighted length of the residuals, and its share of that of the model with no predictors. */
+/** The weighted length of the residuals, and its fraction of that of the model with no predictors. */
 export function misfitOf(design: Design, residuals: Float64Array): { length: number; share: number } {
   const { observations, intercept } = design;
   const [y, weights] = [design.y.subarray(0, observations), design.weights.subarray(0, observations)];

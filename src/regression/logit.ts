@@ -6,7 +6,7 @@ import { scaleRows } from '../linalg/scaling.ts';
 import { maxNorm } from '../linalg/vector.ts';
 import type { Design } from './design.ts';
 
-/** A row on the wrong side of a boundary by less than this share of the widest margin lies on it. */
+/** A row on the wrong side of a boundary by less than this fraction of the widest margin lies on it. */
 const ON_BOUNDARY = 1e-9;
 
 /**

@@ -2,5 +2,5 @@
 import { numberThat } from '../core/options.ts';
 
 export const whole = numberThat(Number.isInteger, 'a whole number');
-export const finiteCount = numberThat((value) => Number.isInteger(value) && value >= 0, 'a whole number, zero or more');
+export const finiteCount = numberThat((value) => Number.isInteger(value) && value >= 0, 'an integer, zero or more');
 export const finiteNonNegative = numberThat((value) => value >= 0 && value < Infinity, 'finite, and zero or more');

@@ -22,7 +22,7 @@ export interface TTestResult {
   statistic: number;
   /** The probability of a statistic at least this extreme, if the true means are equal. */
   pValue: number;
-  /** Degrees of freedom; not a whole number in Welch's test. */
+  /** Degrees of freedom; not an integer in Welch's test. */
   df: number;
   /** The mean of `a`, less that of the sample `b` if there is one. */
   estimate: number;

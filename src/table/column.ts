@@ -27,7 +27,7 @@ export interface ColumnReader {
 }
 
 export const BAD_CELL_ADVICE =
-  'Mend or empty the cell, or put # before the line; if the table is misread, set {headerLine} or {delimiter}.';
+  'Correct or empty the cell, or put # before the line; if the table is misread, set {headerLine} or {delimiter}.';
 const SIMPLE = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
 const MARK_NAMES: Readonly<Record<string, string>> = { '.': 'point', ',': 'comma', ' ': 'space', "'": 'apostrophe' };
 export const markName = (mark: string): string => MARK_NAMES[mark];
@@ -98,7 +98,7 @@ export class NumberReader implements ColumnReader {
     return { values, unit: this.unit };
   }
 
-  /** With nothing to show otherwise, the point of 1.234 is decimal, unless semicolons or whole numbers cast doubt. */
+  /** With nothing to show otherwise, the point of 1.234 is decimal, unless semicolons or integers cast doubt. */
   private presumePoint(values: Float64Array, remarks: Remarks): Mark | undefined {
     if (this.style.delimiter === ';') return undefined;
     const doubtful = new Set(this.waiting['.']);
@@ -131,7 +131,7 @@ export class NumberReader implements ColumnReader {
     if (mark && this.mark && mark !== this.mark) {
       const other = this.style.decimal ? 'the decimal mark is set to' : 'cells above it have a decimal';
       const reason = `${quote(cell)} needs a decimal ${markName(mark)}, but ${other} ${markName(this.mark)}.`;
-      throw this.site.fault('bad-cell', line, reason, this.style.decimal ? 'Change {decimal}.' : 'Mend the cell.');
+      throw this.site.fault('bad-cell', line, reason, this.style.decimal ? 'Change {decimal}.' : 'Correct the cell.');
     }
     this.mark ??= mark;
     this.grouping ??= reading.grouping;

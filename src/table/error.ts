@@ -49,7 +49,7 @@ export class TableError extends Error {
   readonly line: number | undefined;
   readonly column: number | undefined;
   readonly subject: string | undefined;
-  /** The settings that may mend it. */
+  /** The settings that may fix it. */
   readonly settings: Setting[];
   private readonly reason: string;
   private readonly advice: string;

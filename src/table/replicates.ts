@@ -4,7 +4,7 @@ import { readNumeral } from './numbers.ts';
 import type { OpenTable } from './table.ts';
 import type { Cell, Remarks } from './types.ts';
 
-/** Replicates differ from one another by less than this share of their range. */
+/** Replicates differ from one another by less than this fraction of their range. */
 const MOST_SCATTER = 1 / 3;
 
 /** The columns that repeat `column`, itself included. Unless the user has `said`, their values must agree with it. */

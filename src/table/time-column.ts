@@ -47,7 +47,7 @@ export class TimeReader implements ColumnReader {
       this.orders = this.orders.filter((order) => !Number.isNaN(date[order]));
       if (this.orders.length === 0) {
         const reason = `${quote(text)} is no date with the ${firstPart(expected)} first, as the column is read.`;
-        throw this.site.fault('bad-cell', line, reason, 'Mend the cell, or set {dateOrder}.');
+        throw this.site.fault('bad-cell', line, reason, 'Correct the cell, or set {dateOrder}.');
       }
     }
     for (const order of this.orders) (this.dates[order] = withRoom(this.dates[order], row))[row] = date[order];

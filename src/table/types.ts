@@ -15,7 +15,7 @@ export interface Row {
 
 export type DateOrder = 'dmy' | 'mdy';
 
-/** What settles a table that is ambiguous. Each has a flag of the same name. */
+/** What resolves a table that is ambiguous. Each has a flag of the same name. */
 export interface TableOptions {
   /** One character, or a space for any run of blanks. */
   delimiter?: string;

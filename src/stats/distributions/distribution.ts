@@ -20,7 +20,7 @@ export interface Distribution {
   ppf(p: number): number;
   /** The least x with sf(x) ≤ p. */
   isf(p: number): number;
-  /** The interval that holds this share of the probability, with equal tails outside. Default 0.95. */
+  /** The interval that holds this fraction of the probability, with equal tails outside. Default 0.95. */
   interval(level?: number): [low: number, high: number];
   /** Random draws. The same seed gives the same draws, and the default is a fixed seed. */
   sample(n: number, options?: { seed?: number }): number[];
@@ -34,7 +34,7 @@ export interface ContinuousDistribution extends Distribution {
   logPdf(x: number): number;
 }
 
-/** A distribution on whole numbers. */
+/** A distribution on integers. */
 export interface DiscreteDistribution extends Distribution {
   /** P(X = k) */
   pmf(k: number): number;
@@ -55,7 +55,7 @@ export interface Law {
   draw?(random: Random): number;
 }
 
-/** A law on the whole numbers from 0 to `high`. */
+/** A law on the integers from 0 to `high`. */
 export type CountLaw = Omit<Law, 'low' | 'quantile' | 'draw'>;
 
 export function continuous(law: Law, location = 0, scale = 1): ContinuousDistribution {

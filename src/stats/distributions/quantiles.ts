@@ -39,7 +39,7 @@ export function positiveQuantile(
   return low === Number.MIN_VALUE ? 0 : high === Number.MAX_VALUE ? Infinity : x;
 }
 
-/** The least whole number from 0 to `limit` that passes a test which, once passed, stays passed. */
+/** The least integer from 0 to `limit` that passes a test which, once passed, stays passed. */
 export function firstPassing(passes: (k: number) => boolean, guess: number, limit: number): number {
   let [low, high] = [-1, limit];
   // Strides double while they lead away from the guess; once one overshoots, the bracket is halved.

@@ -1,4 +1,4 @@
-// The families whose estimates have a formula, or need only a search through whole numbers.
+// The families whose estimates have a formula, or need only a search through integers.
 import { firstPassing } from '../distributions/quantiles.ts';
 import { meanOf, spreadAbout } from '../moments.ts';
 import { noMaximum } from './climb.ts';
@@ -80,7 +80,7 @@ function withLocation<Other extends string>(
   return bestStep(sample, 'location', (step) => at(least - Math.min(step, room)), farthest);
 }
 
-/** Steps a whole-numbered parameter away from its edge until the likelihood stops rising. */
+/** Steps an integer parameter away from its edge until the likelihood stops rising. */
 function bestStep<Name extends string>(
   { logLikelihood }: Sample<Name>,
   name: NoInfer<Name>,

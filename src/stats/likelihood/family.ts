@@ -7,7 +7,7 @@ import type { ContinuousDistribution, DiscreteDistribution } from '../distributi
 export interface DistributionFit<Name extends string, D> extends Pick<Result, 'success' | 'status' | 'message'> {
   /** The estimates, in the order of the family's arguments. */
   params: Record<Name, number>;
-  /** Their standard errors: 0 where held, NaN for a whole number and after a failure. */
+  /** Their standard errors: 0 where held, NaN for an integer and after a failure. */
   stderr: Record<Name, number>;
   /** The logarithm of the likelihood at `params`. */
   logLikelihood: number;

@@ -27,7 +27,7 @@ const LEAST_CURVATURE = 1e-7;
 
 /** How far, in standard errors, an estimated Hessian is checked against values. */
 const CHECK_STEP = 0.03;
-/** Noise below this share of the objective is its ordinary rounding. */
+/** Noise below this fraction of the objective is its ordinary rounding. */
 const HARMLESS = 1e-13;
 
 /**

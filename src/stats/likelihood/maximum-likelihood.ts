@@ -14,7 +14,7 @@ const LOUD_NOISE = 0.03;
 /** The options of `maximumLikelihood`: those of `minimize`, without constraints. */
 export type MaximumLikelihoodOptions<P> = MinimizeOptions<P> & { constraints?: undefined };
 
-/** The result of `maximumLikelihood`. Its counts are those of the minimizer, without the calls for the errors. */
+/** The result of `maximumLikelihood`. Its counts are those of the minimizer, without those for the Hessian. */
 export interface MaximumLikelihoodResult<P> extends Result {
   /** The estimates, or the best found. */
   params: P;
