@@ -1,7 +1,8 @@
 // Times nadir beside its peers: see docs/performance.md for the method and the flags.
 //
 // `ladder`, then any of its families or problems, runs the ladder alone. Its own flags are --sizes 30,1000, --profile
-// to list the hottest functions, and --cpu to compare CPU times on a busy machine. `flops` rates the dense kernels.
+// to list the hottest functions, and --cpu to compare CPU times on a busy machine. `flops` rates the dense kernels,
+// and `sizes` weighs the bundles.
 //
 // A file in cases/ exports `cases`, a list of:
 //   name       what is timed
@@ -20,6 +21,7 @@ import { measure, paces } from './harness/measure.js';
 import { record } from './harness/record.js';
 import { printResult } from './harness/report.js';
 import { runLadder } from './ladder/run.js';
+import { runSizes } from './sizes.js';
 
 const { values: flags, positionals: words } = parseArgs({
   allowPositionals: true,
@@ -70,7 +72,8 @@ async function runCases() {
 }
 
 const isWhole = words.length === 0 && flags.peer === undefined;
-if (words[0] !== 'ladder' && words[0] !== 'flops') await runCases();
+if (!['ladder', 'flops', 'sizes'].includes(words[0])) await runCases();
 if (isWhole || words[0] === 'ladder') await write({ rungs: await runLadder(words.slice(1), flags) });
 if (isWhole || words[0] === 'flops') await write({ rates: await runFlops() });
+if (isWhole || words[0] === 'sizes') await write({ sizes: await runSizes() });
 process.exit();

@@ -1,12 +1,11 @@
-// Implied volatilities of 200,000 call options at once, from the Black-Scholes formula.
+// Implied volatilities of 20,000 call options at once, from the Black-Scholes formula.
 import { formula, rootBatch } from 'nadir';
 
-const normalCdf = (z) => `erfc(-(${z})/sqrt(2))/2`;
 const d1 = '(log(spot/strike) + (rate + volatility^2/2)*years)/(volatility*sqrt(years))';
-const call = `spot*${normalCdf(d1)} - strike*exp(-rate*years)*${normalCdf(`${d1} - volatility*sqrt(years)`)}`;
+const call = `spot*normcdf(${d1}) - strike*exp(-rate*years)*normcdf(${d1} - volatility*sqrt(years))`;
 
 // Prices are made from a known smile, so that the answers can be checked.
-const count = 200_000;
+const count = 20_000;
 const market = { spot: 100, rate: 0.03 };
 const strike = Float64Array.from({ length: count }, (_, i) => 75 + (50 * i) / count);
 const years = strike.map((_, i) => 0.25 * (1 + (i % 8)));

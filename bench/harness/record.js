@@ -28,7 +28,7 @@ function rungRow({ family, problem, size, speedUp, result, theirs }) {
  * Replaces the rows that were measured, and keeps the others. `jobs` is every case that exists, in order: the row of
  * any other is dropped.
  */
-export function record({ results = [], rungs = [], rates = [] }, jobs) {
+export function record({ results = [], rungs = [], rates = [], sizes = [] }, jobs) {
   const commit = execFileSync('git', ['rev-parse', '--short', 'HEAD'], { encoding: 'utf8' }).trim();
   const date = new Date().toISOString().slice(0, 10);
   const merge = (old, fresh) => {
@@ -48,5 +48,6 @@ export function record({ results = [], rungs = [], rates = [] }, jobs) {
     growth: mergeCases(old.growth, true, growthRow),
     ladder: merge(old.ladder, rungs.map(rungRow)),
     flops: merge(old.flops, rates),
+    sizes: merge(old.sizes, sizes),
   }));
 }

@@ -16,7 +16,7 @@ export function marker(results) {
   return ({ date }) => (date < last ? '†' : '');
 }
 
-const allRows = ({ cases, growth, ladder, flops }) => [...cases, ...growth, ...ladder, ...flops];
+const allRows = ({ cases, growth, ladder, flops, sizes }) => [cases, growth, ladder, flops, sizes].flat();
 
 function setting(results) {
   const software = Object.entries(results.software).map((pair) => pair.join(' '));
@@ -69,6 +69,11 @@ export function flopsTable(flops, markOf = () => '') {
   return table(['GFLOP/s', 'n', 'nadir', 'OpenBLAS'], 1, rows);
 }
 
+export function sizesTable(sizes, markOf = () => '') {
+  const rows = sizes.map((row) => [`\`${row.name}\`${markOf(row)}`, row.kilobytes.toFixed(1)]);
+  return table(['Import', 'KB'], 1, rows);
+}
+
 /** The text of each generated region of the page, by its name. */
 export function speedRegions(results) {
   const markOf = marker(results);
@@ -80,6 +85,7 @@ export function speedRegions(results) {
     cases: table(['Case', 'Time', 'First solve', 'Evaluations', 'SciPy', 'Other peers'], 1, cases),
     growth: table(['At ten times the size of', 'Time', 'Memory'], 1, growth),
     flops: flopsTable(results.flops, markOf),
+    sizes: sizesTable(results.sizes, markOf),
   };
   return Object.fromEntries(Object.entries(regions).map(([name, text]) => [name, text || NOT_MEASURED]));
 }
