@@ -25,7 +25,9 @@ const frontier = list(8, (k) => {
   const gain = read('sum(mean[i]*weight[i] for i in range(n)) >= target', { target });
   const start = { weight: list(n, () => 1 / n), exposure: list(factors, () => 0) };
   const { x, value, status } = minimize(variance, start, {
-bounds: { weight: [0, 0.05] }, constraints: [exposures, budget, spread, gain] });
+    bounds: { weight: [0, 0.05] },
+    constraints: [exposures, budget, spread, gain],
+  });
   const held = x.weight.filter((weight) => weight > 1e-4).length;
   console.log(`${status}: return ${target.toFixed(2)}, risk ${Math.sqrt(value).toFixed(4)}, ${held} assets held`);
   return [Math.sqrt(value), target];

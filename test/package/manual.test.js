@@ -1,4 +1,4 @@
-import { execFile } from 'node:child_process';
+import { execFile, spawnSync } from 'node:child_process';
 import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join, posix } from 'node:path';
 import { promisify } from 'node:util';
@@ -7,7 +7,6 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { renderPages } from '../../scripts/figures/pages.js';
 import { blocks, pages, root, writeBlocks } from '../support/manual.js';
 import { agrees, markResults } from '../support/shown-results.js';
-import { typeErrors } from '../support/type-check.js';
 
 const read = (file) => readFileSync(join(root, file), 'utf8');
 const shipped = ['README.md', ...JSON.parse(read('package.json')).files];
@@ -43,7 +42,14 @@ describe('the code of the manual', () => {
   });
 
   test('type-checks', () => {
-    expect(typeErrors(written.map(({ source }) => source))).toEqual([]);
+    const compiler = join(root, 'node_modules/typescript-native/bin/tsc');
+    const flags =
+      '--ignoreConfig --noEmit --strict --allowJs --skipLibCheck --module nodenext --target es2023 --types node';
+    const words = [compiler, ...flags.split(' '), ...written.map(({ source }) => source)];
+    expect(spawnSync(process.execPath, words, { cwd: folder, encoding: 'utf8' })).toMatchObject({
+      stdout: '',
+      status: 0,
+    });
   });
 
   test('has no block, and shows no result, that escapes the tests', () => {
