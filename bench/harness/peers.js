@@ -87,6 +87,23 @@ export const native = (library, job, rest) => ({
 /** The floor beside C on a small problem. */
 export const WITHIN_THREE = { floor: 1 / 3 };
 
+const optunaPython = process.env.OPTUNA_PYTHON ?? 'python3';
+const OPTUNA_VERSION = 'import optuna; print(optuna.__version__)';
+
+/** Optuna's default sampler, TPE. `job` is as for SciPy. */
+export const optuna = (job, rest) => ({
+  name: 'Optuna',
+  missing: () =>
+    absence(
+      'Optuna',
+      () => output(optunaPython, '-c', OPTUNA_VERSION),
+      `${optunaPython} has no Optuna: set OPTUNA_PYTHON`,
+    ),
+  command: () => [optunaPython, pathOf('../scipy/serve.py'), JSON.stringify(job)],
+  env: pythonEnvironment,
+  ...rest,
+});
+
 const casadiPython = process.env.CASADI_PYTHON ?? 'python3';
 const CASADI_VERSION = 'import casadi; print(casadi.__version__)';
 

@@ -1,6 +1,7 @@
 // Generalized simulated annealing (Tsallis and Stariolo, 1996) with local searches, after Xiang, Sun, Fan and Gong
 // (1997). Their q_v is `visit` and q_a is `accept`.
-import { numberThat, positive, positiveCount } from '../core/options.ts';
+import { checkedLater, numberThat, positive, positiveCount } from '../core/options.ts';
+import type { AnyPoint } from '../core/point.ts';
 import type { Task } from '../core/protocol.ts';
 import type { Random } from '../core/random.ts';
 import type { Stop } from '../core/status.ts';
@@ -9,9 +10,10 @@ import type { LocalSearch } from './local.ts';
 import { bestOf, type Probe } from './probe.ts';
 import { sampler } from './sampling.ts';
 import type { Search } from './search.ts';
+import type { IntegerOptions } from './types.ts';
 
 /** The options of the method `dual-annealing`. */
-export interface DualAnnealingOptions {
+export interface DualAnnealingOptions<P = AnyPoint> extends IntegerOptions<P> {
   /** How many times the temperature falls. By default 1000, and more while the best value is still falling. */
   coolingSteps?: number;
   /** Default 5230. It has no units: jumps are measured by the box, and rises by the spread of the values. */
@@ -33,6 +35,7 @@ const UNIT = 0.02;
 const DESCENT_INTERVAL = 25;
 
 const annealingRules = () => ({
+  integer: checkedLater,
   coolingSteps: positiveCount,
   initialTemperature: positive,
   restartTemperatureRatio: numberThat((ratio) => ratio > 0 && ratio < 1, 'above 0 and below 1'),

@@ -10,6 +10,8 @@ export interface Domain {
   space: Space;
   /** The positions, among the free variables, of those that take whole values. */
   integers: number[];
+  /** The same for those that are searched on a logarithmic scale. */
+  logarithmic: number[];
   /** Whether users gave `space.start`. */
   hasStart: boolean;
 }
@@ -18,6 +20,7 @@ interface DomainOptions {
   start?: unknown;
   fixed?: unknown;
   integer?: unknown;
+  logScale?: unknown;
 }
 
 /** The domain that `bounds` span. With `mayBeOpen` and a start, they need not be finite. */
@@ -40,13 +43,21 @@ export function readBox(bounds: unknown, options: DomainOptions, mayBeOpen: bool
   const start = Float64Array.from(pairs, ([low, high]) => low / 2 + high / 2);
   if (hasStart) shape.read(options.start, 'start', start);
   start.forEach((position, i) => readFinite(position, shape.label(i, 'start')));
-  const integers = readIntegers(options.integer ?? [], shape);
+  const integers = readVariables(options.integer ?? [], shape, 'integer');
   for (const i of integers) {
     pairs[i] = wholeRange(pairs[i], shape.label(i, 'bounds'));
     start[i] = Math.round(start[i]);
   }
+  const logarithmic = readVariables(options.logScale ?? [], shape, 'logScale');
+  const signed = logarithmic.find((i) => !(pairs[i][0] > 0));
+  if (signed !== undefined) {
+    throw new RangeError(
+      `logScale needs positive bounds, but ${shape.label(signed, 'bounds')} is [${lower[signed]}, ${upper[signed]}].`,
+    );
+  }
   const space = new Space(shape.make(start), { bounds: pairs, fixed: options.fixed }, 'start');
-  return { space, integers: space.free.flatMap((index, i) => (integers.includes(index) ? [i] : [])), hasStart };
+  const amongFree = (list: number[]) => space.free.flatMap((index, i) => (list.includes(index) ? [i] : []));
+  return { space, integers: amongFree(integers), logarithmic: amongFree(logarithmic), hasStart };
 }
 
 /** Reads an option of the type `PerVariable` over all variables, with nothing for those that it leaves out. */
@@ -90,9 +101,9 @@ function shapeOf(bounds: unknown, start: unknown): Shape {
   return new Shape(Object.fromEntries(entries), 'bounds');
 }
 
-function readIntegers(integer: unknown, shape: Shape): number[] {
-  if (!isList(integer)) throw wrongType('integer', 'an array of names or indices', integer);
-  return Array.from(integer).flatMap((key) => shape.indicesOf(key, 'integer'));
+function readVariables(keys: unknown, shape: Shape, name: string): number[] {
+  if (!isList(keys)) throw wrongType(name, 'an array of names or indices', keys);
+  return Array.from(keys).flatMap((key) => shape.indicesOf(key, name));
 }
 
 function wholeRange([low, high]: [number, number], label: string): [number, number] {

@@ -2,7 +2,6 @@ import { brief } from '../core/numbers.ts';
 import { checkedLater, flag, positive, positiveCount } from '../core/options.ts';
 import { serializable, type AnyPoint } from '../core/point.ts';
 import type { Mode, Task } from '../core/protocol.ts';
-import type { Space } from '../core/space.ts';
 import type { Stop } from '../core/status.ts';
 import { constraintRules } from '../minimize/constrained/constraints.ts';
 import type { ConstraintOptions } from '../minimize/constrained/types.ts';
@@ -11,10 +10,10 @@ import { settled, type GlobalMethod } from './job.ts';
 import type { LocalSearch } from './local.ts';
 import { makeProbes } from './probe.ts';
 import type { Search } from './search.ts';
-import type { PerVariable } from './types.ts';
+import type { IntegerOptions, PerVariable } from './types.ts';
 
 /** The options of the method `brute`. */
-export interface BruteOptions<P, M extends Mode = 'sync'> extends ConstraintOptions<P, M> {
+export interface BruteOptions<P, M extends Mode = 'sync'> extends ConstraintOptions<P, M>, IntegerOptions<P> {
   /** How many positions a variable takes, both bounds among them. Default 20. */
   points?: PerVariable<P>;
   /** The distance between its positions instead, from the lower bound up to the upper. */
@@ -35,9 +34,15 @@ const BATCH = 1024;
 
 export const bruteMethod: GlobalMethod<BruteOptions<AnyPoint>> = {
   name: 'brute',
-  rules: (() => ({ ...constraintRules, points: checkedLater, step: checkedLater, keepGrid: flag }))(),
+  rules: (() => ({
+    ...constraintRules,
+    integer: checkedLater,
+    points: checkedLater,
+    step: checkedLater,
+    keepGrid: flag,
+  }))(),
   solve(search, local, options) {
-    const axes = readAxes(search.space, options);
+    const axes = readAxes(search, options);
     const total = axes.reduce((product, { count }) => product * count, 1);
     const limit = options.keepGrid ? MOST_KEPT : MOST_POINTS;
     if (total > limit) {
@@ -50,7 +55,7 @@ export const bruteMethod: GlobalMethod<BruteOptions<AnyPoint>> = {
     if (values) {
       search.addToResult(() => {
         // With every variable fixed, the one point is evaluated without a scan.
-        if (search.size === 0 && search.best.value < Infinity) values[0] = search.best.value;
+        if (search.size === 0 && search.best.value < Infinity) values[0] = search.shown(search.best.value);
         return { grid: { axes: axes.map(positions), values } };
       });
     }
@@ -66,10 +71,12 @@ function* scan(search: Search, local: LocalSearch, axes: Axis[], total: number, 
     const count = Math.min(BATCH, total - done);
     for (let k = 0; k < count; k++) {
       for (let i = 0; i < axes.length; i++) probes[k].x[i] = axes[i].at(indices[i]);
+      search.coordinates.toPosition(probes[k].x);
       for (let i = axes.length - 1; i >= 0 && ++indices[i] === axes[i].count; i--) indices[i] = 0;
     }
     yield search.evaluate(probes, count);
-    if (values) for (let k = 0; k < count; k++) if (probes[k].value < Infinity) values[done + k] = probes[k].value;
+    if (values)
+      for (let k = 0; k < count; k++) if (probes[k].value < Infinity) values[done + k] = search.shown(probes[k].value);
     yield search.report();
   }
   yield* local.polish();
@@ -77,7 +84,7 @@ function* scan(search: Search, local: LocalSearch, axes: Axis[], total: number, 
 }
 
 /** An axis for every variable, fixed or not. */
-function readAxes(space: Space, options: BruteOptions<AnyPoint>): Axis[] {
+function readAxes({ space, integers, coordinates }: Search, options: BruteOptions<AnyPoint>): Axis[] {
   const { shape } = space;
   const counts = readPerVariable(options.points, shape, 'points', positiveCount);
   const steps = readPerVariable(options.step, shape, 'step', positive);
@@ -87,12 +94,30 @@ function readAxes(space: Space, options: BruteOptions<AnyPoint>): Axis[] {
     if (step !== undefined && counts[i] !== undefined) {
       throw new TypeError(`${shape.label(i)} has both points and a step. Give one of them, and null for the other.`);
     }
+    const free = space.free.indexOf(i);
+    const [isWhole, isLogarithmic] = [integers.includes(free), coordinates.isLogarithmic(free)];
+    if (step !== undefined && isLogarithmic) {
+      throw new TypeError(`${shape.label(i)} has both logScale and a step. Give it points instead.`);
+    }
+    if (step !== undefined && isWhole && !Number.isInteger(step)) {
+      throw new RangeError(`${shape.label(i)} is an integer, so its step must be a whole number, but is ${step}.`);
+    }
     if (step !== undefined) {
       // The margin keeps an upper bound that the steps reach but for rounding.
       const last = Math.floor(((high - low) / step) * (1 + 1e-12));
       return { count: last + 1, at: (index) => Math.min(low + index * step, high) };
     }
-    if (count === 1 || low === high) return { count: 1, at: () => low + (high - low) / 2 };
-    return { count, at: (index) => (index === count - 1 ? high : low + (index * (high - low)) / (count - 1)) };
+    if (isWhole && count > high - low) return { count: high - low + 1, at: (index) => low + index };
+    const axis = low === high ? { count: 1, at: () => low } : evenAxis(low, high, count, isLogarithmic);
+    if (!isWhole) return axis;
+    const values = [...new Set(Array.from({ length: count }, (_, index) => Math.round(axis.at(index))))];
+    return { count: values.length, at: (index) => values[index] };
   });
+}
+
+function evenAxis(low: number, high: number, count: number, isLogarithmic: boolean): Axis {
+  const between = (part: number, whole: number): number =>
+    isLogarithmic ? low * (high / low) ** (part / whole) : low + (part * (high - low)) / whole;
+  if (count === 1) return { count, at: () => between(1, 2) };
+  return { count, at: (index) => (index === count - 1 ? high : between(index, count - 1)) };
 }

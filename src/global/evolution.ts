@@ -170,13 +170,13 @@ function firstGeneration(search: Search, { initialPopulation = 'latin-hypercube'
   ) {
     throw new RangeError(`initialPopulation must hold ${populationSize ?? `${FEWEST_MEMBERS} or more`} finite points.`);
   }
-  return points.map((point) => new Probe(space.project(point)));
+  return points.map((point) => new Probe(search.coordinates.toPosition(space.project(point))));
 }
 
 function ownBreeder(search: Search, strategy: Exclude<Options['strategy'], string | undefined>): Breed {
   return (members, target, _best, _weight, { x }) => {
     const population = members.map((member) => search.publish(member).x);
-    search.space.read(strategy(target, population, search.random), 'The reply of strategy', x);
+    search.read(strategy(target, population, search.random), 'The reply of strategy', x);
     for (let i = 0; i < x.length; i++) x[i] = keepInside(search, i, x[i]);
   };
 }

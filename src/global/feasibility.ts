@@ -7,7 +7,7 @@ import type { Probe } from './probe.ts';
 export class Feasibility {
   readonly constraints: Constraints;
   /** The constraints' values at each point of the last request. */
-  private rows = new Float64Array(0);
+  private rows: Float64Array = new Float64Array(0);
   private readonly sizes: number[] = [];
 
   constructor(constraints: Constraints) {
@@ -17,8 +17,8 @@ export class Feasibility {
   /** Learns how many rows there are, and their sizes from a few points. */
   *calibrate(count: number, pointAt: PointAt): Task<void> {
     const { constraints } = this;
-    yield* constraints.first(pointAt(0));
-    yield this.request(count, pointAt);
+    this.rows = yield* constraints.first(pointAt(0));
+    if (count > 1) yield this.request(count, pointAt);
     for (let row = 0; row < constraints.count; row++) {
       const seen = Array.from({ length: count }, (_, k) => Math.abs(this.rowsAt(k)[row]));
       const finite = seen.filter(Number.isFinite).sort((a, b) => a - b);

@@ -145,14 +145,14 @@ class Walk {
 
   step(from: Probe, { x }: Probe): void {
     const { search, options, lengths, scale } = this;
-    const { space, random } = search;
+    const { random } = search;
     if (!options.step) {
       x.forEach((_, i) => (x[i] = search.reflect(i, from.x[i] + scale * lengths[i] * (2 * random.uniform() - 1))));
       return;
     }
-    space.read(options.step(space.point(from.x), random, scale), 'The reply of step', x);
+    search.read(options.step(search.publish(from).x, random, scale), 'The reply of step', x);
     if (!allFinite(x)) throw new RangeError(`The reply of step must be finite, but holds ${x.join(', ')}.`);
-    space.project(x);
+    search.project(x);
   }
 
   /** Whether the walk moves on to `trial`. */

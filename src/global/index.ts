@@ -11,6 +11,7 @@ import { hoppingMethod, type BasinHoppingOptions } from './hopping.ts';
 import { boxJob, startJob } from './job.ts';
 import { globalJob, type GlobalMethodName, type GlobalOptions } from './methods.ts';
 import { shgoMethod, type ShgoOptions } from './shgo.ts';
+import type { SurrogateOptions } from './surrogate/surrogate.ts';
 import type { Box, BoxPoint, CommonGlobalOptions, GlobalResult, GlobalState } from './types.ts';
 
 export type { Random } from '../core/random.ts';
@@ -29,15 +30,18 @@ export type {
   GlobalResult,
   GlobalState,
   ShgoOptions,
+  SurrogateOptions,
 };
 
 /**
  * Searches a box for the lowest point of a function with many local minima. With no `method` it runs a portfolio of
  * methods until none finds a lower point. Success says that the search settled: no search can prove more.
+ * With `maxEvaluations` of 150 or fewer it takes the function to be expensive, and runs `surrogate` instead.
  *
  * @example
  * minimizeGlobal(([x, y]) => Math.sin(5 * x) + x * x + (y - 1) ** 2, [[-3, 3], [0, 10]]).x; // [-0.291, 1]
  * minimizeGlobal(({ n }) => (n - 2.4) ** 2, { n: [0, 9] }, { integer: ['n'] }).x.n; // 2
+ * minimizeGlobal(({ rate }) => Math.log(rate / 3e-4) ** 2, { rate: [1e-6, 1] }, { maxEvaluations: 20, logScale: ['rate'] });
  */
 export function minimizeGlobal<const B extends Box<B>>(
   f: ObjectiveFunction<BoxPoint<NoInfer<B>>>,
@@ -84,7 +88,7 @@ export function differentialEvolution<const B extends Box<B>>(
 export function dualAnnealing<const B extends Box<B>>(
   f: ObjectiveFunction<BoxPoint<NoInfer<B>>>,
   bounds: B,
-  options: CommonGlobalOptions<BoxPoint<NoInfer<B>>> & DualAnnealingOptions = {},
+  options: CommonGlobalOptions<BoxPoint<NoInfer<B>>> & DualAnnealingOptions<BoxPoint<NoInfer<B>>> = {},
 ): GlobalResult<BoxPoint<B>> {
   return solve(boxJob<BoxPoint<B>>(annealingMethod, f, bounds, options));
 }
@@ -140,7 +144,7 @@ export function cmaEs<const B extends Box<B>>(
 export function basinHopping<const S extends Start<S>>(
   f: ObjectiveFunction<Point<NoInfer<S>>>,
   x0: S,
-  options: Omit<CommonGlobalOptions<Point<NoInfer<S>>>, 'start'> &
+  options: Omit<CommonGlobalOptions<Point<NoInfer<S>>>, 'start' | 'logScale'> &
     BoundOptions<Point<NoInfer<S>>> &
     BasinHoppingOptions<Point<NoInfer<S>>> = {},
 ): GlobalResult<Point<S>> {

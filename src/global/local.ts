@@ -131,7 +131,10 @@ export class LocalSearch {
 
   private *whileGaining(solver: Task<Minimum>, objective: Objective, toBeat: number): Task<boolean> {
     const { best, space } = objective;
-    const { run, width } = this.search;
+    const { run, coordinates } = this.search;
+    // On a logarithmic scale, a share of the box is a share of the value.
+    const point = this.search.space.restrict(space.expand(space.start));
+    const width = this.search.width.map((side, i) => (coordinates.isLogarithmic(i) ? side * point[i] : side));
     const lengths = space.restrict(this.search.space.pad(width));
     const last = space.start.slice();
     const startValue = best.value;
@@ -162,7 +165,7 @@ export class LocalSearch {
     const { search } = this;
     const { space, integers } = search;
     if (!this.isEnabled || probe.infeasibility === Infinity || integers.length === space.size) return undefined;
-    const start = space.point(search.round(probe.x));
+    const start = space.point(search.coordinates.toPoint(probe.x));
     const isMoving = (index: number): boolean => space.free.some((free, i) => free === index && !integers.includes(i));
     const fixed = Array.from(space.shape.start.keys()).filter((index) => !isMoving(index));
     const [lower, upper] = [space.pad(space.lower, -Infinity), space.pad(space.upper, Infinity)];
@@ -178,6 +181,7 @@ export class LocalSearch {
 
   private lift({ space }: Objective, x: Float64Array, probe: Probe): void {
     copy(this.search.space.restrict(space.expand(x)), probe.x);
+    this.search.coordinates.toPosition(probe.x);
   }
 }
 

@@ -7,11 +7,17 @@ import type { Run } from '../core/run.ts';
 import type { Space } from '../core/space.ts';
 import { copy } from '../linalg/vector.ts';
 import type { Domain } from './box.ts';
+import { Coordinates } from './coordinates.ts';
 import type { Feasibility } from './feasibility.ts';
 import { Probe } from './probe.ts';
 import type { GlobalResult, SampledPoint } from './types.ts';
 
 type Extras = Partial<GlobalResult<AnyPoint>>;
+
+interface SearchOptions {
+  seed?: number;
+  maximize?: boolean;
+}
 
 /** The median of this many first values stands for an ordinary one. */
 const FIRST_VALUES = 31;
@@ -24,6 +30,7 @@ export class Search {
   readonly size: number;
   readonly random: Random;
   readonly integers: readonly number[];
+  readonly coordinates: Coordinates;
   readonly feasibility: Feasibility | undefined;
   /** The box of the probes. It reaches half a unit past an integer's bounds, so that all its values are as likely. */
   readonly lower: Float64Array;
@@ -40,31 +47,33 @@ export class Search {
 
   /** In rising order. */
   private readonly firstValues: number[] = [];
+  private readonly isNegated: boolean;
   private readonly request: Evaluation;
-  private readonly rounded: Float64Array;
   private readonly lone: Probe[];
   private probes: readonly Probe[] = [];
 
-  constructor(objective: Objective, { space, integers, hasStart }: Domain, seed?: number, feasibility?: Feasibility) {
+  constructor(objective: Objective, domain: Domain, { seed, maximize }: SearchOptions, feasibility?: Feasibility) {
+    const { space, integers, hasStart } = domain;
+    const coordinates = (this.coordinates = new Coordinates(domain));
     this.objective = objective;
     this.run = objective.run;
     this.space = space;
     this.size = space.size;
     this.random = new Random(seed);
     this.integers = integers;
+    this.isNegated = maximize === true;
     this.feasibility = feasibility;
-    this.lower = space.lower.map((low, i) => (integers.includes(i) ? low - 0.5 : low));
-    this.upper = space.upper.map((high, i) => (integers.includes(i) ? high + 0.5 : high));
+    this.lower = space.lower.map((low, i) => coordinates.positionOf(i, integers.includes(i) ? low - 0.5 : low));
+    this.upper = space.upper.map((high, i) => coordinates.positionOf(i, integers.includes(i) ? high + 0.5 : high));
     this.width = this.upper.map((high, i) =>
       high - this.lower[i] < Infinity ? high - this.lower[i] : Math.abs(space.start[i]) || 1,
     );
-    this.start = hasStart ? new Probe(space.start.slice()) : undefined;
-    this.best = new Probe(space.start.slice());
-    this.rounded = new Float64Array(space.size);
+    this.start = hasStart ? new Probe(coordinates.toPosition(space.start.slice())) : undefined;
+    this.best = new Probe(coordinates.toPosition(space.start.slice()));
     this.lone = [this.best];
 
     objective.tracksBest = false;
-    const single = objective.value(this.rounded);
+    const single = objective.value(new Float64Array(space.size));
     this.request = new Evaluation(
       single.counts,
       (index) => objective.value(this.pointAt(index)).call(0),
@@ -100,7 +109,7 @@ export class Search {
   /** Ends an iteration. */
   report(details?: () => object): Report {
     const describe = this.feasibility ? () => ({ ...this.violation(), ...details?.() }) : details;
-    return this.objective.report(this.best.x, this.best.value, describe);
+    return this.objective.report(this.coordinates.toPoint(this.best.x), this.shown(this.best.value), describe);
   }
 
   /** The field `violation` of a state or a result, where there are constraints. */
@@ -109,17 +118,29 @@ export class Search {
     return violation === undefined ? {} : { violation };
   }
 
-  /** The point at which a probe at `x` is evaluated, to be read before the next call. */
+  /** A position with its integers rounded, to be read before the next call. */
   round(x: Float64Array): Float64Array {
-    const { integers, rounded, space } = this;
-    if (integers.length === 0) return x;
-    copy(x, rounded);
-    for (const i of integers) rounded[i] = clamp(Math.round(x[i]), space.lower[i], space.upper[i]) + 0;
-    return rounded;
+    return this.coordinates.round(x);
   }
 
   publish({ x, value }: Probe): SampledPoint<AnyPoint> {
-    return { x: this.space.point(this.round(x)), value };
+    return { x: this.space.point(this.coordinates.toPoint(x)), value: this.shown(value) };
+  }
+
+  /** A value as users know it: under `maximize` the search works on its negative. */
+  shown(value: number): number {
+    return this.isNegated ? 0 - value : value;
+  }
+
+  /** The position of a point that users gave. */
+  read(point: unknown, what: string, out?: Float64Array): Float64Array {
+    return this.coordinates.toPosition(this.space.read(point, what, out));
+  }
+
+  /** Moves a position onto the box, in place. */
+  project(x: Float64Array): Float64Array {
+    for (let i = 0; i < x.length; i++) x[i] = clamp(x[i], this.lower[i], this.upper[i]);
+    return x;
   }
 
   /** The position that lies `share` of the way along side `i`. */
@@ -166,7 +187,7 @@ export class Search {
   }
 
   private pointAt(index: number): Float64Array {
-    return this.round(this.probes[index].x);
+    return this.coordinates.toPoint(this.probes[index].x);
   }
 
   private *withConstraints(feasibility: Feasibility): Subtask {

@@ -68,6 +68,10 @@ export interface CommonGlobalOptions<P, M extends Mode = 'sync'>
   extends RunOptions<GlobalState<P>>, Pick<BoundOptions<P>, 'fixed'>, Pick<ObjectiveDerivatives<P, M>, 'gradient'> {
   /** A point to try first. The answer is never worse than it. */
   start?: VectorLike<P>;
+  /** Variables, by name or index, whose every factor of ten gets an equal share of the search. Their bounds are positive. */
+  logScale?: BoundOptions<P>['fixed'];
+  /** Searches for the highest point instead. Every value shown or given, `target` too, is that of the function itself. */
+  maximize?: boolean;
   /** The method of the local searches. Default `true`. */
   polish?: Polish<P, M>;
 }

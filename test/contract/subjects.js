@@ -64,6 +64,7 @@ export const subjects = [
   ...named('minimizeGlobal', 'basinhopping', { hops: 5 }),
   ...named('minimizeGlobal', 'dual-annealing', { coolingSteps: 50 }),
   ...named('minimizeGlobal', 'cma-es', { restarts: 1 }),
+  ...named('minimizeGlobal', 'surrogate', { patience: 6 }),
   ...named('minimizeGlobal under constraints', 'brute differential-evolution shgo'),
   ...named('minimizeGlobal under constraints', 'default', { maxEvaluations: 1000 }),
   ...named('minimizeGlobal under constraints', 'basinhopping', { hops: 5 }),

@@ -30,7 +30,8 @@ const shakeFew: Leap = (search, _, x) => {
   for (let k = random.integer(3); k >= 0; k--) {
     const i = (first + k) % size;
     const move = length * width[i] * random.normal();
-    x[i] += search.integers.includes(i) ? Math.sign(move) * Math.ceil(Math.abs(move)) : move;
+    const step = search.coordinates.wholeStep(i, x[i]);
+    x[i] += step > 0 ? Math.sign(move) * step * Math.ceil(Math.abs(move) / step) : move;
   }
 };
 

@@ -85,7 +85,7 @@ function usualRound(size: number): number {
 }
 
 /** Runs a task until its next batch would exceed the calls `allowed`, so that the run's own limit never cuts it short. */
-function* within(run: Run, task: Task<void>, allowed: number): Task<void> {
+export function* within(run: Run, task: Task<void>, allowed: number): Task<void> {
   const end = run.evaluations + allowed;
   const cursor = new Cursor(task);
   for (let request = cursor.next(0); request; request = cursor.next(yield request)) {

@@ -11,11 +11,12 @@ const HALVINGS = 5;
 
 /** Moves `current` along each axis to the best point found there, from `count` points on each. */
 export function* sweep(search: Search, current: Probe, count: number): Task<void> {
-  const { size, random, space, width } = search;
+  const { size, random, space, width, coordinates } = search;
   const line = makeProbes(count, size);
   const sides = makeProbes(2 * DIPS, size);
   for (const axis of random.shuffle(Array.from(current.x.keys()))) {
-    const isWhole = search.integers.includes(axis);
+    const isWhole = search.integers.includes(axis) && !coordinates.isLogarithmic(axis);
+    const [low, high] = [space.lower[axis], space.upper[axis]].map((end) => coordinates.positionOf(axis, end));
     const points = isWhole ? Math.min(count, width[axis]) : count;
     const offset = random.uniform();
     for (let k = 0; k < points; k++) line[k].assign(current).x[axis] = search.along(axis, (k + offset) / points);
@@ -28,7 +29,7 @@ export function* sweep(search: Search, current: Probe, count: number): Task<void
     for (let gap = width[axis] / points / 2; gap > finest; gap /= 2) {
       for (let k = 0; k < 2 * dips.length; k++) {
         const { x } = sides[k].assign(dips[k >> 1]);
-        x[axis] = clamp(x[axis] + (k % 2 ? gap : -gap), space.lower[axis], space.upper[axis]);
+        x[axis] = clamp(x[axis] + (k % 2 ? gap : -gap), low, high);
       }
       yield search.evaluate(sides, 2 * dips.length);
       dips.forEach((dip, k) => dip.assign(bestOf([dip, sides[2 * k], sides[2 * k + 1]])));
