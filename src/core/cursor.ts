@@ -24,7 +24,7 @@ export class Cursor<Outcome> {
   /** The same as `next`, for a driver: it also returns nothing when a `checkpoint` finds the run cancelled. */
   advance(run: Run, reply: number): Evaluation | Report | undefined {
     const outer = watched.run;
-    if (!outer && !run.signal && run.deadline === Infinity) return this.next(reply);
+    if (!outer && !run.isCancellable) return this.next(reply);
     watched.run = run;
     try {
       return this.next(reply);

@@ -9,6 +9,7 @@ export type Steps<S, R> = Generator<S, R, undefined>;
 /** Runs a job one iteration at a time. */
 export function* solveInSteps<S extends State, R, Outcome extends Stop = Stop>(job: Job<R, Outcome>): Steps<S, R> {
   const { run } = job;
+  run.skipsReports = false;
   const cursor = new Cursor(job.solver);
   let reply = 0;
   for (let request = cursor.advance(run, reply); request; request = cursor.advance(run, reply)) {

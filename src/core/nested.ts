@@ -1,5 +1,5 @@
 import { Cursor } from './cursor.ts';
-import type { Task } from './protocol.ts';
+import type { Request, Task } from './protocol.ts';
 import type { Limits, Run } from './run.ts';
 
 export interface NestedOptions extends Limits {
@@ -11,19 +11,45 @@ export interface NestedOptions extends Limits {
  * Runs one solver inside another on a budget of its own: a stage of a chain, or a local search in a global one.
  * Returns nothing when the budget ran out. It is checked between requests, so a batch is never split.
  */
-export function* nested<Outcome>(run: Run, solver: Task<Outcome>, options: NestedOptions): Task<Outcome | undefined> {
-  const { maxIterations = Infinity, maxEvaluations = Infinity, quiet = false } = options;
-  const lastEvaluation = run.evaluations + maxEvaluations;
-  const cursor = new Cursor(solver);
-  let iterations = 0;
-  let reply = 0;
-  for (let request = cursor.next(reply); request; request = cursor.next(reply)) {
-    if (iterations >= maxIterations) return undefined;
-    if (request.kind === 'report') {
-      iterations++;
-      if (!quiet) yield request;
-    } else if (run.evaluations >= lastEvaluation) return undefined;
-    else reply = yield request;
+export function nested<Outcome>(run: Run, solver: Task<Outcome>, options: NestedOptions): Task<Outcome | undefined> {
+  // A driver, or `yield*`, calls nothing but `next`.
+  return new Nested(run, solver, options) as unknown as Task<Outcome | undefined>;
+}
+
+/** An iterator written out by hand: every request passes through it, and a generator would double their cost. */
+class Nested<Outcome> {
+  private readonly run: Run;
+  private readonly cursor: Cursor<Outcome>;
+  private readonly options: NestedOptions;
+  private lastEvaluation = NaN;
+  /** The iterations that are left, plus the run's skipped reports. */
+  private allowance = NaN;
+
+  constructor(run: Run, solver: Task<Outcome>, options: NestedOptions) {
+    this.run = run;
+    this.cursor = new Cursor(solver);
+    this.options = options;
   }
-  return cursor.outcome;
+
+  [Symbol.iterator](): this {
+    return this;
+  }
+
+  next(reply = 0): IteratorResult<Request, Outcome | undefined> {
+    const { run, cursor, options } = this;
+    if (Number.isNaN(this.allowance)) {
+      this.lastEvaluation = run.evaluations + (options.maxEvaluations ?? Infinity);
+      this.allowance = run.skippedReports + (options.maxIterations ?? Infinity);
+      if (options.quiet) run.skipsReports = false;
+    }
+    for (let request = cursor.next(reply); request; request = cursor.next(reply)) {
+      if (run.skippedReports >= this.allowance) return { value: undefined, done: true };
+      if (request.kind === 'report') {
+        this.allowance--;
+        if (options.quiet) continue;
+      } else if (run.evaluations >= this.lastEvaluation) return { value: undefined, done: true };
+      return { value: request, done: false };
+    }
+    return { value: cursor.outcome, done: true };
+  }
 }

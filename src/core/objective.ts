@@ -87,6 +87,7 @@ export class Objective implements Sampled {
       this.counts(),
       () => this.call(this.x),
       (reply) => this.accept(reply, this.x),
+      this,
     );
     this.iteration = new Report(() => ({
       x: space.point(this.x),
@@ -118,6 +119,11 @@ export class Objective implements Sampled {
     this.reportedValue = value;
     this.reportedDetails = details;
     return this.iteration;
+  }
+
+  /** @internal */
+  respond(): number {
+    return this.accept(this.call(this.x), this.x);
   }
 
   private counts(): Counts {

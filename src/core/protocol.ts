@@ -25,8 +25,16 @@ export class Evaluation {
    * @deprecated Yield a `Request` as it is.
    */
   readonly accept: (reply: unknown, index: number) => number;
+  /** @internal Does `call` and `accept` in one, for a request of size 1. V8 inlines a method, but not those closures. */
+  readonly responder: { respond(): number } | undefined;
 
-  constructor(counts: Counts, call: Evaluation['call'], accept: Evaluation['accept']) {
+  constructor(
+    counts: Counts,
+    call: Evaluation['call'],
+    accept: Evaluation['accept'],
+    responder?: { respond(): number },
+  ) {
+    this.responder = responder;
     this.counts = counts;
     this.call = call;
     this.accept = accept;

@@ -54,6 +54,10 @@ export function copyNumbers(value: unknown, what: string, length: number, out: F
     for (; i < length && typeof value[i] === 'number'; i++) out[offset + i] = value[i] as number;
     if (i === length) return;
   }
+  copyList(value, what, length, out, offset);
+}
+
+function copyList(value: unknown, what: string, length: number, out: Float64Array, offset: number): void {
   const list = readList(value, what, length);
   if (length > 16 && list instanceof Float64Array) {
     out.set(list, offset);

@@ -34,6 +34,10 @@ export class Run {
   overlapping = false;
   /** Lifts the iteration limit, for closing work such as a fit's covariance. */
   closing = false;
+  /** Set when nothing watches the run's reports, so that a solver need not yield them. */
+  skipsReports = false;
+  /** The iterations that were counted without a report. */
+  skippedReports = 0;
   /** Set once the result is built. The memory that the run worked in may then be used again. */
   isOver = false;
   /** False when the method runs bare, to its own stopping test. */
@@ -43,6 +47,8 @@ export class Run {
   readonly signal: AbortSignal | undefined;
   /** When time runs out, on the clock of `performance.now()`. */
   readonly deadline: number;
+  /** Whether there is a signal or a time limit. */
+  readonly isCancellable: boolean;
   private readonly callback: ((state: never) => unknown) | undefined;
 
   constructor(method: string, options: RunOptions<never> & { verify?: boolean }, defaults: Limits) {
@@ -53,6 +59,7 @@ export class Run {
     this.maxEvaluations = limits.maxEvaluations ?? Infinity;
     this.signal = options.signal;
     this.deadline = options.maxTimeMs === undefined ? Infinity : performance.now() + options.maxTimeMs;
+    this.isCancellable = this.signal !== undefined || this.deadline < Infinity;
     this.callback = options.callback;
   }
 
@@ -63,18 +70,10 @@ export class Run {
 
   /** Counts one call of users' code, or refuses it and records why. */
   admit(counts: Counts): boolean {
-    if (this.isCancelled()) return false;
-    // The iteration limit bites at the next call, so that a solver which has just converged can still say so.
-    if (this.iterations >= this.maxIterations && this.evaluations > 0 && !this.closing) return this.outOfIterations();
-    if (counts & Counts.value) {
-      if (this.evaluations >= this.maxEvaluations) {
-        return this.interrupt(
-          'max-evaluations',
-          `Reached the limit of ${this.maxEvaluations} evaluations. Raise maxEvaluations, or start again from this point.`,
-        );
-      }
-      this.evaluations++;
-    }
+    const isNearLimit =
+      this.isCancellable || this.iterations >= this.maxIterations || this.evaluations >= this.maxEvaluations;
+    if (isNearLimit && !this.allows(counts)) return false;
+    if (counts & Counts.value) this.evaluations++;
     if (counts & Counts.gradient) this.gradientEvaluations++;
     else if (counts & Counts.hessian) this.hessianEvaluations++;
     return true;
@@ -82,6 +81,7 @@ export class Run {
 
   /** Answers a request on the spot, as far as the limits allow. */
   serve(request: Evaluation): number {
+    if (request.responder) return this.admit(request.counts) ? request.responder.respond() : 0;
     let reply = 0;
     for (let index = 0; index < request.size && this.admit(request.counts); index++) {
       reply = request.accept(request.call(index), index);
@@ -94,6 +94,14 @@ export class Run {
     if (this.iterations >= this.maxIterations) return this.outOfIterations();
     this.iterations++;
     if (this.callback?.(this.state(report) as never) === true) this.interrupt('stopped', 'Stopped by the callback.');
+    return true;
+  }
+
+  /** Counts an iteration whose report nobody needs, which spares a cheap method a tenth of its time. */
+  skipReport(): boolean {
+    if (!this.skipsReports || this.iterations >= this.maxIterations) return false;
+    this.iterations++;
+    this.skippedReports++;
     return true;
   }
 
@@ -132,6 +140,17 @@ export class Run {
     const evaluations = this.checkCalls;
     result.evidence = gain === undefined ? { kind, evaluations } : { kind, step, gain, noise, evaluations };
     return result;
+  }
+
+  private allows(counts: Counts): boolean {
+    if (this.isCancelled()) return false;
+    // The iteration limit bites at the next call, so that a solver which has just converged can still say so.
+    if (this.iterations >= this.maxIterations && this.evaluations > 0 && !this.closing) return this.outOfIterations();
+    if (!(counts & Counts.value) || this.evaluations < this.maxEvaluations) return true;
+    return this.interrupt(
+      'max-evaluations',
+      `Reached the limit of ${this.maxEvaluations} evaluations. Raise maxEvaluations, or start again from this point.`,
+    );
   }
 
   private outOfIterations(): false {

@@ -1,7 +1,7 @@
 import { readBounds } from './bounds.ts';
 import { clamp } from './numbers.ts';
 import { checkedLater, type Rules } from './options.ts';
-import { serializable, Shape, type AnyPoint } from './point.ts';
+import { serializable, Shape, toArray, type AnyPoint } from './point.ts';
 import { isList, wrongType } from './replies.ts';
 
 export const boundRules: Rules = { bounds: checkedLater, fixed: checkedLater };
@@ -22,6 +22,8 @@ export class Space {
   /** For each free variable, its position among all. */
   readonly free: readonly number[];
   private readonly whole: Float64Array;
+  /** Whether users' code receives a solver's vector as it is, in an array. */
+  private readonly isPlainArray: boolean;
   private inside?: Float64Array;
   private scratch: Float64Array | undefined = undefined;
 
@@ -51,6 +53,7 @@ export class Space {
     this.start = this.restrict(whole);
     this.lower = this.restrict(lower);
     this.upper = this.restrict(upper);
+    this.isPlainArray = !shape.isTyped && !shape.keys && !this.bounded && size === shape.size;
     this.whole = this.bounded || size < shape.size ? whole.slice() : whole;
   }
 
@@ -88,6 +91,10 @@ export class Space {
 
   /** The point `x` as users' code receives it. */
   argument(x: Float64Array, overlapping: boolean): AnyPoint {
+    return this.isPlainArray ? toArray(x) : this.converted(x, overlapping);
+  }
+
+  private converted(x: Float64Array, overlapping: boolean): AnyPoint {
     if (!this.shape.isTyped || overlapping) return this.shape.make(this.expand(x));
     // Users' code may have transferred the last scratch array to another thread, which empties it.
     if (!this.scratch?.length) this.scratch = new Float64Array(this.shape.size);

@@ -89,6 +89,7 @@ export class VectorFunction implements Sampled {
       this.counts,
       () => this.call(this.x),
       (reply) => this.accept(reply, this.x, this.out),
+      this,
     );
   }
 
@@ -130,6 +131,11 @@ export class VectorFunction implements Sampled {
     );
     request.size = count;
     return request;
+  }
+
+  /** @internal */
+  respond(): number {
+    return this.accept(this.call(this.x), this.x, this.out);
   }
 
   private call(x: Float64Array): unknown {

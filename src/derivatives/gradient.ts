@@ -3,6 +3,8 @@ import { callable, checkedLater, type Rules } from '../core/options.ts';
 import type { AnyPoint } from '../core/point.ts';
 import { Counts, Evaluation, type Mode, type Request, type Subtask } from '../core/protocol.ts';
 import type { Run } from '../core/run.ts';
+import type { Space } from '../core/space.ts';
+import type { BoundFormula } from '../core/symbolic.ts';
 import { areEqual, copy } from '../linalg/vector.ts';
 import { differenceRules, Differences, type StepOptions } from './differences.ts';
 
@@ -21,18 +23,10 @@ export class Gradient {
     const { bundle, formula, space, run } = objective;
     if (options.gradient ?? (bundle.gradient && !bundle.valueAndGradient)) {
       const supplied = options.gradient ?? ((point: AnyPoint) => bundle.gradient?.(point));
-      this.at = direct(
-        (x) => supplied(space.argument(x, run.overlapping)),
-        (reply, out) => space.read(reply, 'The gradient', out),
-      );
+      this.at = new SuppliedGradient(objective, supplied).at();
     } else if (bundle.valueAndGradient) this.at = alongsideValue(objective);
-    else if (formula) {
-      const whole = new Float64Array(space.shape.size);
-      this.at = direct(
-        (x) => formula.gradient(space.expand(x), whole),
-        (_, out) => copy(space.restrict(whole), out),
-      );
-    } else {
+    else if (formula) this.at = symbolic(formula, space);
+    else {
       this.differences = new Differences(objective, options);
       this.at = estimated(this.differences, run);
     }
@@ -54,18 +48,58 @@ function estimated(differences: Differences, run: Run): Gradient['at'] {
   };
 }
 
-/** A gradient that one call gives. */
-function direct(
-  call: (x: Float64Array) => unknown,
-  accept: (reply: unknown, out: Float64Array) => unknown,
-): Gradient['at'] {
+/** The caller's function for the gradient. */
+class SuppliedGradient {
+  private readonly objective: Objective;
+  private readonly supplied: (point: AnyPoint) => unknown;
+  private x: Float64Array;
+  private out: Float64Array;
+
+  constructor(objective: Objective, supplied: SuppliedGradient['supplied']) {
+    this.objective = objective;
+    this.supplied = supplied;
+    this.x = this.out = objective.space.start;
+  }
+
+  at(): Gradient['at'] {
+    const request = new Evaluation(
+      Counts.gradient,
+      () => this.call(),
+      (reply) => this.accept(reply),
+      this,
+    );
+    return (x, _, out) => {
+      this.x = x;
+      this.out = out;
+      return request;
+    };
+  }
+
+  respond(): number {
+    return this.accept(this.call());
+  }
+
+  private call(): unknown {
+    const { supplied, objective } = this;
+    return supplied(objective.space.argument(this.x, objective.run.overlapping));
+  }
+
+  private accept(reply: unknown): number {
+    this.objective.space.read(reply, 'The gradient', this.out);
+    return 0;
+  }
+}
+
+/** A formula's gradient. */
+function symbolic(formula: BoundFormula, space: Space): Gradient['at'] {
+  const whole = new Float64Array(space.shape.size);
   let point: Float64Array;
   let target: Float64Array;
   const request = new Evaluation(
     Counts.gradient,
-    () => call(point),
-    (reply) => {
-      accept(reply, target);
+    () => formula.gradient(space.expand(point), whole),
+    () => {
+      copy(space.restrict(whole), target);
       return 0;
     },
   );

@@ -35,6 +35,7 @@ export function methodJob<P>(
   if (constrained && !method.honoursConstraints) throw refusal(method, 'constraints', 'slsqp');
   if (space.bounded && !method.honoursBounds) throw refusal(method, 'bounds', 'l-bfgs-b');
   const run = new Run(method.name, options, method.limits(space.size));
+  run.skipsReports = !options.callback;
   const objective = new Objective(run, space, f);
   objective.tracksBest = !constrained;
   const start = { x: space.start, value: NaN };

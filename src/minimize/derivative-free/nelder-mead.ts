@@ -93,14 +93,17 @@ function* crawl(incumbent: Incumbent, simplex: Simplex, options: Options): Subta
       if (contracted <= reflected && contracted < worst) simplex.accept(1, contracted);
       else yield simplex.shrink(objective, 1 - 1 / dimension);
     }
-    const { x, value } = vertices[0];
-    incumbent.offer(x, value);
-    yield objective.report(incumbent.x, incumbent.value, details);
+    if (!objective.run.skipReport()) {
+      incumbent.offer(vertices[0].x, vertices[0].value);
+      yield objective.report(incumbent.x, incumbent.value, details);
+    }
     // Work on every coordinate of every vertex is spread over enough iterations to cost no more than they do.
     if (iteration % (size + 1)) continue;
+    incumbent.offer(vertices[0].x, vertices[0].value);
     if (hasCollapsed(incumbent, vertices, options) || incumbent.isFinished()) break;
     simplex.refresh();
   }
+  incumbent.offer(vertices[0].x, vertices[0].value);
   return 0;
 }
 

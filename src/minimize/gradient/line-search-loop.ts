@@ -47,7 +47,7 @@ export function* descend(
     const task = directions.next(current, direction);
     if (task) yield* task;
     if (loop.take(yield loop.search())) {
-      yield loop.report();
+      if (!objective.run.skipReport()) yield loop.report();
       const isDue = convergence.isDue(current);
       if (loop.isRuleMet) stop = yield* convergence.judge(current);
       else if (isDue) stop = yield* convergence.check(current, false);

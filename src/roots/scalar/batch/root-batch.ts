@@ -59,7 +59,7 @@ export function rootBatch(f: Symbolic | RowFunction, options: RootBatchOptions):
   const sweepOver = (lanes: Lanes) =>
     equations ? new FormulaSweep(lanes, equations, atRow, [a, b]) : new FunctionSweep(lanes, atRow);
   // A plain function may be slow. Taken one at a time, the rows before an interruption are all solved.
-  const isRowByRow = method !== 'chandrupatla' || (!equations && (run.signal || run.deadline < Infinity));
+  const isRowByRow = method !== 'chandrupatla' || (!equations && run.isCancellable);
   if (isRowByRow || !solveInLockstep(rows, options, sweepOver)) rows.solve(atRow, 0, size);
   return rows.result;
 }
