@@ -12,7 +12,7 @@ const layers = [
   ['formula', 'derivatives', 'parts'],
   ['verify'],
   ['lp', 'minimize', 'least-squares', 'roots', 'global'],
-  ['stats', 'regression'],
+  ['prepared', 'stats', 'regression'],
   ['models', 'table', 'plot', 'node', 'bullmq', 'scipy', 'cli'],
 ].flat();
 

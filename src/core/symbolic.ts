@@ -32,6 +32,16 @@ export interface Symbolic {
    */
   sides?(): Symbolic[] | undefined;
   /**
+   * The constants that it was given.
+   * @internal
+   */
+  constantValues?(): ReadonlyMap<string, unknown>;
+  /**
+   * A copy that reads these constants in place of its own, and need not be compiled again when their values change.
+   * @internal
+   */
+  following?(constants: ReplaceableConstants): Symbolic;
+  /**
    * Compiles it as a function of a vector with these names, in this order.
    * Throws a `RangeError` that names any free name that is not among them. An array `y` is the run of names
    * `y[0]`, `y[1]`, … With `asDifferences`, a comparison stands for its left side minus its right.
@@ -43,6 +53,17 @@ export interface Symbolic {
    * @internal
    */
   bindRows(binding: RowBinding): RowFormula;
+}
+
+/** The constants of a formula, with values that their owner may replace between two solves. */
+export interface ReplaceableConstants {
+  readonly values: ReadonlyMap<string, unknown>;
+  /** The owner raises it at each change, and then calls the `updates` in order. */
+  readonly version: number;
+  /** The formula adds one for each column that it has computed from the values. */
+  readonly updates: (() => void)[];
+  /** The formula adds the names that its loops, its conditions or its variables' indices were laid out by. */
+  readonly structural: Set<string>;
 }
 
 /** One text of a formula. */

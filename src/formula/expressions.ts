@@ -1,5 +1,5 @@
 import { nearest } from '../core/suggest.ts';
-import type { BoundFormula, Part, RowBinding, RowFormula, Symbolic } from '../core/symbolic.ts';
+import type { BoundFormula, Part, ReplaceableConstants, RowBinding, RowFormula, Symbolic } from '../core/symbolic.ts';
 import { VectorFormula } from './bound.ts';
 import { excerpt, FormulaError } from './error.ts';
 import { Graph, type Node } from './graph.ts';
@@ -25,7 +25,7 @@ export class Expressions implements Symbolic {
   readonly parts: readonly (Part & Statement & { scope?: Scope })[];
   /** @internal */
   readonly array: string | undefined;
-  readonly #graph = new Graph();
+  readonly #graph: Graph;
   readonly #inputs = new Map<string, Node>();
   readonly #constantNames: readonly string[];
   readonly #bindings: { variables: readonly string[]; asDifferences: boolean; bound: BoundFormula }[] = [];
@@ -35,11 +35,13 @@ export class Expressions implements Symbolic {
     texts: readonly string[],
     variables: readonly string[] | undefined,
     constants: ReadonlyMap<string, unknown>,
+    replaceable?: ReplaceableConstants,
   ) {
+    this.#graph = new Graph(replaceable);
     const claimed = new Set(variables);
     const valueOf = (name: string, builtIn?: number) =>
       claimed.has(name) ? undefined : (constants.get(name) ?? builtIn);
-    const context: Context = { constants, valueOf, names: new Map(), numbers: 0 };
+    const context: Context = { constants, valueOf, names: new Map(), numbers: 0, replaceable };
     const hasIndices = texts.some(isIndexed);
     this.parts = texts.map((text) => {
       if (hasIndices) {
@@ -48,7 +50,7 @@ export class Expressions implements Symbolic {
       }
       const statement = parse(text, this.#graph, (name, position, builtIn) => {
         const value = valueOf(name, builtIn);
-        if (typeof value === 'number') return this.#graph.constant(value);
+        if (typeof value === 'number') return this.#graph.named(name, value);
         if (value) throw new FormulaError(`${excerpt(name)} is a list, and needs an index.`, text, position);
         const input = this.#inputs.get(name) ?? this.#graph.input();
         this.#inputs.set(name, input);

@@ -2,7 +2,7 @@ import { checkDenseSize } from '../core/dense-limit.ts';
 import { checkedLater, checkOptions } from '../core/options.ts';
 import { type AnyPoint, type Point, Shape, type Start, toArray, type VectorLike } from '../core/point.ts';
 import { isList, readFinite, wrongType } from '../core/replies.ts';
-import { bindSingle, namesFor, type Symbolic } from '../core/symbolic.ts';
+import { bindSingle, namesFor, type ReplaceableConstants, type Symbolic } from '../core/symbolic.ts';
 import { Expressions } from './expressions.ts';
 import { MAX_LENGTH } from './scanner.ts';
 
@@ -96,13 +96,30 @@ export function formula(text: string | readonly string[], options: FormulaOption
 
 class CallableFormula extends Expressions {
   readonly text: string | readonly string[];
-  readonly #constants: Map<string, unknown>;
+  readonly #constants: ReadonlyMap<string, unknown>;
+  readonly #replaceable: ReplaceableConstants | undefined;
   #sides: Symbolic[] | undefined;
 
-  constructor(text: string | readonly string[], variables: string[] | undefined, constants: Map<string, unknown>) {
-    super(typeof text === 'string' ? [text] : text, variables, constants);
+  constructor(
+    text: string | readonly string[],
+    variables: readonly string[] | undefined,
+    constants: ReadonlyMap<string, unknown>,
+    replaceable?: ReplaceableConstants,
+  ) {
+    super(typeof text === 'string' ? [text] : text, variables, constants, replaceable);
+    this.#replaceable = replaceable;
     this.text = text;
     this.#constants = constants;
+  }
+
+  /** @internal */
+  constantValues(): ReadonlyMap<string, unknown> {
+    return this.#constants;
+  }
+
+  /** @internal */
+  following(constants: ReplaceableConstants): Symbolic {
+    return new CallableFormula(this.text, this.variables, constants.values, constants);
   }
 
   /** @internal */
@@ -112,7 +129,7 @@ class CallableFormula extends Expressions {
     const texts = this.text.split(/(?<![<>=!])=(?!=)/);
     if (texts.length !== 2) return undefined;
     const side = (text: string, variables?: readonly string[]) =>
-      new CallableFormula(text, variables && [...variables], this.#constants);
+      new CallableFormula(text, variables && [...variables], this.#constants, this.#replaceable);
     const left = side(texts[0]);
     const others = this.variables?.filter((name) => !left.names.includes(name));
     return (this.#sides = [left, side(texts[1], others)]);

@@ -1,3 +1,4 @@
+import type { ReplaceableConstants } from '../core/symbolic.ts';
 import { ADD, CHAIN, DIVIDE, MULTIPLY, NEGATE, POWER, SELECT, SQRT, SUBTRACT } from '../kernels/opcodes.ts';
 import { operate } from '../kernels/operations.ts';
 
@@ -15,6 +16,9 @@ const MAX_PRODUCT_POWER = 8;
 
 /** Expressions in which equal parts are one node, and whatever is constant has been worked out. */
 export class Graph {
+  /** Set if constants can be replaced. Those that are numbers are then leaves, each with its name here. */
+  readonly replaceable: ReplaceableConstants | undefined;
+  readonly parameters = new Map<Node, string>();
   /** Four entries a node: its operation and its operands, `ZERO` for those it does not take. */
   private entries = new Int32Array(4 * 64);
   /** A hash table of the operations, with linear probing; 0 marks a free slot. */
@@ -26,7 +30,8 @@ export class Graph {
   /** For `reach`, which leaves it all zero. */
   private marks = new Uint8Array(0);
 
-  constructor() {
+  constructor(replaceable?: ReplaceableConstants) {
+    this.replaceable = replaceable;
     this.constant(0);
     this.constant(1);
   }
@@ -61,6 +66,15 @@ export class Graph {
       this.constants.set(key, node);
       this.values[node] = value;
     }
+    return node;
+  }
+
+  /** A constant that has a name. */
+  named(name: string, value: number): Node {
+    if (!this.replaceable?.values.has(name)) return this.constant(value);
+    for (const [node, known] of this.parameters) if (known === name) return node;
+    const node = this.input();
+    this.parameters.set(node, name);
     return node;
   }
 

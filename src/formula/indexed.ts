@@ -2,12 +2,13 @@
 // z = (x, sums, outputs). With A their first derivatives by z and W their second, weighted by the adjoints of their
 // targets, Z = dz/dx comes from substituting A into itself, and the Hessian is ZᵀWZ.
 import { nearest } from '../core/suggest.ts';
-import type { SparseHessian, SparseJacobian } from '../core/symbolic.ts';
+import type { ReplaceableConstants, SparseHessian, SparseJacobian } from '../core/symbolic.ts';
+import { copyRange } from '../kernels/block-kernels.ts';
 import { CompiledFormula } from './compiled.ts';
 import { type Derivatives, Element, type Operand } from './element.ts';
 import { excerpt, FormulaError } from './error.ts';
 import type { Node } from './graph.ts';
-import { addProduct, assemble, type Assembled, mirror, substitute, transpose } from './pattern.ts';
+import { addProduct, assemble, type Assembled, type Entries, mirror, substitute, transpose } from './pattern.ts';
 import { indexFault, type Reference, type Scope } from './scope.ts';
 
 /** Where a name lies in x. Only an array has a length. */
@@ -23,12 +24,16 @@ export class IndexedFormula extends CompiledFormula {
   private slopes: Derivatives[] | undefined;
   private curvatures: ReturnType<Element['second']>[] | undefined;
   private substituted: Assembled | undefined;
-  private hasValues = false;
+  private transposed: readonly Entries[] | undefined;
+  private readonly replaceable: ReplaceableConstants | undefined;
+  /** The version of the constants that z was computed with. */
+  private evaluated = -1;
   private hasSlopes = false;
 
   /** An array `y` is given as the run of names `y[0]`, `y[1]`, … `constants` are offered for misspelt names. */
   constructor(terms: readonly (readonly [Scope, Node])[], variables: readonly string[], constants: readonly string[]) {
     super(variables.length);
+    this.replaceable = terms[0][0].graph.replaceable;
     const layout = layOut(variables);
     const countSums = ({ sums, rows }: Scope): number =>
       sums.reduce((count, { scope }) => count + rows + countSums(scope), 0);
@@ -72,13 +77,13 @@ export class IndexedFormula extends CompiledFormula {
   }
 
   values(x: Float64Array, out: Float64Array, offset = 0): void {
-    out.set(this.evaluate(x).subarray(this.firstOutput), offset);
+    copyRange(this.evaluate(x), this.firstOutput, this.z.length - this.firstOutput, out, offset);
   }
 
   gradient(x: Float64Array, out: Float64Array): number {
     this.differentiate(x);
     this.adjoints.fill(0)[this.firstOutput] = 1;
-    out.set(this.pullBack(this.adjoints).subarray(0, this.size));
+    copyRange(this.pullBack(this.adjoints), 0, this.size, out, 0);
     return this.z[this.firstOutput];
   }
 
@@ -97,18 +102,18 @@ export class IndexedFormula extends CompiledFormula {
     const whole = this.totalDerivatives();
     const offset = whole.starts[this.firstOutput];
     const isConstant = this.roots.every((root) => root.isLinear());
-    let isKnown = false;
+    let known = -1;
     return {
       starts: whole.starts.slice(this.firstOutput).map((start) => start - offset),
       indices: whole.indices.subarray(offset),
       isConstant,
       evaluate: (x, values) => {
-        if (!isKnown) {
+        if (!isConstant || known !== this.version) {
           this.differentiate(x);
           whole.update();
         }
-        isKnown = isConstant;
-        values.set(whole.values.subarray(offset));
+        known = this.version;
+        copyRange(whole.values, offset, whole.values.length - offset, values, 0);
       },
     };
   }
@@ -121,13 +126,15 @@ export class IndexedFormula extends CompiledFormula {
     if (sums) matrix = substitute(transpose(substitute(matrix, size, sums), size), size, sums);
     const isConstant = this.roots.every((root) => root.isQuadratic());
     const lastWeights = new Float64Array(z.length - this.firstOutput).fill(NaN);
+    let known = -1;
     return {
       starts: matrix.starts,
       indices: matrix.indices,
       isConstant,
       evaluate: (x, weights, values) => {
         const hasNewWeights = replace(lastWeights, weights ?? lastWeights.map(() => 1), lastWeights.length);
-        if (hasNewWeights || !isConstant) {
+        if (hasNewWeights || !isConstant || known !== this.version) {
+          known = this.version;
           this.weigh(x, weights);
           sums?.update();
           matrix.update();
@@ -136,6 +143,10 @@ export class IndexedFormula extends CompiledFormula {
         values.set(matrix.values);
       },
     };
+  }
+
+  private get version(): number {
+    return this.replaceable?.version ?? 0;
   }
 
   private first(): Derivatives[] {
@@ -154,9 +165,9 @@ export class IndexedFormula extends CompiledFormula {
   }
 
   private evaluate(x: Float64Array): Float64Array {
-    if (replace(this.z, x, this.size) || !this.hasValues) {
+    if (replace(this.z, x, this.size) || this.evaluated !== this.version) {
       for (const element of this.elements) element.evaluate();
-      this.hasValues = true;
+      this.evaluated = this.version;
       this.hasSlopes = false;
     }
     return this.z;
@@ -180,9 +191,10 @@ export class IndexedFormula extends CompiledFormula {
 
   /** Multiplies by Zᵀ, in place. */
   private pullBack(vector: Float64Array): Float64Array {
-    for (const [rows, columns, values] of entriesOf(this.first()).reverse()) {
-      addProduct([columns, rows, values], vector, vector);
-    }
+    this.transposed ??= entriesOf(this.first())
+      .map(([rows, columns, values]): Entries => [columns, rows, values])
+      .reverse();
+    for (const entries of this.transposed) addProduct(entries, vector, vector);
     return vector;
   }
 }
@@ -195,7 +207,7 @@ function entriesOf(derivatives: readonly Derivatives[]) {
 function replace(target: Float64Array, source: Float64Array, count: number): boolean {
   let same = 0;
   while (same < count && Object.is(target[same], source[same])) same++;
-  target.set(source.subarray(same, count), same);
+  copyRange(source, same, count - same, target, same);
   return same < count;
 }
 

@@ -2,6 +2,7 @@
 // index and every entry of a constant is a column by the time the term is read.
 import { isList, show } from '../core/replies.ts';
 import { nearest } from '../core/suggest.ts';
+import type { ReplaceableConstants } from '../core/symbolic.ts';
 import { SELECT } from '../kernels/opcodes.ts';
 import { excerpt } from './error.ts';
 import { type Node, ZERO } from './graph.ts';
@@ -23,6 +24,7 @@ export interface Context {
   /** The free names so far, and whether each has an index. */
   names: Map<string, boolean>;
   numbers: number;
+  replaceable: ReplaceableConstants | undefined;
 }
 
 /** Whether a text uses what only `IndexedParser` reads. None of this can occur in a plain formula. */
@@ -37,7 +39,7 @@ export class IndexedParser extends Parser {
   private isInIndex = false;
 
   constructor(text: string, context: Context) {
-    const scope = new Scope(text);
+    const scope = new Scope(text, context.replaceable);
     super(text, scope.graph, (name, position, builtIn) => this.named(name, position, builtIn));
     this.scope = scope;
     this.context = context;
@@ -66,17 +68,18 @@ export class IndexedParser extends Parser {
     this.close(opening);
     this.enter(outer);
     if (!scope.isFixed(term)) return outer.leaf(`#${position}`, (node) => outer.sums.push({ node, scope, term }));
-    const totals = new Float64Array(outer.rows);
-    addUp(scope.column(term), scope.owners, totals);
-    return this.datum(`#${position}`, () => totals);
+    const terms = scope.column(term);
+    return this.derived(`#${position}`, scope.constantsIn([term]), (totals) => addUp(terms, scope.owners, totals));
   }
 
   /** An index may be out of range in the rows that do not take its branch. */
   protected override branch(condition: Node, holds: boolean, least: number): Node {
     const { scope, graph } = this;
     const { guard } = scope;
-    if (scope.isFixed(condition))
+    if (scope.isFixed(condition)) {
+      this.layOutBy(scope.constantsIn([condition]));
       scope.guard = graph.apply(SELECT, condition, holds ? guard : ZERO, holds ? ZERO : guard);
+    }
     const node = this.expression(least);
     scope.guard = guard;
     return node;
@@ -93,7 +96,7 @@ export class IndexedParser extends Parser {
     while (this.acceptWord('for')) {
       owners = this.loop(owners);
       while (this.acceptWord('if')) {
-        const [condition] = this.indexColumns([this.index()]);
+        const [condition] = this.layoutColumns([this.index()]);
         owners = this.expand(owners, (row) => (condition[row] ? 1 : 0));
       }
     }
@@ -131,6 +134,7 @@ export class IndexedParser extends Parser {
     const position = scanner.start;
     const fail = (reason: string, row: number) => scanner.fail(`${reason}${scope.place(row)}.`, position);
     if (scanner.word !== 'range' || !/^\s*\(/.test(scanner.text.slice(scanner.end))) {
+      this.layOutBy([scanner.token]);
       const lists = this.lists();
       const entry = (row: number, k: number) => {
         const value = lists[row][k];
@@ -146,7 +150,7 @@ export class IndexedParser extends Parser {
     while (limits.length < 3 && this.accept(','));
     this.close(opening);
     if (limits.length === 1) limits.unshift(ZERO);
-    const [from, to, step] = this.indexColumns([...limits, this.graph.constant(1)]);
+    const [from, to, step] = this.layoutColumns([...limits, this.graph.constant(1)]);
     const count = (row: number) => {
       const values = [from[row], to[row], step[row]];
       if (!values.every(Number.isInteger) || step[row] === 0) {
@@ -183,6 +187,7 @@ export class IndexedParser extends Parser {
     this.enter(
       new Scope(
         scope.text,
+        this.context.replaceable,
         fill(new Int32Array(total), (row) => owners[row]),
         loops,
       ),
@@ -199,17 +204,19 @@ export class IndexedParser extends Parser {
     const key = `${indices.join()} ${scope.guard} ${name}`;
     if (loop && indices.length > 0) scanner.fail(`"${excerpt(name)}" names a loop, and takes no index.`, position);
     if (loop) return this.datum(key, () => loop);
-    if (typeof constant === 'number' && indices.length === 0) return this.graph.constant(constant);
+    if (typeof constant === 'number' && indices.length === 0) return this.graph.named(name, constant);
     if (constant !== undefined) {
       const entry = this.lookUp(name, position, indices, Number.isFinite, 'a finite number', 0);
-      return this.datum(key, () => new Float64Array(scope.rows).map((_, row) => entry(row) as number));
+      return this.derived(key, [name, ...scope.constantsIn(indices)], (column) => {
+        for (let row = 0; row < column.length; row++) column[row] = entry(row) as number;
+      });
     }
     if (this.isInIndex) this.refuseName(name, position, 'Indices and loops cannot depend on variables');
     if (indices.length > 1) this.refuseName(name, position, 'A variable has one index');
     context.names.set(name, indices.length > 0);
     return scope.leaf(key, (node) => {
       this.spend(scope.rows);
-      scope.references.push({ node, name, indices: this.indexColumns(indices)[0], guard: scope.guard, position });
+      scope.references.push({ node, name, indices: this.layoutColumns(indices)[0], guard: scope.guard, position });
     });
   }
 
@@ -219,7 +226,9 @@ export class IndexedParser extends Parser {
     if (kind !== 'name' && kind !== 'quoted') this.scanner.fail('Expected the name of a constant list.');
     if (!this.context.constants.has(name)) this.refuseName(name, start, 'A list must be among the constants');
     this.advance();
-    const entry = this.lookUp(name, start, this.indices(), isList, 'a list', []);
+    const indices = this.indices();
+    this.layOutBy(this.scope.constantsIn(indices));
+    const entry = this.lookUp(name, start, indices, isList, 'a list', []);
     return Array.from(this.scope.owners, (_, row) => entry(row) as ArrayLike<unknown>);
   }
 
@@ -233,6 +242,7 @@ export class IndexedParser extends Parser {
     filler: unknown,
   ): (row: number) => unknown {
     const { scope } = this;
+    const { guard } = scope;
     const constant = this.context.constants.get(name);
     const columns = this.indexColumns(indices);
     return (row) => {
@@ -244,7 +254,7 @@ export class IndexedParser extends Parser {
         entry = next;
       }
       if (depth === columns.length && isRight(entry)) return entry;
-      if (!scope.column(scope.guard)[row]) return filler;
+      if (!scope.column(guard)[row]) return filler;
       const path = columns.slice(0, depth).reduce((text, column) => `${text}[${column[row]}]`, excerpt(name));
       const reason =
         depth < columns.length && isList(entry)
@@ -282,6 +292,28 @@ export class IndexedParser extends Parser {
       this.spend(this.scope.rows);
       this.scope.data.set(node, [column()]);
     });
+  }
+
+  /** A datum that is computed from the named constants. */
+  private derived(key: string, names: readonly string[], fill: (column: Float64Array) => void): Node {
+    const { scope } = this;
+    const node = this.datum(key, () => {
+      const column = new Float64Array(scope.rows);
+      scope.derive(names, () => fill(column));
+      return column;
+    });
+    scope.origins.set(node, names);
+    return node;
+  }
+
+  /** The columns of indices that the rows, or the pattern of the derivatives, follow from. */
+  private layoutColumns(nodes: readonly Node[]): Float64Array[] {
+    this.layOutBy(this.scope.constantsIn(nodes));
+    return this.indexColumns(nodes);
+  }
+
+  private layOutBy(names: readonly string[]): void {
+    for (const name of names) this.context.replaceable?.structural.add(name);
   }
 
   private enter(scope: Scope): void {

@@ -1,3 +1,4 @@
+import type { ReplaceableConstants } from '../core/symbolic.ts';
 import { INSTRUCTION_LENGTH } from '../kernels/opcodes.ts';
 import { runScalar } from '../kernels/operations.ts';
 import type { Graph, Node } from './graph.ts';
@@ -8,6 +9,10 @@ export class ScalarTape {
   private readonly slots: Float64Array;
   private readonly code: Int32Array;
   private readonly outputs: Int32Array;
+  private readonly replaceable: ReplaceableConstants | undefined;
+  /** Where each of those lies, and the version of them that was last read. */
+  private readonly parameters: { name: string; place: number }[] = [];
+  private version = -1;
 
   constructor(graph: Graph, inputs: readonly Node[], outputs: readonly Node[]) {
     const order = graph.reach(outputs);
@@ -26,6 +31,9 @@ export class ScalarTape {
         for (let i = 0; i < 3; i++) code[at++] = places[graph.operand(node, i)];
       }
     }
+    this.replaceable = graph.replaceable;
+    for (const [node, name] of graph.parameters)
+      if (places[node] >= 0) this.parameters.push({ name, place: places[node] });
     this.code = code.subarray(0, at);
     this.outputs = new Int32Array(outputs.map((node) => places[node]));
   }
@@ -37,6 +45,11 @@ export class ScalarTape {
   }
 
   run(): void {
+    const { replaceable } = this;
+    if (replaceable && replaceable.version !== this.version) {
+      for (const { name, place } of this.parameters) this.slots[place] = replaceable.values.get(name) as number;
+      this.version = replaceable.version;
+    }
     runScalar(this.code, this.slots);
   }
 

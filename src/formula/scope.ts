@@ -1,5 +1,6 @@
 // A sum or a family is never unrolled. As in ExaModels (Shin, Pacaud and Anitescu, 2024), it is one small graph, its
 // element, and a table with a row for each term.
+import type { ReplaceableConstants } from '../core/symbolic.ts';
 import { copyRange } from '../kernels/block-kernels.ts';
 import { fastestKernels } from '../kernels/simd.ts';
 import { Graph, type Node, ONE } from './graph.ts';
@@ -20,9 +21,11 @@ export interface Reference {
   position: number;
 }
 
+const NO_CONSTANTS: readonly number[] = [];
+
 /** The inside of some loops, or of none. */
 export class Scope {
-  readonly graph = new Graph();
+  readonly graph: Graph;
   readonly text: string;
   /** For each row, ascending, the row of the enclosing scope to whose sum it belongs. */
   readonly owners: Int32Array;
@@ -30,6 +33,8 @@ export class Scope {
   readonly loops: ReadonlyMap<string, Float64Array>;
   /** The leaves that do not depend on the variables. */
   readonly data = new Map<Node, Feed>();
+  /** Of those, the ones that were computed from constants that can be replaced, with the names of these. */
+  readonly origins = new Map<Node, readonly string[]>();
   readonly references: Reference[] = [];
   /** The sums that depend on the variables: each is a leaf here, and a term in a scope of its own. */
   readonly sums: { node: Node; scope: Scope; term: Node }[] = [];
@@ -38,7 +43,13 @@ export class Scope {
   private readonly leaves = new Map<string, Node>();
   private readonly columns = new Map<Node, Float64Array>();
 
-  constructor(text: string, owners: Int32Array = new Int32Array(1), loops = new Map<string, Float64Array>()) {
+  constructor(
+    text: string,
+    replaceable?: ReplaceableConstants,
+    owners: Int32Array = new Int32Array(1),
+    loops = new Map<string, Float64Array>(),
+  ) {
+    this.graph = new Graph(replaceable);
     this.text = text;
     this.owners = owners;
     this.loops = loops;
@@ -63,16 +74,35 @@ export class Scope {
     const { graph } = this;
     return graph
       .reach([node])
-      .every((part) => !graph.isLeaf(part) || this.data.has(part) || graph.constantValue(part) !== undefined);
+      .every(
+        (part) =>
+          !graph.isLeaf(part) ||
+          this.data.has(part) ||
+          graph.parameters.has(part) ||
+          graph.constantValue(part) !== undefined,
+      );
   }
 
-  /** The value of a fixed node in each row. It is computed once, and must not be written. */
+  /** The constants that can be replaced, and have a part in some nodes. */
+  constantsIn(nodes: readonly Node[]): string[] {
+    const { graph, origins } = this;
+    if (!graph.replaceable) return [];
+    return [...graph.reach(nodes)].flatMap((part) => graph.parameters.get(part) ?? origins.get(part) ?? []);
+  }
+
+  /** Computes something from these constants now, and again whenever constants are replaced. */
+  derive(names: readonly string[], compute: () => void): void {
+    compute();
+    if (names.length > 0) this.graph.replaceable?.updates.push(compute);
+  }
+
+  /** The value of a fixed node in each row. It is shared, and must not be written. */
   column(node: Node): Float64Array {
     let column = this.data.get(node)?.[0] ?? this.columns.get(node);
     if (!column) {
       this.columns.set(node, (column = new Float64Array(this.rows)));
       const value = this.graph.constantValue(node);
-      if (value === undefined) this.compile(this.data, [node], [column])();
+      if (value === undefined) this.derive(this.constantsIn([node]), this.compile(this.data, [node], [column]));
       else column.fill(value);
     }
     return column;
@@ -87,7 +117,7 @@ export class Scope {
     return () => {
       const kernels = fastestKernels();
       const memory = kernels.reserve(tape.size);
-      tape.begin(kernels, memory, memory, 0, []);
+      tape.begin(kernels, memory, memory, 0, NO_CONSTANTS);
       for (let start = 0; start < rows && nodes.length > 0; start += tape.blockRows) {
         const count = Math.min(tape.blockRows, rows - start);
         for (let j = 0; j < sources.length; j++) tape.feed(memory, j, sources[j][0], start, count, sources[j][1]);

@@ -36,7 +36,17 @@ export function methodJob<P>(
   if (space.bounded && !method.honoursBounds) throw refusal(method, 'bounds', 'l-bfgs-b');
   const run = new Run(method.name, options, method.limits(space.size));
   run.skipsReports = !options.callback;
-  const objective = new Objective(run, space, f);
+  return objectiveJob(method, new Objective(run, space, f), options);
+}
+
+/** The job for input that has been checked, and an objective that has not yet been called in this run. */
+export function objectiveJob<P>(
+  method: AnyMinimizer,
+  objective: Objective,
+  options: JobOptions,
+): Job<MinimizeResult<P>, Minimum> {
+  const { run, space } = objective;
+  const constrained = hasConstraints(options);
   objective.tracksBest = !constrained;
   const start = { x: space.start, value: NaN };
   const solver = solveFrom(start, method, objective, options);

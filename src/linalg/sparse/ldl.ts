@@ -1,4 +1,5 @@
-import { type Analysis, analyze } from './analysis.ts';
+import type { Analysis } from './analysis.ts';
+import { analyzeOnce } from './kept-analyses.ts';
 import type { SparsePattern } from './matrix.ts';
 import { Supernodes } from './supernodes.ts';
 
@@ -154,7 +155,7 @@ export class SparseLdl {
   }
 
   private analyze(shouldStop?: () => boolean): Analysis | undefined {
-    const analysis = analyze(this.pattern, this.mostEntries, shouldStop);
+    const analysis = analyzeOnce(this.pattern, this.mostEntries, shouldStop);
     if (analysis === 'too-large') throw new FactorTooLarge(this.size, this.mostEntries);
     return analysis === 'stopped' ? undefined : analysis;
   }

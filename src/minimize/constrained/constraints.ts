@@ -110,7 +110,7 @@ export class Constraints {
   }
 
   /** Tells the measured noise of each row, below which no later tolerance falls. */
-  setNoise(levels: readonly number[]): void {
+  setNoise(levels: readonly number[] | undefined): void {
     this.noise = levels;
   }
 

@@ -7,6 +7,8 @@ import type { Problem } from './problem.ts';
 import type { Scales } from './scales.ts';
 
 const SCALED_UPDATES = 8;
+/** Over a shorter step, in the variables' units, the change of forward differences would spoil a good Hessian. */
+const SHORTEST_CLEAR_STEP = 1e-4;
 
 /** The largest diagonal entry of a Hessian, in the problem's units. */
 export function diagonalLevel(hessian: Matrix, { variables }: Scales): number {
@@ -66,9 +68,16 @@ export class Curvature {
     subtract(current.lagrangianGradient(multipliers, change), previous.lagrangianGradient(multipliers, step), change);
     if (!withObjective) subtract(change, subtract(current.gradient, previous.gradient, step), change);
     subtract(current.x, previous.x, step);
+    const isBlurred = this.problem.precision() === 'forward' && this.problem.scales.length(step) < SHORTEST_CLEAR_STEP;
+    if (isBlurred && this.problem.isResumed) return;
     if (this.age < SCALED_UPDATES) this.rescale();
     this.update.update(step, change);
     this.age++;
+  }
+
+  /** Learns from a product of the Hessian with a direction that was not stepped along. */
+  absorb(direction: Float64Array, product: Float64Array): void {
+    if (dot(direction, product) > 0) this.update.update(direction, product);
   }
 
   /**

@@ -75,6 +75,10 @@ export class LeastViolation extends Problem {
     return this.original.refine();
   }
 
+  setCentral(isCentral: boolean): void {
+    this.original.setCentral(isCentral);
+  }
+
   *adaptToNoise(): Task<boolean> {
     return yield* this.original.adaptToNoise();
   }

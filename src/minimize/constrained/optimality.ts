@@ -1,10 +1,11 @@
 // Presents a dense constrained problem to the check of success: as a Lagrangian, or where that fails, an exact penalty.
+import { clamp } from '../../core/numbers.ts';
 import type { PointAt } from '../../core/objective.ts';
 import type { Tolerances } from '../../core/options.ts';
 import type { Subtask, Task } from '../../core/protocol.ts';
 import type { Run } from '../../core/run.ts';
 import type { Space } from '../../core/space.ts';
-import { addScaled, areEqual, copy, subtract } from '../../linalg/vector.ts';
+import { addScaled, allocate, areEqual, copy, scale, subtract } from '../../linalg/vector.ts';
 import { type Derivatives, modelFromProducts } from '../../verify/derivative-model.ts';
 import { isSuccess, type Finding } from '../../verify/evidence.ts';
 import { testKkt } from '../../verify/kkt.ts';
@@ -26,10 +27,15 @@ import {
 import { pullBack } from './linearization.ts';
 import { KktResidual } from './multipliers.ts';
 import { Iterate, type Problem } from './problem.ts';
+import type { Stepper } from './stepper.ts';
 import { tangentsOf } from './tangents.ts';
 
 /** The weight of a row in the exact penalty, over its multiplier. Where that proves too little, it is squared and cubed. */
 const PENALTY_MARGIN = 10;
+/** About what a model from products costs when the preconditioner is good, in gradients by forward differences. */
+const GRADIENTS_IN_KRYLOV = 4;
+/** The most by which a product from such gradients outreaches a probe. */
+const STRETCH = 100;
 
 export class ConstrainedSubject implements Subject, Oracle {
   readonly run: Run;
@@ -42,6 +48,7 @@ export class ConstrainedSubject implements Subject, Oracle {
   hasFalseDerivatives = false;
   /** The method's largest curvature, in the problem's units. */
   curvatureLevel = 0;
+  learner: Pick<Stepper, 'absorb'> | undefined = undefined;
   private readonly problem: Problem;
   private readonly tolerances: Tolerances;
   /** The lowest feasible point that a test has seen. */
@@ -100,7 +107,9 @@ export class ConstrainedSubject implements Subject, Oracle {
               (sampler) => this.byKrylov(sampler, derivatives, tangents),
               (sampler) => modelFromProducts(sampler, derivatives, basis),
             ]
-          : [],
+          : problem.isResumed && (basis.length * (basis.length + 3)) / 2 > GRADIENTS_IN_KRYLOV * problem.size
+            ? [(sampler) => this.byKrylovFromValues(sampler, tangents)]
+            : [],
       },
     );
     const isWithin = finding.verdict === 'lower' && finding.isAsPredicted && problem.isAbsolutelyNear(lowest);
@@ -148,7 +157,8 @@ export class ConstrainedSubject implements Subject, Oracle {
   /** Along many tangents, a few products with the Hessian stand in for the whole of it. */
   private *byKrylov(sampler: Sampler, derivatives: Derivatives, tangents: Coordinates): Task<Model | undefined> {
     const { problem, conditions, run } = this;
-    if (problem.size < FEW_VARIABLES || tangents.variables.length < 2 * FEWEST_PRODUCTS) return undefined;
+    const isFew = problem.size < FEW_VARIABLES || tangents.variables.length < 2 * FEWEST_PRODUCTS;
+    if (isFew && !problem.isResumed) return undefined;
     const held = conditions.multipliers.map((_, limit) => +conditions.isBinding(limit));
     const precondition = problem.program.inverseWithin(held, problem.current.jacobian);
     return yield* modelFromKrylov(
@@ -158,6 +168,28 @@ export class ConstrainedSubject implements Subject, Oracle {
       run.calls - run.checkCalls,
       true,
     );
+  }
+
+  /**
+   * The same from differences. The slopes must be central ones, but the error of forward differences cancels in a
+   * product, and a longer step lifts that clear of their rounding.
+   */
+  private *byKrylovFromValues(sampler: Sampler, tangents: Coordinates): Task<Model | undefined> {
+    const { problem, conditions } = this;
+    const { current, trial } = problem;
+    let { gradient } = conditions;
+    if (problem.precision() === 'forward') {
+      copy(current.x, trial.x);
+      copy(current.values, trial.values);
+      trial.value = current.value;
+      problem.setCentral(true);
+      yield problem.differentiate(trial);
+      problem.setCentral(false);
+      gradient = trial.lagrangianGradient(conditions.multipliers, allocate(problem.size));
+    }
+    const multiply = (step: Float64Array, out: Float64Array) =>
+      this.multiply(step, out, clamp(sampler.room(step, 1), 1, STRETCH));
+    return yield* this.byKrylov(sampler, { gradient, multiply }, tangents);
   }
 
   private *makeFeasible(multipliers: readonly number[]): Subtask {
@@ -176,13 +208,16 @@ export class ConstrainedSubject implements Subject, Oracle {
     this.lowestMerit = merit;
   }
 
-  /** The change of the Lagrangian's gradient over a step. */
-  private *multiply(step: Float64Array, out: Float64Array): Subtask<void> {
+  /** The change of the Lagrangian's gradient over a step, as measured over `stretch` times that. */
+  private *multiply(step: Float64Array, out: Float64Array, stretch = 1): Subtask<void> {
     const { problem, conditions } = this;
     const { current, trial } = problem;
-    this.space.project(addScaled(current.x, 1, step, trial.x));
+    this.space.project(addScaled(current.x, stretch, step, trial.x));
+    if (problem.precision() !== 'exact' && !(yield problem.evaluate(trial))) return void out.fill(NaN);
     yield problem.differentiate(trial);
     subtract(trial.lagrangianGradient(conditions.multipliers, out), conditions.gradient, out);
+    if (stretch !== 1) scale(1 / stretch, out, out);
+    this.learner?.absorb?.(step, out);
   }
 
   /** On a kink right derivatives fail to predict the functions, but a little way off they do not. */

@@ -75,6 +75,8 @@ export abstract class Problem {
   current: Iterate;
   trial: Iterate;
   firstValue = 0;
+  /** Set once the method's Hessian has been learnt over earlier solves, and so is a good one from the first step. */
+  isResumed = false;
   /** The measured noise of the objective, and then that of each row; empty while they are taken to be smooth. */
   noise: readonly number[] = [];
   absolute: AbsoluteTolerances = {};
@@ -108,6 +110,8 @@ export abstract class Problem {
   abstract hasCheapGradient(): boolean;
   /** Moves from forward to central differences. Returns false when there is nothing finer. */
   abstract refine(): boolean;
+  /** Chooses the order of every difference, with no new test of the steps. */
+  abstract setCentral(isCentral: boolean): void;
   /** Measures the noise at the current point. Returns true if there is some, and differences now allow for it. */
   abstract adaptToNoise(): Task<boolean>;
 

@@ -14,6 +14,8 @@ export interface Stepper {
   advance(): Task<Pause>;
   /** Forgets what it has learnt, as after the point was moved far. */
   restart(): void;
+  /** Takes in a product with the Hessian of the Lagrangian that somebody else has paid for. */
+  absorb?(direction: Float64Array, product: Float64Array): void;
   /** The largest curvature in its model, in the problem's units. */
   curvatureLevel(): number;
   /** Takes the negligible last step, if it leads to a feasible point that is no worse. */

@@ -24,28 +24,25 @@ const LONG_MOVE = 1e-3;
 /** A least violation under this share of its row's size is the limit of the arithmetic, and no proof of a conflict. */
 const LEAST_CONFLICT = 1e-9;
 
-export class Supervisor {
+export class Supervisor<Posed extends Problem = Problem> {
+  readonly problem: Posed;
   private readonly subject: ConstrainedSubject;
-  private readonly verifier: Verifier;
-  private readonly problem: Problem;
+  private verifier!: Verifier;
   private readonly stepper: Stepper;
   private readonly start: Float64Array;
   /** An objective that has not fallen below this as the point ran off is levelling out. */
-  private readonly lowValue: number;
-  private isKnownFeasible: boolean;
+  private lowValue = NaN;
+  private isKnownFeasible = false;
   private restorations = 0;
   /** The objective at the last restart: another is worth trying only after progress. */
   private valueAtRestart = Infinity;
 
   /** `tolerances` are those that the caller gave. */
-  constructor(problem: Problem, stepper: Stepper, tolerances: Tolerances) {
+  constructor(problem: Posed, stepper: Stepper, tolerances: Tolerances) {
     this.problem = problem;
     this.stepper = stepper;
     this.start = problem.current.x.slice();
-    this.isKnownFeasible = problem.isFeasible();
-    this.lowValue = problem.current.value - 10 * problem.scales.objective;
     this.subject = new ConstrainedSubject(problem, tolerances);
-    this.verifier = new Verifier(this.subject, problem.current.value);
   }
 
   /** Those of the rows, and then those of the bounds, at the last point that was judged. */
@@ -53,8 +50,21 @@ export class Supervisor {
     return this.subject.conditions.multipliers;
   }
 
+  /** Has the check pass on what it measures of the Hessian, which is worth having if there will be more runs. */
+  learningFromChecks(): this {
+    this.subject.learner = this.stepper;
+    return this;
+  }
+
+  /** Runs from the problem's current point. It can run again from another. */
   *run(): Task<Ending> {
     const { problem, stepper } = this;
+    this.start.set(problem.current.x);
+    this.isKnownFeasible = problem.isFeasible();
+    this.lowValue = problem.current.value - 10 * problem.scales.objective;
+    this.verifier = new Verifier(this.subject, problem.current.value);
+    this.restorations = 0;
+    this.valueAtRestart = Infinity;
     let ending: Ending | undefined;
     while (!ending) {
       const pause = yield* stepper.advance();

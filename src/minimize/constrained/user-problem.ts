@@ -51,6 +51,29 @@ export class UserProblem extends Problem {
     return yield this.differentiate(current);
   }
 
+  /** Readies it for a new start. What was a remedy at the last solution is dropped, and what says something of units stays. */
+  resume(): void {
+    const { current, scales, tracker, options } = this;
+    this.isResumed = true;
+    if (this.noise.length > 0) {
+      this.noise = [];
+      this.constraints.setNoise(undefined);
+      this.useDifferences(options);
+    }
+    this.setCentral(options.differences === 'central');
+    scales.limits.fill(Infinity);
+    for (let j = 0; j < this.size; j++) {
+      // After a jump, a variable's range fades to its size.
+      const range = tracker.range[j];
+      tracker.range[j] = Math.min(range, Math.max(range / 2, Math.abs(current.x[j])));
+      tracker.units[j] = current.x[j] === 0 ? 1 : 0;
+    }
+  }
+
+  setCentral(isCentral: boolean): void {
+    for (const differences of this.differences) differences.central = isCentral;
+  }
+
   get lastNonFinite(): number {
     return this.objective.lastNonFinite;
   }
@@ -98,11 +121,14 @@ export class UserProblem extends Problem {
     this.constraints.setNoise(found.levels.slice(1));
     if (this.options.differenceStep !== undefined) return true;
     const differenceStep = clamp(Math.cbrt(found.share), 1e-5, 0.05);
-    const options: GradientOptions = { ...this.options, differences: 'central', differenceStep };
+    this.useDifferences({ ...this.options, differences: 'central', differenceStep });
+    return true;
+  }
+
+  private useDifferences(options: GradientOptions): void {
     this.gradient = new Gradient(this.objective, options);
     this.jacobian = new ConstraintJacobian(this.constraints, options);
     this.differences = this.allDifferences();
-    return true;
   }
 
   /** The noise of the objective and then of each row, and the largest as a share of its function's size. */

@@ -4,7 +4,7 @@ import { Matrix } from '../../linalg/matrix.ts';
 import { allocate, scale } from '../../linalg/vector.ts';
 import { ActiveSet } from './active-set.ts';
 import { BlockPivoting } from './block-pivoting.ts';
-import type { Metric } from './kkt-system.ts';
+import { KktSystem, type Metric } from './kkt-system.ts';
 
 /** An equality within this many times the normals' error of a sum of others is taken to be that sum. */
 export const DEPENDENCE_MARGIN = 10;
@@ -42,6 +42,8 @@ export class QuadraticProgram {
   private isPivoted = false;
   private readonly diagonal: Float64Array;
   private readonly pivoting: BlockPivoting | undefined;
+  /** Stands in for its system in a program that is too small to have it. */
+  private system: KktSystem | undefined = undefined;
   /** The dual method's factors, which are made when it first runs. */
   private factor: Matrix | undefined = undefined;
   private set!: ActiveSet;
@@ -93,15 +95,15 @@ export class QuadraticProgram {
 
   /**
    * A function that multiplies by the inverse of the last whole Hessian, within the directions that keep the `held`
-   * limits as they are. It lasts until the next solve. Gives nothing for a small program, or dependent limits.
+   * limits as they are. It lasts until the next solve. Gives nothing for dependent limits.
    */
   inverseWithin(
     held: readonly number[],
     normals: Float64Array,
   ): ((vector: Float64Array, out: Float64Array) => void) | undefined {
     const { hessian, pivoting } = this;
-    if (!hessian || !pivoting) return undefined;
-    const { system } = pivoting;
+    if (!hessian) return undefined;
+    const system = pivoting?.system ?? (this.system ??= new KktSystem(this.size, this.rows, this.owner));
     this.isPivoted = false;
     system.load(hessian, normals);
     if (!system.factor(held)) return undefined;

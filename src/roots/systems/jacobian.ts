@@ -7,7 +7,16 @@ import { readPattern, sparsityRules, type SparsityOptions } from '../../derivati
 import { RowScaledEquations } from './row-scaled.ts';
 import type { Iterate, System } from './system.ts';
 
-export interface SlopeOptions extends JacobianOptions, SparsityOptions {}
+export interface SlopeOptions extends JacobianOptions, SparsityOptions {
+  /** @internal */
+  kept?: KeptJacobian;
+}
+
+/** The last Jacobian that was estimated for a system. While it `isOnOffer`, it stands in for the next. */
+export interface KeptJacobian {
+  columns: Float64Array | undefined;
+  isOnOffer: boolean;
+}
 
 export const slopeRules: Rules = { ...jacobianRules, ...sparsityRules };
 
@@ -27,12 +36,14 @@ export class SystemJacobian {
   /** The largest that each variable has been. */
   private readonly largest: Float64Array;
   private readonly totals: Float64Array;
+  private readonly kept: KeptJacobian | undefined;
   private isFirst = true;
 
   constructor({ equations, workspace }: System, options: SlopeOptions) {
     const { space, outputs } = equations;
     const pattern = readPattern(options, space, outputs);
     this.columns = workspace.vector(space.size * outputs);
+    this.kept = hasJacobian(equations, options) ? undefined : options.kept;
     this.totals = workspace.vector(outputs);
     this.largest = workspace.vector(space.size);
     this.levelled = new RowScaledEquations(equations, workspace);
@@ -52,7 +63,12 @@ export class SystemJacobian {
 
   /** Fills `columns`. */
   *at({ x, values }: Iterate): Subtask {
-    const { source, columns, levelled } = this;
+    const { source, columns, levelled, kept } = this;
+    if (kept?.isOnOffer && kept.columns) {
+      kept.isOnOffer = false;
+      columns.set(kept.columns);
+      return 0;
+    }
     levelled.levelAt(values);
     if (source instanceof Jacobian) {
       levelled.sizes.fill(1);
@@ -65,6 +81,7 @@ export class SystemJacobian {
       if (raised) lowerFloors(raised, source.scales.floor);
     }
     this.unlevel();
+    if (kept) (kept.columns ??= new Float64Array(columns.length)).set(columns);
     return 0;
   }
 

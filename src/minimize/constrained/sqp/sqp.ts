@@ -75,6 +75,10 @@ export class Sqp implements Stepper {
     this.reach = LEAST_REACH;
   }
 
+  absorb(direction: Float64Array, product: Float64Array): void {
+    this.curvature.absorb(direction, product);
+  }
+
   curvatureLevel(): number {
     return this.curvature.age > 0 ? diagonalLevel(this.curvature.matrix, this.problem.scales) : 0;
   }
