@@ -3,6 +3,7 @@ export { linear_sum_assignment, quadratic_assignment } from './scipy/assignment.
 export { Bounds } from './scipy/bounds.ts';
 export { LinearConstraint, NonlinearConstraint, type ConstraintDictionary } from './scipy/constraints.ts';
 export { approx_fprime, check_grad, rosen, rosen_der, rosen_hess, rosen_hess_prod } from './scipy/derivatives.ts';
+export { elementwise, type ElementwiseBracket, type ElementwiseResult } from './scipy/elementwise/elementwise.ts';
 export { NoConvergence, OptimizeWarning, RuntimeError, StopIteration } from './scipy/errors.ts';
 export { curve_fit } from './scipy/fitting/curve-fit.ts';
 export { least_squares, type LeastSquaresResult } from './scipy/fitting/least-squares.ts';

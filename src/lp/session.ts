@@ -40,6 +40,7 @@ const LARGEST_COUNT = 2 ** 31 - 1;
 /** One HiGHS model, run as often as a solve needs. */
 export class Session {
   iterations = 0;
+  crossoverIterations = 0;
   nodes = 0;
   /** By how much the objective is magnified at present. */
   boost = 1;
@@ -65,6 +66,7 @@ export class Session {
     const read = (name: string): number => Number(model.raw.getInfoValue(name).value ?? NaN);
     const tally = (name: string): number => Math.max(read(name) || 0, 0);
     for (const kind of ['simplex', 'ipm', 'crossover']) this.iterations += tally(`${kind}_iteration_count`);
+    this.crossoverIterations += tally('crossover_iteration_count');
     this.nodes += tally('mip_node_count');
     // A run that fails outright leaves no solution to ask for.
     const { colValue, rowDual } =

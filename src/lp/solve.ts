@@ -48,6 +48,7 @@ export async function solveStatement(statement: Statement, options: SolveOptions
     run.iterations = session.iterations;
 
     const result = resultOf(run, statement, verdict, scales, options);
+    if (session.crossoverIterations) result.crossoverIterations = session.crossoverIterations;
     const isExact = result.success && !isDiscrete(scaled);
     const bound = isExact ? result.value : (sign * verdict.bound) / scales.objective + 0;
     const gap = verdict.isFeasible ? relativeGap(result.value, bound) : Infinity;

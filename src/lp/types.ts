@@ -76,6 +76,8 @@ export interface MilpOptions<P> extends ProgramOptions<P, State & MilpProgress &
 
 /** What the results of `linprog` and `milp` share. Lists over rows take the constraints' rows in order. */
 export interface ProgramResult<P> extends Result {
+  /** @internal Those of `iterations` that led from an interior point to a vertex, if any did. */
+  crossoverIterations?: number;
   /** The answer, in the shape of the cost. It is always within the bounds. */
   x: P;
   /** cost·x */

@@ -9,7 +9,7 @@ import { complexStep } from '../formula/complex-step.ts';
 import type { Formula } from '../formula/formula.ts';
 import { addScaled, dot, norm, subtract } from '../linalg/vector.ts';
 import { toArray } from '../core/point.ts';
-import { readArray, type Argument, type Numbers } from './arrays.ts';
+import { readArray, transposed, type Argument, type Numbers } from './arrays.ts';
 import { bindVector, type Extra, type Of, type WithArgs } from './calls.ts';
 import { jacobianAt } from './jacobian-at.ts';
 import { own, renamed, shared, table, translate, type Keywords, type Settings } from './keywords.ts';
@@ -85,8 +85,9 @@ export function check_grad<X extends Numbers, A extends Extra = []>(
     const estimate = readVector(forwardDifferences(f, x, settings).flat(), 'The differences', supplied.length);
     return norm(subtract(estimate, supplied, estimate));
   }
+  if (supplied.length !== x.length) throw new RangeError("'random' can only be used with scalar valued func.");
   const random = new Random(settings.seed as number | undefined);
-  const direction = readVector(supplied, 'grad', x.length).map(() => random.normal());
+  const direction = supplied.map(() => random.normal());
   const along = ([t]: number[]) => f(toArray(addScaled(Float64Array.from(x), t, direction, direction.slice())));
   return Math.abs(forwardDifferences(along, [0], settings)[0][0] - dot(supplied, direction));
 }
@@ -97,14 +98,18 @@ function forwardDifferences(f: (x: number[]) => number[], x: number[], { absolut
 }
 
 /**
- * Rosenbrock's function, in any number of variables.
+ * Rosenbrock's function, in any number of variables. Of a matrix, it gives the value at each column.
  *
  * @example
  * rosen([1, 1, 1]); // 0
  */
-export function rosen(x: ArrayLike<number>): number {
-  if (typeof x?.[0] === 'object') throw new TypeError('rosen takes one point. For a grid, call it at each point.');
-  return rosenbrock.value(x);
+export function rosen(x: readonly ArrayLike<number>[]): number[];
+export function rosen(x: ArrayLike<number>): number;
+export function rosen(x: ArrayLike<number> | readonly ArrayLike<number>[]): number | number[] {
+  if (typeof x?.[0] !== 'object') return rosenbrock.value(x as ArrayLike<number>);
+  return transposed(x, 'x')
+    .toArray()
+    .map((column) => rosenbrock.value(column));
 }
 
 /**

@@ -1,30 +1,27 @@
 // Linear programs, by HiGHS as in SciPy.
-import { readBound } from '../core/bounds.ts';
 import { choose, count, nonNegative } from '../core/options.ts';
-import { isList, readList } from '../core/replies.ts';
 import * as nadir from '../lp/linprog.ts';
-import type { LinprogConstraint, LinprogResult as Found, MilpResult as MilpFound, SparseMatrix } from '../lp/types.ts';
-import { atLeast2d, broadcast, readArray, squeeze, type Numbers } from './arrays.ts';
-import { Bounds, readBoundSides, readPairs, type BoundPairs, type BoundSides, type Side } from './bounds.ts';
-import { LinearConstraint, type Rows } from './constraints.ts';
-import { warn } from './errors.ts';
+import type { LinprogResult as Found, MilpResult as MilpFound, SparseMatrix } from '../lp/types.ts';
+import type { Numbers } from './arrays.ts';
+import type { BoundPairs, BoundSides, Side } from './bounds.ts';
+import type { LinearConstraint, Rows } from './constraints.ts';
+import { checked, warn } from './errors.ts';
+import { keyword, moot, own, refused, renamed, renamedFlag, renamedWord, shared, table } from './keywords.ts';
 import {
-  keyword,
-  moot,
-  own,
-  refused,
-  renamed,
-  renamedFlag,
-  renamedWord,
-  shared,
-  table,
   translate,
+  translateOptions,
+  type Flag,
+  type Given,
+  type Keyword,
+  type Keywords,
+  type Settings,
 } from './keywords.ts';
-import type { Flag, Given, Keywords, Settings } from './keywords.ts';
-import { messageOf, statusNumber } from './results.ts';
+import * as input from './program-input.ts';
+import { headed, messageOf, statusNumber } from './results.ts';
 
 type Coefficients = Rows | SparseMatrix;
 type Integrality = Flag | ArrayLike<Flag>;
+type Linear = LinearConstraint<Coefficients>;
 type Sides = readonly [A: Coefficients, lb?: Side, ub?: Side];
 
 /** The methods of `linprog`, each with nadir's. */
@@ -42,12 +39,30 @@ const LEAST_TOLERANCE = 1e-10;
 const RETIRED =
   'autoscale rr rr_method bland maxupdate mast pivot alpha0 beta sparse lstsq sym_pos cholesky pc ip permc_spec';
 
+/** As in SciPy, a value that HiGHS would refuse only warns, and the default stands. */
+function lenient<T>({ meaning, translate }: Keyword<T>): Keyword<T> {
+  return keyword(meaning, (value, name) => {
+    try {
+      return translate(value, name);
+    } catch (error) {
+      if (!(error instanceof RangeError)) throw error;
+      warn(`Invalid option value. ${error.message} The default is used.`);
+      return undefined;
+    }
+  });
+}
+
 export const programOptions = table(() => {
   const common = {
     disp: keyword<Flag>("prints HiGHS's log", (on) => (on ? { log: (line: string) => console.log(line) } : undefined)),
     presolve: renamedFlag('presolve'),
-    time_limit: keyword<number>("nadir's maxTimeMs, in seconds", (seconds) => ({ maxTimeMs: 1000 * seconds })),
-    mip_rel_gap: renamed('gap', nonNegative),
+    time_limit: lenient(
+      keyword<number>(
+        "nadir's maxTimeMs, in seconds",
+        (seconds, name) => (nonNegative(seconds, name), { maxTimeMs: 1000 * seconds }),
+      ),
+    ),
+    mip_rel_gap: lenient(renamed('gap', nonNegative)),
   };
   const retired = moot<unknown>('HiGHS stands in for the method that it tuned');
   const pricings = { dantzig: 'dantzig', devex: 'devex', steepest: 'steepest-edge', 'steepest-devex': 'steepest-edge' };
@@ -60,12 +75,12 @@ export const programOptions = table(() => {
         nonNegative(value, name);
         return { ctol: Math.max(value, LEAST_TOLERANCE), gtol: Math.max(value, LEAST_TOLERANCE) };
       }),
-      maxiter: shared.maxiter,
+      maxiter: lenient(shared.maxiter),
       mip_max_nodes: renamed('maxNodes', count),
-      dual_feasibility_tolerance: shared.gtol,
-      primal_feasibility_tolerance: renamed('ctol', nonNegative),
-      ipm_optimality_tolerance: shared.ftol,
-      simplex_dual_edge_weight_strategy: renamedWord('pricing', pricings),
+      dual_feasibility_tolerance: lenient(shared.gtol),
+      primal_feasibility_tolerance: lenient(renamed('ctol', nonNegative)),
+      ipm_optimality_tolerance: lenient(shared.ftol),
+      simplex_dual_edge_weight_strategy: lenient(renamedWord('pricing', pricings)),
     },
   };
 });
@@ -80,15 +95,17 @@ const tables = table(() => {
       b_eq: own<Numbers>('their values'),
       bounds: own<BoundPairs | readonly (number | null)[]>('one pair for all, or one for each; by default x ≥ 0'),
       method: own<keyof typeof LINPROG_METHODS | (string & {})>('the method'),
-      callback: refused('HiGHS shows no iterates, so follow it with options: { disp: true }'),
+      callback: refused(
+        'HiGHS solvers do not support the callback interface. Follow them with options: { disp: true }',
+      ),
       options: own<Given<typeof programOptions.linprog>>("HiGHS's options"),
-      x0: moot<Numbers>('HiGHS finds its own start'),
+      x0: moot<Numbers>('HiGHS finds its own starting basis'),
       integrality,
     },
     milp: {
       integrality,
       bounds: own<BoundSides>('by default x ≥ 0'),
-      constraints: own<LinearConstraint | Sides | readonly (LinearConstraint | Sides)[]>('the constraints'),
+      constraints: own<Linear | Sides | readonly (Linear | Sides)[]>('the constraints'),
       options: own<Given<typeof programOptions.milp>>("HiGHS's options"),
     },
   };
@@ -116,7 +133,7 @@ export type MilpResult = Outcome<{ x: number[]; fun: number }> & Branching;
 
 /** What `linprog` returns. `status` is as for `milp`. */
 export type LinprogResult = Outcome<{ x: number[]; fun: number; slack: number[]; con: number[] }> &
-  Branching & { nit: number } & Record<'ineqlin' | 'eqlin' | 'lower' | 'upper', Sensitivities>;
+  Branching & { nit: number; crossover_nit: number } & Record<'ineqlin' | 'eqlin' | 'lower' | 'upper', Sensitivities>;
 
 type Solution = Found<number[]> & Partial<MilpFound<number[]>>;
 
@@ -124,23 +141,18 @@ type Solution = Found<number[]> & Partial<MilpFound<number[]>>;
 const USUAL_GAP = 1e-4;
 const STATUSES = { converged: 0, 'max-iterations': 1, 'max-time': 1, infeasible: 2, unbounded: 3, stalled: 4 };
 
-/** To a program, bounds that cross are not an error: they make it infeasible. */
-function readEnds(pair: unknown, what: string): [number, number] {
-  const [low, high] = Array.from(readList(pair, what, 2));
-  return [readBound([low, null], what)[0], readBound([null, high], what)[1]];
-}
+const SENTENCES: Partial<Record<Solution['status'], string>> = {
+  converged: 'Optimization terminated successfully. (HiGHS Status 7: Optimal)',
+  'max-iterations': 'Iteration limit reached.',
+  'max-time': 'Time limit reached.',
+  infeasible: 'The problem is infeasible.',
+  unbounded: 'The problem is unbounded.',
+};
 
-async function solveProgram(
-  cost: number[],
-  integrality: Integrality | null | undefined,
-  settings: Settings,
-): Promise<Solution> {
-  const given = isList(integrality) ? Array.from(integrality, Number) : Number(integrality ?? 0);
-  const kinds = broadcast(given, cost.length, 'integrality');
-  if (!kinds.every((kind) => [0, 1, 2, 3].includes(kind))) throw new RangeError('integrality must hold 0, 1, 2 or 3.');
+async function solveProgram(cost: number[], kinds: number[], settings: Settings): Promise<Solution> {
   const crossed = (settings.bounds as number[][]).findIndex(([low, high]) => low > high);
   if (crossed >= 0) {
-    const message = `The problem is infeasible: the lower bound of x[${crossed}] is above its upper bound.`;
+    const message = `The bounds of x[${crossed}] hold no number.`;
     return { success: false, status: 'infeasible', message, iterations: 0 } as Solution;
   }
   // A program without whole numbers has no gap and no nodes, so their limits hold by themselves.
@@ -148,10 +160,10 @@ async function solveProgram(
   if (!kinds.some(Boolean)) return nadir.linprog(cost, rest);
   const [integer, semicontinuous] = [kinds.map((kind) => kind % 2 === 1), kinds.map((kind) => kind > 1)];
   const { maxIterations, gtol, ftol, pricing, ...common } = rest;
-  if (maxIterations !== undefined)
-    throw new TypeError('With integrality, maxiter cannot be honoured. Use mip_max_nodes or time_limit.');
-  if ([gtol, ftol, pricing].some((setting) => setting !== undefined)) {
-    warn('With integrality, the options of the simplex and interior-point methods have no effect.');
+  if ([maxIterations, gtol, ftol, pricing].some((setting) => setting !== undefined)) {
+    warn(
+      'With integrality, the options of the simplex and interior-point methods have no effect. Limit the search with mip_max_nodes or time_limit.',
+    );
   }
   return nadir.milp(cost, { ...common, gap: gap ?? USUAL_GAP, maxNodes, integer, semicontinuous } as Settings);
 }
@@ -164,7 +176,7 @@ function outcome(found: Solution): MilpResult {
     fun: hasPoint ? found.value : null,
     status,
     success: found.success,
-    message: messageOf(found),
+    message: headed(SENTENCES[found.status], found, messageOf(found).replace('maxNodes', 'node_limit')),
     mip_node_count: found.nodes ?? null,
     mip_dual_bound: found.bound ?? null,
     mip_gap: found.gap ?? null,
@@ -180,22 +192,20 @@ function outcome(found: Solution): MilpResult {
  */
 export async function linprog(c: Numbers, keywords: Keywords<typeof tables.linprog> = {}): Promise<LinprogResult> {
   translate('linprog', keywords, tables.linprog);
-  const settings = translate('linprog', keywords.options ?? {}, programOptions.linprog);
-  const method = choose(LINPROG_METHODS, keywords.method?.toLowerCase() ?? 'highs', 'method');
-  const cost = readArray(squeeze(c), 'c');
-  const given = keywords.bounds ?? [];
-  const isLonePair = isList(given) && given.length === 2 && !isList(given[0]) && !isList(given[1]);
-  const pairs = isLonePair ? [given] : given instanceof Bounds || given.length > 0 ? given : [[0, null]];
-  const bounds = readPairs(pairs, cost.length, readEnds);
-  const [limits, values] = [
-    readArray(squeeze(keywords.b_ub ?? []), 'b_ub'),
-    readArray(squeeze(keywords.b_eq ?? []), 'b_eq'),
-  ];
-  const constraints = [
-    ...block('A_ub', keywords.A_ub, limits, { upper: limits }),
-    ...block('A_eq', keywords.A_eq, values, { lower: values, upper: values }),
-  ];
-  const found = await solveProgram(cost, keywords.integrality, { ...settings, method, bounds, constraints });
+  const settings = translateOptions('linprog', keywords.options, programOptions.linprog);
+  const name = keywords.method?.toLowerCase() ?? 'highs';
+  const method = checked(`Unknown solver '${keywords.method}'.`, () => choose(LINPROG_METHODS, name, 'method'));
+  const cost = input.readLinprogCost(c);
+  const bounds = input.readLinprogBounds(keywords.bounds, cost.length);
+  const [inequalities, limits] = input.readBlock('ub', keywords.A_ub, keywords.b_ub, cost.length);
+  const [equalities, values] = input.readBlock('eq', keywords.A_eq, keywords.b_eq, cost.length);
+  const kinds = input.readIntegrality(keywords.integrality, cost.length);
+  if (method && kinds.some(Boolean)) {
+    warn("Only `method='highs'` supports integer constraints. Ignoring `integrality`.");
+    kinds.fill(0);
+  }
+  const constraints = [...inequalities, ...equalities];
+  const found = await solveProgram(cost, kinds, { ...settings, method, bounds, constraints });
 
   const result = outcome(found.success ? { nodes: 0, bound: 0, gap: 0, ...found } : found);
   const { x } = result;
@@ -209,13 +219,9 @@ export async function linprog(c: Numbers, keywords: Keywords<typeof tables.linpr
   const ineqlin = { residual: slack, marginals: duals?.slice(0, limits.length) ?? null };
   const eqlin = { residual: con, marginals: duals?.slice(limits.length) ?? null };
   const sensitivities = { ineqlin, eqlin, lower: side(0, 1), upper: side(1, -1) };
-  return { ...result, slack, con, nit: found.iterations, ...sensitivities } as LinprogResult;
-}
-
-function block(name: string, matrix: unknown, right: number[], sides: object): LinprogConstraint[] {
-  const isAbsent = matrix === undefined || matrix === null || (isList(matrix) && matrix.length === 0);
-  if (isAbsent && right.length > 0) throw new RangeError(`${name.replace('A', 'b')} needs ${name}.`);
-  return isAbsent ? [] : [{ matrix: atLeast2d(matrix), ...sides, name }];
+  const crossover_nit = found.crossoverIterations ?? 0;
+  const counts = { nit: found.iterations - crossover_nit, crossover_nit };
+  return { ...result, slack, con, ...counts, ...sensitivities } as LinprogResult;
 }
 
 /**
@@ -227,20 +233,10 @@ function block(name: string, matrix: unknown, right: number[], sides: object): L
  */
 export async function milp(c: Numbers, keywords: Keywords<typeof tables.milp> = {}): Promise<MilpResult> {
   translate('milp', keywords, tables.milp);
-  const settings = translate('milp', keywords.options ?? {}, programOptions.milp);
-  const cost = readArray(c, 'c');
-  const bounds = readBoundSides(keywords.bounds ?? [0, null], cost.length, readEnds);
-  const constraints = listConstraints(keywords.constraints ?? []).map((each) => {
-    const [matrix, lower, upper] = each instanceof LinearConstraint ? [each.A, each.lb, each.ub] : each;
-    return { matrix: atLeast2d(matrix), lower, upper };
-  });
-  return outcome(await solveProgram(cost, keywords.integrality, { ...settings, bounds, constraints }));
-}
-
-/** `[A, lb, ub]` is one constraint. It differs from a list of three by its second entry, which holds only numbers. */
-function listConstraints(given: unknown): (LinearConstraint | Sides)[] {
-  if (!Array.isArray(given)) return [given as LinearConstraint];
-  const [, second] = given;
-  const isSide = second === null || typeof second === 'number' || (isList(second) && !(second[0] instanceof Object));
-  return isSide ? [given as unknown as Sides] : given;
+  const settings = translateOptions('milp', keywords.options, programOptions.milp);
+  const cost = input.readMilpCost(c);
+  const kinds = input.readIntegrality(keywords.integrality, cost.length);
+  const bounds = input.readMilpBounds(keywords.bounds ?? [0, null], cost.length);
+  const constraints = input.readMilpConstraints(keywords.constraints, cost.length);
+  return outcome(await solveProgram(cost, kinds, { ...settings, bounds, constraints }));
 }

@@ -56,3 +56,38 @@ export function* cgsSolver(problem: LinearProblem): Products<Float64Array> {
   }
   return best.x;
 }
+
+/** Freund's transpose-free QMR, which smooths the iterates of CGS (Saad, Iterative Methods, algorithm 7.8). */
+export function* tfqmrSolver(problem: LinearProblem): Products<Float64Array> {
+  const { target: shadow, tolerance } = problem;
+  const [residual, search] = [shadow.slice(), shadow.slice()];
+  const [x, direction, image, carried, scratch] = [0, 1, 2, 3, 4].map(() => new Float64Array(shadow.length));
+  let alignment = dot(shadow, residual);
+  let quasiResidual = Math.sqrt(alignment);
+  let [length, memory, carry] = [0, 0, 0];
+  for (let half = 0; half < 2 * problem.maxIterations; half++) {
+    const along = preconditioned(problem, search, scratch);
+    image.set(yield along);
+    if (half % 2 === 0) length = alignment / dot(shadow, addScaled(image, carry, carried, carried));
+    if (!Number.isFinite(length) || length === 0) break;
+    addScaled(residual, -length, image, residual);
+    addScaled(along, memory / length, direction, direction);
+    const tangent = Math.sqrt(dot(residual, residual)) / quasiResidual;
+    const step = length / (1 + tangent ** 2);
+    if (!Number.isFinite(step)) break;
+    addScaled(x, step, direction, x);
+    memory = tangent ** 2 * step;
+    quasiResidual *= tangent / Math.hypot(1, tangent);
+    // The true residual is at most this.
+    if (!(quasiResidual * Math.sqrt(half + 2) > tolerance)) break;
+    if (half % 2 === 0) addScaled(search, -length, carried, search);
+    else {
+      const previous = alignment;
+      alignment = dot(shadow, residual);
+      carry = alignment / previous;
+      addScaled(residual, carry, search, search);
+      addScaled(image, carry, carried, carried);
+    }
+  }
+  return x;
+}

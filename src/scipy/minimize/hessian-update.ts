@@ -4,13 +4,17 @@ import { readVector } from '../../core/replies.ts';
 import { HessianUpdate } from '../../parts/quasi-newton/hessian-update.ts';
 import { Matrix, times } from '../../linalg/matrix.ts';
 import { inverse } from '../../linalg/square-systems.ts';
-import { dot } from '../../linalg/vector.ts';
+import { areEqual, dot } from '../../linalg/vector.ts';
+import { warn } from '../errors.ts';
 import { own, table, translate, type Keywords } from '../keywords.ts';
 
 type InitialScale = 'auto' | number | MatrixLike;
 
 const tables = table(() => {
-  const init_scale = own<InitialScale>('the first matrix, or its multiple of the identity');
+  const init_scale = own<InitialScale>(
+    'the first matrix, or its multiple of the identity',
+    (value, name) => typeof value === 'string' && oneOf(['auto'])(value, name),
+  );
   return {
     bfgs: {
       exception_strategy: own<'skip_update' | 'damp_update'>(
@@ -34,7 +38,7 @@ export abstract class HessianUpdateStrategy {
   readonly safeguard: { least: number; damps: boolean };
   private state: { update: HessianUpdate; isInverse: boolean } | undefined = undefined;
 
-  protected constructor(keywords: { init_scale?: InitialScale | null }, least: number, damps: boolean) {
+  protected constructor(keywords: { init_scale?: InitialScale | null } = {}, least = 0, damps = false) {
     this.isTuned = Object.keys(keywords).some((name) => name !== 'init_scale');
     this.initialScale = keywords.init_scale ?? 'auto';
     this.safeguard = { least, damps };
@@ -51,7 +55,9 @@ export abstract class HessianUpdateStrategy {
     const { update } = this.started();
     const step = readVector(delta_x, 'delta_x', update.matrix.rows);
     const change = readVector(delta_grad, 'delta_grad', step.length);
-    if (!step.some(Boolean) || !change.some(Boolean)) return;
+    if (!step.some(Boolean)) return;
+    if (!change.some(Boolean))
+      return warn('delta_grad == 0.0. Check if the approximated function is linear.', 'UserWarning');
     if (update.isFresh) update.matrix.data.set(this.firstHessian(step, change).data);
     update.isFresh = false;
     update.update(step, change);
@@ -84,8 +90,12 @@ export abstract class HessianUpdateStrategy {
       first.data.forEach((entry, k) => (first.data[k] = entry * (initialScale === 'auto' ? automatic : initialScale)));
     }
     if (first.rows !== step.length || first.columns !== step.length) {
-      throw new RangeError(`init_scale must be ${step.length} × ${step.length}.`);
+      throw new RangeError(
+        `If init_scale is an array, it must have the dimensions of the hess/inv_hess: (${step.length}, ${step.length}).`,
+      );
     }
+    if (!areEqual(first.data, first.transpose().data))
+      throw new RangeError('If init_scale is an array, it must be symmetric.');
     return isInverse ? inverse(first) : first;
   }
 

@@ -15,6 +15,8 @@ export class LbfgsInvHessProduct {
   readonly sk: number[][];
   readonly yk: number[][];
   readonly shape: [number, number];
+  /** How many pairs there are. */
+  readonly n_corrs: number;
   private readonly steps: Float64Array[] = [];
   private readonly changes: Float64Array[] = [];
 
@@ -25,6 +27,7 @@ export class LbfgsInvHessProduct {
     }
     this.sk = steps.toArray();
     this.yk = changes.toArray();
+    this.n_corrs = steps.rows;
     this.shape = [steps.columns, steps.columns];
     for (let k = 0; k < steps.rows; k++) {
       const [step, change] = [steps.row(k), changes.row(k)];
@@ -44,6 +47,19 @@ export class LbfgsInvHessProduct {
   /** The same as `matvec`. */
   dot(x: ArrayLike<number>): number[] {
     return this.matvec(x);
+  }
+
+  /** The same again, since the estimate is symmetric. */
+  rmatvec(x: ArrayLike<number>): number[] {
+    return this.matvec(x);
+  }
+
+  /** The estimate times each column of `X`. */
+  matmat(X: MatrixLike): number[][] {
+    const columns = Matrix.from(X, 'X').transpose().toArray();
+    return Matrix.from(columns.map((column) => this.matvec(column)))
+      .transpose()
+      .toArray();
   }
 
   /** The whole estimate. */

@@ -1,15 +1,16 @@
 import { choose, count, nonNegative, numberThat } from '../../core/options.ts';
-import { readFinite } from '../../core/replies.ts';
+import { isList, readList } from '../../core/replies.ts';
 import { bracketMinimum, minimizeScalar, type MinimizeScalarOptions } from '../../minimize/scalar/index.ts';
+import type { ScalarState } from '../../parts/interval/curve.ts';
 import { item, readArray, type Numbers } from '../arrays.ts';
-import { bindScalar, type Extra, type Of, type WithArgs } from '../calls.ts';
-import { RuntimeError, warn } from '../errors.ts';
-import { own, renamed, shared, table, translate } from '../keywords.ts';
+import { bindScalar, readArgs, type Extra, type Of, type WithArgs } from '../calls.ts';
+import { checked, RuntimeError, warn } from '../errors.ts';
+import { own, renamed, shared, table, translate, translateOptions } from '../keywords.ts';
 import type { Flag, Given, Keywords, Settings, When } from '../keywords.ts';
-import { commonFields, messageOf, printSummary, statusNumber, type OptimizeResult } from '../results.ts';
+import { commonFields, headed, messageOf, printSummary, statusNumber, type OptimizeResult } from '../results.ts';
 
 export const scalarOptions = table(() => {
-  const disp = own<Flag>('1 or 2 warns of a failure, and 3 prints how the run ended');
+  const disp = own<Flag>('1 warns of a failure, 2 prints how the run ended, and 3 each iteration too');
   const bracketed = { xtol: renamed('rtol', nonNegative), maxiter: shared.maxiter, disp };
   return { brent: bracketed, golden: bracketed, bounded: { xatol: shared.xtol, maxiter: shared.maxfev, disp } };
 });
@@ -52,23 +53,50 @@ export interface MinimizeScalarResult extends OptimizeResult<number> {
 type Scalar<A extends Extra> = Of<number, A, Numbers>;
 type Full<A extends Extra, F> = WithArgs<A> & { full_output?: F };
 
+const NO_BRACKET =
+  'The algorithm terminated without finding a valid bracket. Consider trying different initial points.';
+const BRACKETING = 'Bracketing values (xa, xb, xc) do not fulfill this requirement:';
+
 function search(f: (x: number) => number, settings: Settings, disp: unknown, callLimit?: string): MinimizeScalarResult {
-  const found = minimizeScalar(f, settings as MinimizeScalarOptions);
+  const callback = ({ evaluations, x, value }: ScalarState) => console.log(`${evaluations}: x = ${x}, f(x) = ${value}`);
+  const found = minimizeScalar(f, (Number(disp) > 2 ? { ...settings, callback } : settings) as MinimizeScalarOptions);
   const points = settings.bracket as number[] | undefined;
-  if (found.status === 'no-bracket' && points?.length === 3) throw new RangeError(found.message);
+  if (found.status === 'no-bracket' && points?.length === 3) {
+    throw new RangeError(`${BRACKETING} (f(xb) < f(xa)) and (f(xb) < f(xc)). ${found.message}`);
+  }
   const status = statusNumber(found, { converged: 0, 'max-iterations': 1, 'max-evaluations': 1, stalled: 2 });
+  const sentences = settings.bounds
+    ? [
+        'Solution found.',
+        'Maximum number of function calls reached.',
+        found.status === 'not-finite' ? 'NaN result encountered.' : undefined,
+      ]
+    : ['Optimization terminated successfully.', 'Maximum number of iterations exceeded.', NO_BRACKET];
   const result = { ...commonFields(found, callLimit), nit: found.iterations, status };
+  result.message = headed(sentences[status], found, result.message);
   if (disp && !result.success) warn(result.message);
-  else if (Number(disp) > 1) printSummary(result);
+  else if (Number(disp) > (settings.bounds ? 1 : 0)) printSummary(result);
   return result;
 }
 
-function readInterval(ends: unknown): number[] {
-  return readArray(ends, 'bounds', 2).map((end) => readFinite(end, 'Each bound'));
+function readInterval(given: unknown): number[] {
+  if (isList(given) && given.length !== 2) throw new RangeError('bounds must have two elements.');
+  const ends = Array.from(readList(given, 'bounds'), item);
+  if (!ends.every(Number.isFinite)) throw new RangeError('Optimization bounds must be finite scalars.');
+  if (ends[0] > ends[1])
+    throw new RangeError(`The lower bound exceeds the upper bound: they are ${ends.join(' and ')}.`);
+  return ends;
 }
 
-function readBracket(points: unknown): number[] | undefined {
-  return points === undefined || points === null ? undefined : readArray(points, 'bracket');
+function readBracket(given: unknown): number[] | undefined {
+  if (given === undefined || given === null) return undefined;
+  const points = readArray(given, 'bracket');
+  if (points.length !== 2 && points.length !== 3)
+    throw new RangeError('Bracketing interval must be length 2 or 3 sequence.');
+  if (points.length === 3 && !((points[1] - points[0]) * Math.sign(points[2] - points[1]) > 0)) {
+    throw new RangeError(`${BRACKETING} (xa < xb) and (xb < xc). They are ${points.join(', ')}.`);
+  }
+  return points;
 }
 
 /**
@@ -92,17 +120,25 @@ export function minimize_scalar(fun: unknown, keywords: object = {}): unknown {
   translate('minimize_scalar', keywords, tables.door);
   const { method: given, options: entries, ...rest } = keywords as Settings;
   const options: Settings = { ...(entries as object) };
-  if (typeof given === 'function') return given(fun, { args: [], ...rest, ...options });
+  if (typeof given === 'function')
+    return given(fun, { bracket: null, bounds: null, ...rest, args: readArgs(rest.args), ...options });
   const { args, bracket, bounds, tol } = rest;
   const method = String(given ?? (bounds ? 'bounded' : 'brent')).toLowerCase();
-  const known = choose(scalarOptions, method, 'method');
-  if (Boolean(bounds) !== (method === 'bounded')) {
-    throw new RangeError('bounds and the method "bounded" go together. The other methods take a bracket.');
+  const known = checked(`Unknown solver ${given}.`, () => choose(scalarOptions, method, 'method'));
+  if (bounds && method !== 'bounded')
+    throw new RangeError(`Use of \`bounds\` is incompatible with 'method=${given}'. Give a bracket.`);
+  if (!bounds && method === 'bounded')
+    throw new RangeError('The `bounds` parameter is mandatory for method `bounded`.');
+  if (bounds && typeof tol === 'number' && options.xatol === undefined) {
+    warn(
+      "Method 'bounded' does not support relative tolerance in x; defaulting to absolute tolerance.",
+      'RuntimeWarning',
+    );
   }
   if (bounds && bracket) warn('The method bounded does not use bracket.');
   options[bounds ? 'xatol' : 'xtol'] ??= tol;
   const place = bounds ? { bounds: readInterval(bounds) } : { bracket: readBracket(bracket) };
-  const settings = { ...translate(`the method ${method}`, options, known), ...place, method };
+  const settings = { ...translateOptions(`the method ${method}`, options, known), ...place, method };
   return search(bindScalar(fun, args, 'fun'), settings, options.disp, 'maxiter');
 }
 
@@ -173,6 +209,12 @@ export function bracket<A extends Extra = []>(
 ): [xa: number, xb: number, xc: number, fa: number, fb: number, fc: number, funcalls: number] {
   const settings = translate('bracket', keywords, tables.bracket);
   const found = bracketMinimum(bindScalar(func, keywords.args, 'func'), keywords.xa ?? 0, keywords.xb ?? 1, settings);
-  if (!found.bracket || !found.bracketValues) throw new RuntimeError(messageOf(found));
+  if (!found.bracket || !found.bracketValues) {
+    const sentence =
+      found.status === 'max-iterations'
+        ? 'No valid bracket was found before the iteration limit was reached.'
+        : NO_BRACKET;
+    throw new RuntimeError(`${sentence} ${messageOf(found)}`);
+  }
   return [...found.bracket, ...found.bracketValues, found.evaluations];
 }

@@ -27,5 +27,7 @@ export function fixed_point<X extends Nested, A extends Extra = []>(
   const settings = { rtol: 1e-8, maxIterations: 500, ...translate('fixed_point', keywords, fixedKeywords) };
   const found = fixedPoint(bindShaped(func, keywords.args, 'func', x0), readArray(ravel(x0), 'x0'), settings);
   if (found.success) return reshape(found.x, x0);
-  throw new RuntimeError(`Failed to converge after ${found.iterations} iterations. ${messageOf(found)}`);
+  throw new RuntimeError(
+    `Failed to converge after ${found.iterations} iterations, value is ${found.x}. ${messageOf(found)}`,
+  );
 }

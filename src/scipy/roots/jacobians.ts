@@ -1,7 +1,7 @@
 // SciPy's Jacobian approximations, as objects over nadir's parts.
 import { count, finite, fraction, positive, positiveCount, choose } from '../../core/options.ts';
 import { toArray } from '../../core/point.ts';
-import { readVector, wrongType } from '../../core/replies.ts';
+import { isRecord, readVector, wrongType } from '../../core/replies.ts';
 import { numericJacobian } from '../../derivatives/tools.ts';
 import type { Products } from '../../linalg/iterative/problem.ts';
 import { Matrix, times } from '../../linalg/matrix.ts';
@@ -11,7 +11,9 @@ import { addScaled, subtract } from '../../linalg/vector.ts';
 import type { ApproximationStart } from '../../roots/systems/approximations/approximation.ts';
 import { broyden1, krylov, type JacobianApproximation, type JacobianModel } from '../../roots/systems/compose.ts';
 import { readArray } from '../arrays.ts';
+import { warn } from '../errors.ts';
 import { keyword, renamed, table, translate, type Keywords } from '../keywords.ts';
+import { toDense } from '../operators.ts';
 
 type Vector = ArrayLike<number>;
 type Residuals = (x: number[]) => Vector;
@@ -51,7 +53,7 @@ export const approximationKeywords = table(() => {
     excitingmixing: { alpha, alphamax: renamed('maxAlpha', finite) },
     krylov: {
       rdiff: renamed('differenceStep', positive),
-      method: keyword<'lgmres' | 'gmres' | 'bicgstab' | 'cgs' | 'minres'>("nadir's inner", (value, name) => {
+      method: keyword<'lgmres' | 'gmres' | 'bicgstab' | 'cgs' | 'minres' | 'tfqmr'>("nadir's inner", (value, name) => {
         if (typeof value !== 'string') throw wrongType(name, 'the name of a linear solver, such as "gmres"', value);
         return { inner: value };
       }),
@@ -60,17 +62,33 @@ export const approximationKeywords = table(() => {
         preconditioner: readPreconditioner(value),
       })),
       outer_k: renamed('outerVectors', count),
+      inner_restart: renamed('innerIterations', positiveCount),
+      inner_inner_m: renamed('innerIterations', positiveCount),
+      inner_outer_k: renamed('outerVectors', count),
       inner_rtol: innerTolerance,
       inner_tol: innerTolerance,
     },
   };
 });
 
+/** As in SciPy, an option for the inner solver that it does not have only warns. */
+export function withoutUnknownInner(given: unknown): unknown {
+  if (!isRecord(given)) return given;
+  const isUnknown = (name: string): boolean => name.startsWith('inner_') && !(name in approximationKeywords.krylov);
+  for (const name of Object.keys(given).filter(isUnknown)) {
+    warn(
+      `Option '${name}' is invalid for the inner method: ${given.method ?? 'lgmres'}. It will be ignored.`,
+      'UserWarning',
+    );
+  }
+  return Object.fromEntries(Object.entries(given).filter(([name]) => !isUnknown(name)));
+}
+
 function readPreconditioner(given: InnerPreconditioner): unknown {
   if (given instanceof InverseJacobian && given.jacobian instanceof BroydenFirst) return given.jacobian.part;
   if (typeof given === 'function') return (v: Float64Array) => given(toArray(v));
   if (!('matvec' in Object(given))) {
-    const matrix = Matrix.from(given as Vector[], 'inner_M');
+    const matrix = toDense(given, 'inner_M');
     return (v: Float64Array) => times(matrix, readVector(v, 'The vector for inner_M', matrix.columns), v.slice());
   }
   const operator = given as Extract<InnerPreconditioner, { matvec: unknown }>;
@@ -91,6 +109,11 @@ abstract class Approximation {
 
   protected constructor(part: JacobianApproximation) {
     this.part = part;
+  }
+
+  /** Its numbers of rows and of columns, once it is set up. */
+  get shape(): [number, number] | undefined {
+    return this.point && [this.point.x.length, this.point.x.length];
   }
 
   /** Starts at `x`, where `func` gives `f`. */
@@ -166,6 +189,20 @@ export class BroydenFirst extends Approximation {
   matvec(v: Vector): number[] {
     return multiply(this.todense(), readArray(v, 'v'));
   }
+
+  /** Its transpose times `v`. */
+  rmatvec(v: Vector): number[] {
+    return multiply(Matrix.from(this.todense()).transpose().toArray(), readArray(v, 'v'));
+  }
+
+  /** The inverse of its transpose, times `v`. */
+  rsolve(v: Vector): number[] {
+    const axes = Matrix.identity(this.started().point.x.length).toArray();
+    return multiply(
+      axes.map((axis) => this.solve(axis)),
+      readArray(v, 'v'),
+    );
+  }
 }
 
 /**
@@ -178,7 +215,7 @@ export class BroydenFirst extends Approximation {
  */
 export class KrylovJacobian extends Approximation {
   constructor(keywords: Keywords<typeof approximationKeywords.krylov> = {}) {
-    super(krylov(translate('KrylovJacobian', keywords, approximationKeywords.krylov)));
+    super(krylov(translate('KrylovJacobian', withoutUnknownInner(keywords), approximationKeywords.krylov)));
   }
 
   /** The Jacobian times `v`. */

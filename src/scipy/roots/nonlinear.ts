@@ -8,7 +8,7 @@ import { asksToStop, bindShaped } from '../calls.ts';
 import { NoConvergence } from '../errors.ts';
 import { shared, table, translate, type Keywords, type Settings } from '../keywords.ts';
 import { messageOf } from '../results.ts';
-import { approximationKeywords } from './jacobians.ts';
+import { approximationKeywords, withoutUnknownInner } from './jacobians.ts';
 import { loopKeywords } from './options.ts';
 
 const commonKeywords = table(() => ({
@@ -67,7 +67,10 @@ function nonlinear<Name extends Approximation>(method: Name, owner: string = met
   return (F, xin, keywords = {} as never) => {
     const given = keywords as Settings;
     const settings = loopSettings(
-      translate(owner, given, { ...commonKeywords, ...approximationKeywords[method] }),
+      translate(owner, method === 'krylov' ? withoutUnknownInner(given) : given, {
+        ...commonKeywords,
+        ...approximationKeywords[method],
+      }),
       given,
     );
     const watchers = { callback: given.callback, disp: given.verbose };

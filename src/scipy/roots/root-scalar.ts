@@ -1,23 +1,49 @@
+import { SQRT_EPSILON } from '../../core/numbers.ts';
 import { callable, choose } from '../../core/options.ts';
 import { isList } from '../../core/replies.ts';
 import * as nadir from '../../roots/scalar/index.ts';
 import { broadcast, item, ravel, readArray, reshape, type Numbers } from '../arrays.ts';
 import { bindScalar, readArgs, type Extra, type WithArgs } from '../calls.ts';
-import { RuntimeError, warn } from '../errors.ts';
+import { checked, RuntimeError, warn } from '../errors.ts';
 import { translate, type Flag, type Keywords, type Settings, type When } from '../keywords.ts';
 import { messageOf } from '../results.ts';
-import { BETWEEN_DEFAULTS, checkSigns, deliver, describe, scalarRootKeywords } from './scalar.ts';
-import type { Found, RootResults, Scalar } from './scalar.ts';
+import { deliver, describe, scalarRootKeywords, searchBetween } from './scalar.ts';
+import type { Found, RootResults, Scalar, Search } from './scalar.ts';
 
 const OPEN_DEFAULTS = { xtol: 1.48e-8, maxIterations: 50 };
 
-function searchFrom(method: string, f: unknown, x0: unknown, given: Settings, settings: Settings): nadir.ScalarResult {
+function searchFrom(method: string, f: unknown, x0: unknown, given: Settings, settings: Settings): Search {
   const { args, fprime, fprime2, x1 } = given;
   const options: Settings = { ...OPEN_DEFAULTS, ...settings, method, x0: item(x0) };
-  if (method === 'secant') options.x1 = item(x1 ?? undefined);
-  else options.derivative = bindScalar(fprime, args, 'fprime');
-  if (method === 'halley') options.secondDerivative = bindScalar(fprime2, args, 'fprime2');
-  return nadir.rootScalar(bindScalar(f, args, 'f'), options as nadir.RootScalarOptions);
+  let calls = 0;
+  const last = { x: NaN, value: NaN, level: NaN };
+  const counted = (g: unknown, name: string): ((x: number) => number) => {
+    const call = bindScalar(g, args, name);
+    return (x) => (calls++, call(x));
+  };
+  const value = counted(f, 'f');
+  if (method === 'secant') {
+    options.x1 = item(x1 ?? undefined);
+    if (options.x1 === options.x0) throw new RangeError(`x1 and x0 must be different, but both are ${options.x0}.`);
+  } else {
+    const slope = fprime ? counted(fprime, 'fprime') : (x: number) => forwardSlope(value, x, last);
+    options.derivative = (x: number): number => {
+      const reply = slope(x);
+      last.level = reply === 0 ? x : NaN;
+      return reply;
+    };
+  }
+  if (method === 'halley') options.secondDerivative = counted(fprime2, 'fprime2');
+  const remembered = (x: number): number => Object.assign(last, { x, value: value(x) }).value;
+  const found = nadir.rootScalar(remembered, options as nadir.RootScalarOptions);
+  const isLevel = found.status === 'stalled' && !Number.isNaN(last.level);
+  return { ...found, calls, isLevel, x: isLevel ? last.level : found.x };
+}
+
+/** A forward difference, which spares an evaluation if the `last` one was at `x`. */
+function forwardSlope(f: (x: number) => number, x: number, last: { x: number; value: number }): number {
+  const ahead = x + SQRT_EPSILON * (x < 0 ? Math.min(x, -1) : Math.max(x, 1));
+  return (f(ahead) - (last.x === x ? last.value : f(x))) / (ahead - x);
 }
 
 interface Derivatives<A extends Extra, Also = never> extends WithArgs<A> {
@@ -51,7 +77,7 @@ export function newton(func: unknown, x0: unknown, keywords: object = {}): unkno
   const given = keywords as Settings;
   const settings = translate('newton', given, scalarRootKeywords.newton);
   const method = !given.fprime ? 'secant' : given.fprime2 ? 'halley' : 'newton';
-  warnOfUnused(method, given);
+  if (given.fprime2 && !given.fprime) warn('fprime2 has no effect without fprime.');
   if (!isList(x0)) return deliver(searchFrom(method, func, x0, given, settings), given);
 
   const starts = readArray(ravel(x0), 'x0');
@@ -64,20 +90,22 @@ export function newton(func: unknown, x0: unknown, keywords: object = {}): unkno
   const runs = starts.map((x, i) =>
     searchFrom(method, func, x, { ...given, args: argsAt(i), x1: seconds[i] }, settings),
   );
-  const failures = runs.filter(({ success }) => !success);
-  if (failures.length > 0) {
-    const message = `${failures.length} of ${runs.length} starts failed to converge. ${messageOf(failures[0])}`;
+  const report = (count: number, all: string, some: string): string => (count === runs.length ? all : some);
+  const levels = runs.filter(({ isLevel }) => isLevel).length;
+  const failures = runs.filter(({ success, isLevel }) => !success && !isLevel);
+  if (levels > 0) warn(`${report(levels, 'all', 'some')} derivatives were zero.`, 'RuntimeWarning');
+  else if (failures.length > 0) {
+    const { maxIterations } = { ...OPEN_DEFAULTS, ...settings };
+    const message = `${report(failures.length, 'all', 'some')} failed to converge after ${maxIterations} iterations. ${messageOf(failures[0])}`;
     if (failures.length === runs.length && (given.disp ?? true)) throw new RuntimeError(message);
-    warn(message);
+    warn(message, 'RuntimeWarning');
   }
   const roots = reshape(
     runs.map(({ x }) => x),
     x0,
   );
   if (!given.full_output) return roots;
-  const isLevel = ({ success, x }: nadir.ScalarResult, i: number): boolean =>
-    !success && method !== 'secant' && bindScalar(given.fprime, argsAt(i), 'fprime')(x) === 0;
-  return [roots, runs.map(({ success }) => success), runs.map(isLevel)];
+  return [roots, runs.map(({ success }) => success), runs.map(({ isLevel }) => isLevel)];
 }
 
 /**
@@ -92,21 +120,28 @@ export function root_scalar<A extends Extra = []>(
 ): RootResults {
   const settings = translate('root_scalar', keywords, scalarRootKeywords.door);
   Object.assign(settings, translate('the options of root_scalar', keywords.options ?? {}, scalarRootKeywords.options));
-  const given = separate(f, keywords as Settings);
+  const tally = { calls: 0 };
+  const given = separate(f, keywords as Settings, tally);
   const method = keywords.method?.toLowerCase() ?? usualMethod(given);
-  const needs = choose(NEEDS, method, 'method');
+  const needs = checked(`Unknown solver ${keywords.method}.`, () => choose(NEEDS, method, 'method'));
   const missing = needs.find((name) => (given[name] ?? false) === false);
-  if (missing) throw new RangeError(`The method ${method} needs ${missing}.`);
-  warnOfUnused(method, keywords as Settings);
-  if (needs[0] === 'x0') {
-    // With no derivative, SciPy's Newton method takes differences, which the secant method does in half the calls.
-    const used = given.fprime ? method : 'secant';
-    return describe(searchFrom(used, given.f, given.x0, given, settings));
-  }
-  const options = { ...BETWEEN_DEFAULTS, ...settings, method, bracket: readArray(given.bracket, 'bracket', 2) };
-  const found = nadir.rootScalar(bindScalar(given.f, given.args, 'f'), options as nadir.RootScalarOptions);
-  checkSigns(found);
-  return describe(found);
+  if (missing === 'bracket') throw new RangeError(`Bracket needed for ${method}.`);
+  if (missing)
+    throw new RangeError(`${missing} must ${missing === 'x0' ? 'not be None' : 'be specified'} for ${method}.`);
+  const search = (options: Settings): nadir.ScalarResult => {
+    const bracket = readArray(given.bracket, 'bracket', 2);
+    return nadir.rootScalar(bindScalar(given.f, given.args, 'f'), {
+      ...options,
+      method,
+      bracket,
+    } as nadir.RootScalarOptions);
+  };
+  const found: Search =
+    needs[0] === 'x0'
+      ? searchFrom(method, given.f, given.x0, given, settings)
+      : searchBetween(method, settings, search);
+  if (found.isLevel) warn(`Derivative was zero. ${messageOf(found)}`, 'RuntimeWarning');
+  return describe(given.f === f ? found : { ...found, calls: tally.calls });
 }
 
 /** The keywords that each method of `root_scalar` needs. */
@@ -121,29 +156,30 @@ export const NEEDS: Record<string, string[]> = {
   halley: ['x0', 'fprime', 'fprime2'],
 };
 
-function warnOfUnused(method: string, given: Settings): void {
-  const used = [...NEEDS[method], { secant: 'x1', newton: 'fprime' }[method]];
-  const isUnused = (name: string): boolean => !used.includes(name) && typeof (given[name] ?? false) !== 'boolean';
-  const unused = ['bracket', 'x0', 'x1', 'fprime', 'fprime2'].filter(isUnused);
-  if (unused.length > 0) warn(`The method ${method} does not use ${unused.join(' or ')}.`);
-}
-
-function usualMethod({ bracket, x0, fprime, fprime2 }: Settings): string {
+function usualMethod({ bracket, x0, x1, fprime, fprime2 }: Settings): string {
   if (bracket) return 'brentq';
-  if (x0 === undefined || x0 === null) throw new RangeError('root_scalar needs a bracket or x0.');
-  return !fprime ? 'secant' : fprime2 ? 'halley' : 'newton';
+  if (x0 === undefined || x0 === null) {
+    throw new RangeError(
+      'Unable to select a solver as neither bracket nor starting point provided. Give bracket or x0.',
+    );
+  }
+  if (fprime) return fprime2 ? 'halley' : 'newton';
+  return x1 === undefined || x1 === null ? 'newton' : 'secant';
 }
 
 /** Where `fprime` or `fprime2` is `true`, `f` returns the derivatives after its value. This gives each a function. */
-function separate(f: unknown, given: Settings): Settings {
+function separate(f: unknown, given: Settings, tally: { calls: number }): Settings {
   if (given.fprime !== true && given.fprime2 !== true) return { ...given, f };
   callable(f, 'f');
   let last = { x: NaN, values: [NaN] };
   const part =
     (order: number) =>
     (x: number, ...args: unknown[]) => {
+      tally.calls += Number(x !== last.x);
       if (x !== last.x) last = { x, values: readArray((f as Scalar<unknown[]>)(x, ...args), 'The reply of f') };
       return last.values[order];
     };
-  return { ...given, f: part(0), fprime: part(1), fprime2: given.fprime2 === true ? part(2) : given.fprime2 };
+  const { fprime2 } = given;
+  const second = typeof fprime2 === 'function' && ((...values: unknown[]) => (tally.calls++, fprime2(...values)));
+  return { ...given, f: part(0), fprime: part(1), fprime2: fprime2 === true ? part(2) : second };
 }

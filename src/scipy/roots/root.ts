@@ -1,6 +1,6 @@
 import { solve } from '../../core/drive-sync.ts';
 import { choose, nonNegative } from '../../core/options.ts';
-import { toArray } from '../../core/point.ts';
+import { toArray, type MatrixLike } from '../../core/point.ts';
 import { isList, readVector } from '../../core/replies.ts';
 import { Matrix } from '../../linalg/matrix.ts';
 import { norm } from '../../linalg/vector.ts';
@@ -11,12 +11,13 @@ import { ravel, readArray, reshape, unknownMatrix } from '../arrays.ts';
 import type { Argument, Nested, Shaped } from '../arrays.ts';
 import { bind, bindJacobian, bindShaped, splitPair, type Extra, type Of, type WithArgs } from '../calls.ts';
 import type { Rows } from '../constraints.ts';
-import { warn } from '../errors.ts';
+import { checked, warn } from '../errors.ts';
 import { factorsAt, type Factors } from '../fitting/factors.ts';
-import { own, shared, table, translate } from '../keywords.ts';
+import { own, shared, table, translate, translateOptions } from '../keywords.ts';
 import type { Flag, Given, Keywords, Settings, When } from '../keywords.ts';
-import { messageOf, statusNumber, type OptimizeResult } from '../results.ts';
-import { approximationKeywords } from './jacobians.ts';
+import { toDense } from '../operators.ts';
+import { headed, messageOf, statusNumber, type OptimizeResult } from '../results.ts';
+import { approximationKeywords, withoutUnknownInner } from './jacobians.ts';
 import { iterate, loopSettings, type Approximation, type RootCallback } from './nonlinear.ts';
 import { rootOptions } from './options.ts';
 
@@ -64,22 +65,54 @@ type ResultOf<X, Name> = Name extends 'hybr'
     ? RootResult & Factors
     : RootResult<Shaped<X>>;
 
+/** SciPy's sentence for a status. */
+function sentenceFor(method: string, status: number): string | undefined {
+  const limit = 'The number of calls to function has reached maxfev.';
+  const sentences: Record<string, Record<number, string>> = {
+    hybr: { 1: 'The solution converged.', 2: limit, 5: 'The iteration is not making good progress.' },
+    lm: { 1: 'The solution converged.', 5: limit },
+    'df-sane': { 1: 'successful convergence' },
+  };
+  return (sentences[method] ?? { 1: 'A solution was found at the specified tolerance.' })[status];
+}
+
 /** The fields that every method gives. */
 function rootFields(found: Found<number[]>, status: number, method: string, hasJacobian = false): RootResult {
   const { x, residuals: fun, success, evaluations: nfev, iterations: nit } = found;
-  const result = { x, fun, success, status, message: messageOf(found), method, nfev, nit };
+  const result = {
+    x,
+    fun,
+    success,
+    status,
+    message: headed(sentenceFor(method, status), found, messageOf(found)),
+    method,
+    nfev,
+    nit,
+  };
   return hasJacobian ? { ...result, njev: found.gradientEvaluations } : result;
 }
+
+const MISMATCH = 'fsolve: there is a mismatch between the input and output shape of the';
 
 function hybrid(f: (x: number[]) => unknown, x0: number[], settings: Settings): RootResult & HybrFactors {
   const square = (x: number[]): unknown => {
     const residuals = f(x);
     if (!isList(residuals) || residuals.length === x.length) return residuals;
     throw new TypeError(
-      `The function must return as many residuals as its ${x.length} unknowns, but returns ${residuals.length}. Use least_squares.`,
+      `${MISMATCH} 'func' argument. It must return as many residuals as its ${x.length} unknowns, but returns ${residuals.length}. Use least_squares.`,
     );
   };
-  const job = rootJob<number[]>(square, x0, { xtol: 1.49012e-8, ...settings, method: 'hybr' } as Settings);
+  const given = settings.jacobian as ((x: number[]) => MatrixLike) | undefined;
+  const jacobian =
+    given &&
+    ((x: number[]): Matrix => {
+      const matrix = toDense(given(x), 'The Jacobian', x.length);
+      if (matrix.rows === x.length && matrix.columns === x.length) return matrix;
+      throw new TypeError(
+        `${MISMATCH} 'fprime' argument. It must be ${x.length} × ${x.length}, but is ${matrix.rows} × ${matrix.columns}.`,
+      );
+    });
+  const job = rootJob<number[]>(square, x0, { xtol: 1.49012e-8, ...settings, jacobian, method: 'hybr' } as Settings);
   return solve({
     ...job,
     finish(stop, outcome) {
@@ -96,7 +129,10 @@ function levenbergMarquardt(f: unknown, x0: number[], settings: Settings): RootR
   const found = solve(rootJob<number[]>(f, x0, { xtol: 1.49012e-8, ...settings, method: 'lm' } as Settings));
   const status = statusNumber(found, { converged: 1, 'max-evaluations': 5, 'max-iterations': 5, stalled: 6 });
   const fields = rootFields(found, status, 'lm', settings.jacobian !== undefined);
-  return { ...fields, message: messageOf(found, 'maxiter'), ...factorsAt(f, found.x, found.residuals, settings) };
+  const { jacobian } = settings as { jacobian?: (x: number[]) => MatrixLike };
+  const counted = jacobian && ((x: number[]) => ((fields.njev as number)++, jacobian(x)));
+  const factors = factorsAt(f, found.x, found.residuals, { ...settings, jacobian: counted as never });
+  return { ...fields, message: headed(sentenceFor('lm', status), found, messageOf(found, 'maxiter')), ...factors };
 }
 
 /** A run that was cut short, or that started on a root, has no factors. */
@@ -131,7 +167,7 @@ export function fsolve<X extends Nested, A extends Extra = [], F extends Flag = 
   const result = hybrid(bind(func, args, 'func', ravel), readArray(ravel(x0), 'x0'), settings);
   const { x, fun: fvec, nfev, njev, fjac, r, qtf, status, message } = result;
   if (keywords.full_output) return [x, { nfev, ...(fprime && { njev }), fjac, r, qtf, fvec }, status, message] as never;
-  if (!result.success) warn(message);
+  if (!result.success) warn(message, 'RuntimeWarning');
   return x as never;
 }
 
@@ -156,20 +192,31 @@ export function root<X extends Nested, A extends Extra = [], M extends string = 
   >,
 ): ResultOf<X, Named<M>>;
 export function root(fun: unknown, x0: unknown, keywords: object = {}): RootResult<unknown> {
-  const given = keywords as Settings;
-  translate('root', given, tables.root);
+  translate('root', keywords, tables.root);
+  // The factors of `lm`, the first norm of `df-sane` and a Jacobian under `jac: true` take calls that no run counts.
+  let nfev = 0;
+  const counted = (...values: unknown[]): unknown => (nfev++, (fun as (...values: unknown[]) => unknown)(...values));
+  const result = solveSystem(typeof fun === 'function' ? counted : fun, x0, keywords as Settings);
+  return nfev > 0 ? { ...result, nfev } : result;
+}
+
+function solveSystem(fun: unknown, x0: unknown, given: Settings): RootResult<unknown> {
   const method = String(given.method ?? 'hybr').toLowerCase();
   const options: Settings = { ...(given.options as object) };
   options[method === 'df-sane' ? 'ftol' : 'xtol'] ??= given.tol;
-  const settings = translate(`the method ${method}`, options, choose(rootOptions, method, 'method'));
+  const settings = translateOptions(
+    `the method ${method}`,
+    options,
+    checked(`Unknown solver ${method}.`, () => choose(rootOptions, method, 'method')),
+  );
   const start = readArray(ravel(x0), 'x0');
   if (method === 'hybr' || method === 'lm') {
-    if (given.callback) warn(`The method ${method} does not use callback.`);
+    if (given.callback) warn(`Method ${method} does not accept callback.`, 'RuntimeWarning');
     const { f, jacobian } = readSystem(fun, given, options.col_deriv);
     return (method === 'lm' ? levenbergMarquardt : hybrid)(f, start, { ...settings, jacobian });
   }
 
-  if (given.jac) warn(`The method ${method} does not use jac.`);
+  if (given.jac) warn(`Method ${method} does not use the jacobian (jac).`, 'RuntimeWarning');
   const residuals =
     given.jac === true ? (...values: unknown[]) => (fun as Of<never, [], unknown[]>)(...(values as [never]))[0] : fun;
   const f = bindShaped(residuals, given.args, 'fun', typeof x0 === 'number' ? [x0] : x0);
@@ -192,7 +239,7 @@ function readSystem(fun: unknown, { args, jac }: Settings, byColumns: unknown) {
 function newtonSettings(method: string, { tol }: Settings, options: Settings, settings: Settings): Settings {
   const approximation = translate(
     'jac_options',
-    options.jac_options ?? {},
+    withoutUnknownInner(options.jac_options ?? {}),
     approximationKeywords[method as Approximation],
   );
   // In SciPy, `tol` takes the place of the default bound on the residuals.

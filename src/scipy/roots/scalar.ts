@@ -1,36 +1,38 @@
 // Roots of one variable. A pole or a jump, which SciPy reports as a root, is a failure here.
 import { EPSILON } from '../../core/numbers.ts';
-import { nonNegative, numberThat, positive, positiveCount } from '../../core/options.ts';
+import { nonNegative, numberThat, positive, positiveCount, type Check } from '../../core/options.ts';
+import { readNumber } from '../../core/replies.ts';
 import * as nadir from '../../roots/scalar/index.ts';
 import { item, type Numbers } from '../arrays.ts';
 import { bindScalar, type Extra, type Of, type WithArgs } from '../calls.ts';
-import { RuntimeError, warn } from '../errors.ts';
-import { own, ownFlag, renamed, shared, table, translate } from '../keywords.ts';
+import { checked, RuntimeError, warn } from '../errors.ts';
+import { own, ownFlag, renamed, renamedLimit, shared, table, translate } from '../keywords.ts';
 import type { Flag, Keywords, Settings, When } from '../keywords.ts';
 import { messageOf } from '../results.ts';
 
 export const scalarRootKeywords = table(() => {
   const { args, maxiter, full_output } = shared;
   const disp = ownFlag('throws after a failure, which is the default');
-  const xtol = renamed('xtol', positive);
+  const tooSmall =
+    (check: Check): Check =>
+    (value, name) => (readNumber(value, name), checked(`${name} too small.`, () => check(value, name)));
+  const xtol = renamed('xtol', tooSmall(positive));
   const rtolFrom = (least: number) =>
-    renamed(
-      'rtol',
-      numberThat((share) => share >= least, `at least ${least}`),
-    );
+    renamed('rtol', tooSmall(numberThat((share) => share >= least, `at least ${least}`)));
+  const someIterations = renamedLimit('maxIterations', 1);
   const between = { args, xtol, rtol: rtolFrom(4 * EPSILON), maxiter, full_output, disp };
-  const k = renamed('interpolations', positiveCount);
+  const k = renamed('interpolations', tooSmall(positiveCount));
   const open = {
     args,
     fprime: own('the derivative'),
     fprime2: own('the second derivative'),
     x1: own<number>('a second start, for the secant method'),
     rtol: renamed('rtol', nonNegative),
-    maxiter: renamed('maxIterations', positiveCount),
+    maxiter: someIterations,
   };
   return {
     between,
-    toms748: { ...between, rtol: rtolFrom(EPSILON), k },
+    toms748: { ...between, rtol: rtolFrom(EPSILON), k, maxiter: someIterations },
     newton: { ...open, tol: xtol, full_output, disp },
     options: { xtol, rtol: open.rtol, maxiter, k },
     door: {
@@ -77,37 +79,51 @@ type BracketingFunction<T = typeof scalarRootKeywords.between> = <A extends Extr
   keywords?: Keywords<T, WithArgs<A> & { full_output?: F }>,
 ) => Found<F>;
 
-export const BETWEEN_DEFAULTS = { xtol: 2e-12, maxIterations: 100 };
+/** Runs a bracketing method. To nadir an iteration is one new point, and to SciPy a whole round of the method. */
+export function searchBetween(name: string, settings: Settings, search: (options: Settings) => nadir.ScalarResult) {
+  const { maxIterations = 100, interpolations = 1 } = settings as Record<string, number | undefined>;
+  const points = name === 'toms748' ? interpolations + 2 : name === 'ridder' ? 2 : 1;
+  const found = search({ xtol: 2e-12, ...settings, maxIterations: points * maxIterations });
+  if (found.status === 'no-bracket') throw new RangeError(`f(a) and f(b) must have different signs: ${found.message}`);
+  found.iterations = Math.ceil(found.iterations / points);
+  if (found.status === 'max-iterations') found.message = 'Raise maxiter, or start again from this point.';
+  if (found.status === 'not-finite')
+    found.message = `The function value is NaN; solver cannot continue. ${found.message}`;
+  return found;
+}
 
-export function describe(found: nadir.ScalarResult): RootResults {
-  const flag = found.success ? 0 : found.status === 'max-iterations' ? -2 : found.message;
-  const calls = found.evaluations + found.gradientEvaluations + found.hessianEvaluations;
+/** A search, with the calls of users' code if the run's counts are not those, and whether a zero derivative ended it. */
+export type Search = nadir.ScalarResult & { calls?: number; isLevel?: boolean };
+
+export function describe(found: Search): RootResults {
+  const flag = found.success ? 0 : found.status === 'max-iterations' || found.isLevel ? -2 : found.message;
+  const { calls = found.evaluations } = found;
   return new RootResults(found.x, found.iterations, calls, flag, found.method);
 }
 
-export function deliver(found: nadir.ScalarResult, { full_output, disp }: Settings): unknown {
-  if (!found.success && (disp ?? true)) {
-    throw new RuntimeError(`Failed to converge after ${found.iterations} iterations. ${messageOf(found)}`);
+export function deliver(found: Search, { full_output, disp }: Settings): unknown {
+  const { success, isLevel, iterations, x } = found;
+  const cause = isLevel ? 'Derivative was zero. ' : '';
+  if (!success && (disp ?? true)) {
+    throw new RuntimeError(
+      `${cause}Failed to converge after ${iterations} iterations, value is ${x}. ${messageOf(found)}`,
+    );
   }
-  if (!found.success && !full_output) warn(messageOf(found));
-  return full_output ? [found.x, describe(found)] : found.x;
+  if (isLevel || (!success && !full_output)) warn(cause + messageOf(found), 'RuntimeWarning');
+  return full_output ? [x, describe(found)] : x;
 }
 
 function bracketing<T>(name: string, method: Between): BracketingFunction<T> {
   return (f, a, b, keywords = {} as never) => {
     const given = keywords as Settings;
     const settings = translate(name, given, scalarRootKeywords[name === 'toms748' ? name : 'between']);
-    if (name === 'toms748' && item(a) >= item(b))
-      throw new RangeError(`a must be below b, but they are ${a} and ${b}.`);
-    const found = method(bindScalar(f, given.args, 'f'), item(a), item(b), { ...BETWEEN_DEFAULTS, ...settings });
-    checkSigns(found);
+    if (name === 'toms748' && item(a) >= item(b)) throw new RangeError(`a and b are not an interval [${a}, ${b}].`);
+    const found = searchBetween(name, settings, (options) =>
+      method(bindScalar(f, given.args, 'f'), item(a), item(b), options),
+    );
     if (found.status === 'not-finite') throw new RangeError(found.message);
     return deliver(found, given) as never;
   };
-}
-
-export function checkSigns({ status, message }: nadir.ScalarResult): void {
-  if (status === 'no-bracket') throw new RangeError(`f(a) and f(b) must have different signs: ${message}`);
 }
 
 /**

@@ -3,7 +3,7 @@
 import { clamp } from '../../../core/numbers.ts';
 import { checkOptions, count, fraction, oneOf, positive, positiveCount, type Rules } from '../../../core/options.ts';
 import { copyNumbers, wrongType } from '../../../core/replies.ts';
-import { bicgstabSolver, cgsSolver } from '../../../linalg/iterative/biconjugate.ts';
+import { bicgstabSolver, cgsSolver, tfqmrSolver } from '../../../linalg/iterative/biconjugate.ts';
 import { gmresSolver } from '../../../linalg/iterative/gmres.ts';
 import type { LinearProblem, LinearSolver, Products } from '../../../linalg/iterative/problem.ts';
 import { guardOperator, type LinearOperator } from '../../../linalg/iterative/solve.ts';
@@ -24,7 +24,7 @@ export interface Preconditioner {
 /** The options of Newton-Krylov. */
 export interface KrylovOptions {
   /** The linear solver, by name or your own. `minres` needs a symmetric Jacobian. Default `lgmres`. */
-  inner?: 'lgmres' | 'gmres' | 'bicgstab' | 'cgs' | 'minres' | LinearSolver;
+  inner?: 'lgmres' | 'gmres' | 'bicgstab' | 'cgs' | 'minres' | 'tfqmr' | LinearSolver;
   /** The most iterations of the linear solver in each step. Default: 20 growing to 80 for `lgmres`, 80 for `gmres`, else 500. */
   innerIterations?: number;
   /** A fixed share of the residual that the linear solver may leave. By default, Eisenstat and LineSearchLoop's rule sets it. */
@@ -41,7 +41,7 @@ const GROWTH = 1.3;
 
 export const krylovRules: Rules = {
   inner: (value, name) =>
-    typeof value === 'function' || oneOf(['lgmres', 'gmres', 'bicgstab', 'cgs', 'minres'])(value, name),
+    typeof value === 'function' || oneOf(['lgmres', 'gmres', 'bicgstab', 'cgs', 'minres', 'tfqmr'])(value, name),
   innerIterations: positiveCount,
   innerTolerance: fraction,
   outerVectors: count,
@@ -96,7 +96,7 @@ function defaultIterations(inner: KrylovOptions['inner'], size: number): number 
 
 function namedSolver(name: Extract<KrylovOptions['inner'], string>, restart: number, outer: number): LinearSolver {
   if (name === 'lgmres' || name === 'gmres') return gmresSolver(restart, name === 'lgmres' ? outer : 0);
-  return { bicgstab: bicgstabSolver, cgs: cgsSolver, minres: minresSolver }[name];
+  return { bicgstab: bicgstabSolver, cgs: cgsSolver, minres: minresSolver, tfqmr: tfqmrSolver }[name];
 }
 
 /** Brings the forms of a preconditioner to one. */
