@@ -97,14 +97,6 @@ export class Run {
     return true;
   }
 
-  /** Counts an iteration whose report nobody needs, which spares a cheap method a tenth of its time. */
-  skipReport(): boolean {
-    if (!this.skipsReports || this.iterations >= this.maxIterations) return false;
-    this.iterations++;
-    this.skippedReports++;
-    return true;
-  }
-
   state(report: Report): State {
     return { iteration: this.iterations, evaluations: this.evaluations, method: this.method, ...report.describe() };
   }
@@ -164,4 +156,12 @@ export class Run {
     this.interruption ??= { status, message };
     return false;
   }
+}
+
+/** Counts an iteration whose report nobody needs, which spares a cheap method a tenth of its time. */
+export function skipReport(run: Run): boolean {
+  if (!run.skipsReports || run.iterations >= run.maxIterations) return false;
+  run.iterations++;
+  run.skippedReports++;
+  return true;
 }

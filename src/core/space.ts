@@ -117,7 +117,12 @@ export class Space {
   matrix(data: Float64Array): number[][] {
     const { size, free, shape } = this;
     const rows: number[][] = [];
-    for (let i = 0; i < shape.size; i++) rows.push(new Array<number>(shape.size).fill(0));
+    for (let i = 0; i < shape.size; i++) {
+      // `fill` leaves compiled code, which on a short array costs more than the loop.
+      const row = new Array<number>(shape.size);
+      for (let j = 0; j < shape.size; j++) row[j] = 0;
+      rows.push(row);
+    }
     for (let i = 0; i < size; i++) for (let j = 0; j < size; j++) rows[free[i]][free[j]] = data[i * size + j];
     return rows;
   }

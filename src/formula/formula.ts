@@ -125,7 +125,7 @@ class CallableFormula extends Expressions {
   /** @internal */
   sides(): Symbolic[] | undefined {
     this.refuseIndices();
-    if (this.#sides || typeof this.text !== 'string') return this.#sides;
+    if (this.#sides || typeof this.text !== 'string' || !this.text.includes('=')) return this.#sides;
     const texts = this.text.split(/(?<![<>=!])=(?!=)/);
     if (texts.length !== 2) return undefined;
     const side = (text: string, variables?: readonly string[]) =>

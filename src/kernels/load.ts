@@ -42,6 +42,9 @@ export function lazyModule<Exports>(binary: string): (bytes?: number, isPrivate?
 }
 
 function compile(binary: string): WebAssembly.Module {
+  // In a new process, the loop below takes longer than the compiler.
+  const decoded = globalThis.Buffer?.from(binary, 'base64');
+  if (decoded) return new WebAssembly.Module(decoded);
   const text = atob(binary);
   const bytes = new Uint8Array(text.length);
   for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);

@@ -140,11 +140,11 @@ export function jobOf<R>({ model, roles, data, given, options, start }: FitInput
     lossFor: isAuto ? autoLoss(options.loss) : undefined,
   };
   if (grouping) checkGroupSizes(grouping, space, data.table);
-  const sought = new Set(unknown);
+  const sought = unknown.length > 0 ? new Set(unknown) : undefined;
   const fitting = fittingOf(problem, {
     method,
     options: methodOptions(settings, space),
-    unknown: space.free.map((_, j) => j).filter((j) => sought.has(space.free[j])),
+    unknown: sought ? space.free.map((_, j) => j).filter((j) => sought.has(space.free[j])) : [],
     mayRestart: options.method === undefined && unknown.length < space.size,
     maySample: !options.vectorized && (options.method ?? options.maxIterations ?? options.maxEvaluations) === undefined,
     seed: options.seed,

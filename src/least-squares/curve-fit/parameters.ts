@@ -114,7 +114,7 @@ export function fillStart(start: unknown): { filled: unknown; unknown: number[] 
   const unknown: number[] = [];
   if (typeof start !== 'object' || start === null || ArrayBuffer.isView(start)) return { filled: start, unknown };
   let index = 0;
-  for (const value of Object.values(start)) {
+  for (const value of Array.isArray(start) ? (start as unknown[]) : Object.values(start)) {
     if (value === null) unknown.push(index);
     index += isList(value) ? value.length : 1;
   }

@@ -67,9 +67,9 @@ function undetermined(
   if (x.length > 200) return list;
   const { correlation } = inverse;
   // An error above the value may only mean that the value is near zero; two that move as one mean a long valley.
-  const loose = [...x.keys()].filter(
-    (j) => variance < Infinity && deviations[j] * Math.sqrt(variance) > Math.abs(x[j]),
-  );
+  const loose: number[] = [];
+  for (let j = 0; j < x.length && variance < Infinity; j++)
+    if (deviations[j] * Math.sqrt(variance) > Math.abs(x[j])) loose.push(j);
   const tied = loose.filter((i) => loose.some((j) => i !== j && Math.abs(correlation[i * x.length + j]) > 0.999));
   if (tied.length > 0)
     list.push(`The data barely determine ${tied.map(name).join(', ')}: a change in one makes up for another.`);

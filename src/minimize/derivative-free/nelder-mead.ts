@@ -6,6 +6,7 @@ import type { Objective } from '../../core/objective.ts';
 import { checkedLater, flag, nonNegative, type Tolerances } from '../../core/options.ts';
 import type { AnyPoint, VectorLike } from '../../core/point.ts';
 import type { Subtask, Task } from '../../core/protocol.ts';
+import { skipReport } from '../../core/run.ts';
 import { allFinite } from '../../linalg/vector.ts';
 import { checkedSearch } from './checked-search.ts';
 import { Simplex } from './simplex.ts';
@@ -93,7 +94,7 @@ function* crawl(incumbent: Incumbent, simplex: Simplex, options: Options): Subta
       if (contracted <= reflected && contracted < worst) simplex.accept(1, contracted);
       else yield simplex.shrink(objective, 1 - 1 / dimension);
     }
-    if (!objective.run.skipReport()) {
+    if (!skipReport(objective.run)) {
       incumbent.offer(vertices[0].x, vertices[0].value);
       yield objective.report(incumbent.x, incumbent.value, details);
     }

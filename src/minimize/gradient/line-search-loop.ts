@@ -3,6 +3,7 @@ import type { Objective } from '../../core/objective.ts';
 import { toArray } from '../../core/point.ts';
 import type { Request, Task } from '../../core/protocol.ts';
 import { wrongType } from '../../core/replies.ts';
+import { skipReport } from '../../core/run.ts';
 import type { Space } from '../../core/space.ts';
 import type { Stop } from '../../core/status.ts';
 import { Gradient } from '../../derivatives/gradient.ts';
@@ -47,7 +48,7 @@ export function* descend(
     const task = directions.next(current, direction);
     if (task) yield* task;
     if (loop.take(yield loop.search())) {
-      if (!objective.run.skipReport()) yield loop.report();
+      if (!skipReport(objective.run)) yield loop.report();
       const isDue = convergence.isDue(current);
       if (loop.isRuleMet) stop = yield* convergence.judge(current);
       else if (isDue) stop = yield* convergence.check(current, false);
