@@ -8,7 +8,8 @@ export function addProduct(sum: v128, factors: v128, x: usize): v128 {
 }
 
 /** Adds up the lanes of a dot product, and the entries from byte `at` on that did not fill them. */
-function finish(pair: v128, x: usize, y: usize, at: usize, end: usize): f64 {
+// @inline
+export function finish(pair: v128, x: usize, y: usize, at: usize, end: usize): f64 {
   let sum = f64x2.extract_lane(pair, 0) + f64x2.extract_lane(pair, 1);
   for (; at < end; at += 8) sum += load<f64>(x + at) * load<f64>(y + at);
   return sum;

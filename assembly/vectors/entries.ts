@@ -32,3 +32,9 @@ export function keepWhere(a: usize, mask: usize, out: usize, length: usize): voi
     v128.store(out + at, v128.and(v128.load(a + at), f64x2.ne(v128.load(mask + at), zeros)));
   }
 }
+
+export function sum(a: usize, factor: f64, b: usize, out: usize, length: usize): void {
+  const factors = f64x2.splat(factor);
+  for (let at: usize = 0; at < length * 8; at += 16)
+    v128.store(out + at, f64x2.add(v128.load(a + at), f64x2.mul(factors, v128.load(b + at))));
+}

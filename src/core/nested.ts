@@ -5,6 +5,8 @@ import type { Limits, Run } from './run.ts';
 export interface NestedOptions extends Limits {
   /** Keeps the inner solver's iterations out of the run's count, and from the callback. */
   quiet?: boolean;
+  /** The most evaluations of the gradient, for a solver that takes many in one iteration. */
+  maxGradients?: number;
 }
 
 /**
@@ -22,6 +24,7 @@ class Nested<Outcome> {
   private readonly cursor: Cursor<Outcome>;
   private readonly options: NestedOptions;
   private lastEvaluation = NaN;
+  private lastGradient = NaN;
   /** The iterations that are left, plus the run's skipped reports. */
   private allowance = NaN;
 
@@ -39,11 +42,13 @@ class Nested<Outcome> {
     const { run, cursor, options } = this;
     if (Number.isNaN(this.allowance)) {
       this.lastEvaluation = run.evaluations + (options.maxEvaluations ?? Infinity);
+      this.lastGradient = run.gradientEvaluations + (options.maxGradients ?? Infinity);
       this.allowance = run.skippedReports + (options.maxIterations ?? Infinity);
       if (options.quiet) run.skipsReports = false;
     }
     for (let request = cursor.next(reply); request; request = cursor.next(reply)) {
-      if (run.skippedReports >= this.allowance) return { value: undefined, done: true };
+      if (run.skippedReports >= this.allowance || run.gradientEvaluations >= this.lastGradient)
+        return { value: undefined, done: true };
       if (request.kind === 'report') {
         this.allowance--;
         if (options.quiet) continue;

@@ -13,12 +13,25 @@ interface VectorModule {
   divide(factor: number, a: number, b: number, out: number, length: number): void;
   addSquares(a: number, target: number, length: number): void;
   keepWhere(a: number, mask: number, out: number, length: number): void;
+  sum(a: number, factor: number, b: number, out: number, length: number): void;
+  addThenDot(factor: number, a: number, y: number, mask: number, b: number, length: number): number;
+  clamp(x: number, lower: number, upper: number, length: number): void;
+  markFree(x: number, gradient: number, lower: number, upper: number, out: number, length: number): number;
+  room(x: number, step: number, lower: number, upper: number, length: number): number;
   dotFour(a: number, b: number, c: number, d: number, y: number, length: number, out: number): void;
   addFour(a: number, b: number, c: number, d: number, y: number, length: number, factors: number): void;
 }
 
+/** Ones and zeros, or nothing where all are ones. */
+export type Mask = Float64Array | undefined;
+
+export interface Sides {
+  readonly lower: Float64Array;
+  readonly upper: Float64Array;
+}
+
 /** Below this length, starting WebAssembly costs more than it saves. */
-const SHORTEST = 64;
+const SHORTEST = 24;
 const MOST_BYTES = 2 ** 31;
 
 const lease = leasedModule<VectorModule>(binary);
@@ -75,6 +88,43 @@ export class VectorStore {
   /** out = a, with zeros where `mask` has them. */
   keepWhere(a: Float64Array, mask: Float64Array, out: Float64Array): void {
     for (let i = 0; i < out.length; i++) out[i] = mask[i] === 0 ? 0 : a[i];
+  }
+
+  /** out = a + factor·b */
+  sum(a: Float64Array, factor: number, b: Float64Array, out: Float64Array): void {
+    for (let i = 0; i < out.length; i++) out[i] = a[i] + factor * b[i];
+  }
+
+  /** target += factor·vector, and then times `mask`, entry by entry. Returns other·target. */
+  addThenDot(factor: number, vector: Float64Array, target: Float64Array, mask: Mask, other: Float64Array): number {
+    this.add(factor, vector, target);
+    if (mask) this.multiply(1, target, mask, target);
+    return this.dot(other, target);
+  }
+
+  /** Moves x onto the box. */
+  clamp(x: Float64Array, { lower, upper }: Sides): void {
+    for (let i = 0; i < x.length; i++) x[i] = x[i] < lower[i] ? lower[i] : x[i] > upper[i] ? upper[i] : x[i];
+  }
+
+  /** Writes 0 for each variable that the gradient presses against a bound, and 1 for the others. Counts the zeros. */
+  markFree(x: Float64Array, gradient: Float64Array, { lower, upper }: Sides, out: Float64Array): number {
+    let held = 0;
+    for (let i = 0; i < x.length; i++) {
+      out[i] = (x[i] === lower[i] && gradient[i] >= 0) || (x[i] === upper[i] && gradient[i] <= 0) ? 0 : 1;
+      if (out[i] === 0) held++;
+    }
+    return held;
+  }
+
+  /** The multiple of a step at which it meets a bound. */
+  room(x: Float64Array, step: Float64Array, { lower, upper }: Sides): number {
+    let least = Infinity;
+    for (let i = 0; i < x.length; i++) {
+      const multiple = Math.abs(((step[i] > 0 ? upper[i] : lower[i]) - x[i]) / step[i]);
+      if (multiple < least) least = multiple;
+    }
+    return least;
   }
 
   /** out[k] = vectors[k]·other, for each k below `count`. */
@@ -145,6 +195,27 @@ class SimdStore extends VectorStore {
 
   override keepWhere(a: Float64Array, mask: Float64Array, out: Float64Array): void {
     this.module.keepWhere(a.byteOffset, mask.byteOffset, out.byteOffset, this.size);
+  }
+
+  override sum(a: Float64Array, factor: number, b: Float64Array, out: Float64Array): void {
+    this.module.sum(a.byteOffset, factor, b.byteOffset, out.byteOffset, this.size);
+  }
+
+  override addThenDot(factor: number, a: Float64Array, y: Float64Array, mask: Mask, b: Float64Array): number {
+    return this.module.addThenDot(factor, a.byteOffset, y.byteOffset, mask?.byteOffset ?? 0, b.byteOffset, this.size);
+  }
+
+  override clamp(x: Float64Array, { lower, upper }: Sides): void {
+    this.module.clamp(x.byteOffset, lower.byteOffset, upper.byteOffset, this.size);
+  }
+
+  override markFree(x: Float64Array, gradient: Float64Array, { lower, upper }: Sides, out: Float64Array): number {
+    const { module, size } = this;
+    return module.markFree(x.byteOffset, gradient.byteOffset, lower.byteOffset, upper.byteOffset, out.byteOffset, size);
+  }
+
+  override room(x: Float64Array, step: Float64Array, { lower, upper }: Sides): number {
+    return this.module.room(x.byteOffset, step.byteOffset, lower.byteOffset, upper.byteOffset, this.size);
   }
 
   protected override fusedDots(...[vectors, count, other, out]: Parameters<VectorStore['dots']>): number {

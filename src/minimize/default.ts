@@ -6,17 +6,20 @@ import { hessianRules } from '../derivatives/hessian.ts';
 import { convergenceRules } from './gradient/convergence.ts';
 import type { DescentRunOptions } from './gradient/descent.ts';
 import { bfgsMethod } from './gradient/methods.ts';
+import { QuadraticSteps } from './gradient/quadratic-steps.ts';
 import { nelderMeadMethod } from './derivative-free/nelder-mead.ts';
 import { ralgMethod } from './derivative-free/ralg.ts';
 import type { AnyMinimizer } from './job.ts';
 import { lbfgsbMethod } from './bounded/l-bfgs-b.ts';
 import { tncMethod } from './bounded/tnc.ts';
 import { trustExactMethod } from './trust-region/methods.ts';
-import { hasLimits, runStage } from './stage.ts';
+import { hasGradient, hasLimits, runStage, type Budget } from './stage.ts';
 
 type Options = DescentRunOptions & Limits;
 
-/** Up to this many variables, a Hessian from differences and a simplex are affordable. */
+/** From this many variables on, a supplied gradient takes the place of line searches where the objective is quadratic. */
+const SEVERAL = 10;
+/** Up to this many, a Hessian from differences and a simplex are affordable. */
 const FEW = 30;
 /** Up to this many, an iteration of BFGS costs about what one of L-BFGS-B does. */
 const DENSE = 100;
@@ -39,9 +42,11 @@ export const defaultMethod: Minimizer<Options> = {
 function* solve(objective: Objective, start: Candidate, options: Options): Task<Minimum> {
   const { run, space } = objective;
   const [first, ...others] = methodsFor(objective, options);
-  const budgetOf = (method: AnyMinimizer): Limits =>
+  const budgetOf = (method: AnyMinimizer): Budget =>
     hasLimits(options) && method === others.at(-1) ? {} : method.limits(space.size);
-  let minimum = yield* runStage(first, objective, start, options, budgetOf(first));
+  const isQuick = space.size >= SEVERAL && hasGradient(objective, options);
+  const quick = isQuick ? { ...options, quadraticSteps: QuadraticSteps } : options;
+  let minimum = yield* runStage(first, objective, start, quick, budgetOf(first));
   const later = options.checkDerivatives ? { ...options, checkDerivatives: false } : options;
 
   if (isOnPlateau(minimum) && minimum.value < start.value) {
@@ -65,8 +70,10 @@ function methodsFor({ space, bundle }: Objective, options: Options): AnyMinimize
   const rough = forKinks.filter((method) => method.honoursBounds || !bounded);
   if (bounded || size > DENSE_IF_SLOW) return [lbfgsbMethod, tncMethod, ...rough];
   if (size <= ROUGH && (options.hessian ?? bundle.hessian)) return [trustExactMethod, bfgsMethod, ...rough];
-  if (size > DENSE)
-    return [{ ...lbfgsbMethod, limits: () => ({ maxIterations: size }) }, bfgsMethod, tncMethod, ...rough];
+  if (size > DENSE) {
+    const budget: Budget = { maxIterations: size, maxGradients: 6 * size };
+    return [{ ...lbfgsbMethod, limits: () => budget }, bfgsMethod, tncMethod, ...rough];
+  }
   return [bfgsMethod, size <= FEW ? trustExactMethod : tncMethod, ...rough];
 }
 

@@ -10,7 +10,7 @@ import { FEW_VARIABLES, type Options as InteriorOptions } from './constrained/in
 import { givesSparseHessian, hasSparseForm } from './constrained/sparse-input.ts';
 import { DENSE_IF_SLOW } from './default.ts';
 import type { AnyMinimizer } from './job.ts';
-import { hasLimits, runStage } from './stage.ts';
+import { hasGradient, hasLimits, runStage } from './stage.ts';
 
 type Options = InteriorOptions & Limits;
 
@@ -48,10 +48,6 @@ function extended(usual: AnyMinimizer, solve: Minimizer<Options>['solve']): Mini
   return { ...usual, rules: { ...usual.rules, hessianSparsity: checkedLater }, solve };
 }
 
-function hasGradient({ formula, bundle }: Objective, { gradient }: Options): boolean {
-  return (formula ?? gradient ?? bundle.gradient ?? bundle.valueAndGradient) !== undefined;
-}
-
 function* solveConstrained(
   usual: AnyMinimizer,
   objective: Objective,
@@ -74,9 +70,9 @@ function* solveBounded(usual: AnyMinimizer, objective: Objective, start: Candida
   const isKnown = hasHessian || formula !== undefined || options.hessianSparsity !== undefined;
   // Where BFGS takes over from L-BFGS-B, it needs time to finish.
   const denseIterations = space.bounded || space.size > DENSE_IF_SLOW ? 0 : 2 * space.size;
-  const first = yield* runStage(usual, objective, start, options, {
-    maxIterations: isKnown ? HEAD_START : LONG_HEAD_START + denseIterations,
-  });
+  const maxIterations = isKnown ? HEAD_START : LONG_HEAD_START + denseIterations;
+  const maxGradients = (isKnown ? 2 : 4) * maxIterations;
+  const first = yield* runStage(usual, objective, start, options, { maxIterations, maxGradients });
   if (first.status !== 'max-iterations' && (first.status !== 'stalled' || first.cause === 'wrong-gradient'))
     return first;
   const later = { ...options, checkDerivatives: false };

@@ -1,9 +1,15 @@
 import type { Candidate, Minimum } from '../core/minimizer.ts';
-import { nested } from '../core/nested.ts';
+import { nested, type NestedOptions } from '../core/nested.ts';
 import type { Objective } from '../core/objective.ts';
 import { outcomeOf, type Task } from '../core/protocol.ts';
 import type { Limits } from '../core/run.ts';
 import type { AnyMinimizer } from './job.ts';
+
+export type Budget = Omit<NestedOptions, 'quiet'>;
+
+export function hasGradient({ formula, bundle }: Objective, { gradient }: { gradient?: unknown }): boolean {
+  return (formula ?? gradient ?? bundle.gradient ?? bundle.valueAndGradient) !== undefined;
+}
 
 /** Whether options give a limit, which then replaces a method's own. */
 export function hasLimits({ maxIterations, maxEvaluations }: Limits): boolean {
@@ -16,15 +22,18 @@ export function* runStage(
   objective: Objective,
   start: Candidate,
   options: object,
-  budget: Limits,
+  budget: Budget,
 ): Task<Minimum> {
   const { run, best } = objective;
-  const { iterations } = run;
+  const { iterations, evaluations } = run;
   run.method = method.name;
   const task = nested(run, method.solve(objective, start, options as never), budget);
   const minimum = outcomeOf(task, yield task);
   if (minimum) return minimum;
-  const limit = run.iterations - iterations >= (budget.maxIterations ?? Infinity) ? 'iterations' : 'evaluations';
+  const isSpent =
+    run.iterations - iterations < (budget.maxIterations ?? Infinity) &&
+    run.evaluations - evaluations >= (budget.maxEvaluations ?? Infinity);
+  const limit = isSpent ? 'evaluations' : 'iterations';
   const option = limit === 'iterations' ? 'maxIterations' : 'maxEvaluations';
   return {
     status: `max-${limit}`,

@@ -28,11 +28,13 @@ export class DiagonalScaling {
   private readonly proposal: Float64Array;
   private readonly stepSquares: Float64Array;
   private readonly changeSquares: Float64Array;
+  private readonly fading: number;
   private observations = 0;
 
   /** It takes three vectors from `store`, which must also hold those that it observes. */
-  constructor({ x, gradient }: Iterate, store = new VectorStore(x.length)) {
+  constructor({ x, gradient }: Iterate, store = new VectorStore(x.length), fading = SCALE_FADING) {
     const size = x.length;
+    this.fading = fading;
     this.store = store;
     this.units = store.create();
     this.growth = new Float64Array(size);
@@ -82,11 +84,11 @@ export class DiagonalScaling {
   }
 
   private propose(): void {
-    const { units, proposal, stepSquares, changeSquares } = this;
+    const { units, proposal, stepSquares, changeSquares, fading } = this;
     for (let i = 0; i < units.length; i++) {
       proposal[i] = Math.sqrt(Math.sqrt(stepSquares[i] / changeSquares[i]));
-      stepSquares[i] *= SCALE_FADING;
-      changeSquares[i] *= SCALE_FADING;
+      stepSquares[i] *= fading;
+      changeSquares[i] *= fading;
     }
     const typical = geometricMean(proposal);
     for (let i = 0; i < units.length; i++) {

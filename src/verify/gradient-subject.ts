@@ -33,6 +33,7 @@ export class GradientSubject implements Subject, Derivatives {
   private readonly current: Iterate;
   private readonly tolerances: Tolerances;
   private matrix: Float64Array | undefined = undefined;
+  private probe: Float64Array | undefined = undefined;
 
   /** `current` is the method's own point, which it keeps up to date. */
   constructor(objective: Objective, source: Gradient, current: Iterate, tolerances: Tolerances) {
@@ -74,8 +75,10 @@ export class GradientSubject implements Subject, Derivatives {
     };
     const finding = yield* testMinimum(new Sampler(objective, current, scales), settings, earlier);
     const { verdict, model } = finding;
-    const isBorneOut =
-      model?.fit === 'good' && !model.steps && model.lines.every(({ kind, image }) => image ?? kind === 'held');
+    // A lower point without a model, and yet as predicted, is the one with zeros for the variables that were vanishing.
+    const isBorneOut = model
+      ? model.fit === 'good' && !model.steps && model.lines.every(({ kind, image }) => image ?? kind === 'held')
+      : finding.isAsPredicted;
     if (
       isSupplied &&
       !objective.formula &&
@@ -107,7 +110,7 @@ export class GradientSubject implements Subject, Derivatives {
         for (let j = 0; j < size; j++) out[i] += step[j] && this.matrix[i * size + j] * step[j];
       return;
     }
-    const probe = objective.space.project(addScaled(current.x, 1, step, allocate(size)));
+    const probe = objective.space.project(addScaled(current.x, 1, step, (this.probe ??= allocate(size))));
     yield source.at(probe, source.differences ? yield objective.value(probe) : current.value, out);
     subtract(out, current.gradient, out);
   }

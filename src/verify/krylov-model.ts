@@ -72,7 +72,9 @@ export function* modelFromKrylov(
   const generic = slopes.map((_, k) => irregular(k) * (isSuspect(k) ? 10 : 1));
   const hasSuspect = variables.some((_, k) => isSuspect(k));
 
-  const isSolved = yield* krylov.solve(slopes, KRYLOV_RESIDUAL, Math.max(MOST_PRODUCTS, SOLVE_SHARE * calls), step);
+  // To give up sooner would cost a product for each variable.
+  const mostToSolve = Math.max(MOST_PRODUCTS, SOLVE_SHARE * calls, isAffordable ? variables.length : 0);
+  const isSolved = yield* krylov.solve(slopes, KRYLOV_RESIDUAL, mostToSolve, step);
   const gain = -dot(gradient, step) / 2;
   const isFar = sampler.lengthOf(step) > LONGEST_LAST_STEP && gain > sampler.signal;
   const most = Math.max(SEARCH_SHARE * calls, hasSuspect ? MOST_PRODUCTS : FEWEST_PRODUCTS);

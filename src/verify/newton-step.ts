@@ -44,7 +44,7 @@ export function* judgeModel(sampler: Sampler, model: Model): Task<Finding | unde
   const isMet = meetsTolerances(sampler, model, left, found);
   const isSettled = isMet || isLostInRounding(sampler, model, left, found);
   // The step may have shown more than the model knew of.
-  if (isLower && (!isSettled || found.gain > 2 * model.gain + sampler.negligible)) {
+  if (isLower && (!isSettled || found.gain > 2 * model.gain + Math.max(sampler.tolerance, sampler.noiseOfSum))) {
     const isPredicted = shape !== 'descends' && found.gain > MODEL_ERROR * model.gain;
     return isPredicted || found.step > LONG_MOVE ? found : undefined;
   }
@@ -59,7 +59,7 @@ export function* judgeModel(sampler: Sampler, model: Model): Task<Finding | unde
 }
 
 function* takeStep(sampler: Sampler, model: Model): Task<Remainder> {
-  const { xtol, noise } = sampler;
+  const { xtol, noiseOfSum } = sampler;
   const { gain, shape, lines } = model;
   const step = sampler.lengthOf(model.step);
   const size = Math.abs(sampler.value);
@@ -69,7 +69,7 @@ function* takeStep(sampler: Sampler, model: Model): Task<Remainder> {
     lines.every((line) => line.image && !line.isOneSided);
   const isLast = gain <= sampler.negligible || (step <= xtol && shape !== 'descends');
   const realized = gain > 0 && !isSkipped && shape !== 'unbounded' ? yield searchAlong(sampler, model, isLast) : 0;
-  const error = Math.max(Math.abs(realized - gain) - noise, 0) / gain;
+  const error = Math.max(Math.abs(realized - gain) - noiseOfSum, 0) / gain;
   const isAsPredicted = error < MODEL_ERROR;
   // An error in the curvature leaves that fraction of the step, and shows as the same error in its gain.
   const isTaken = realized > 0 && isAsPredicted && step <= LONGEST_LAST_STEP && shape !== 'descends';

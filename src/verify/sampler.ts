@@ -4,7 +4,7 @@ import type { PointAt } from '../core/objective.ts';
 import type { Request, Subtask } from '../core/protocol.ts';
 import type { Space } from '../core/space.ts';
 import type { VariableScaleTracker } from './scales.ts';
-import { CLEAR_OF_NOISE, CLEAR_OF_ROUNDING, PROBE, ROUNDING, UNDERFLOW } from './thresholds.ts';
+import { CLEAR_OF_NOISE, CLEAR_OF_ROUNDING, FEW_VARIABLES, PROBE, ROUNDING, UNDERFLOW } from './thresholds.ts';
 
 /** A function to be checked: an objective, a Lagrangian or a sum of squares. What is not finite comes as +Infinity. */
 export interface Oracle {
@@ -57,6 +57,11 @@ export class Sampler implements Candidate {
     return Math.max(this.tolerance, this.noise);
   }
 
+  /** The noise in a change of all the variables at once: each term of a long sum adds a rounding. */
+  get noiseOfSum(): number {
+    return Math.max(this.noise, ROUNDING * Math.abs(this.value) * Math.sqrt(this.x.length / FEW_VARIABLES));
+  }
+
   /** Allows for more noise. What was `isMeasured` hides no more, but an estimate of rounding may. */
   raiseNoise(noise: number, isMeasured = false): void {
     this.noise = Math.max(this.noise, noise);
@@ -100,7 +105,8 @@ export class Sampler implements Candidate {
     let room = Infinity;
     for (let j = 0; bounded && j < direction.length; j++) {
       const move = sign * direction[j];
-      if (move) room = Math.min(room, ((move > 0 ? upper[j] : lower[j]) - this.x[j]) / move);
+      const multiple = move ? ((move > 0 ? upper[j] : lower[j]) - this.x[j]) / move : Infinity;
+      if (multiple < room) room = multiple;
     }
     return room;
   }
@@ -110,11 +116,10 @@ export class Sampler implements Candidate {
     const { scales, x } = this;
     let length = 0;
     for (let j = 0; j < x.length; j++) {
-      if (step[j])
-        length = Math.max(
-          length,
-          Math.abs(step[j]) / (byExtent ? scales.extent(j) : scales.size(j, x[j], this.mayBeZero)),
-        );
+      if (!step[j]) continue;
+      const relative = Math.abs(step[j]) / (byExtent ? scales.extent(j) : scales.size(j, x[j], this.mayBeZero));
+      // Math.max is slow, but keeps a NaN.
+      if (!(relative <= length)) length = Math.max(length, relative);
     }
     return length;
   }

@@ -42,7 +42,8 @@ export class VariableScaleTracker {
 
   /** How large variable `j` has been. */
   extent(j: number): number {
-    return Math.max(Math.abs(this.space.start[j]) + this.range[j], this.units[j]);
+    const reached = Math.abs(this.space.start[j]) + this.range[j];
+    return reached > this.units[j] ? reached : this.units[j];
   }
 
   /** The largest factor by which a variable has outgrown both its start and 1. */

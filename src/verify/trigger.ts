@@ -1,4 +1,5 @@
 import type { Candidate } from '../core/minimizer.ts';
+import { EPSILON } from '../core/numbers.ts';
 import { copy, maxNorm } from '../linalg/vector.ts';
 import type { VariableScaleTracker } from './scales.ts';
 import { HORIZON, LEAST_RANGE, RUNAWAY, UNBOUNDED_VALUE, VANISHING } from './thresholds.ts';
@@ -35,6 +36,8 @@ export class Trigger {
   private lastValue: number;
   private lastStep = Infinity;
   private steps = 0;
+  /** The variable whose relative step was longest when all were last compared. */
+  private fastest = 0;
   /** Iterations to go before a short step counts again. */
   private pause = 0;
 
@@ -54,7 +57,8 @@ export class Trigger {
     const earlierStep = this.lastStep;
     let step = Infinity;
     this.lastValue = value;
-    if (++this.steps % 4 === 0 || x.length < LONG) {
+    if (++this.steps % 8 !== 0 && this.isStillMoving(x)) copy(x, previous);
+    else if (this.steps % 4 === 0 || x.length < LONG) {
       scales.visit(x);
       let isNearOrigin = limits.anticipates && this.failures === 0 && limits.step > 0;
       step = 0;
@@ -67,7 +71,10 @@ export class Trigger {
         const own = range < magnitude ? range : magnitude;
         const size = own > least ? own : least;
         previous[j] = x[j];
-        if (move > step * size) step = move / size;
+        if (move > step * size) {
+          step = move / size;
+          this.fastest = j;
+        }
         if (magnitude > VANISHING * range) isNearOrigin = false;
         if (magnitude > this.farSize && value < startValue) return true;
       }
@@ -82,10 +89,20 @@ export class Trigger {
       : 1;
     if (limits.isPatient) step *= PATIENT_STEP * stepsLeft;
     // What remains to be gained is usually several times the last gain.
-    const isSlight = gain <= (limits.isPatient ? PATIENT_GAIN : limits.gain) * size || 10 * gain < limits.absoluteGain;
+    const isSlight =
+      gain <= (limits.isPatient ? Math.max(PATIENT_GAIN / stepsLeft, EPSILON) : limits.gain) * size ||
+      10 * gain < limits.absoluteGain;
     // Newton's method converges quadratically once its steps are short, and the test can take the last one for it.
     if (this.isQuadratic && step < 0.1) step *= Math.min(step / earlierStep, 1) ** 2;
     return value < UNBOUNDED_VALUE || (--this.pause < 0 && (step <= limits.step || isSlight));
+  }
+
+  /** A patient trigger waits for every variable, so one is enough to show that it must go on waiting. */
+  private isStillMoving(x: Float64Array): boolean {
+    const { limits, fastest: j } = this;
+    if (!limits.isPatient || this.isQuadratic || x.length >= LONG) return false;
+    const size = Math.max(Math.abs(x[j]), VANISHING * this.scales.range[j]);
+    return Math.abs(x[j] - this.previous[j]) > (limits.step * size) / PATIENT_STEP;
   }
 
   /** After a test that found a lower point: each makes the method wait longer for the next. */

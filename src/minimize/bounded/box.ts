@@ -1,5 +1,6 @@
 import { EPSILON } from '../../core/numbers.ts';
 import type { Space } from '../../core/space.ts';
+import type { Sides, VectorStore } from '../../kernels/vector-store.ts';
 import type { Iterate } from '../../parts/iterate.ts';
 
 /** The move from a position to a bound, a shade long, so that rounding cannot leave it short. */
@@ -21,15 +22,14 @@ export function projectIfDownhill({ lower, upper }: Space, { x, gradient }: Iter
   return true;
 }
 
-/** The largest multiple of a step that stays within the box. */
-export function longestMultiple({ lower, upper, bounded }: Space, x: Float64Array, step: Float64Array): number {
-  let multiple = Infinity;
-  if (!bounded) return multiple;
-  for (let i = 0; i < x.length; i++) {
-    const room = moveTo(step[i] > 0 ? upper[i] : lower[i], x[i]);
-    if (Math.abs(room) < multiple * Math.abs(step[i])) multiple = room / step[i];
-  }
-  return multiple;
+/** The largest multiple of a step that stays within the box, a shade long likewise. All vectors are the store's. */
+export function multipleWithin(
+  store: VectorStore,
+  sides: Sides | undefined,
+  x: Float64Array,
+  step: Float64Array,
+): number {
+  return sides ? store.room(x, step, sides) * (1 + 4 * EPSILON) : Infinity;
 }
 
 function within(step: number, position: number, low: number, high: number): number {

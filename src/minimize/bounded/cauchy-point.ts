@@ -48,7 +48,7 @@ export class BoxStep {
     const { velocity, isFree, breakpoints, pairs } = this;
     const { lower, upper } = this.space;
     const { x } = current;
-    pairs.prepare(current, this.space, velocity);
+    pairs.prepare(current, velocity);
     const { units } = pairs;
     const factor = -1 / pairs.theta;
     out.fill(0);

@@ -42,9 +42,9 @@ export const tncMethod: Minimizer<ConvergenceOptions & HessianOptions & TncSetti
     const usesWolfe = !gradient.differences || (sufficientDecrease ?? curvature) !== undefined;
     const lineSearch = usesWolfe ? strongWolfe({ sufficientDecrease, curvature: curvature ?? 0.25 }) : searchByValues;
     return searchInBox(objective, gradient, current, options, () => {
-      const pairs = new CorrectionPairs(current, PRECONDITIONER_PAIRS, objective.run);
+      const pairs = new CorrectionPairs(current, space, PRECONDITIONER_PAIRS, objective.run);
       const newton = new TruncatedNewton(space, new Hessian(objective, gradient, options), pairs, maxInnerIterations);
-      return { pairs, lineSearch, maxStep, propose: (step) => newton.find(current, step) };
+      return { pairs, lineSearch, maxStep, propose: (from, step) => newton.find(from, step) };
     });
   },
 };

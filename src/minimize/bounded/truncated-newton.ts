@@ -7,7 +7,7 @@ import type { Hessian } from '../../derivatives/hessian.ts';
 import type { Iterate } from '../../parts/iterate.ts';
 import { ConjugateGradients } from '../../linalg/iterative/conjugate-gradients.ts';
 import { addScaled, copy, dot, scale } from '../../linalg/vector.ts';
-import { longestMultiple, moveTo, projectIfDownhill } from './box.ts';
+import { moveTo, multipleWithin, projectIfDownhill } from './box.ts';
 import type { CorrectionPairs } from '../../parts/quasi-newton/correction-pairs.ts';
 
 /** Iteration k is the last if it lowered the model by less than this share of the average so far. */
@@ -49,7 +49,7 @@ export class TruncatedNewton {
     const { residual } = this.cg;
     const { lower, upper } = this.space;
     const { x, gradient } = current;
-    pairs.prepare(current, this.space, residual);
+    pairs.prepare(current, residual);
     for (let i = 0; i < x.length; i++) {
       const target = x[i] - (NEAR * gradient[i] * pairs.units[i] ** 2) / pairs.theta;
       mask[i] = (gradient[i] > 0 ? target > lower[i] : gradient[i] === 0 || target < upper[i]) ? 1 : 0;
@@ -99,7 +99,7 @@ export class TruncatedNewton {
       if (x[i] === (step[i] > 0 ? upper[i] : lower[i])) step[i] = 0;
     }
     if (space.bounded && !projectIfDownhill(space, current, step)) {
-      scale(Math.min(1, longestMultiple(space, x, step)), step, step);
+      scale(Math.min(1, multipleWithin(this.pairs.store, this.pairs.sides, x, step)), step, step);
     }
   }
 }

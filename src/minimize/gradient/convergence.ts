@@ -171,7 +171,7 @@ export class Convergence {
     if (here.ok) return undefined;
     // On a kink a right gradient disagrees with differences, but a little way off it does not.
     const x = objective.space.project(
-      point.x.map((position, j) => position + 1e-2 * irregular(j) * subject.scales.size(j, position)),
+      point.x.map((position, j) => position + 1e-2 * irregular(j) * subject.scales.extent(j)),
     );
     const aside = { x, value: yield objective.value(x), gradient: new Float64Array(x.length) };
     if (aside.value < Infinity) {

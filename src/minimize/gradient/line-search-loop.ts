@@ -10,6 +10,7 @@ import { Gradient } from '../../derivatives/gradient.ts';
 import type { Hessian } from '../../derivatives/hessian.ts';
 import { addScaled, dot, norm } from '../../linalg/vector.ts';
 import { Convergence, type ConvergenceOptions } from './convergence.ts';
+import type { QuadraticSteps, WithQuadraticSteps } from './quadratic-steps.ts';
 import { chooseFirstStep } from '../../parts/diagonal-scaling.ts';
 import type { Direction, DirectionState, HessianOracle } from '../../parts/direction/direction.ts';
 import type { DescentRecord } from '../../parts/history.ts';
@@ -37,14 +38,19 @@ type HessianMaker = (gradient: Gradient) => Hessian;
 export function* descend(
   objective: Objective,
   start: Candidate,
-  options: ConvergenceOptions,
+  options: ConvergenceOptions & WithQuadraticSteps,
   parts: DescentParts,
   makeHessian?: HessianMaker,
 ): Task<Minimum> {
   const loop = new LineSearchLoop(objective, iterateAt(start), options, parts, makeHessian);
-  const { current, directions, direction, convergence } = loop;
+  const { current, directions, direction, convergence, series } = loop;
   let stop = yield* convergence.begin(current);
   while (!stop) {
+    if (series?.isReady && directions.isStep && (yield series.advance(current))) {
+      yield loop.report();
+      if (series.isDue) stop = yield* convergence.check(current, false);
+      continue;
+    }
     const task = directions.next(current, direction);
     if (task) yield* task;
     if (loop.take(yield loop.search())) {
@@ -65,6 +71,7 @@ class LineSearchLoop {
   readonly current: Iterate;
   readonly directions: DirectionState;
   readonly convergence: Convergence;
+  readonly series: QuadraticSteps | undefined;
   /** The direction being searched. */
   readonly direction: Float64Array;
   isRuleMet = false;
@@ -80,7 +87,7 @@ class LineSearchLoop {
   constructor(
     objective: Objective,
     current: Iterate,
-    options: ConvergenceOptions,
+    options: ConvergenceOptions & WithQuadraticSteps,
     parts: DescentParts,
     makeHessian?: HessianMaker,
   ) {
@@ -103,6 +110,9 @@ class LineSearchLoop {
       parts.lineSearch ?? (gradient.differences ? searchByValues : wolfeSearch(1e-4, directions.curvature ?? 0.9));
     this.searcher = new LineSearcher(objective, gradient);
     this.direction = new Float64Array(current.x.length);
+    this.series =
+      options.quadraticSteps &&
+      new options.quadraticSteps(objective, gradient, this.convergence, { propose: directions.next.bind(directions) });
   }
 
   search(): Request {
@@ -125,6 +135,7 @@ class LineSearchLoop {
     const iteration = ++this.iteration;
     record?.(entryOf(this.objective.space, iteration, current, this.direction, step, searcher));
     if (stop) this.isRuleMet = stop({ iteration, ...reached, previousX: current.x, previousValue: current.value });
+    this.series?.observe(searcher, step);
     this.lastFall = current.value - reached.value;
     swapIterates(reached, current);
     return true;

@@ -74,6 +74,8 @@ export class LineSearcher implements Line {
   maxStep = Infinity;
   /** After a search that found a step: the point reached, with its value and gradient. Its arrays may be swapped. */
   readonly reached: Iterate;
+  /** The slope there, if it is known. */
+  stepSlope = NaN;
   /** Set to a list to have the trials added to it. */
   trials: Trial[] | undefined = undefined;
 
@@ -85,9 +87,8 @@ export class LineSearcher implements Line {
   private lineSearch: LineSearch | undefined = undefined;
   private finder: StepFinder | undefined = undefined;
   private expected: Expected = 'nothing';
-  /** The step at which `reached` stands, and the slope there if it is known. */
+  /** The step at which `reached` stands. */
   private step = NaN;
-  private stepSlope = NaN;
   private hasSlope = false;
   private readonly asking: { done: false; value: Request };
 

@@ -4,11 +4,11 @@ import type { Space } from '../../core/space.ts';
 import type { Iterate } from '../iterate.ts';
 import { firstStepLength, DiagonalScaling } from '../diagonal-scaling.ts';
 import type { Owner } from '../../kernels/lease.ts';
-import { vectorStore, type VectorStore } from '../../kernels/vector-store.ts';
+import { vectorStore, type Mask, type Sides, type VectorStore } from '../../kernels/vector-store.ts';
 import { copy, norm } from '../../linalg/vector.ts';
 
-/** Beside the pairs, the store holds two of scratch, three of the scales, two iterates and a step. */
-const OTHER_VECTORS = 10;
+/** Beside the pairs, the store holds two of scratch, three of the scales, three of the bounds, four iterates and two steps. */
+const OTHER_VECTORS = 18;
 
 /**
  * The memory of a limited-memory BFGS matrix, in scaled variables: the latest steps and changes of gradient, oldest
@@ -24,6 +24,8 @@ export class CorrectionPairs {
   readonly work: Float64Array;
   /** A scaled variable is the variable divided by its unit. */
   readonly units: Float64Array;
+  /** The bounds, if there are any. */
+  readonly sides: Sides | undefined;
   /** The matrix that the pairs correct is this multiple of the identity. NaN until `prepare` has chosen it. */
   theta = NaN;
   /** Counts the pairs ever added. */
@@ -34,31 +36,30 @@ export class CorrectionPairs {
   private readonly scales: DiagonalScaling;
   /** Scratch for a change of gradient. */
   private readonly turn: Float64Array;
+  /** 0 for a variable that a bound holds, and 1 for any other. */
+  private readonly isFree: Mask;
   /** The vectors of forgotten pairs. */
   private readonly spare: Float64Array[] = [];
   private readonly weights: number[] = [];
 
-  constructor(start: Iterate, capacity: number, owner: Owner) {
+  constructor(start: Iterate, { lower, upper, bounded }: Space, capacity: number, owner: Owner, fading?: number) {
+    const store = (this.store = vectorStore(start.x.length, 2 * capacity + OTHER_VECTORS, owner));
     this.capacity = capacity;
-    this.store = vectorStore(start.x.length, 2 * capacity + OTHER_VECTORS, owner);
-    this.work = this.store.create();
-    this.turn = this.store.create();
-    this.scales = new DiagonalScaling(start, this.store);
+    this.work = store.create();
+    this.turn = store.create();
+    this.scales = new DiagonalScaling(start, store, fading);
     this.units = this.scales.units;
+    this.sides = bounded ? { lower: copy(lower, store.create()), upper: copy(upper, store.create()) } : undefined;
+    this.isFree = bounded ? store.create() : undefined;
   }
 
   /** Writes the scaled gradient, with zeros where bounds hold variables, and counts those. Makes sure of a theta. */
-  prepare(current: Iterate, { lower, upper, bounded }: Space, out: Float64Array): number {
-    const { x, gradient } = current;
-    const { units, store, work } = this;
-    let held = 0;
-    store.multiply(1, gradient, units, work);
+  prepare(current: Iterate, out: Float64Array): number {
+    const { units, store, work, isFree } = this;
+    const held = this.markFree(current);
+    store.multiply(1, current.gradient, units, work);
+    if (isFree && held > 0) store.keepWhere(work, isFree, work);
     if (out !== work) copy(work, out);
-    for (let i = 0; bounded && i < x.length; i++) {
-      if (!((x[i] === lower[i] && gradient[i] >= 0) || (x[i] === upper[i] && gradient[i] <= 0))) continue;
-      held++;
-      out[i] = 0;
-    }
     if (this.theta > 0 && this.theta < Infinity) return held;
     const slope = norm(out);
     this.theta = slope / firstStepLength(current, units, slope) || 1;
@@ -99,17 +100,28 @@ export class CorrectionPairs {
     return hadAny;
   }
 
-  /** Returns θ times the matrix's inverse times a vector, in `work`. */
-  solve(vector: Float64Array): Float64Array {
-    return applyPairs(this, vector === this.work ? vector : copy(vector, this.work), this.weights);
+  /** Returns θ times the matrix's inverse times a vector, in `work`; if `isReduced`, over the free variables alone. */
+  solve(vector: Float64Array, isReduced = false): Float64Array {
+    const { work, weights } = this;
+    return applyPairs(
+      this,
+      vector === work ? vector : copy(vector, work),
+      weights,
+      isReduced ? this.isFree : undefined,
+    );
   }
 
-  /** Writes a multiple of the matrix's inverse times a vector, in the variables' own units. */
-  precondition(vector: Float64Array, out: Float64Array): void {
+  /** Writes a multiple of that, in the variables' own units, for a vector over those that are free at a point. */
+  precondition(point: Iterate, vector: Float64Array, out: Float64Array): void {
     const { store, work, units } = this;
     store.multiply(1, copy(vector, work), units, work);
-    store.multiply(1, this.solve(work), units, work);
+    store.multiply(1, this.solve(work, this.markFree(point) > 0), units, work);
     copy(work, out);
+  }
+
+  private markFree({ x, gradient }: Iterate): number {
+    const { sides, isFree } = this;
+    return sides && isFree ? this.store.markFree(x, gradient, sides, isFree) : 0;
   }
 
   /** Scales the move in `work` and the change in `turn`. θ is yᵀy over the variables that moved: only they show curvature. */
@@ -135,23 +147,25 @@ export class CorrectionPairs {
 }
 
 /** What the recursion reads. */
-export interface Pairs extends Pick<CorrectionPairs, 'steps' | 'changes' | 'theta'> {
-  readonly store: Pick<VectorStore, 'dot' | 'add'>;
-}
+export type Pairs = Pick<CorrectionPairs, 'steps' | 'changes' | 'theta' | 'store'>;
 
-/** Nocedal's two-loop recursion, in place, for pairs with sᵀy = 1. `weights` is scratch. */
+/** Nocedal's two-loop recursion, in place, for pairs with sᵀy = 1, over the variables of a mask. `weights` is scratch. */
 export function applyPairs(
   { steps, changes, theta, store }: Pairs,
   work: Float64Array,
   weights: number[] = [],
+  mask?: Mask,
 ): Float64Array {
-  for (let k = steps.length - 1; k >= 0; k--) {
-    weights[k] = store.dot(steps[k], work);
-    store.add(-weights[k], changes[k], work);
+  const last = steps.length - 1;
+  if (last < 0) return work;
+  // Each pass also takes the product that the next one needs.
+  let product = store.dot(steps[last], work);
+  for (let k = last; k >= 0; k--) {
+    weights[k] = product;
+    product = store.addThenDot(-product, changes[k], work, mask, k > 0 ? steps[k - 1] : changes[0]);
   }
-  for (let k = 0; k < steps.length; k++) {
-    const factor = weights[k] * theta - store.dot(changes[k], work);
-    store.add(factor, steps[k], work);
+  for (let k = 0; k <= last; k++) {
+    product = store.addThenDot(weights[k] * theta - product, steps[k], work, mask, changes[Math.min(k + 1, last)]);
   }
   return work;
 }

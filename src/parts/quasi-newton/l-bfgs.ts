@@ -1,9 +1,8 @@
 import { checkOptions, positiveCount } from '../../core/options.ts';
-import { addScaled, dot, scale } from '../../linalg/vector.ts';
+import { VectorStore } from '../../kernels/vector-store.ts';
+import { dot, scale } from '../../linalg/vector.ts';
 import { Secant, type Direction } from '../direction/direction.ts';
 import { applyPairs, type Pairs } from './correction-pairs.ts';
-
-const store: Pairs['store'] = { dot, add: (factor, x, y) => void addScaled(y, factor, x, y) };
 
 /**
  * BFGS from the last few steps alone, by Nocedal's two loops: no matrix, so it suits very many variables.
@@ -17,7 +16,7 @@ export function lbfgsDirection(options: { memory?: number } = {}): Direction {
   const { memory = 10 } = options;
   return ({ size }) => {
     const secant = new Secant(size);
-    const pairs: Pairs = { steps: [], changes: [], theta: 1, store };
+    const pairs: Pairs = { steps: [], changes: [], theta: 1, store: new VectorStore(size) };
     const { steps, changes } = pairs;
     const keepLast = (count: number): void => [steps, changes].forEach((list) => list.splice(0, list.length - count));
     const remember = ({ step, change }: Secant): void => {
