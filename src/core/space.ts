@@ -78,7 +78,10 @@ export class Space {
 
   /** The free entries of a vector over all variables: the same vector when none is fixed. */
   restrict(values: Float64Array): Float64Array {
-    return this.size === values.length ? values : Float64Array.from(this.free, (index) => values[index]);
+    if (this.size === values.length) return values;
+    const restricted = new Float64Array(this.size);
+    for (let i = 0; i < this.size; i++) restricted[i] = values[this.free[i]];
+    return restricted;
   }
 
   /** A vector over all variables from one over the free: the same vector when none is fixed. */

@@ -102,29 +102,34 @@ export class SparseLdl {
     this.values.set(values);
     if (shift) this.shift.set(shift);
     else this.shift.fill(0);
-    for (let k = 0; k < places.length; k++) if (places[k] >= 0) factor[places[k]] += this.values[k];
+    scatter(this.values, places, factor);
     const [diagonal] = this.vectors;
+    const { diagonalPlaces } = supernodes;
     for (let step = 0; step < order.length; step++) {
       const i = order[step];
       const added = (signs?.[i] ?? 1) * (typeof regularization === 'number' ? regularization : regularization[i]);
-      diagonal[step] = Math.abs((factor[supernodes.diagonalPlace(step)] += this.shift[i] + added));
+      diagonal[step] = Math.abs((factor[diagonalPlaces[step]] += this.shift[i] + added));
     }
 
     const inertia = { positive: 0, negative: 0, zero: 0 };
+    let least = Infinity;
     const choosePivot = (step: number, pivot: number, from: number, to: number): number => {
       if (Math.abs(pivot) > 4 * Number.EPSILON * diagonal[step] && Number.isFinite(pivot)) {
         if (pivot > 0) inertia.positive++;
         else inertia.negative++;
+        least = Math.min(least, Math.abs(pivot));
         return pivot;
       }
       // Static pivoting (Li and Demmel, 1998): a change of √ε bounds the growth, and refinement can undo it.
       inertia.zero++;
       let scale = diagonal[step];
       for (let p = from; p < to; p++) scale = Math.max(scale, Math.abs(factor[p]));
-      return (signs?.[order[step]] ?? 1) * (Math.sqrt(Number.EPSILON) * scale || 1);
+      const substitute = Math.sqrt(Number.EPSILON) * scale || 1;
+      least = Math.min(least, substitute);
+      return (signs?.[order[step]] ?? 1) * substitute;
     };
     if (!supernodes.factor(choosePivot, shouldStop)) return undefined;
-    this.leastPivot = supernodes.pivots.reduce((least, pivot) => Math.min(least, Math.abs(pivot)), Infinity);
+    this.leastPivot = least;
     return inertia;
   }
 
@@ -199,4 +204,8 @@ export class SparseLdl {
     }
     return { error, size };
   }
+}
+
+function scatter(values: Float64Array, places: Int32Array, out: Float64Array): void {
+  for (let k = 0; k < places.length; k++) if (places[k] >= 0) out[places[k]] += values[k];
 }

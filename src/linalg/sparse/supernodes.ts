@@ -6,6 +6,8 @@ import { type Analysis, WIDEST_SUPERNODE } from './analysis.ts';
 /** An update with fewer multiplications than this, or a thinner one, does not repay its copy into the kernels. */
 const LEAST_KERNEL_WORK = 2000;
 const LEAST_KERNEL_WIDTH = 6;
+/** The columns of a supernode that are factored together without the kernels. */
+const STRIP = 8;
 const WORK_BETWEEN_LOOKS = 1_000_000;
 
 /** Gives the pivot to use at a step, from the one that elimination has left and the column's other entries. */
@@ -23,7 +25,12 @@ export class Supernodes {
   readonly values: Float64Array;
   /** D */
   readonly pivots: Float64Array;
+  /** Where each step's diagonal entry lies in `values`. */
+  readonly diagonalPlaces: Int32Array;
   private readonly analysis: Analysis;
+  /** For each step, where the rows below its diagonal begin and end. */
+  private readonly belowStarts: Int32Array;
+  private readonly belowEnds: Int32Array;
   private readonly tallest: number;
   /** Linked lists of the finished supernodes that next update each later one, and the row that each has reached. */
   private readonly waiting: Int32Array;
@@ -35,23 +42,26 @@ export class Supernodes {
   private readonly column: Float64Array;
 
   constructor(analysis: Analysis) {
-    const { order, rowStarts, valueStarts } = analysis;
+    const { order, firstColumns, rowStarts, valueStarts } = analysis;
     const count = rowStarts.length - 1;
     this.analysis = analysis;
     this.values = new Float64Array(valueStarts[count]);
     this.pivots = new Float64Array(order.length);
-    this.tallest = rowStarts.reduce((most, start, s) => (s > 0 ? Math.max(most, start - rowStarts[s - 1]) : 0), 0);
+    [this.diagonalPlaces, this.belowStarts, this.belowEnds] = [0, 0, 0].map(() => new Int32Array(order.length));
+    this.tallest = 0;
+    for (let s = 0, j = 0; s < count; s++) {
+      const height = rowStarts[s + 1] - rowStarts[s];
+      this.tallest = Math.max(this.tallest, height);
+      for (let k = 0; j < firstColumns[s + 1]; j++, k++) {
+        this.diagonalPlaces[j] = valueStarts[s] + k * (height + 1);
+        this.belowStarts[j] = rowStarts[s] + k + 1;
+        this.belowEnds[j] = rowStarts[s + 1];
+      }
+    }
     [this.waiting, this.nextWaiting, this.reached] = [0, 0, 0].map(() => new Int32Array(count));
     this.positionOf = new Int32Array(order.length);
     this.positions = new Int32Array(this.tallest);
     this.column = new Float64Array(this.tallest);
-  }
-
-  /** Where a step's diagonal entry lies in `values`. */
-  diagonalPlace(step: number): number {
-    const { supernodeOf, firstColumns, rowStarts, valueStarts } = this.analysis;
-    const s = supernodeOf[step];
-    return valueStarts[s] + (step - firstColumns[s]) * (rowStarts[s + 1] - rowStarts[s] + 1);
   }
 
   /** Factors `values` in place. Returns false if it was stopped. */
@@ -66,25 +76,19 @@ export class Supernodes {
 
   /** Overwrites x, which is numbered by steps, with (L·D·Lᵀ)⁻¹·x. */
   solve(x: Float64Array): void {
-    const { firstColumns, rowStarts, rows, valueStarts } = this.analysis;
-    const { values, pivots } = this;
-    for (let s = 0, j = 0; j < x.length; s++) {
-      const end = rowStarts[s + 1];
-      const height = end - rowStarts[s];
-      for (let own = rowStarts[s], shift = valueStarts[s] - own; j < firstColumns[s + 1]; j++, own++, shift += height) {
-        const known = x[j];
-        for (let p = own + 1; p < end; p++) x[rows[p]] -= known * values[shift + p];
-        x[j] = known / pivots[j];
-      }
+    const { rows } = this.analysis;
+    const { values, pivots, diagonalPlaces, belowStarts, belowEnds } = this;
+    for (let j = 0; j < x.length; j++) {
+      const known = x[j];
+      const end = belowEnds[j];
+      for (let p = belowStarts[j], at = diagonalPlaces[j] + 1; p < end; p++, at++) x[rows[p]] -= known * values[at];
+      x[j] = known / pivots[j];
     }
-    for (let s = firstColumns.length - 2, j = x.length - 1; s >= 0; s--) {
-      const end = rowStarts[s + 1];
-      const height = end - rowStarts[s];
-      for (let shift = valueStarts[s + 1] - end; j >= firstColumns[s]; j--, shift -= height) {
-        let sum = x[j];
-        for (let p = rowStarts[s] + j - firstColumns[s] + 1; p < end; p++) sum -= values[shift + p] * x[rows[p]];
-        x[j] = sum;
-      }
+    for (let j = x.length - 1; j >= 0; j--) {
+      let sum = x[j];
+      const end = belowEnds[j];
+      for (let p = belowStarts[j], at = diagonalPlaces[j] + 1; p < end; p++, at++) sum -= values[at] * x[rows[p]];
+      x[j] = sum;
     }
   }
 
@@ -102,7 +106,7 @@ export class Supernodes {
         if (shouldStop?.()) return false;
         work = 0;
       }
-      this.factorSupernode(s, rule);
+      this.factorSupernode(s, rule, workspace);
       this.enlist(s, rowStarts[s] + firstColumns[s + 1] - firstColumns[s]);
     }
     return true;
@@ -119,7 +123,7 @@ export class Supernodes {
   }
 
   /** Subtracts one finished supernode's part of L·D·Lᵀ from the target. Returns the multiplications. */
-  private update(target: number, source: number, { kernels, left, right, product }: Workspace): number {
+  private update(target: number, source: number, workspace: Workspace): number {
     const { firstColumns, rowStarts, rows, valueStarts } = this.analysis;
     const { values, pivots, positions, positionOf, column } = this;
     const top = this.reached[source];
@@ -135,16 +139,7 @@ export class Supernodes {
     const work = count * length * depth;
 
     if (work >= LEAST_KERNEL_WORK && Math.min(count, depth) >= LEAST_KERNEL_WIDTH) {
-      for (let k = 0, at = from; k < depth; k++, at += stride) {
-        right.set(values.subarray(at, at + length), k * length);
-        for (let j = 0; j < count; j++) left[j * depth + k] = values[at + j] * pivots[first + k];
-      }
-      product.fill(0, 0, count * length);
-      const [a, b] = [
-        { data: left, start: 0, stride: depth, step: 1 },
-        { data: right, start: 0, stride: length, step: 1 },
-      ];
-      kernels.multiplyAdd(1, a, b, { data: product, start: 0, stride: length, step: 1 }, count, length, depth);
+      const product = this.multiply(from, stride, first, depth, count, length, workspace);
       for (let j = 0; j < count; j++) {
         const to = valueStarts[target] + positions[j] * height;
         for (let i = j, at = j * length; i < length; i++) values[to + positions[i]] -= product[at + i];
@@ -157,6 +152,13 @@ export class Supernodes {
           for (let i = j; i < length; i++) values[to + positions[i]] -= factor * values[from + i];
           continue;
         }
+        if (depth === 2) {
+          const next = from + stride;
+          const a = values[from + j] * pivots[first];
+          const b = values[next + j] * pivots[first + 1];
+          for (let i = j; i < length; i++) values[to + positions[i]] -= a * values[from + i] + b * values[next + i];
+          continue;
+        }
         for (let i = j; i < length; i++) column[i] = 0;
         this.subtractColumns(from + j, stride, first, depth, length - j, column, j);
         for (let i = j; i < length; i++) values[to + positions[i]] += column[i];
@@ -166,18 +168,46 @@ export class Supernodes {
     return work;
   }
 
-  private factorSupernode(s: number, rule: PivotRule): void {
+  /** A wide supernode goes by strips, each of which the kernels update with all the columns before it. */
+  private factorSupernode(s: number, rule: PivotRule, workspace: Workspace): void {
     const { firstColumns, rowStarts, valueStarts } = this.analysis;
     const { values, pivots } = this;
     const first = firstColumns[s];
+    const width = firstColumns[s + 1] - first;
     const height = rowStarts[s + 1] - rowStarts[s];
-    for (let j = 0; first + j < firstColumns[s + 1]; j++) {
+    for (let j = 0, strip = 0; j < width; j++) {
       const diagonal = valueStarts[s] + j * (height + 1);
       const end = diagonal + height - j;
-      if (j > 0) this.subtractColumns(valueStarts[s] + j, height, first, j, height - j, values, diagonal);
+      const length = height - j;
+      const count = Math.min(STRIP, width - j);
+      if (j - strip === STRIP && count >= LEAST_KERNEL_WIDTH && length >= 4 * STRIP) {
+        const product = this.multiply(valueStarts[s] + j, height, first, j, count, length, workspace);
+        for (let k = 0; k < count; k++) {
+          for (let i = k, to = diagonal + k * height, at = k * length; i < length; i++) values[to + i] -= product[at + i];
+        }
+        strip = j;
+      } else if (j - strip === STRIP) strip = 0;
+      const from = valueStarts[s] + strip * height + j;
+      if (j > strip) this.subtractColumns(from, height, first + strip, j - strip, length, values, diagonal);
       const inverse = 1 / (pivots[first + j] = rule(first + j, values[diagonal], diagonal + 1, end));
       for (let p = diagonal + 1; p < end; p++) values[p] *= inverse;
     }
+  }
+
+  /** The first `count` columns of Σ lₖ·dₖ·lₖᵀ, over `depth` runs lₖ of L, the first at `from`. */
+  private multiply(from: number, stride: number, step: number, depth: number, count: number, length: number, { kernels, left, right, product }: Workspace): Float64Array {
+    const { values, pivots } = this;
+    for (let k = 0, at = from; k < depth; k++, at += stride) {
+      right.set(values.subarray(at, at + length), k * length);
+      for (let j = 0; j < count; j++) left[j * depth + k] = values[at + j] * pivots[step + k];
+    }
+    product.fill(0, 0, count * length);
+    const [a, b] = [
+      { data: left, start: 0, stride: depth, step: 1 },
+      { data: right, start: 0, stride: length, step: 1 },
+    ];
+    kernels.multiplyAdd(1, a, b, { data: product, start: 0, stride: length, step: 1 }, count, length, depth);
+    return product;
   }
 
   /** out −= Σ lₖ·dₖ·lₖ[0] over `depth` runs lₖ of L, the first at `from`. Four at a time spare most passes over `out`. */

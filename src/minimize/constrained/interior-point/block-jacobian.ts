@@ -18,6 +18,8 @@ export interface BlockJacobian {
   readonly block: Block;
   /** Present when the entries are estimated. */
   readonly differences?: { readonly scales: StepScales; refine?(): boolean };
+  /** Present when the pattern is fixed. The entries then go here, over all the variables, and not to `add`. */
+  readonly matrix?: SparseMatrix;
   /** Requests the entries at `x`, where the block has its `values`. */
   entries(x: Float64Array, add: AddEntry): Subtask<void>;
 }
@@ -30,7 +32,7 @@ export function freePositions({ shape, free }: Space): Int32Array {
 }
 
 /** Passes on the entries in the free columns of a matrix over all the variables. */
-export function addFree({ rows, starts, indices, values }: SparseMatrix, positions: Int32Array, add: AddEntry): void {
+function addFree({ rows, starts, indices, values }: SparseMatrix, positions: Int32Array, add: AddEntry): void {
   for (let i = 0; i < rows; i++) {
     for (let k = starts[i]; k < starts[i + 1]; k++) {
       if (positions[indices[k]] >= 0) add(i, positions[indices[k]], values[k]);
@@ -81,12 +83,7 @@ export function blockJacobian(
         ),
       ),
   });
-  if (source instanceof SparseMatrix) {
-    return byCall(
-      () => undefined,
-      (_, add) => addFree(source, positions, add),
-    );
-  }
+  if (source instanceof SparseMatrix) return { block, matrix: source, entries: nothing };
   const supplied = (given.fun && given.jacobian) ?? source.bundle.jacobian?.bind(source.bundle);
   if (supplied) {
     return byCall(
@@ -97,10 +94,8 @@ export function blockJacobian(
   const exact = source.formula?.sparseJacobian();
   if (!exact) return estimated(block, source, options);
   const matrix = new SparseMatrix(rows, space.shape.size, exact.starts, exact.indices);
-  return byCall(
-    (x) => exact.evaluate(space.expand(x), matrix.values),
-    (_, add) => addFree(matrix, positions, add),
-  );
+  const evaluate = (x: Float64Array): unknown => exact.evaluate(space.expand(x), matrix.values);
+  return { ...byCall(evaluate, () => undefined), matrix };
 }
 
 function estimated(block: Block, source: VectorFunction, options: DifferenceOptions): BlockJacobian {
@@ -117,6 +112,8 @@ function estimated(block: Block, source: VectorFunction, options: DifferenceOpti
   const slopes = new Float64Array(outputs * space.size);
   return { block, differences, entries: (x, add) => byColumns(differences, x, block.values, slopes, add) };
 }
+
+function* nothing(): Subtask<void> {}
 
 function* once(request: Evaluation): Subtask<void> {
   yield request;

@@ -1,4 +1,5 @@
-// The filter line search of Wächter and Biegler (2006), sections 2.3 and 2.4, with their constants.
+// The filter line search of Wächter and Biegler (2006), sections 2.3 and 2.4, with Ipopt's constants: its γφ and
+// ηφ are less than the paper's. θmax is nearer the start's infeasibility than theirs, and there is no watchdog.
 import { EPSILON } from '../../../core/numbers.ts';
 import type { Subtask } from '../../../core/protocol.ts';
 import { addScaled } from '../../../linalg/vector.ts';

@@ -4,8 +4,8 @@ import type { BoundFormula } from '../../../core/symbolic.ts';
 import type { HessianOptions } from '../../../derivatives/hessian.ts';
 import { SparseMatrix } from '../../../linalg/sparse/matrix.ts';
 import type { Block } from '../block.ts';
-import { Assembly } from './assembly.ts';
-import { addFree, addReply, type AddEntry } from './block-jacobian.ts';
+import { Assembly, Term } from './assembly.ts';
+import { addReply } from './block-jacobian.ts';
 import { HessianDifferences, readHessianPattern } from './hessian-differences.ts';
 import { LimitedMemory } from './limited-memory.ts';
 import { Point, type Curvature } from './program.ts';
@@ -15,8 +15,8 @@ export interface SparseHessianOptions extends HessianOptions {
   hessianSparsity?: unknown;
 }
 
-/** The exact Hessian of the objective, or of the weighted sum of a block's rows, over users' own variables. */
-type ExactPart = (x: Float64Array, weights: Float64Array, add: AddEntry) => Evaluation;
+/** Adds `factor` times the exact Hessian of the objective, or of the weighted sum of a block's rows. */
+type ExactPart = (x: Float64Array, weights: Float64Array, factor: number) => Evaluation;
 
 /**
  * The Hessian of the Lagrangian: exact for the functions that bring theirs, and from coloured differences of the
@@ -79,7 +79,7 @@ export class SparseLagrangianHessian {
   /** Requests the Hessian of weight·f − yᵀc. An entry that is not finite is left out. */
   *at(point: Point, multipliers: Float64Array, weight: number): Subtask<Curvature> {
     const { program, assembly, differences, ofObjective } = this;
-    const { units, rowFactors, objectiveFactor, positions } = program;
+    const { rowFactors, objectiveFactor } = program;
     if (differences) {
       const task = differences.estimate(point, this.weightsOfRest(multipliers), ofObjective ? 0 : weight, {
         weights: this.weightsOfRest(multipliers.map(() => 1)),
@@ -93,16 +93,11 @@ export class SparseLagrangianHessian {
     if (this.updates) return this.updates.at(point, multipliers, weight);
 
     const x = program.variables(point);
-    const adder =
-      (factor: number): AddEntry =>
-      (row, j, value) => {
-        const i = positions[row];
-        if (i >= 0) assembly.add(i, j, Number.isFinite(value) ? factor * value * units[i] * units[j] : 0);
-      };
-    if (ofObjective && weight > 0) yield ofObjective(x, Float64Array.of(1), adder(weight * objectiveFactor));
+    if (ofObjective && weight > 0) yield ofObjective(x, Float64Array.of(1), weight * objectiveFactor);
     for (const { block, part } of this.ofBlocks) {
-      const weights = block.values.map((_, i) => multipliers[block.offset + i] * rowFactors[block.offset + i]);
-      yield part(x, weights, adder(-1));
+      const weights = multipliers.slice(block.offset, block.offset + block.values.length);
+      for (let i = 0; i < weights.length; i++) weights[i] *= rowFactors[block.offset + i];
+      yield part(x, weights, -1);
     }
     return { matrix: assembly.finish(), lowRank: [] };
   }
@@ -129,31 +124,42 @@ export class SparseLagrangianHessian {
     what: string,
     counts: Counts,
   ): ExactPart | undefined {
-    const { objective, positions, run } = this.program;
+    const { assembly } = this;
+    const { objective, positions, units, allUnits, run } = this.program;
     const { space } = objective;
     const all = space.shape.size;
     if (supplied) {
       const call = supplied as (x: unknown, weights?: number[]) => unknown;
-      return (x, weights, add) =>
+      const addEntries = (reply: unknown, factor: number): void =>
+        addReply(reply, what, all, space, positions, (row, j, value) => {
+          const i = positions[row];
+          if (i >= 0) assembly.add(i, j, Number.isFinite(value) ? factor * value * units[i] * units[j] : 0);
+        });
+      return (x, weights, factor) =>
         new Evaluation(
           counts,
           () => {
             const point = space.argument(x, run.overlapping);
             return counts === Counts.hessian ? call(point) : call(point, toArray(weights));
           },
-          (reply) => (addReply(reply, what, all, space, positions, add), 0),
+          (reply) => (addEntries(reply, factor), 0),
         );
     }
     const exact = formula && sparseHessianOf(formula);
     if (!exact) return undefined;
     const matrix = new SparseMatrix(all, all, exact.starts, exact.indices);
-    return (x, weights, add) =>
+    const term = new Term(matrix, { rows: positions, columns: positions, rowFactors: allUnits, columnFactors: allUnits });
+    return (x, weights, factor) =>
       new Evaluation(
         counts,
         () => exact.evaluate(space.expand(x), weights, matrix.values),
-        () => (addFree(matrix, positions, add), 0),
+        () => (dropNonFinite(matrix.values), assembly.addTerm(term, factor), 0),
       );
   }
+}
+
+function dropNonFinite(values: Float64Array): void {
+  for (let k = 0; k < values.length; k++) if (!Number.isFinite(values[k])) values[k] = 0;
 }
 
 /** Nothing, if it has too many entries to hold. */

@@ -7,9 +7,8 @@
 import { checkpoint } from '../../../core/checkpoint.ts';
 import { clamp } from '../../../core/numbers.ts';
 import { SparseLdl } from '../../../linalg/sparse/ldl.ts';
-import type { SparseMatrix } from '../../../linalg/sparse/matrix.ts';
 import { addScaled, dot, maxNorm, norm, scale, subtract } from '../../../linalg/vector.ts';
-import { Assembly } from './assembly.ts';
+import { KktMatrix } from './kkt-matrix.ts';
 import type { Curvature, Point, Program } from './program.ts';
 
 const REGULARIZATION = 1e-9;
@@ -17,7 +16,8 @@ const LEAST_REGULARIZATION = 1e-17;
 const MOST_REGULARIZATION = 1e-7;
 /** A variable beyond this size is regularized the less, so that a descent with no end gathers speed. */
 const LARGE_VARIABLE = 1e4;
-const RESIDUAL = 1e-9;
+/** The relative residual of a solve: for a step along the path, and for one that a verdict rests on. */
+export const RESIDUAL = { path: 1e-7, final: 1e-9 } as const;
 const MOST_REFINEMENTS = 12;
 
 /** Squared norms. */
@@ -36,13 +36,14 @@ export class KktSystem {
   /** The size of the objective's derivatives, by which the first block is divided. */
   level = 1;
   private readonly program: Program;
-  private readonly assembly: Assembly;
-  private matrix: SparseMatrix;
+  private matrix: KktMatrix | undefined = undefined;
   private ldl: SparseLdl | undefined = undefined;
   /** Each term of low rank, with the solution for it under the terms before: Sherman and Morrison's formula, in turn. */
   private updates: { vector: Float64Array; sign: number; solution: Float64Array; pivot: number }[] = [];
   private primalShift: number;
   private dualShift = REGULARIZATION;
+  /** The dual regularization stays above one under which rounding has spoilt the inertia. */
+  private leastDualShift = LEAST_REGULARIZATION;
   private hasAdapted = false;
   /** What the last factorization added to the diagonal. */
   private readonly shifts: Float64Array;
@@ -55,8 +56,6 @@ export class KktSystem {
   constructor(program: Program) {
     const order = program.size + program.rows;
     this.program = program;
-    this.assembly = new Assembly(order, order);
-    this.matrix = this.assembly.finish();
     // Without rows, the factorization is Cholesky's, which is stable as it is.
     this.primalShift = program.rows > 0 ? REGULARIZATION : REGULARIZATION ** 2;
     this.weights = new Float64Array(order);
@@ -69,23 +68,17 @@ export class KktSystem {
    * Says whether the inertia is that of a minimum: a positive pivot for each variable, and a negative for each row.
    */
   factor({ x, jacobian }: Point, curvature: Curvature, weight: number, diagonal: Float64Array): boolean {
-    const { assembly, level } = this;
+    const { level, shifts, weights } = this;
     const { size, rows } = this.program;
-    for (let j = 0; j < size; j++) assembly.add(j, j, diagonal[j] / level);
-    for (let i = size; i < size + rows; i++) assembly.add(i, i, -1 / Math.max(diagonal[i] / level, 1e-100));
-    assembly.addMatrix(curvature.matrix, weight / level);
-    for (let i = 0; i < rows; i++) {
-      for (let k = jacobian.starts[i]; k < jacobian.starts[i + 1]; k++) {
-        assembly.add(size + i, jacobian.indices[k], jacobian.values[k]);
-        assembly.add(jacobian.indices[k], size + i, jacobian.values[k]);
-      }
+    if (!this.ldl || !this.matrix?.fits(curvature.matrix, jacobian)) {
+      this.matrix = new KktMatrix(curvature.matrix, jacobian);
+      this.ldl = new SparseLdl(this.matrix.lower, { shouldStop: stopIfCancelled });
     }
-    const matrix = assembly.finish();
-    if (!this.ldl || matrix.indices !== this.matrix.indices)
-      this.ldl = new SparseLdl(matrix, { shouldStop: stopIfCancelled });
-    this.matrix = matrix;
+    const { matrix, residual: added } = this;
+    for (let j = 0; j < size; j++) added[j] = diagonal[j] / level;
+    for (let i = size; i < size + rows; i++) added[i] = -1 / Math.max(diagonal[i] / level, 1e-100);
+    matrix.fill(curvature.matrix, weight / level, jacobian, added);
 
-    const { shifts, weights } = this;
     for (let k = 0; k < size + rows; k++) {
       weights[k] = Math.sqrt(clamp(k < size ? level / diagonal[k] : diagonal[k] / level, 1e-100, 1));
     }
@@ -97,7 +90,7 @@ export class KktSystem {
       shifts[size + i] = -this.dualShift * slope * slope;
     }
     this.hasAdapted = false;
-    const inertia = this.ldl.factor(matrix.values, { shift: shifts, shouldStop: stopIfCancelled });
+    const inertia = this.ldl.factor(matrix.lower.values, { shift: shifts, shouldStop: stopIfCancelled });
     this.updates = [];
     if (inertia?.positive !== size || inertia.negative !== rows) return false;
     for (const { vector: given, sign } of weight > 0 ? curvature.lowRank : []) {
@@ -114,18 +107,19 @@ export class KktSystem {
     const { dualShift } = this;
     if (dualShift >= REGULARIZATION) return false;
     this.dualShift = Math.min(1e3 * dualShift, 10 * REGULARIZATION);
-    if (factor()) return true;
-    this.dualShift = dualShift;
-    return false;
+    const hasHelped = factor();
+    if (hasHelped) this.leastDualShift = 10 * dualShift;
+    else this.dualShift = dualShift;
+    return hasHelped;
   }
 
   /** Solves the system that was last factored. It changes `rhs`. */
-  solve(rhs: Float64Array, out: Float64Array): void {
+  solve(rhs: Float64Array, out: Float64Array, accuracy: number): void {
     const { level } = this;
     const { size } = this.program;
     for (let j = 0; j < size; j++) rhs[j] /= level;
     this.precondition(rhs, out);
-    this.refine(rhs, out);
+    this.refine(rhs, out, accuracy);
     for (let i = size; i < out.length; i++) out[i] *= level;
   }
 
@@ -133,11 +127,11 @@ export class KktSystem {
    * The generalized conjugate residual method. Plain refinement would crawl where the constraints are so nearly
    * dependent that the regularization outweighs them, as long chains of differences are.
    */
-  private refine(rhs: Float64Array, out: Float64Array): void {
+  private refine(rhs: Float64Array, out: Float64Array, accuracy: number): void {
     const { residual, directions, images, weights } = this;
     const size = norm(this.weigh(rhs, residual));
     // However slight the constraints' residuals are beside the slopes, the step must remove most of them.
-    const goal = clamp(norm(residual.subarray(this.program.size)) / 1000 || Infinity, 1e-15 * size, RESIDUAL * size);
+    const goal = clamp(norm(residual.subarray(this.program.size)) / 1000 || Infinity, 1e-15 * size, accuracy * size);
     const first = this.measure(rhs, out);
     if (!(first > goal)) return;
     const regularized = out.slice();
@@ -204,7 +198,7 @@ export class KktSystem {
       return clamp(factor * shift, LEAST_REGULARIZATION, MOST_REGULARIZATION);
     };
     this.primalShift = adapted(this.primalShift, primal);
-    this.dualShift = adapted(this.dualShift, dual);
+    this.dualShift = Math.max(adapted(this.dualShift, dual), this.leastDualShift);
     this.hasAdapted = true;
   }
 
@@ -216,7 +210,7 @@ export class KktSystem {
   }
 
   private multiply(x: Float64Array, out: Float64Array): Float64Array {
-    this.matrix.times(x, out);
+    this.matrix?.times(x, out);
     for (const { vector, sign } of this.updates) addScaled(out, sign * dot(vector, x), vector, out);
     return out;
   }

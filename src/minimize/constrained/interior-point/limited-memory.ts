@@ -10,6 +10,7 @@ const LEAST_CURVATURE = 0.2;
 /** Limited-memory BFGS for a Lagrangian, unrolled into terms of rank one (Nocedal and Wright, procedure 7.6). */
 export class LimitedMemory {
   private readonly size: number;
+  private readonly starts: Int32Array;
   private readonly indices: Int32Array;
   private pairs: { step: Float64Array; change: Float64Array }[] = [];
   private terms: RankOne[] = [];
@@ -19,7 +20,8 @@ export class LimitedMemory {
 
   constructor(size: number) {
     this.size = size;
-    this.indices = Int32Array.from({ length: size + 1 }, (_, j) => j);
+    this.starts = Int32Array.from({ length: size + 1 }, (_, j) => j);
+    this.indices = this.starts.subarray(0, size);
   }
 
   /** Says whether there was anything to forget. */
@@ -31,7 +33,7 @@ export class LimitedMemory {
 
   /** The estimate for weight·f − yᵀc, once it has learnt from the step to this point. */
   at(point: Point, multipliers: Float64Array, weight: number): Curvature {
-    const { size, indices } = this;
+    const { size, starts, indices } = this;
     if (weight !== this.weight) this.reset();
     this.weight = weight;
     if (this.last) {
@@ -47,7 +49,7 @@ export class LimitedMemory {
     last.gradient.set(point.gradient);
     last.jacobian = point.jacobian;
     const values = new Float64Array(size).fill(this.diagonal);
-    return { matrix: new SparseMatrix(size, size, indices, indices.subarray(0, size), values), lowRank: this.terms };
+    return { matrix: new SparseMatrix(size, size, starts, indices, values), lowRank: this.terms };
   }
 
   private learn(step: Float64Array, change: Float64Array): void {

@@ -4,10 +4,10 @@
 import { clamp, EPSILON } from '../../../core/numbers.ts';
 import { addScaled, dot, maxNorm, scale } from '../../../linalg/vector.ts';
 import { Assembly } from './assembly.ts';
-import { KktSystem } from './kkt-system.ts';
+import { KktSystem, RESIDUAL } from './kkt-system.ts';
 import { Point, type Curvature, type Program } from './program.ts';
 
-/** κd of section 3.7: the pull, over μ, that keeps a variable with one bound from being pushed away for ever. */
+/** κd of section 3.7, at Ipopt's value: the pull, over μ, that keeps a variable with one bound from being pushed away for ever. */
 const DAMPING = 1e-5;
 /** κΣ of equation 16. */
 const DUAL_SPREAD = 1e10;
@@ -100,7 +100,7 @@ export class PrimalDual {
     }
     system.level = 1;
     if (!system.factor(point, this.curvature, 0, weights)) return false;
-    system.solve(rhs, solution);
+    system.solve(rhs, solution, RESIDUAL.path);
     if (!(maxNorm(solution.subarray(size)) <= limit)) return false;
     scale(-1, solution.subarray(size), multipliers);
     return true;
@@ -141,17 +141,17 @@ export class PrimalDual {
     point.lagrangianGradient(multipliers, slopes);
     slopes.set(multipliers, size);
     for (let k = 0; k < slopes.length; k++) slopes[k] += barrier * barrierSlope(point.below[k], point.above[k]);
-    this.solve(slopes, residuals, step);
+    this.solve(slopes, residuals, step, barrier > 0 ? RESIDUAL.path : RESIDUAL.final);
   }
 
   /** The step to the minimum of the model, if its slopes and the constraints' residuals were these. */
-  solve(slopes: Float64Array, residuals: Float64Array, { primal, dual }: Step): void {
+  solve(slopes: Float64Array, residuals: Float64Array, { primal, dual }: Step, accuracy: number = RESIDUAL.final): void {
     const { weights, rhs, solution } = this;
     const { size, rows } = this.program;
     const { starts, indices, values } = this.point.jacobian;
     for (let j = 0; j < size; j++) rhs[j] = -slopes[j];
     for (let i = 0; i < rows; i++) rhs[size + i] = -residuals[i] - (slopes[size + i] / weights[size + i] || 0);
-    this.system.solve(rhs, solution);
+    this.system.solve(rhs, solution, accuracy);
     primal.set(solution);
     for (let i = 0, k = size; i < rows; i++, k++) {
       dual[i] = -solution[k];

@@ -9,7 +9,7 @@ export interface RankOne {
   readonly sign: number;
 }
 
-/** The Hessian of a Lagrangian: a sparse matrix, whole, plus terms of low rank whose partial sums are all convex. */
+/** The Hessian of a Lagrangian: a sparse matrix, whole and with sorted rows, plus terms of low rank whose partial sums are all convex. */
 export interface Curvature {
   readonly matrix: SparseMatrix;
   readonly lowRank: readonly RankOne[];

@@ -5,7 +5,7 @@ import type { Run } from '../../../core/run.ts';
 import { Gradient } from '../../../derivatives/gradient.ts';
 import { allFinite, maxNorm } from '../../../linalg/vector.ts';
 import type { Constraints } from '../constraints.ts';
-import { Assembly } from './assembly.ts';
+import { Assembly, Term } from './assembly.ts';
 import { blockJacobian, freePositions, type BlockJacobian } from './block-jacobian.ts';
 import { SparseLagrangianHessian, type SparseHessianOptions } from './hessian.ts';
 import type { Curvature, Point, Program } from './program.ts';
@@ -36,8 +36,11 @@ export class ScaledProgram implements Program {
   /** Users' variables are ours times these, and our functions are theirs times those. */
   readonly units: Float64Array;
   readonly rowFactors: Float64Array;
+  /** The units again, over all of users' variables. */
+  readonly allUnits: Float64Array;
   objectiveFactor = 1;
   private readonly assembly: Assembly;
+  private readonly terms: (Term | undefined)[];
   private readonly largestRows: Float64Array;
   private readonly x: Float64Array;
   private readonly values: Float64Array;
@@ -60,6 +63,12 @@ export class ScaledProgram implements Program {
       .filter(({ values }) => values.length > 0)
       .map((block) => blockJacobian(block, space, this.positions, options));
     this.assembly = new Assembly(this.rows, this.size);
+    this.allUnits = new Float64Array(space.shape.size).fill(1);
+    const allRows = new Int32Array(this.rows).map((_, i) => i);
+    this.terms = this.jacobians.map(({ matrix, block: { offset } }) => {
+      const layout = { rows: allRows.subarray(offset), rowFactors: this.rowFactors.subarray(offset) };
+      return matrix && new Term(matrix, { ...layout, columns: this.positions, columnFactors: this.allUnits });
+    });
     this.largestRows = new Float64Array(this.rows);
     this.x = new Float64Array(this.size);
     this.values = new Float64Array(this.rows);
@@ -118,6 +127,7 @@ export class ScaledProgram implements Program {
       }
       yield entries(x, (i, j, slope) => assembly.add(offset + i, j, slope * rowFactors[offset + i] * units[j]));
     }
+    for (const term of this.terms) if (term) assembly.addTerm(term);
     point.jacobian = assembly.finish();
     return allFinite(point.gradient) && allFinite(point.jacobian.values) ? 1 : 0;
   }
@@ -162,6 +172,7 @@ export class ScaledProgram implements Program {
       lower[j] = space.lower[j] / units[j];
       upper[j] = space.upper[j] / units[j];
     }
+    this.allUnits.set(space.pad(units, 1));
     this.objectiveFactor = factorFor(maxNorm(gradient), Math.abs(start.value) / size);
     start.value *= this.objectiveFactor;
     for (let j = 0; j < size; j++) gradient[j] *= this.objectiveFactor;
