@@ -77,13 +77,13 @@ const distances = JSON.parse('[[0, 8, 15], [8, 0, 13], [15, 13, 0]]');
 /** Calls whose answers must agree. The first of each function also serves to try its keywords. */
 export const calls = [
   call('minimize', rosenbrock),
-  ...words('Nelder-Mead Powell CG L-BFGS-B TNC COBYLA SLSQP trust-constr').map((method) =>
+  ...words('Nelder-Mead Powell CG L-BFGS-B TNC COBYLA COBYQA SLSQP trust-constr').map((method) =>
     call('minimize', ['$bowl', '$x0'], { method, args: 2 }),
   ),
   ...words('Newton-CG dogleg trust-ncg trust-krylov trust-exact').map((method) =>
     call('minimize', rosenbrock, { method, jac: '$rosen_der', hess: '$rosen_hess', tol: 1e-8 }),
   ),
-  ...words('SLSQP COBYLA trust-constr').flatMap((method) => [
+  ...words('SLSQP COBYLA COBYQA trust-constr').flatMap((method) => [
     call('minimize', ['$bowl', '$x0'], { method, constraints: ['$disc', '$line'], bounds: '$box' }),
     call('minimize', ['$bowl', '$x0'], { method, constraints: slab }),
   ]),

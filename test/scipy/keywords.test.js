@@ -73,12 +73,6 @@ describe('constraints', () => {
     expect(Math.min(tr_radius, constr_penalty)).toBeGreaterThan(0);
   });
 
-  test('COBYQA, which nadir lacks, is refused with what to use', () => {
-    const constraints = new LinearConstraint([1, 1], { ub: 1 });
-    expect(() => minimize(bowl, [0, 0], { method: 'COBYQA', constraints })).toThrow(/Use COBYLA/);
-    expect(() => minimize(bowl, [0, 0], { method: 'COBYQA' })).toThrow(/bobyqa/);
-  });
-
   test('their own scheme and step of differences are used', () => {
     const fun = recorded(squares);
     const constraints = new NonlinearConstraint(fun, 0, 9, { jac: '3-point', finite_diff_rel_step: 0.01 });

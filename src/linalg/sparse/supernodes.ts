@@ -183,7 +183,8 @@ export class Supernodes {
       if (j - strip === STRIP && count >= LEAST_KERNEL_WIDTH && length >= 4 * STRIP) {
         const product = this.multiply(valueStarts[s] + j, height, first, j, count, length, workspace);
         for (let k = 0; k < count; k++) {
-          for (let i = k, to = diagonal + k * height, at = k * length; i < length; i++) values[to + i] -= product[at + i];
+          for (let i = k, to = diagonal + k * height, at = k * length; i < length; i++)
+            values[to + i] -= product[at + i];
         }
         strip = j;
       } else if (j - strip === STRIP) strip = 0;
@@ -195,7 +196,15 @@ export class Supernodes {
   }
 
   /** The first `count` columns of Σ lₖ·dₖ·lₖᵀ, over `depth` runs lₖ of L, the first at `from`. */
-  private multiply(from: number, stride: number, step: number, depth: number, count: number, length: number, { kernels, left, right, product }: Workspace): Float64Array {
+  private multiply(
+    from: number,
+    stride: number,
+    step: number,
+    depth: number,
+    count: number,
+    length: number,
+    { kernels, left, right, product }: Workspace,
+  ): Float64Array {
     const { values, pivots } = this;
     for (let k = 0, at = from; k < depth; k++, at += stride) {
       right.set(values.subarray(at, at + length), k * length);

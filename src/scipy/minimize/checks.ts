@@ -4,6 +4,7 @@ import { isList } from '../../core/replies.ts';
 import { cholesky } from '../../linalg/square-systems.ts';
 import { Matrix } from '../../linalg/matrix.ts';
 import { checked, warn } from '../errors.ts';
+import { checkCobyqaRadii } from './cobyqa.ts';
 import type { Problem } from './problem.ts';
 
 export function checkSettings({ name, x0, bounds, options, settings }: Problem): void {
@@ -14,6 +15,7 @@ export function checkSettings({ name, x0, bounds, options, settings }: Problem):
     const matrix = Matrix.from(settings.initialInverseHessian as MatrixLike, 'hess_inv0');
     checked("'hess_inv0' matrix isn't positive definite.", () => cholesky(matrix));
   }
+  if (name === 'cobyqa') checkCobyqaRadii(settings);
   if (settings.initialSimplex) checkSimplex(settings.initialSimplex, x0.length);
   if (name === 'trust-ncg' || name === 'trust-krylov' || name === 'trust-exact' || name === 'dogleg') {
     if ((options.initial_trust_radius as number) > (options.max_trust_radius as number)) {

@@ -6,6 +6,7 @@ import { readSides } from '../bounds.ts';
 import { rowsAt } from '../constraints.ts';
 import { toDense } from '../operators.ts';
 import { commonFields, headed, statusNumber } from '../results.ts';
+import { COBYQA_ALL_FIXED } from './cobyqa.ts';
 import { allFixedSentence, sentenceFor } from './messages.ts';
 import { methods } from './methods.ts';
 import type { Problem } from './problem.ts';
@@ -33,9 +34,14 @@ export function buildResult(
   };
   // To SciPy, a feasible point that reaches `f_target` is a success.
   const target = (problem.settings.target as number | undefined) ?? -Infinity;
-  if (found.status === 'stopped' && found.value <= target && !((found.violation ?? 0) > 1e-8)) {
+  if (
+    found.status === 'stopped' &&
+    found.value <= target &&
+    !((found.violation ?? 0) > Number(problem.settings.ctol ?? 1e-8))
+  ) {
     Object.assign(result, { success: true, status: 1 });
   }
+  if (name === 'cobyqa' && bounds?.every(([low, high]) => low === high)) result.status = COBYQA_ALL_FIXED;
   if (witness.iterates) result.allvecs = withLast(witness.iterates, found.x);
   result.message = headed(sentenceFor(name, result.status, found.status), found, result.message);
   if (!isAllFixed || found.status === 'not-finite') return result;

@@ -1,4 +1,5 @@
 // SciPy's sentence for each status, which ported programs may look for. After a failure nadir's advice follows it.
+import { cobyqaSentences } from './cobyqa.ts';
 import type { MethodName } from './options.ts';
 
 type Sentences = Readonly<Record<number, string>>;
@@ -33,6 +34,7 @@ const sentences: Partial<Record<MethodName, Sentences>> = {
     3: 'Return from COBYLA because the objective function has been evaluated MAXFUN times.',
     30: 'Return from COBYLA because the callback function requested termination',
   },
+  cobyqa: cobyqaSentences,
   slsqp: {
     0: 'Optimization terminated successfully',
     4: 'Inequality constraints incompatible.',

@@ -1,5 +1,6 @@
 // What sets each method of `minimize` apart, besides its options.
 import type { StatusNumbers } from '../results.ts';
+import { cobyqaStatuses } from './cobyqa.ts';
 import type { MethodName } from './options.ts';
 
 interface Method {
@@ -40,6 +41,7 @@ export const methods: Record<MethodName, Method> = {
     statuses: { converged: 0, 'max-evaluations': 3, stalled: 7, 'not-finite': -2, stopped: 30 },
     callLimit: 'maxiter',
   },
+  cobyqa: { order: 0, tolerances: ['final_tr_radius'], statuses: cobyqaStatuses },
   slsqp: {
     order: 1,
     tolerances: ['ftol'],

@@ -5,6 +5,7 @@ import { readNumber } from '../../core/replies.ts';
 import type { Numbers } from '../arrays.ts';
 import { checked } from '../errors.ts';
 import { keyword, moot, own, ownFlag, renamed, renamedFlag, renamedUnless, shared, table } from '../keywords.ts';
+import { cobyqaOptions } from './cobyqa.ts';
 
 type Vectors = readonly ArrayLike<number>[];
 
@@ -99,6 +100,7 @@ export const minimizeOptions = table(() => {
       catol: renamed('ctol', nonNegative),
       f_target: target,
     },
+    cobyqa: cobyqaOptions,
     slsqp: {
       ...differenced,
       ftol: renamed('absoluteFtol', nonNegative),

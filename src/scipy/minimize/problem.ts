@@ -110,8 +110,6 @@ function convertSteps(settings: Settings, x0: number[]): void {
 
 function readName(method: unknown): MethodName {
   const name = typeof method === 'string' ? method.toLowerCase() : method;
-  if (name === 'cobyqa')
-    throw new RangeError('nadir lacks COBYQA. Use COBYLA, or without constraints bobyqa from "nadir".');
   if (typeof name !== 'string') throw wrongType('method', 'a name or a function', name);
   checked(`Unknown solver ${method}.`, () => choose(methods, name, 'method'));
   return name as MethodName;

@@ -83,6 +83,7 @@ interface MethodFields {
   'l-bfgs-b': Sloped & { hess_inv: LbfgsInvHessProduct };
   tnc: Sloped;
   cobyla: Violated;
+  cobyqa: Violated;
   slsqp: Sloped & { multipliers: number[] };
   dogleg: Curved;
   'trust-ncg': Curved;

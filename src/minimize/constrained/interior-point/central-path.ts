@@ -5,7 +5,7 @@ import { FilterSearch } from './filter-search.ts';
 import { Step, type PrimalDual } from './primal-dual.ts';
 
 /** κε: a barrier problem is solved once its error is under this multiple of μ. */
-const CENTERED = 10;
+export const CENTERED = 10;
 /** A step this many times the variables' sizes comes from a Hessian that is singular. */
 const WILD_STEP = 1e6;
 const INFLATION = 100;

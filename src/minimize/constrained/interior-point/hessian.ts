@@ -148,7 +148,12 @@ export class SparseLagrangianHessian {
     const exact = formula && sparseHessianOf(formula);
     if (!exact) return undefined;
     const matrix = new SparseMatrix(all, all, exact.starts, exact.indices);
-    const term = new Term(matrix, { rows: positions, columns: positions, rowFactors: allUnits, columnFactors: allUnits });
+    const term = new Term(matrix, {
+      rows: positions,
+      columns: positions,
+      rowFactors: allUnits,
+      columnFactors: allUnits,
+    });
     return (x, weights, factor) =>
       new Evaluation(
         counts,

@@ -145,7 +145,12 @@ export class PrimalDual {
   }
 
   /** The step to the minimum of the model, if its slopes and the constraints' residuals were these. */
-  solve(slopes: Float64Array, residuals: Float64Array, { primal, dual }: Step, accuracy: number = RESIDUAL.final): void {
+  solve(
+    slopes: Float64Array,
+    residuals: Float64Array,
+    { primal, dual }: Step,
+    accuracy: number = RESIDUAL.final,
+  ): void {
     const { weights, rhs, solution } = this;
     const { size, rows } = this.program;
     const { starts, indices, values } = this.point.jacobian;

@@ -39,6 +39,8 @@ export class ScaledProgram implements Program {
   /** The units again, over all of users' variables. */
   readonly allUnits: Float64Array;
   objectiveFactor = 1;
+  /** What the method adds to the state of each iteration. */
+  details: (() => object) | undefined = undefined;
   private readonly assembly: Assembly;
   private readonly terms: (Term | undefined)[];
   private readonly largestRows: Float64Array;
@@ -140,8 +142,11 @@ export class ScaledProgram implements Program {
     const { objective, constraints } = this;
     this.visit(point);
     const value = point.value / this.objectiveFactor;
-    const details = (): object => ({ violation: constraints.violation(this.constraintValues(point)) });
-    return objective.report(this.variables(point), value, this.rows > 0 ? details : undefined);
+    const details = (): object => ({
+      ...(this.rows > 0 && { violation: constraints.violation(this.constraintValues(point)) }),
+      ...this.details?.(),
+    });
+    return objective.report(this.variables(point), value, details);
   }
 
   /** Brings the constraints' tolerances up to date at a point that has been differentiated, and offers it as the best. */

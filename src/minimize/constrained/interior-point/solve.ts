@@ -10,7 +10,7 @@ import { stopFor } from '../../../verify/evidence.ts';
 import { Constraints } from '../constraints.ts';
 import { derivativesNotFinite, solveConstrained, type SolveOptions } from '../solve.ts';
 import { Sqp } from '../sqp/sqp.ts';
-import { CentralPath } from './central-path.ts';
+import { CENTERED, CentralPath } from './central-path.ts';
 import type { SparseHessianOptions } from './hessian.ts';
 import { Optimum, type Ending } from './optimum.ts';
 import { PrimalDual } from './primal-dual.ts';
@@ -24,6 +24,8 @@ export interface Options extends SolveOptions, SparseHessianOptions {
   warmStart?: { multipliers?: unknown };
   /** Set where another method does better than quasi-Newton steps here would. The run then stalls at once. */
   needsHessian?: boolean;
+  /** Set by `trust-constr`, whose states tell where the run stands on its path. */
+  describesPath?: boolean;
 }
 
 /** Up to this many variables, dense active-set steps and the dense check of success finish the run. */
@@ -52,6 +54,7 @@ export function* solveInteriorPoint(objective: Objective, start: Candidate, opti
   const program = new ScaledProgram(objective, constraints, options);
   const state = new PrimalDual(program);
   state.barrier = options.initialBarrier ?? state.barrier;
+  if (options.describesPath) program.details = () => ({ path: describePath(program, state) });
   if (!(yield* begin(program, state, start, values, warmMultipliers))) {
     return { ...derivativesNotFinite(state.point.gradient), ...start, violation: constraints.violation(values) };
   }
@@ -89,6 +92,12 @@ export function* solveInteriorPoint(objective: Objective, start: Candidate, opti
   if (ending === 'diverged')
     return { ...stopFor(here.value < -10 * Math.abs(start.value) ? 'unbounded' : 'asymptote'), ...here };
   return yield* failure(program, state.point, ending === 'rough');
+}
+
+/** A filter line search has no trust radius and no penalty. */
+function describePath({ objectiveFactor }: ScaledProgram, state: PrimalDual): object {
+  const barrier = state.barrier / objectiveFactor;
+  return { radius: Infinity, penalty: 0, barrier, barrierError: CENTERED * barrier };
 }
 
 function readWarmStart({ warmStart }: Options, rows: number): Float64Array | undefined {

@@ -98,7 +98,7 @@ function* solve(objective: Objective, start: Candidate, options: Options): Task<
   const mayHandOver = objective.space.size > MOST_DENSE && !options.keptRows?.length;
   if (mayHandOver && (yield* hasSparseInput(objective, options, start.x))) {
     objective.run.method = interiorPointMethod.name;
-    return yield* interiorPointMethod.solve(objective, start, options);
+    return yield* interiorPointMethod.solve(objective, start, { ...options, describesPath: true });
   }
   return yield* solveConstrained(
     objective,

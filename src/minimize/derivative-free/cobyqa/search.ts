@@ -2,6 +2,7 @@
 // chapters 5 to 7. Lengths are in the frame's coordinates. It departs from the thesis so that units do not matter: each
 // constraint is divided by its size, and the frame is reshaped by the Lagrangian's curvature. The two radii and the
 // choice of points follow the rules of BOBYQA, whose parts it shares.
+import { EPSILON } from '../../../core/numbers.ts';
 import type { Subtask, Task } from '../../../core/protocol.ts';
 import { addScaled, copy, norm } from '../../../linalg/vector.ts';
 import { pullBack } from '../../constrained/linearization.ts';
@@ -69,7 +70,7 @@ export class SqpSearch {
         isExhausted = !(yield this.improveGeometry()) && isAtFloor;
       }
       if (!isExhausted) continue;
-      if (!radii.refine(lastRadius(samples.frame.spans()))) break;
+      if (!radii.refine(this.leastRadius(lastRadius))) break;
       this.shortSteps = this.veryShortSteps = 0;
       merit.lower();
     }
@@ -88,6 +89,14 @@ export class SqpSearch {
       merit.raise(rise, drop, subproblem.multiplierNorm);
       if (moves === samples.points.length || !merit.chooseBest()) return merit.penalty * drop - rise;
     }
+  }
+
+  /** The last radius, but none so small that rounding would move the points. */
+  private leastRadius(lastRadius: Course['lastRadius']): number {
+    const { best, frame } = this.samples;
+    const spans = frame.spans();
+    const rounding = (j: number): number => 100 * EPSILON * Math.max(Math.abs(best.x[j]) / spans[j], 1e-6);
+    return spans.reduce((least, _, j) => Math.max(least, rounding(j)), lastRadius(spans));
   }
 
   /** Says whether the models have now asked for short steps so often that they need no better points. */
