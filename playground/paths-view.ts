@@ -18,6 +18,7 @@ const METHODS: Record<MinimizeMethodName, boolean> = {
   powell: false,
   bobyqa: false,
   cobyla: false,
+  cobyqa: false,
   'newton-cg': false,
   tnc: false,
   dogleg: false,
