@@ -1,16 +1,25 @@
 import { type Bounds, readBounds } from '../../core/bounds.ts';
+import { solve } from '../../core/drive-sync.ts';
 import { brief, clamp } from '../../core/numbers.ts';
-import { checkedLater, checkRunOptions, nonNegative, type Rules, type RunOptions } from '../../core/options.ts';
-import { type MatrixLike, serializable, Shape, toArray } from '../../core/point.ts';
-import { Report } from '../../core/protocol.ts';
+import { checkDenseSize } from '../../core/dense-limit.ts';
+import { checkedLater, checkRunOptions, nonNegative, oneOf, type Rules, type RunOptions } from '../../core/options.ts';
+import { type MatrixLike, type MatrixOperator, serializable, Shape, type SparseLike, toArray } from '../../core/point.ts';
+import { Report, type Task } from '../../core/protocol.ts';
 import { Run } from '../../core/run.ts';
 import type { Result, State, Stop } from '../../core/status.ts';
 import { type DenseKernels, plainKernels } from '../../kernels/dense-plain.ts';
 import { withKernels } from '../../kernels/dense.ts';
+import { Matrix } from '../../linalg/matrix.ts';
 import { readFiniteMatrix, readFiniteVector } from '../../linalg/operands.ts';
+import type { LsmrLimits } from '../../linalg/sparse/lsmr.ts';
+import { isSparse, SparseMatrix } from '../../linalg/sparse/matrix.ts';
+import { isOperator, readOperator, writeOut, type Operator } from '../../linalg/sparse/operator.ts';
 import { allFinite, dot } from '../../linalg/vector.ts';
+import type { LeastSquaresSolver } from '../types.ts';
 import { ActiveSet, type BoxProblem } from './active-set.ts';
+import { Reflective } from './reflective.ts';
 import { type Assessment, ScaledProblem } from './scaled-problem.ts';
+import { denseSystem, sparseSystem } from './unit-system.ts';
 
 /** What the callback of a linear fit sees. */
 export interface LinearLeastSquaresState extends State {
@@ -18,11 +27,13 @@ export interface LinearLeastSquaresState extends State {
   x: number[];
   /** Its sum of squares. */
   value: number;
+  /** The gradient of that. */
+  gradient: number[];
 }
 
 /** The options of `nnls`. An iteration frees one variable. */
 export interface NnlsOptions extends RunOptions<LinearLeastSquaresState> {
-  /** The largest `optimality` that counts as success. The method itself always runs to rounding. Default: 1e-10. */
+  /** The largest `optimality` that counts as success. The active-set method always runs to rounding. Default: 1e-10. */
   gtol?: number;
 }
 
@@ -30,6 +41,13 @@ export interface NnlsOptions extends RunOptions<LinearLeastSquaresState> {
 export interface BoundedLinearLeastSquaresOptions extends NnlsOptions {
   /** `[low, high]` for each variable, with `null` or ±Infinity for none. */
   bounds?: Bounds<number[]>;
+  /**
+   * `bvls`, an active-set method, is the default for a dense matrix. `trf`, the trust-region reflective method, takes a
+   * few dozen iterations at any size, and is the default for a sparse matrix or an operator.
+   */
+  method?: 'bvls' | 'trf';
+  /** How `trf` solves its linear problems. By default, the form of the matrix and the cost of its factor choose. */
+  linearSolver?: LeastSquaresSolver;
 }
 
 /** What `nnls` and `boundedLinearLeastSquares` return. */
@@ -49,6 +67,9 @@ export interface LinearLeastSquaresResult extends Result {
 }
 
 const rules: Rules = { gtol: nonNegative };
+const boundedRules: Rules = { bounds: checkedLater, method: oneOf(['bvls', 'trf']), linearSolver: oneOf(['qr', 'cholesky', 'lsmr']) };
+const DEFAULT_GTOL = 1e-10;
+const MOST_REFLECTIVE_ITERATIONS = 300;
 
 /**
  * Minimizes ‖A·x − b‖ over x ≥ 0. The matrix may have any shape and rank.
@@ -58,46 +79,95 @@ const rules: Rules = { gtol: nonNegative };
  */
 export function nnls(a: MatrixLike, b: ArrayLike<number>, options: NnlsOptions = {}): LinearLeastSquaresResult {
   checkRunOptions(options, 'nnls', rules);
-  return solveInBox('nnls', readProblem(a, b, 0), options);
+  const matrix = readFiniteMatrix(a, 'a');
+  return solveByActiveSet('nnls', { a: matrix, ...readBox(matrix, b, 0) }, options);
 }
 
 /**
- * Minimizes ‖A·x − b‖ within bounds. The matrix may have any shape and rank.
+ * Minimizes ‖A·x − b‖ within bounds. The matrix may have any shape and rank, and be dense, sparse or an operator.
  *
  * @example
  * boundedLinearLeastSquares([[1, 0], [1, 1], [1, 2]], [1, 3, 5], { bounds: [null, [0, 1]] }).x; // [2, 1]
  */
 export function boundedLinearLeastSquares(
-  a: MatrixLike,
+  a: MatrixLike | SparseLike | MatrixOperator,
   b: ArrayLike<number>,
   options: BoundedLinearLeastSquaresOptions = {},
 ): LinearLeastSquaresResult {
-  checkRunOptions(options, 'boundedLinearLeastSquares', rules, { bounds: checkedLater });
-  const problem = readProblem(a, b, -Infinity);
-  if (options.bounds !== undefined) {
-    readBounds(options.bounds, new Shape(new Float64Array(problem.a.columns), 'x'), problem.lower, problem.upper);
-  }
-  return solveInBox('bvls', problem, options);
+  return solveBounded(a, b, options);
 }
 
-function readProblem(a: MatrixLike, b: unknown, low: number): BoxProblem {
-  const matrix = readFiniteMatrix(a, 'a');
+/** The same, where LSMR may have stopping rules of its own. */
+export function solveBounded(
+  a: MatrixLike | SparseLike | MatrixOperator,
+  b: ArrayLike<number>,
+  options: BoundedLinearLeastSquaresOptions,
+  limits?: (optimality: number) => LsmrLimits,
+): LinearLeastSquaresResult {
+  checkRunOptions(options, 'boundedLinearLeastSquares', rules, boundedRules);
+  const { bounds, linearSolver } = options;
+  const matrix = readAnyMatrix(a, 'a', Array.isArray(bounds) && bounds.some(Array.isArray) ? bounds.length : undefined);
+  const box = readBox(matrix, b, -Infinity);
+  if (bounds !== undefined) readBounds(bounds, new Shape(new Float64Array(matrix.columns), 'x'), box.lower, box.upper);
+  if ((options.method ?? (matrix instanceof Matrix && !linearSolver ? 'bvls' : 'trf')) === 'bvls') {
+    if (linearSolver && linearSolver !== 'qr') throw new TypeError(`linearSolver: '${linearSolver}' needs method: 'trf'.`);
+    return solveByActiveSet('bvls', { a: writtenOut(matrix), ...box }, options);
+  }
+  if (linearSolver === 'cholesky' && isOperator(a)) throw new TypeError("An operator has no entries to factor. Use linearSolver: 'lsmr'.");
+  const system =
+    linearSolver === 'qr' || (!linearSolver && matrix instanceof Matrix)
+      ? denseSystem(writtenOut(matrix))
+      : sparseSystem(matrix instanceof Matrix ? SparseMatrix.from(matrix) : matrix, linearSolver);
+  return solveByReflection(Object.assign(new Reflective(system, box), { limits }), box, options);
+}
+
+/** A checked matrix. A sparse form that does not say how many columns it has may be told. */
+export function readAnyMatrix(a: MatrixLike | SparseLike | MatrixOperator, what: string, columns?: number): Matrix | Operator {
+  if (isOperator(a)) return readOperator(a, what);
+  if (!isSparse(a)) return readFiniteMatrix(a, what);
+  const matrix = SparseMatrix.from(a, what, columns);
+  if (matrix.rows * matrix.columns === 0) throw new RangeError(`${what} is empty: it is ${matrix.rows} × ${matrix.columns}.`);
+  if (!allFinite(matrix.values)) throw new RangeError(`Every entry of ${what} must be finite.`);
+  return matrix;
+}
+
+function writtenOut(a: Matrix | Operator): Matrix {
+  if (a instanceof Matrix) return a;
+  checkDenseSize(a.rows, a.columns, 'Dense QR', 'Leave out method and linearSolver.');
+  if (a instanceof SparseMatrix) return a.toDense();
+  return readFiniteMatrix(new Matrix(a.rows, a.columns, writeOut(a, new Float64Array(a.rows * a.columns))), 'a');
+}
+
+type Box = Omit<BoxProblem, 'a'>;
+
+function readBox({ rows, columns }: Matrix | Operator, b: unknown, low: number): Box {
   return {
-    a: matrix,
-    b: readFiniteVector(b, 'b', matrix.rows),
-    lower: new Float64Array(matrix.columns).fill(low),
-    upper: new Float64Array(matrix.columns).fill(Infinity),
+    b: readFiniteVector(b, 'b', rows),
+    lower: new Float64Array(columns).fill(low),
+    upper: new Float64Array(columns).fill(Infinity),
   };
 }
 
-function solveInBox(method: string, problem: BoxProblem, options: NnlsOptions): LinearLeastSquaresResult {
+function solveByReflection(method: Reflective, box: Box, options: NnlsOptions): LinearLeastSquaresResult {
+  const run = new Run('trf', options, { maxIterations: MOST_REFLECTIVE_ITERATIONS });
+  const { gtol = DEFAULT_GTOL } = options;
+  return solve({
+    run,
+    solver: reflect(method, gtol),
+    finish: (stop) => resultOf(run.summary(stop), method.assess(), box),
+  });
+}
+
+function* reflect(method: Reflective, gtol: number): Task<Stop> {
+  yield* method.run(gtol, new Report(() => stateOf(method.assess())));
+  return judge(method.assess(), gtol);
+}
+
+function solveByActiveSet(method: string, problem: BoxProblem, options: NnlsOptions): LinearLeastSquaresResult {
   const run = new Run(method, options, { maxIterations: 100 + 30 * problem.a.columns });
   const scaled = new ScaledProblem(problem);
   const point = scaled.lower.map((low, j) => clamp(0, low, scaled.upper[j]));
-  const progress = new Report(() => {
-    const { x, residuals } = scaled.assess(point);
-    return { x: toArray(x), value: dot(residuals, residuals) };
-  });
+  const progress = new Report(() => stateOf(scaled.assess(point)));
   const iterate = (kernels: DenseKernels): void => {
     const set = new ActiveSet(kernels, scaled, point);
     for (let variable = set.choose(); variable >= 0; variable = set.choose()) {
@@ -113,8 +183,15 @@ function solveInBox(method: string, problem: BoxProblem, options: NnlsOptions): 
   if (options.callback) iterate(plainKernels);
   else withKernels(scaled.a.rows * (scaled.a.columns + 2), iterate);
   const assessment = scaled.assess(point);
-  const { x, residuals, gradient, optimality } = assessment;
-  return Object.assign(run.summary(run.interruption ?? judge(assessment, options.gtol ?? 1e-10)), {
+  return resultOf(run.summary(run.interruption ?? judge(assessment, options.gtol ?? DEFAULT_GTOL)), assessment, problem);
+}
+
+function stateOf({ x, residuals, gradient }: Assessment): object {
+  return { x: toArray(x), value: dot(residuals, residuals), gradient: toArray(gradient) };
+}
+
+function resultOf(summary: Result, { x, residuals, gradient, optimality }: Assessment, problem: Box): LinearLeastSquaresResult {
+  return Object.assign(summary, {
     x: toArray(x),
     value: dot(residuals, residuals),
     residuals: serializable(residuals),

@@ -74,7 +74,7 @@ function termSize(a: Matrix, b: Float64Array, x: Float64Array): number {
 }
 
 /** The powers of two that bring each column's length near 1. */
-function lengthFactors(a: Matrix): Float64Array {
+export function lengthFactors(a: Matrix): Float64Array {
   const factors = columnFactors(a);
   const squares = new Float64Array(a.columns);
   for (let i = 0; i < a.rows; i++) for (let j = 0; j < a.columns; j++) squares[j] += (a.get(i, j) * factors[j]) ** 2;
