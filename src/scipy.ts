@@ -8,7 +8,8 @@ export { NoConvergence, OptimizeWarning, RuntimeError, StopIteration } from './s
 export { curve_fit } from './scipy/fitting/curve-fit.ts';
 export { least_squares, type LeastSquaresResult } from './scipy/fitting/least-squares.ts';
 export { leastsq } from './scipy/fitting/leastsq.ts';
-export { isotonic_regression, lsq_linear, nnls, type LsqLinearResult } from './scipy/fitting/linear.ts';
+export { isotonic_regression, nnls } from './scipy/fitting/linear.ts';
+export { lsq_linear, type LsqLinearResult } from './scipy/fitting/lsq-linear.ts';
 export { dual_annealing, type AnnealingResult } from './scipy/global/annealing.ts';
 export { brute } from './scipy/global/brute.ts';
 export { direct } from './scipy/global/direct.ts';

@@ -21,6 +21,11 @@ export interface StepOptions extends DifferenceOptions {
   absoluteStep?: number | ArrayLike<number>;
 }
 
+/** A `differenceStep` for each free variable, in place of the one for all. */
+export interface RelativeSteps {
+  relativeSteps?: readonly number[];
+}
+
 export const differenceRules: Rules = {
   differences: oneOf(['forward', 'central']),
   differenceStep: positive,
@@ -44,7 +49,7 @@ export class Differences {
   readonly scales: StepScales;
 
   private readonly source: Sampled;
-  private readonly options: StepOptions;
+  private readonly options: StepOptions & RelativeSteps;
   private readonly absoluteSteps: Float64Array | undefined;
   private readonly searches: StepSearch[] = [];
   private readonly probe: Float64Array;
@@ -87,12 +92,13 @@ export class Differences {
    */
   *estimate(x: Float64Array, values: Float64Array, slopes: Float64Array): Subtask {
     const { scales, central, searches, absoluteSteps } = this;
-    const { differenceStep } = this.options;
+    const { options } = this;
     const size = Math.max(maxNorm(values), this.magnitude);
     this.x = x;
     copy(x, this.probe);
     for (const search of searches) {
       const j = search.variable;
+      const differenceStep = options.relativeSteps?.[j] ?? options.differenceStep;
       scales.visit(j, x[j]);
       const step = differenceStep ? differenceStep * scales.scale(j, x[j], central) : scales.step(j, x[j], central);
       if (absoluteSteps) search.begin(x[j], Math.max(absoluteSteps[j], shortestStep(x[j])), this.careful, false);

@@ -1,7 +1,7 @@
 import type { Sampled } from '../core/objective.ts';
 import type { Subtask } from '../core/protocol.ts';
 import { copy } from '../linalg/vector.ts';
-import type { DifferenceOptions } from './differences.ts';
+import type { DifferenceOptions, RelativeSteps } from './differences.ts';
 import { groupColumns, type Pattern } from './sparse-pattern.ts';
 import { probePosition, relativeStep, StepScales } from './step-scales.ts';
 import { StepSearch } from './step-search.ts';
@@ -21,6 +21,7 @@ export class SparseDifferences {
   private readonly mayRefine: boolean;
   private readonly source: Sampled;
   private readonly fixedStep: number | undefined;
+  private readonly relativeSteps: RelativeSteps['relativeSteps'];
   private readonly searches: StepSearch[];
   private readonly batchSize: number;
   private readonly groups: StepSearch[][] = [];
@@ -29,12 +30,13 @@ export class SparseDifferences {
   private pairs: Float64Array | undefined = undefined;
   private careful = true;
 
-  constructor(source: Sampled, pattern: Pattern, options: DifferenceOptions) {
+  constructor(source: Sampled, pattern: Pattern, options: DifferenceOptions & RelativeSteps) {
     this.central = options.differences === 'central';
     this.mayRefine = options.differences === undefined;
     this.source = source;
     this.pattern = pattern;
     this.fixedStep = options.differenceStep;
+    this.relativeSteps = options.relativeSteps;
     this.slopes = pattern.map((rows) => rows.map(() => NaN));
     this.scales = new StepScales(source.space);
     this.searches = pattern.map((_, j) => new StepSearch(j));
@@ -46,9 +48,10 @@ export class SparseDifferences {
 
   /** Fills `slopes` for the point `x`, where the outputs are `values`, and are made of terms as large as `sizes`. */
   *estimate(x: Float64Array, values: Float64Array, sizes = values): Subtask {
-    const { source, scales, fixedStep, batchSize } = this;
+    const { source, scales, batchSize } = this;
     for (const search of this.searches) {
       const j = search.variable;
+      const fixedStep = this.relativeSteps?.[j] ?? this.fixedStep;
       scales.visit(j, x[j]);
       const step = fixedStep ? fixedStep * scales.scale(j, x[j], false) : scales.step(j, x[j], false);
       search.begin(x[j], step, this.careful, !fixedStep);

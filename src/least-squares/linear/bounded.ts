@@ -3,7 +3,14 @@ import { solve } from '../../core/drive-sync.ts';
 import { brief, clamp } from '../../core/numbers.ts';
 import { checkDenseSize } from '../../core/dense-limit.ts';
 import { checkedLater, checkRunOptions, nonNegative, oneOf, type Rules, type RunOptions } from '../../core/options.ts';
-import { type MatrixLike, type MatrixOperator, serializable, Shape, type SparseLike, toArray } from '../../core/point.ts';
+import {
+  type MatrixLike,
+  type MatrixOperator,
+  serializable,
+  Shape,
+  type SparseLike,
+  toArray,
+} from '../../core/point.ts';
 import { Report, type Task } from '../../core/protocol.ts';
 import { Run } from '../../core/run.ts';
 import type { Result, State, Stop } from '../../core/status.ts';
@@ -67,7 +74,11 @@ export interface LinearLeastSquaresResult extends Result {
 }
 
 const rules: Rules = { gtol: nonNegative };
-const boundedRules: Rules = { bounds: checkedLater, method: oneOf(['bvls', 'trf']), linearSolver: oneOf(['qr', 'cholesky', 'lsmr']) };
+const boundedRules: Rules = {
+  bounds: checkedLater,
+  method: oneOf(['bvls', 'trf']),
+  linearSolver: oneOf(['qr', 'cholesky', 'lsmr']),
+};
 const DEFAULT_GTOL = 1e-10;
 const MOST_REFLECTIVE_ITERATIONS = 300;
 
@@ -110,10 +121,12 @@ export function solveBounded(
   const box = readBox(matrix, b, -Infinity);
   if (bounds !== undefined) readBounds(bounds, new Shape(new Float64Array(matrix.columns), 'x'), box.lower, box.upper);
   if ((options.method ?? (matrix instanceof Matrix && !linearSolver ? 'bvls' : 'trf')) === 'bvls') {
-    if (linearSolver && linearSolver !== 'qr') throw new TypeError(`linearSolver: '${linearSolver}' needs method: 'trf'.`);
+    if (linearSolver && linearSolver !== 'qr')
+      throw new TypeError(`linearSolver: '${linearSolver}' needs method: 'trf'.`);
     return solveByActiveSet('bvls', { a: writtenOut(matrix), ...box }, options);
   }
-  if (linearSolver === 'cholesky' && isOperator(a)) throw new TypeError("An operator has no entries to factor. Use linearSolver: 'lsmr'.");
+  if (linearSolver === 'cholesky' && isOperator(a))
+    throw new TypeError("An operator has no entries to factor. Use linearSolver: 'lsmr'.");
   const system =
     linearSolver === 'qr' || (!linearSolver && matrix instanceof Matrix)
       ? denseSystem(writtenOut(matrix))
@@ -122,11 +135,16 @@ export function solveBounded(
 }
 
 /** A checked matrix. A sparse form that does not say how many columns it has may be told. */
-export function readAnyMatrix(a: MatrixLike | SparseLike | MatrixOperator, what: string, columns?: number): Matrix | Operator {
+export function readAnyMatrix(
+  a: MatrixLike | SparseLike | MatrixOperator,
+  what: string,
+  columns?: number,
+): Matrix | Operator {
   if (isOperator(a)) return readOperator(a, what);
   if (!isSparse(a)) return readFiniteMatrix(a, what);
   const matrix = SparseMatrix.from(a, what, columns);
-  if (matrix.rows * matrix.columns === 0) throw new RangeError(`${what} is empty: it is ${matrix.rows} × ${matrix.columns}.`);
+  if (matrix.rows * matrix.columns === 0)
+    throw new RangeError(`${what} is empty: it is ${matrix.rows} × ${matrix.columns}.`);
   if (!allFinite(matrix.values)) throw new RangeError(`Every entry of ${what} must be finite.`);
   return matrix;
 }
@@ -183,14 +201,22 @@ function solveByActiveSet(method: string, problem: BoxProblem, options: NnlsOpti
   if (options.callback) iterate(plainKernels);
   else withKernels(scaled.a.rows * (scaled.a.columns + 2), iterate);
   const assessment = scaled.assess(point);
-  return resultOf(run.summary(run.interruption ?? judge(assessment, options.gtol ?? DEFAULT_GTOL)), assessment, problem);
+  return resultOf(
+    run.summary(run.interruption ?? judge(assessment, options.gtol ?? DEFAULT_GTOL)),
+    assessment,
+    problem,
+  );
 }
 
 function stateOf({ x, residuals, gradient }: Assessment): object {
   return { x: toArray(x), value: dot(residuals, residuals), gradient: toArray(gradient) };
 }
 
-function resultOf(summary: Result, { x, residuals, gradient, optimality }: Assessment, problem: Box): LinearLeastSquaresResult {
+function resultOf(
+  summary: Result,
+  { x, residuals, gradient, optimality }: Assessment,
+  problem: Box,
+): LinearLeastSquaresResult {
   return Object.assign(summary, {
     x: toArray(x),
     value: dot(residuals, residuals),

@@ -15,7 +15,7 @@ import type { UnitSystem } from './unit-system.ts';
 const STEP_BACK = 0.995;
 const MOST_HALVINGS = 12;
 /** The solves of one crossover. Each refines the last, or holds the variables that it took to a bound. */
-const CROSSOVER_ROUNDS = 4;
+const CROSSOVER_ROUNDS = 6;
 
 /** A point in scaled variables, with b − A·z and the gradient of half its square. */
 interface Iterate {
@@ -59,7 +59,7 @@ export class Reflective {
     this.current = this.at(this.inside(norm(nearest.remainder) < norm(origin.remainder) ? nearest.z : origin.z));
 
     let [last, tried, triedAt] = ['', '', Infinity];
-    for (let hasMoved = true; hasMoved; ) {
+    for (let hasMoved = true; hasMoved;) {
       hasMoved = this.advance();
       if (hasMoved) yield progress;
       const held = this.damping().map((entry) => (entry > 1 ? Infinity : 0));
@@ -69,6 +69,8 @@ export class Reflective {
         if (this.crossOver(this.current, held, gtol)) return;
         [tried, triedAt] = [pattern, level];
       }
+      // Where the data are met exactly no bound pulls, and so none need be landed on.
+      if (norm(this.current.remainder) <= gtol * norm(this.b) && this.optimality(this.current) <= gtol) return;
       last = pattern;
     }
   }
@@ -77,7 +79,8 @@ export class Reflective {
   assess(): Assessment {
     const { unit, original, system, current } = this;
     const x = current.z.map((value, j) => {
-      if (value === this.lower[j] || value === this.upper[j]) return original[value === this.lower[j] ? 'lower' : 'upper'][j];
+      if (value === this.lower[j] || value === this.upper[j])
+        return original[value === this.lower[j] ? 'lower' : 'upper'][j];
       return clamp(value / unit / system.norms[j], original.lower[j], original.upper[j]);
     });
     return {
@@ -93,14 +96,18 @@ export class Reflective {
     const { z, gradient } = this.current;
     const damping = this.damping();
     const share = Math.max(STEP_BACK, 1 - this.scaledGradient());
-    const room = (j: number, direction: number): number => (direction > 0 ? this.upper[j] - z[j] : z[j] - this.lower[j]);
+    const room = (j: number, direction: number): number =>
+      direction > 0 ? this.upper[j] - z[j] : z[j] - this.lower[j];
     const stopped = (move: number, j: number): number => clamp(move, -share * room(j, -1), share * room(j, 1));
     const reflected = (move: number, j: number): number => {
       const wall = Math.sign(move) * room(j, move);
       return stopped(Math.abs(move) > Math.abs(wall) ? 2 * wall - move : move, j);
     };
     const reachOf = (step: Float64Array): number =>
-      step.reduce((least, move, j) => (move ? Math.min(least, (share * room(j, move)) / Math.abs(move)) : least), Infinity);
+      step.reduce(
+        (least, move, j) => (move ? Math.min(least, (share * room(j, move)) / Math.abs(move)) : least),
+        Infinity,
+      );
     const curvature = (step: Float64Array): number => {
       const image = this.system.matrix.times(step, new Float64Array(this.b.length));
       return step.reduce((sum, move, j) => (move ? sum + (damping[j] * move) ** 2 : sum), dot(image, image));
@@ -135,15 +142,18 @@ export class Reflective {
     let point = this.at(from.z.map((value, j) => (held[j] ? (from.gradient[j] > 0 ? lower[j] : upper[j]) : value)));
     for (let round = 0, before = Infinity; round < CROSSOVER_ROUNDS; round++) {
       const goal = addScaled(point.z, 1, this.solve(point, held), point.z.slice());
+      const distance = norm(point.remainder);
       point = this.at(goal);
       const blocked = Array.from(goal.keys()).filter((j) => goal[j] !== point.z[j]);
       const optimality = this.optimality(point);
       const rounding = 1e-14 * (1 + norm(from.z));
-      if (optimality <= gtol && norm(point.remainder) <= norm(from.remainder) + rounding) {
+      // An iterative solve leaves the weakest directions for last, so a further one must have found nothing.
+      const isSettled = this.system.isDirect || distance - norm(point.remainder) <= gtol * distance + rounding;
+      if (optimality <= gtol && isSettled && norm(point.remainder) <= norm(from.remainder) + rounding) {
         this.current = point;
         return true;
       }
-      if (blocked.length === 0 && optimality > before / 10) break;
+      if (blocked.length === 0 && optimality > Math.max(before / 10, gtol)) break;
       for (const j of blocked) held[j] = Infinity;
       before = optimality;
     }

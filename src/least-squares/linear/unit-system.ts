@@ -12,6 +12,7 @@ import { lengthFactors } from './scaled-problem.ts';
 export interface UnitSystem {
   readonly matrix: Operator;
   readonly norms: Float64Array;
+  readonly isDirect: boolean;
   /** Minimizes ‖A·p − b‖² + ‖damping·p‖². An infinite damping holds its variable. */
   solve(b: Float64Array, damping: Float64Array, limits?: LsmrLimits): Float64Array;
 }
@@ -21,6 +22,7 @@ export function sparseSystem(a: Operator, choice: SparseSolver | undefined): Uni
   solver.load(a, new Float64Array(a.rows).fill(1));
   return {
     matrix: solver.matrix,
+    isDirect: false,
     norms: solver.columnNorms.map((length) => length || 1),
     solve(b, damping, limits) {
       damping.forEach((entry, j) => {
@@ -50,6 +52,7 @@ export function denseSystem(a: Matrix): UnitSystem {
       times: (v, out) => times(unit, v, out),
       transposeTimes: (u, out) => transposeTimes(unit, u, out),
     },
+    isDirect: true,
     norms: factors.map((factor) => 1 / factor),
     solve(b, damping) {
       const step = new Float64Array(a.columns);

@@ -6,7 +6,9 @@ import { RANK_TOLERANCE } from '../../least-squares/subspace.ts';
 import { foldColumns } from '../../kernels/fold.ts';
 import { Matrix } from '../../linalg/matrix.ts';
 import { QrFactors } from '../../linalg/qr.ts';
+import { singularValueDecomposition } from '../../linalg/svd.ts';
 import { allFinite } from '../../linalg/vector.ts';
+import { warn } from '../errors.ts';
 import { jacobianAt } from '../jacobian-at.ts';
 
 /** The factorization J·P = Q·R of the Jacobian at the answer. */
@@ -37,16 +39,44 @@ export function pivot(triangle: Float64Array, size: number, rows: number): Pivot
   };
 }
 
+/** The triangle of [J r]. */
+export function triangleOf(jacobian: Matrix, residuals: ArrayLike<number>): Float64Array {
+  const triangle = new Float64Array((jacobian.columns + 1) ** 2);
+  foldColumns(jacobian.transpose().data, Float64Array.from(residuals), jacobian.columns, triangle);
+  return triangle;
+}
+
+/** (JᵀJ)⁻¹ from that triangle. Where J has lost rank it is `null`, or with `isPseudo` Moore and Penrose's inverse. */
+export function gramInverse(
+  triangle: Float64Array,
+  size: number,
+  isExact: boolean,
+  isPseudo = false,
+): number[][] | null {
+  if (!allFinite(triangle)) return null;
+  const { rank, deviations, correlation } = sensitivity(triangle, size, RANK_TOLERANCE[isExact ? 'exact' : 'forward']);
+  const square = (entry: (i: number, j: number) => number): number[][] =>
+    Array.from({ length: size }, (_, i) => Array.from({ length: size }, (_, j) => entry(i, j)));
+  if (rank === size) return square((i, j) => correlation[i * size + j] * deviations[i] * deviations[j]);
+  if (!isPseudo) return null;
+  warn(
+    'The Jacobian has lost rank, so pcov is a pseudoinverse: it leaves out the directions that the data do not determine.',
+  );
+  const { values, v } = singularValueDecomposition(Matrix.from(square((i, j) => triangle[i * (size + 1) + j])));
+  const kept = Array.from(values.keys())
+    .sort((a, b) => values[b] - values[a])
+    .slice(0, rank);
+  return square((i, j) => kept.reduce((sum, k) => sum + (v.get(i, k) / values[k]) * (v.get(j, k) / values[k]), 0));
+}
+
 /** The factors at `x`, from a fresh Jacobian. */
 export function factorsAt(f: unknown, x: number[], residuals: ArrayLike<number>, settings: JacobianOptions): Factors {
-  const size = x.length;
-  const jacobian = jacobianAt(f, x, (source) => new Jacobian(source, settings));
-  const triangle = new Float64Array((size + 1) ** 2);
-  foldColumns(jacobian.transpose().data, Float64Array.from(residuals), size, triangle);
-  const factors = pivot(triangle, size, residuals.length);
-  if (!allFinite(triangle)) return { ...factors, cov_x: null };
-  const tolerance = RANK_TOLERANCE[settings.jacobian ? 'exact' : 'forward'];
-  const { rank, deviations, correlation } = sensitivity(triangle, size, tolerance);
-  const entry = (i: number, j: number): number => correlation[i * size + j] * deviations[i] * deviations[j];
-  return { ...factors, cov_x: rank < size ? null : x.map((_, i) => x.map((_, j) => entry(i, j))) };
+  const triangle = triangleOf(
+    jacobianAt(f, x, (source) => new Jacobian(source, settings)),
+    residuals,
+  );
+  return {
+    ...pivot(triangle, x.length, residuals.length),
+    cov_x: gramInverse(triangle, x.length, !!settings.jacobian),
+  };
 }

@@ -7,9 +7,8 @@ import { bind, bindJacobian, type Extra, type Of, type WithArgs } from '../calls
 import type { Rows } from '../constraints.ts';
 import { warn } from '../errors.ts';
 import { own, shared, table, translate, type Flag, type Keywords, type When } from '../keywords.ts';
-import { messageOf, statusNumber } from '../results.ts';
 import { factorsAt, type PivotedFactors } from './factors.ts';
-import { checkEnoughRows, fitKeywords, MINPACK_STATUSES } from './keywords.ts';
+import { checkEnoughRows, fitKeywords, minpackEnding } from './keywords.ts';
 
 const leastsqKeywords = table(() => ({
   ...fitKeywords.minpack,
@@ -28,7 +27,7 @@ export interface FitInfo extends PivotedFactors {
 }
 
 /**
- * Minimizes a sum of squares by the Levenberg-Marquardt method. `ier` is 1 on success.
+ * Minimizes a sum of squares by the Levenberg-Marquardt method. `ier` is 1 on success, or 2 or 4 where the caller's `xtol` or `gtol` ended the run.
  *
  * @example
  * const [x, ier] = leastsq(([a, b]) => [a + b - 3, a - b + 1, a * b - 2], [0, 0]); // [1, 2]
@@ -56,9 +55,9 @@ export function leastsq<X extends Nested, A extends Extra = [], F extends Flag =
     return residuals;
   });
   const found = solve(leastSquaresJob<number[]>(chooseMethod(undefined), f, start, settings));
-  const ier = statusNumber(found, MINPACK_STATUSES);
+  const [ier, mesg] = minpackEnding(found, keywords, found.value);
   if (!keywords.full_output) {
-    if (!found.success) warn(messageOf(found));
+    if (!found.success) warn(mesg, 'RuntimeWarning');
     return [found.x, ier] as never;
   }
   const { cov_x, ...factors } = factorsAt(f, found.x, found.residuals, settings);
@@ -68,5 +67,5 @@ export function leastsq<X extends Nested, A extends Extra = [], F extends Flag =
     ...(Dfun && { njev: found.gradientEvaluations + 1 }),
     ...factors,
   };
-  return [found.x, found.success ? cov_x : null, info, messageOf(found), ier] as never;
+  return [found.x, found.success ? cov_x : null, info, mesg, ier] as never;
 }

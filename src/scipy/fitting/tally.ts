@@ -1,23 +1,18 @@
 import type { Subtask } from '../../core/protocol.ts';
 import type { VectorFunction } from '../../core/vector-function.ts';
 import type { ColumnSource } from '../../derivatives/jacobian.ts';
-import type { SparseSource } from '../../derivatives/sparse-jacobian.ts';
-import type { Loss } from '../../least-squares/loss.ts';
+import { influences, type Loss } from '../../least-squares/loss.ts';
+import { costNorm } from '../../least-squares/residual-model.ts';
+import type { JacobianSource } from '../../least-squares/sparse/residual-model.ts';
 import { Matrix, times } from '../../linalg/matrix.ts';
+import type { ProgressTable } from './progress.ts';
 
-/** The residuals times the slopes of their losses: Jᵀ times these is the gradient of half the cost. */
-export function influences(residuals: Float64Array, loss: Loss | undefined): Float64Array {
-  const [weighted, factors] = [residuals.slice(), residuals.map(() => 1)];
-  loss?.reweigh(weighted, factors, residuals.length);
-  return weighted.map((value, i) => value * factors[i]);
-}
-
-/** The largest slope that no bound blocks. `sideOf` gives −1 on a lower bound, 1 on an upper, and otherwise 0. */
-export function optimalityOf(gradient: ArrayLike<number>, sideOf: (variable: number) => number): number {
-  return Array.from(gradient).reduce(
-    (most, slope, j) => (slope * sideOf(j) < 0 ? most : Math.max(most, Math.abs(slope))),
-    0,
-  );
+interface Limits {
+  maxCalls: number;
+  gtol: number | undefined;
+  loss: Loss | undefined;
+  optimalityOf(gradient: Float64Array, x: Float64Array): number;
+  table: ProgressTable | undefined;
 }
 
 /**
@@ -30,12 +25,12 @@ export class Tally {
   isLevel = false;
   /** The residuals, once the run has them. */
   source: VectorFunction | undefined = undefined;
-  private readonly limits: { maxCalls: number; gtol: number | undefined; loss: Loss | undefined };
+  private readonly limits: Limits;
   private probes = 0;
   /** The count of calls at which the Jacobian under way began. */
   private opened: number | undefined = undefined;
 
-  constructor(limits: Tally['limits']) {
+  constructor(limits: Limits) {
     this.limits = limits;
   }
 
@@ -60,7 +55,7 @@ export class Tally {
     };
   }
 
-  sparse(jacobian: SparseSource): SparseSource {
+  sparse(jacobian: JacobianSource): JacobianSource {
     return {
       get matrix() {
         return jacobian.matrix;
@@ -70,7 +65,9 @@ export class Tally {
       },
       refine: () => jacobian.refine(),
       update: (x, values) =>
-        this.count(jacobian.update(x, values), x, values, (weighted) => jacobian.matrix.transposeTimes(weighted)),
+        this.count(jacobian.update(x, values), x, values, (weighted) =>
+          jacobian.matrix.transposeTimes(weighted, new Float64Array(x.length)),
+        ),
     };
   }
 
@@ -80,17 +77,17 @@ export class Tally {
     values: Float64Array,
     transposeTimes: (weighted: Float64Array) => Float64Array,
   ): Subtask {
-    const { run, space } = this.source as VectorFunction;
+    const { run } = this.source as VectorFunction;
     const opened = (this.opened = run.evaluations);
     yield request;
     this.probes += run.evaluations - opened;
     this.opened = undefined;
     this.njev++;
-    const { gtol, loss } = this.limits;
-    if (gtol === undefined) return 0;
-    const { lower, upper } = space;
-    const gradient = transposeTimes(influences(values, loss));
-    this.isLevel = optimalityOf(gradient, (j) => +(x[j] === upper[j]) - +(x[j] === lower[j])) < gtol;
+    const { gtol = 0, loss, table } = this.limits;
+    if (!gtol && !table) return 0;
+    const optimality = this.limits.optimalityOf(transposeTimes(influences(values, loss)), x);
+    table?.add([run.iterations, this.nfev], x, costNorm(values, loss) ** 2 / 2, optimality);
+    this.isLevel = optimality < gtol;
     return 0;
   }
 }
