@@ -74,6 +74,44 @@ describe('several outputs', () => {
   });
 });
 
+test('rows may be instances of a class', () => {
+  class Visit {
+    constructor(hours) {
+      this.hours = hours;
+    }
+    get days() {
+      return this.hours / 24;
+    }
+  }
+  const visits = [24, 48, 96].map((hours) => new Visit(hours));
+  expect(curveFit((visit, [rate]) => rate * visit.days, visits, [3, 6, 12], { start: [1] }).params[0]).toBeCloseTo(
+    3,
+    9,
+  );
+});
+
+test('a model may change its rows and parameters, arrays among them too', () => {
+  const rows = [1, 2, 3].map((time) => ({ time }));
+  function spoil(row, { line }) {
+    row.time *= 2;
+    line[1] /= 2;
+    return line[0] + line[1] * row.time;
+  }
+  const start = { line: [0, 1] };
+  const spoilAll = (all, { line }) => all.map((row) => spoil(row, { line: [...line] }));
+  for (const fit of [
+    curveFit(spoil, rows, [3, 5, 7], { start }),
+    curveFit(spoilAll, rows, [3, 5, 7], { start, vectorized: true }),
+  ])
+    expect(fit.params.line).toEqual([expect.closeTo(1, 7), expect.closeTo(2, 7)]);
+  expect(rows).toEqual([{ time: 1 }, { time: 2 }, { time: 3 }]);
+});
+
+test('a list for a value, or a list of records for y, is told its remedy', () => {
+  expect(() => curveFit((_, [a]) => [a, a], [1, 2], [1, 2], { start: [1] })).toThrow(/vectorized: true/);
+  expect(() => curveFit((_, [re]) => ({ re }), [1], [{ re: 1 }], { start: [1] })).toThrow(/record of columns/);
+});
+
 test('rows may be objects, which may hold more than numbers', () => {
   const rows = range(10, (i) => ({ t: i, site: i % 2 ? 'A' : 'B' }));
   const y = rows.map(({ t, site }) => 2 * t + (site === 'A' ? 5 : 0));

@@ -1,6 +1,6 @@
 import type { ModelTraits } from '../../core/model-traits.ts';
 import type { AnyPoint, Shape } from '../../core/point.ts';
-import { isPromise, readNumber } from '../../core/replies.ts';
+import { isList, isPromise, wrongType } from '../../core/replies.ts';
 import type { RowFormula, Symbolic } from '../../core/symbolic.ts';
 import type { Roles } from './parameters.ts';
 import { SharedArguments } from './shared-arguments.ts';
@@ -94,7 +94,7 @@ export function functionCurve(
       if (!mayWait() && shared.sweep(table, parameters, out)) return out;
       const values = mayWait() ? new Float64Array(table.rows) : out;
       const accept = (reply: unknown, row: number): void => {
-        values[row] = readNumber(reply, "The model's value");
+        values[row] = readModelValue(reply);
       };
       return whenReady(sweep(model, table, parameters.slice(), accept), () => values);
     },
@@ -112,6 +112,13 @@ export function functionCurve(
   return curve;
 }
 
+function readModelValue(value: unknown): number {
+  if (typeof value === 'number') return value;
+  const error = wrongType("The model's value", 'a number', value);
+  if (isList(value)) error.message += ' If it gives all rows at once, set vectorized: true.';
+  throw error;
+}
+
 function sweepBlock(
   model: RowFunction,
   x: ArrayLike<unknown>,
@@ -122,6 +129,6 @@ function sweepBlock(
 ): void {
   for (let row = from; row < to; row++) {
     const value = model(x[row], params);
-    out[row] = typeof value === 'number' ? value : readNumber(value, "The model's value");
+    out[row] = typeof value === 'number' ? value : readModelValue(value);
   }
 }

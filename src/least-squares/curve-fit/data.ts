@@ -2,7 +2,7 @@ import type { MatrixLike } from '../../core/point.ts';
 import type { Random } from '../../core/random.ts';
 import { isList, isRecord, readList, wrongType } from '../../core/replies.ts';
 import { allFinite } from '../../linalg/vector.ts';
-import { pick, pickTable, readColumn, readTable, stackTable, type Table } from './table.ts';
+import { isRowObjects, pick, pickTable, readColumn, readTable, stackTable, type Table } from './table.ts';
 import { covarianceWeights, Weights } from './weights.ts';
 
 /** The rows that a fit uses. */
@@ -35,6 +35,8 @@ export function readData(
   { sigma, sigmaX: givenX, groups, likelihood, nanPolicy }: DataOptions,
   wanted?: readonly string[],
 ): CurveData {
+  if (isRowObjects(response))
+    throw new TypeError('For several outputs, y must be a record of columns, not a list of records.');
   const outputs = isRecord(response) ? Object.keys(response) : undefined;
   if (outputs?.length === 0) throw new RangeError('y must have at least one column.');
   const rows = outputs && readList((response as Record<string, unknown>)[outputs[0]], `y.${outputs[0]}`).length;

@@ -54,8 +54,25 @@ function areIntact(rows: readonly unknown[], { form, names, columns }: Table): b
   return true;
 }
 
-function holds(params: AnyPoint, { names, size }: Shape, parameters: Float64Array): boolean {
-  const entries = params as Record<string, number>;
-  for (let j = 0; j < size; j++) if ((names ? entries[names[j]] : entries[j]) !== parameters[j]) return false;
-  return names !== undefined || params.length === size;
+function holds(params: AnyPoint, { keys, arrays, size }: Shape, parameters: Float64Array): boolean {
+  if (!keys) return listHolds(params as ArrayLike<number>, parameters, 0, size);
+  for (let k = 0, j = 0; k < keys.length; k++) {
+    const entry = (params as Record<string, unknown>)[keys[k]];
+    const length = arrays?.get(keys[k])?.length;
+    if (length === undefined ? entry !== parameters[j] : !listHolds(entry as ArrayLike<number>, parameters, j, length))
+      return false;
+    j += length ?? 1;
+  }
+  return true;
+}
+
+function listHolds(
+  list: ArrayLike<number> | undefined,
+  parameters: Float64Array,
+  first: number,
+  length: number,
+): boolean {
+  if (list?.length !== length) return false;
+  for (let j = 0; j < length; j++) if (list[j] !== parameters[first + j]) return false;
+  return true;
 }

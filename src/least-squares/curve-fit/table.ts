@@ -110,12 +110,15 @@ export function rowReader({ form, names, columns, objects }: Table): (row: numbe
   if (form === 'rows') return (row) => columns.map((column) => column[row]);
   // Assigned to an ordinary object, the name __proto__ would not become a property.
   const template = names.includes('__proto__') ? { ['__proto__']: NaN } : undefined;
+  // Instances of a class keep their methods and getters.
+  const prototype = (objects?.[0] && Object.getPrototypeOf(objects[0])) as object | undefined;
   return (row) => {
     const record: Record<string, unknown> = template
       ? { ...template, ...objects?.[row] }
       : objects
         ? { ...objects[row] }
         : {};
+    if (prototype && prototype !== Object.prototype) Object.setPrototypeOf(record, prototype);
     for (let j = 0; j < names.length; j++) {
       if (!objects || record[names[j]] !== columns[j][row]) record[names[j]] = columns[j][row];
     }
