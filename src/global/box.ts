@@ -101,7 +101,8 @@ function shapeOf(bounds: unknown, start: unknown): Shape {
   return new Shape(Object.fromEntries(entries), 'bounds');
 }
 
-function readVariables(keys: unknown, shape: Shape, name: string): number[] {
+/** The positions, among all variables, of those that a list of names or indices holds. */
+export function readVariables(keys: unknown, shape: Shape, name: string): number[] {
   if (!isList(keys)) throw wrongType(name, 'an array of names or indices', keys);
   return Array.from(keys).flatMap((key) => shape.indicesOf(key, name));
 }

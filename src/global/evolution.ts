@@ -15,12 +15,12 @@ import { settled, type GlobalMethod } from './job.ts';
 import { bestOf, byRank, makeProbes, Probe } from './probe.ts';
 import { sampler, samplings, type Sampling } from './sampling.ts';
 import type { Search } from './search.ts';
-import type { IntegerOptions } from './types.ts';
+import type { IntegerOptions, SampledPoint } from './types.ts';
 
 /** The options of the method `differential-evolution`. */
 export interface DifferentialEvolutionOptions<P, M extends Mode = 'sync'>
   extends ConstraintOptions<P, M>, IntegerOptions<P> {
-  /** How a trial is bred, by name or by a function that gives the challenger of one member. Default `best1bin`. */
+  /** How a trial is bred, by name or by a function that gives the challenger of one member, where `population[0]` is the best. Default `best1bin`. */
   strategy?: StrategyName | ((target: number, population: P[], random: Random) => VectorLike<P>);
   /** How many members there are. Default 15 for each free variable. */
   populationSize?: number;
@@ -76,10 +76,10 @@ export const evolutionMethod: GlobalMethod<Options> = {
   rules: evolutionRules(),
   *solve(search, local, options) {
     const members = firstGeneration(search, options);
-    search.addToResult(() => ({ population: members.toSorted(byRank).map((member) => search.publish(member)) }));
-    // The start has been evaluated already, and takes the place of the last member.
-    if (search.start) members[members.length - 1].assign(search.start);
-    yield search.evaluate(members, members.length - (search.start ? 1 : 0));
+    search.addToResult(() => ({ population: published(search, members) }));
+    // The start has been evaluated already, and takes the place of the first member.
+    if (search.start) members[0].assign(search.start);
+    yield search.evaluateFeasible(members.slice(search.start ? 1 : 0));
     const stop = yield* evolve(search, members, options);
     yield* local.polish();
     return stop;
@@ -93,7 +93,7 @@ export function* evolve(search: Search, members: Probe[], options: Options): Tas
   const [low, high] = typeof mutation === 'number' ? [mutation, mutation] : mutation;
   const breed = typeof strategy === 'string' ? breeder(search, strategy, recombination) : ownBreeder(search, strategy);
   const trials = makeProbes(members.length, search.size);
-  const details = () => ({ spread: statistics(members).deviation });
+  const details = () => ({ spread: statistics(members).deviation, population: published(search, members) });
   const best = bestOf(members).clone();
   const slackAt = search.feasibility?.slackSchedule(members);
   let [idle, slack] = [0, 0];
@@ -116,12 +116,12 @@ export function* evolve(search: Search, members: Probe[], options: Options): Tas
     if (options.updating === 'immediate') {
       for (let k = 0; k < members.length; k++) {
         breed(members, k, best, weight, trials[k]);
-        yield search.evaluateOne(trials[k]);
+        yield search.feasibility ? search.evaluateFeasible([trials[k]]) : search.evaluateOne(trials[k]);
         select(k);
       }
     } else {
       for (let k = 0; k < members.length; k++) breed(members, k, best, weight, trials[k]);
-      yield search.evaluate(trials);
+      yield search.evaluateFeasible(trials);
       for (let k = 0; k < members.length; k++) select(k);
     }
     yield search.report(details);
@@ -145,6 +145,10 @@ function agreement(search: Search, members: Probe[], best: Probe, idle: number, 
   return deviation <= tolerance + absoluteFtol ? settled('the values of the population agree') : undefined;
 }
 
+function published(search: Search, members: readonly Probe[]): SampledPoint<AnyPoint>[] {
+  return members.toSorted(byRank).map((member) => search.publish(member));
+}
+
 function statistics(members: readonly Probe[]): { mean: number; deviation: number } {
   const first = members[0].value;
   let [sum, largest, squares] = [0, 0, 0];
@@ -159,24 +163,25 @@ function statistics(members: readonly Probe[]): { mean: number; deviation: numbe
   return { mean, deviation: largest * Math.sqrt(squares / members.length) };
 }
 
-function firstGeneration(search: Search, { initialPopulation = 'latin-hypercube', populationSize }: Options): Probe[] {
+function firstGeneration(search: Search, options: Options): Probe[] {
+  const { initialPopulation = 'latin-hypercube', populationSize, strategy } = options;
+  const fewest = strategy === 'rand2bin' || strategy === 'rand2exp' ? FEWEST_MEMBERS : FEWEST_MEMBERS - 1;
   const { space, size } = search;
   if (typeof initialPopulation === 'string') return sampler(search, initialPopulation)(populationSize ?? 15 * size);
   const points = initialPopulation.map((point, k) => space.read(point, `initialPopulation[${k}]`));
-  if (
-    points.length < FEWEST_MEMBERS ||
-    !points.every(allFinite) ||
-    (populationSize ?? points.length) !== points.length
-  ) {
-    throw new RangeError(`initialPopulation must hold ${populationSize ?? `${FEWEST_MEMBERS} or more`} finite points.`);
+  if (points.length < fewest || !points.every(allFinite) || (populationSize ?? points.length) !== points.length) {
+    throw new RangeError(`initialPopulation must hold ${populationSize ?? `${fewest} or more`} finite points.`);
   }
   return points.map((point) => new Probe(search.coordinates.toPosition(space.project(point))));
 }
 
 function ownBreeder(search: Search, strategy: Exclude<Options['strategy'], string | undefined>): Breed {
   return (members, target, _best, _weight, { x }) => {
-    const population = members.map((member) => search.publish(member).x);
-    search.read(strategy(target, population, search.random), 'The reply of strategy', x);
+    // The best member changes places with the first.
+    const best = members.indexOf(bestOf(members));
+    const place = (k: number): number => (k === 0 ? best : k === best ? 0 : k);
+    const population = members.map((_, k) => search.publish(members[place(k)]).x);
+    search.read(strategy(place(target), population, search.random), 'The reply of strategy', x);
     for (let i = 0; i < x.length; i++) x[i] = keepInside(search, i, x[i]);
   };
 }

@@ -29,6 +29,11 @@ export class Feasibility {
     }
   }
 
+  get hasEquality(): boolean {
+    const { lower, upper } = this.constraints;
+    return lower.some((low, row) => low === upper[row]);
+  }
+
   /** Requests the constraints at `count` points, for `rowsAt`. */
   request(count: number, pointAt: PointAt): Evaluation {
     const length = count * this.constraints.count;
@@ -46,12 +51,12 @@ export class Feasibility {
    * it a population would stop where it first meets an equality. It falls to 0 from a level that the `first` sets.
    */
   slackSchedule(first: readonly Probe[]): (generation: number) => number {
-    const { lower, upper, space } = this.constraints;
+    const { space } = this.constraints;
     const levels = first
       .map((probe) => probe.infeasibility)
       .filter(Number.isFinite)
       .sort((a, b) => a - b);
-    const level = lower.some((low, row) => low === upper[row]) ? (levels[levels.length >> 1] ?? 0) : 0;
+    const level = this.hasEquality ? (levels[levels.length >> 1] ?? 0) : 0;
     return (generation) => level * Math.max(0, 1 - generation / (30 + 15 * space.size)) ** 4;
   }
 

@@ -67,13 +67,19 @@ export const hoppingMethod: GlobalMethod<Options> = {
   solve: (search, local, options) => hop(search, local, new Walk(search, options), options),
 };
 
-function* hop(search: Search, local: LocalSearch, walk: Walk, { hops, patience = Infinity }: Options): Task<Stop> {
+/** The same with one local search from the start and one for each hop, and no polish besides. */
+export function hopUnpolished(search: Search, local: LocalSearch, options: Options): Task<Stop> {
+  return hop(search, local, new Walk(search, options), options, false);
+}
+
+function* hop(search: Search, local: LocalSearch, walk: Walk, options: Options, polishes = true): Task<Stop> {
+  const { hops, patience = Infinity } = options;
   const { run, best } = search;
   const current = yield* firstPoint(search);
   if (current.value === Infinity) return { status: 'not-finite', message: 'The objective is not finite at the start.' };
   yield* local.descend(current);
   // A quick descent cannot tell a long slope from an endless one.
-  if (!isBoxed(search)) yield* local.polish();
+  if (polishes && !isBoxed(search)) yield* local.polish();
   walk.begin(current);
   const [trial, record] = [current.clone(), best.clone()];
   let [quietHops, accepted] = [0, false];
@@ -91,7 +97,7 @@ function* hop(search: Search, local: LocalSearch, walk: Walk, { hops, patience =
     if (quietHops === 0) record.assign(best);
     yield search.report(details);
   }
-  if (!local.unbounded) yield* local.polish();
+  if (polishes && !local.unbounded) yield* local.polish();
   return settled(`it made ${run.iterations} hops, of which the last ${quietHops} found nothing lower`);
 }
 

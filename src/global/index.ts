@@ -10,7 +10,8 @@ import { evolutionMethod, type DifferentialEvolutionOptions } from './evolution.
 import { hoppingMethod, type BasinHoppingOptions } from './hopping.ts';
 import { boxJob, startJob } from './job.ts';
 import { globalJob, type GlobalMethodName, type GlobalOptions } from './methods.ts';
-import { shgoMethod, type ShgoOptions } from './shgo.ts';
+import type { ShgoOptions } from './shgo/options.ts';
+import { shgoMethod } from './shgo/shgo.ts';
 import type { SurrogateOptions } from './surrogate/surrogate.ts';
 import type { Box, BoxPoint, CommonGlobalOptions, GlobalResult, GlobalState } from './types.ts';
 
@@ -108,7 +109,8 @@ export function direct<const B extends Box<B>>(
 }
 
 /**
- * Descends from every sample that is lower than its neighbours, and returns the local minima that it found.
+ * Simplicial homology global optimization: triangulates samples of the box, descends from each that is lower than its
+ * neighbours, and returns the local minima that it found.
  *
  * @example
  * shgo(([x]) => (x * x - 1) ** 2, [[-3, 3]], { samples: 32 }).minima; // at -1 and 1

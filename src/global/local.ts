@@ -30,6 +30,9 @@ export interface LocalOptions {
   ctol?: number;
 }
 
+/** The lower and the upper corner of a part of the box, as positions. */
+export type Walls = [Float64Array, Float64Array];
+
 /** A local method with its options. */
 interface Choice {
   method: AnyMinimizer;
@@ -64,17 +67,22 @@ export class LocalSearch {
     }
   }
 
+  /** Whether `descend` can be kept within walls. */
+  get honoursBounds(): boolean {
+    return this.chosen?.method.honoursBounds ?? true;
+  }
+
   /**
    * Moves a probe to the bottom of its basin, at little cost: the default method does not check its answer, and gives
    * up once it plainly will not get below `toBeat`. Returns false if `polish` may get further.
    */
-  *descend(probe: Probe, toBeat = Infinity): Task<boolean> {
+  *descend(probe: Probe, toBeat = Infinity, walls?: Walls): Task<boolean> {
     const { search, chosen } = this;
     if (chosen || search.feasibility) {
       const options = { maxIterations: 30 + 5 * search.size };
-      return (yield* this.complete(probe, chosen ?? { method: slsqpMethod, options })) || chosen !== undefined;
+      return (yield* this.complete(probe, chosen ?? { method: slsqpMethod, options }, walls)) || chosen !== undefined;
     }
-    const objective = this.open(probe, lbfgsbMethod);
+    const objective = this.open(probe, lbfgsbMethod, walls);
     if (!objective) return true;
     const start = { x: objective.space.start, value: probe.value };
     // With no tolerances of its own, the method begins its costly check only when it is stuck.
@@ -85,11 +93,11 @@ export class LocalSearch {
   }
 
   /** Refines a probe, by default the best, to full accuracy. */
-  *polish(probe = this.search.best.clone()): Task<void> {
+  *polish(probe = this.search.best.clone(), walls?: Walls): Task<void> {
     const { search } = this;
     const method = search.feasibility ? constrainedDefault : defaultMethod;
     const options = { maxEvaluations: 500 * (search.size + 2) };
-    yield* this.complete(probe, this.chosen ?? { method, options });
+    yield* this.complete(probe, this.chosen ?? { method, options }, walls);
   }
 
   /** Moves the probe of the search under way, if there is one, to the best point that this has seen. */
@@ -106,10 +114,10 @@ export class LocalSearch {
   }
 
   /** Runs a method to its end, and says whether it converged. */
-  private *complete(probe: Probe, { method, options }: Choice): Task<boolean> {
+  private *complete(probe: Probe, { method, options }: Choice, walls?: Walls): Task<boolean> {
     const { search } = this;
     const { run } = search;
-    const objective = this.open(probe, method);
+    const objective = this.open(probe, method, walls);
     if (!objective) return true;
     const { start: x, size } = objective.space;
     const solver = method.solve(objective, { x, value: probe.value }, { ...this.shared, ...options } as never);
@@ -161,14 +169,15 @@ export class LocalSearch {
   }
 
   /** The objective for a search from `probe`, with the integers held; nothing if there is no search to make. */
-  private open(probe: Probe, method: AnyMinimizer): Objective | undefined {
+  private open(probe: Probe, method: AnyMinimizer, walls?: Walls): Objective | undefined {
     const { search } = this;
     const { space, integers } = search;
     if (!this.isEnabled || probe.infeasibility === Infinity || integers.length === space.size) return undefined;
     const start = space.point(search.coordinates.toPoint(probe.x));
     const isMoving = (index: number): boolean => space.free.some((free, i) => free === index && !integers.includes(i));
     const fixed = Array.from(space.shape.start.keys()).filter((index) => !isMoving(index));
-    const [lower, upper] = [space.pad(space.lower, -Infinity), space.pad(space.upper, Infinity)];
+    const [low, high] = walls?.map((wall) => search.coordinates.toPoint(wall).slice()) ?? [space.lower, space.upper];
+    const [lower, upper] = [space.pad(low, -Infinity), space.pad(high, Infinity)];
     const inner = method.honoursBounds
       ? new Space(start, { fixed, bounds: Array.from(lower, (low, i) => [low, upper[i]]) })
       : new ClampedSpace(start, fixed, lower, upper);
@@ -187,7 +196,7 @@ export class LocalSearch {
 
 /** For a method that knows no bounds: it may go anywhere, and the function is called at the nearest point of the box. */
 class ClampedSpace extends Space {
-  private readonly walls: [Float64Array, Float64Array];
+  private readonly walls: Walls;
 
   constructor(start: unknown, fixed: number[], lower: Float64Array, upper: Float64Array) {
     super(start, { fixed });

@@ -12,7 +12,8 @@ import { evolutionMethod, type DifferentialEvolutionOptions } from './evolution.
 import { hoppingMethod, type BasinHoppingOptions } from './hopping.ts';
 import { boxJob, type GlobalMethod } from './job.ts';
 import { portfolioMethod, type PortfolioOptions } from './portfolio/portfolio.ts';
-import { shgoMethod, type ShgoOptions } from './shgo.ts';
+import type { ShgoOptions } from './shgo/options.ts';
+import { shgoMethod } from './shgo/shgo.ts';
 import { surrogateMethod, type SurrogateOptions } from './surrogate/surrogate.ts';
 import type { CommonGlobalOptions, GlobalResult } from './types.ts';
 

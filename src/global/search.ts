@@ -9,7 +9,7 @@ import { copy } from '../linalg/vector.ts';
 import type { Domain } from './box.ts';
 import { Coordinates } from './coordinates.ts';
 import type { Feasibility } from './feasibility.ts';
-import { Probe } from './probe.ts';
+import { bestOf, Probe } from './probe.ts';
 import type { GlobalResult, SampledPoint } from './types.ts';
 
 type Extras = Partial<GlobalResult<AnyPoint>>;
@@ -86,6 +86,20 @@ export class Search {
     this.probes = probes;
     this.request.size = count;
     return this.feasibility ? this.withConstraints(this.feasibility) : this.request;
+  }
+
+  /**
+   * The same, but an infeasible probe is ranked by its constraints alone, and its value is left as Infinity. While no
+   * point is feasible, the least infeasible is evaluated too. Under an equality, which no sample meets, all are.
+   */
+  evaluateFeasible(probes: readonly Probe[]): Request {
+    const { feasibility } = this;
+    return feasibility && !feasibility.hasEquality ? this.screen(feasibility, probes) : this.evaluate(probes);
+  }
+
+  /** Whether a request is for this search's own probes, and not from a local search. */
+  isOwn(request: Request): boolean {
+    return request === this.request;
   }
 
   evaluateOne(probe: Probe): Request {
@@ -193,6 +207,23 @@ export class Search {
   private *withConstraints(feasibility: Feasibility): Subtask {
     yield feasibility.request(this.request.size, (index) => this.pointAt(index));
     return yield this.request;
+  }
+
+  private *screen(feasibility: Feasibility, probes: readonly Probe[]): Subtask {
+    this.probes = probes;
+    yield feasibility.request(probes.length, (index) => this.pointAt(index));
+    probes.forEach((probe, k) => {
+      probe.value = Infinity;
+      probe.infeasibility = feasibility.measure(feasibility.rowsAt(k));
+    });
+    const least = bestOf(probes);
+    const isWanted = (probe: Probe): boolean =>
+      probe.infeasibility === 0 || (probe === least && probe.beats(this.best));
+    const wanted = [...probes.keys()].filter((k) => isWanted(probes[k]));
+    wanted.forEach((k, place) => feasibility.rowsAt(place).set(feasibility.rowsAt(k)));
+    this.probes = wanted.map((k) => probes[k]);
+    this.request.size = wanted.length;
+    return wanted.length > 0 ? yield this.request : 0;
   }
 
   private record(index: number, value: number): number {

@@ -37,6 +37,8 @@ export interface GlobalState<P> extends State {
   violation?: number;
   /** From `differential-evolution`: the standard deviation of the population's values. */
   spread?: number;
+  /** From `differential-evolution`: this generation, best first. */
+  population?: SampledPoint<P>[];
   /** From `dual-annealing` and `basinhopping`: the temperature. */
   temperature?: number;
   /** From `basinhopping`: the minimum that this hop reached, and whether the walk moved there. */
@@ -57,6 +59,8 @@ export interface GlobalResult<P> extends Result, SampledPoint<P> {
   minima?: SampledPoint<P>[];
   /** From `shgo`: how many points it sampled, in all its rounds. */
   samples?: number;
+  /** From `shgo`: how many of the evaluations its local searches made. */
+  localEvaluations?: number;
   /** From `differential-evolution`: the last generation, best first. */
   population?: SampledPoint<P>[];
   /** From `brute` with `keepGrid`: each variable's positions, and the values with the last variable running fastest. */

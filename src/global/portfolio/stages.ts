@@ -6,7 +6,7 @@ import { adapt, usualPopulation } from '../cma-es.ts';
 import { evolve } from '../evolution.ts';
 import type { LocalSearch } from '../local.ts';
 import { Minima } from '../minima.ts';
-import { minimizerPool } from '../pool.ts';
+import { minimizerPool } from '../gabriel.ts';
 import { bestOf, type Probe } from '../probe.ts';
 import { sampler } from '../sampling.ts';
 import type { Search } from '../search.ts';

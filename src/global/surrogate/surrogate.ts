@@ -117,8 +117,7 @@ function hasGained(search: Search, record: Probe): boolean {
 
 /** The evaluations that are kept for a local method, which alone can meet an equality to its tolerance. */
 function reserveOf({ feasibility, run, size, integers }: Search, local: LocalSearch): number {
-  const hasEquality = feasibility?.constraints.lower.some((low, row) => low === feasibility.constraints.upper[row]);
-  if (!hasEquality || !local.isEnabled || integers.length === size) return 0;
+  if (!feasibility?.hasEquality || !local.isEnabled || integers.length === size) return 0;
   return Math.min(Math.floor(run.maxEvaluations / 2), 12 * (size + 1));
 }
 

@@ -1,5 +1,6 @@
 import { callable, fraction, nonNegative } from '../../core/options.ts';
 import { readNumber } from '../../core/replies.ts';
+import { directMethod } from '../../global/direct.ts';
 import type { GlobalState } from '../../global/types.ts';
 import { item, type Numbers } from '../arrays.ts';
 import { readPairs, type BoundPairs } from '../bounds.ts';
@@ -36,7 +37,7 @@ export function direct<A extends Extra = []>(
   const settings = translate('direct', keywords, directKeywords);
   const box = readPairs(bounds);
   const target = targetNear(keywords.f_min, keywords.f_min_rtol);
-  const found = search('direct', bind(func, keywords.args, 'func', item), box, {
+  const found = search(directMethod, bind(func, keywords.args, 'func', item), box, {
     maxEvaluations: 1000 * box.length,
     maxIterations: 1000,
     volumeTolerance: 1e-16,

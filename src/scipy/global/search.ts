@@ -1,10 +1,12 @@
 // What the global methods share.
 import type { Stop } from '../../core/status.ts';
-import { globalJob } from '../../global/methods.ts';
+import { boxJob, type GlobalMethod } from '../../global/job.ts';
 import type { GlobalResult as Found } from '../../global/types.ts';
-import { own, shared, table, type Settings } from '../keywords.ts';
+import { own, shared, table, translate, type Settings, type Table } from '../keywords.ts';
 import type { MinimizeKeywords } from '../minimize/types.ts';
+import type { Problem } from '../minimize/problem.ts';
 import { commonFields, solveCounting, type OptimizeResult } from '../results.ts';
+import { mapBatches } from '../workers.ts';
 
 /** What every global method returns. Success says that the search settled, and proves no more. */
 export interface GlobalResult extends OptimizeResult {
@@ -22,14 +24,22 @@ export const globalKeywords = table(() => ({
   seed: shared.seed,
 }));
 
+/** `translate` for a method that takes a seed under two names. */
+export function translateSeeded(owner: string, given: { rng?: unknown; seed?: unknown }, keywords: Table): Settings {
+  const settings = translate(owner, given, keywords);
+  if (typeof given.rng !== 'number' || typeof given.seed !== 'number') return settings;
+  throw new TypeError(`${owner} got multiple values for argument now known as rng. Specify one of rng or seed.`);
+}
+
 /** The result, with the word for why the search stopped, if it has one. */
 export function search(
-  method: string,
-  f: unknown,
+  method: GlobalMethod,
+  f: Problem['f'],
   bounds: unknown,
   settings: Settings,
 ): Found<number[]> & Pick<Stop, 'cause'> {
-  const job = globalJob<number[]>(f, bounds, { ...settings, method });
+  const job = boxJob<number[]>(method, f, bounds, settings);
+  mapBatches(job.run, typeof f === 'function' ? f : f.valueAndGradient);
   return solveCounting({ ...job, finish: (stop, outcome) => ({ ...job.finish(stop, outcome), cause: stop.cause }) });
 }
 

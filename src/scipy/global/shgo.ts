@@ -1,46 +1,58 @@
 import { clamp } from '../../core/numbers.ts';
-import { callable, count, finite, nonNegative, positiveCount } from '../../core/options.ts';
+import { callable, count, finite, nonNegative, oneOf, positiveCount } from '../../core/options.ts';
+import { isList } from '../../core/replies.ts';
+import { MOST_CUBE_VARIABLES } from '../../global/shgo/hypercube.ts';
+import { shgoMethod } from '../../global/shgo/shgo.ts';
 import type { GlobalState } from '../../global/types.ts';
-import type { Numbers } from '../arrays.ts';
+import { readArray, type Numbers } from '../arrays.ts';
 import { readPairs, type BoundPairs } from '../bounds.ts';
 import { asksToStop, throughMap, type Extra, type Of, type WithArgs } from '../calls.ts';
-import type { Constraints } from '../constraints.ts';
-import { keyword, moot, own, renamed, renamedWord, shared, table, translate } from '../keywords.ts';
-import type { Flag, Given, Keywords } from '../keywords.ts';
+import { listed, readConstraints, type Constraints } from '../constraints.ts';
+import { warn } from '../errors.ts';
+import { keyword, own, ownFlag, renamed, renamedFlag, renamedLimit, shared, table } from '../keywords.ts';
+import { translate, translateOptions, type Flag, type Given, type Keywords, type Settings } from '../keywords.ts';
 import { printSummary } from '../results.ts';
 import { readLocalInBox } from './local.ts';
 import { globalFields, globalKeywords, search, targetNear } from './search.ts';
 import type { GlobalResult, MinimizerKwargs } from './search.ts';
 
+type Sampling = 'simplicial' | 'sobol' | 'halton' | ((n: number, dim: number) => readonly ArrayLike<number>[]);
+
 const shgoOptions = table(() => ({
   maxfev: shared.maxfev,
-  maxev: shared.maxfev,
-  maxiter: own<number>('the most rounds', positiveCount),
-  maxtime: keyword<number>("nadir's maxTimeMs, in seconds", (seconds) => ({ maxTimeMs: 1000 * seconds })),
+  maxev: renamedLimit('maxSamples', 1),
+  maxiter: renamedLimit('rounds', 1),
+  maxtime: keyword<number>("nadir's maxTimeMs, in seconds", (seconds, name) => {
+    nonNegative(seconds, name);
+    return { maxTimeMs: 1000 * seconds };
+  }),
   f_min: own<number>('the least value, if it is known', finite),
   f_tol: own<number>('how near to f_min is near enough', nonNegative),
   minhgrd: renamed('patience', positiveCount),
   local_iter: keyword<number | false>("nadir's maxLocalSearches", (most, name) =>
-    most === false ? undefined : (count(most, name), { maxLocalSearches: most }),
+    most ? (count(most, name), { maxLocalSearches: most }) : undefined,
   ),
   jac: own<MinimizerKwargs['jac']>('the gradient, for the local searches'),
   hess: own<MinimizerKwargs['hess']>('the Hessian, for the local searches'),
   hessp: own<MinimizerKwargs['hessp']>('its product, for the local searches'),
   disp: shared.disp,
-  symmetry: moot<Flag | readonly number[]>('the whole box is sampled', false),
-  minimize_every_iter: moot<Flag>('every round has its local searches', true),
-  infty_constraints: moot<Flag>('infeasible samples always rank last', true),
+  symmetry: own<Flag | readonly number[]>('for each variable, the first with which it can be exchanged'),
+  minimize_every_iter: ownFlag('with false, only the last pool is searched'),
+  infty_constraints: renamedFlag('keepInfeasible'),
 }));
 
 const shgoKeywords = table(() => ({
   args: shared.args,
   constraints: own<Constraints>('the constraints'),
-  n: renamed('samples', positiveCount),
-  iters: renamed('rounds', positiveCount),
-  callback: own<(xk: number[]) => unknown>('sees the best point after each local search', callable),
+  n: own<number>('the points that each iteration adds', positiveCount),
+  iters: own<number>('the iterations, unless options has a stopping criterion', positiveCount),
+  callback: own<(xk: number[]) => unknown>('sees the best point after each sampling and local search', callable),
   minimizer_kwargs: globalKeywords.minimizer_kwargs,
-  options: own<Given<typeof shgoOptions>>('further limits'),
-  sampling_method: renamedWord('sampling', { simplicial: 'sobol', sobol: 'sobol', halton: 'halton' }),
+  options: own<Given<typeof shgoOptions>>('stopping criteria, and what is known of the function'),
+  sampling_method: own<Sampling>(
+    'how the points are placed',
+    (value, name) => typeof value === 'function' || oneOf(['simplicial', 'sobol', 'halton'])(value, name),
+  ),
   workers: shared.workers,
 }));
 
@@ -58,57 +70,126 @@ export interface ShgoResult extends GlobalResult {
 
 /** Where a side is open, samples reach this many times the size of the other side, or of 1. */
 const OPEN_REACH = 1e6;
-/** The most rounds of a search that is to go on until it reaches `f_min`. */
-const MOST_ROUNDS = 20;
+/** A search that waits for `f_min` or `minhgrd` alone gives up after this many samples, or this many iterations' worth. */
+const MOST_SAMPLES = 2000;
+const MOST_ITERATIONS = 20;
 
 /**
- * Lists the local minima in a box, by local searches from each sample that lies below its neighbours.
+ * Lists the local minima in a box, by simplicial homology global optimization. The default samples only the corners and
+ * the centre: raise `n` or `iters` to find more.
  *
  * @example
- * shgo(([x]) => Math.sin(3 * x), [[0, 6]]).xl; // three minima, and the bound 0
+ * shgo(([x]) => Math.sin(3 * x), [[0, 6]], { n: 32 }).xl; // three minima, and the bound 0
  */
 export function shgo<A extends Extra = []>(
   func: Of<number[], A, Numbers | readonly Numbers[]>,
   bounds: BoundPairs,
   keywords: Keywords<typeof shgoKeywords, WithArgs<A>> = {},
 ): ShgoResult {
-  const options = keywords?.options ?? {};
-  const settings = { ...translate('shgo', keywords, shgoKeywords), ...translate('shgo', options, shgoOptions) };
+  translate('shgo', keywords, shgoKeywords);
+  const options = keywords.options ?? {};
+  const settings = translateOptions('shgo', options, shgoOptions);
   const given = readPairs(bounds);
   const box = given.map(closeUp);
-  const { args, constraints, minimizer_kwargs: kwargs, callback } = keywords;
-  const { jac, hess, hessp } = options;
-  const local = readLocalInBox(func, box, { args, constraints, jac, hess, hessp, ...kwargs });
-  const target = targetNear(options.f_min, options.f_tol);
-  const samples = keywords.n ?? 100;
-  const rounds = options.maxiter ?? keywords.iters ?? (target === undefined && !options.minhgrd ? 1 : MOST_ROUNDS);
-  const { f } = local.problem;
-  const { workers } = keywords;
+  const isOpen = given.some(([low, high]) => high - low === Infinity);
+  const { problem, settings: local } = readSearches(func, box, keywords);
+  const { f } = problem;
+  const { workers, callback } = keywords;
   const mapped =
     typeof f === 'function' ? throughMap(f, workers) : { valueAndGradient: throughMap(f.valueAndGradient, workers) };
-  const found = search('shgo', mapped, box, {
+  const { sampling, samples } = readSampling(keywords, box.filter(([low, high]) => low < high).length);
+  const target = targetNear(options.f_min, options.f_tol);
+  const found = search(shgoMethod, mapped, box, {
+    ...defaultLimits({ ...settings, target }, keywords.iters ?? 1, samples),
     ...settings,
-    ...local.settings,
-    ...(!kwargs && !hess && !hessp && { polish: true }),
+    ...local,
+    sampling,
     samples,
-    rounds,
     target,
-    start: given.map(([low, high]) => (Number.isFinite(high - low) ? (low + high) / 2 : clamp(0, low, high))),
+    symmetry: readSymmetry(options.symmetry, box.length),
+    deferLocalSearches: !(options.minimize_every_iter ?? true),
+    start: isOpen
+      ? given.map(([low, high]) => (high - low < Infinity ? (low + high) / 2 : clamp(0, low, high)))
+      : undefined,
     callback: ({ x }: GlobalState<number[]>) => asksToStop(callback, x),
   });
+
   const { minima = [] } = found;
-  const drawn = found.samples ?? 0;
   const result = {
     ...globalFields(found, 'maxfev'),
-    nit: Math.floor(drawn / samples),
+    nit: Math.ceil((found.samples ?? 0) / samples),
     xl: minima.map(({ x }) => x),
     funl: minima.map(({ value }) => value),
-    nlfev: Math.max(0, found.evaluations - drawn),
+    nlfev: found.localEvaluations ?? 0,
     nljev: found.gradientEvaluations,
     nlhev: found.hessianEvaluations,
   };
+  // To SciPy these limits are stopping criteria. That is a success if the best point is a minimum that was reached.
+  if (['max-evaluations', 'max-time'].includes(found.status) && minima[0]?.value <= found.value) {
+    const limit = found.status === 'max-time' ? 'maxtime' : 'maxfev';
+    Object.assign(result, { success: true, message: `The search ended at ${limit}, with the lowest minimum so far.` });
+  } else if (found.success && found.value > (target ?? Infinity) && hasNoLimit(settings)) {
+    const message = `f_min was not reached with ${found.samples} samples. Check it, or allow more with maxev.`;
+    Object.assign(result, { success: false, message });
+  }
   if (options.disp) printSummary(result);
   return result;
+}
+
+type Chosen = Given<typeof shgoKeywords>;
+
+/** The local searches. A method that knows no constraints runs without them, and its infeasible answers are dropped. */
+function readSearches(func: unknown, box: number[][], keywords: Chosen): ReturnType<typeof readLocalInBox> {
+  const { args, constraints, minimizer_kwargs: kwargs } = keywords;
+  const { jac, hess, hessp } = keywords.options ?? {};
+  const method = kwargs?.method ?? (hess || hessp ? 'trust-constr' : undefined);
+  const common = { args, jac, hess, hessp, ...kwargs, method };
+  const isBlind = typeof method === 'string' && !honoursConstraints(method);
+  if (listed(constraints).length > 0 && (isBlind || kwargs?.constraints)) {
+    const { problem, settings } = readLocalInBox(func, box, common, () => undefined);
+    return {
+      problem,
+      settings: { ...settings, constraints: [...readConstraints(constraints), ...problem.constraints] },
+    };
+  }
+  const local = readLocalInBox(func, box, { constraints, ...common });
+  return kwargs || method ? local : { ...local, settings: { ...local.settings, polish: true } };
+}
+
+function honoursConstraints(method: string): boolean {
+  return ['cobyla', 'cobyqa', 'slsqp', 'trust-constr'].includes(method.toLowerCase());
+}
+
+/** As in SciPy, 100 asks the simplicial method for its default, and Sobol's points come in powers of 2. */
+function readSampling({ n, sampling_method: method }: Chosen, size: number): { sampling: Sampling; samples: number } {
+  let sampling: Sampling = method ?? 'simplicial';
+  const samples = n ?? 100;
+  if (!method && size > MOST_CUBE_VARIABLES) {
+    warn(`shgo samples by 'sobol', since a box in ${size} variables has too many corners for 'simplicial'.`);
+    sampling = 'sobol';
+  }
+  if (sampling === 'simplicial') return { sampling, samples: Math.max(2 ** size + 1, samples === 100 ? 0 : samples) };
+  return { sampling, samples: sampling === 'sobol' ? 2 ** Math.ceil(Math.log2(samples)) : samples };
+}
+
+function hasNoLimit({ maxEvaluations, maxSamples, rounds, maxTimeMs, patience }: Settings): boolean {
+  return (maxEvaluations ?? maxSamples ?? rounds ?? maxTimeMs ?? patience) === undefined;
+}
+
+/** Any stopping criterion takes the place of `iters`. */
+function defaultLimits(settings: Settings, iters: number, samples: number): Settings {
+  if (hasNoLimit(settings) && settings.target === undefined) return { rounds: iters };
+  if ((settings.rounds ?? settings.maxTimeMs) !== undefined) return { rounds: Infinity };
+  // Infeasible samples are not evaluated, so maxfev alone need never be reached.
+  const most = Math.max(MOST_SAMPLES, MOST_ITERATIONS * samples, 10 * Number(settings.maxEvaluations ?? 0));
+  return { rounds: Infinity, maxSamples: most };
+}
+
+function readSymmetry(symmetry: unknown, size: number): number[][] {
+  const variables = Array.from({ length: size }, (_, i) => i);
+  if (!isList(symmetry)) return symmetry ? [variables] : [];
+  const firsts = readArray(symmetry, 'symmetry', size);
+  return [...new Set(firsts)].map((first) => variables.filter((i) => firsts[i] === first));
 }
 
 function closeUp([low, high]: number[]): number[] {
