@@ -6,6 +6,7 @@ import { nested } from '../core/nested.ts';
 import { clamp } from '../core/numbers.ts';
 import { Objective } from '../core/objective.ts';
 import { checkedLater, checkOptions, count, positiveCount, toleranceRules } from '../core/options.ts';
+import type { AnyPoint } from '../core/point.ts';
 import type { Task } from '../core/protocol.ts';
 import { wrongType } from '../core/replies.ts';
 import type { Limits } from '../core/run.ts';
@@ -201,6 +202,10 @@ class ClampedSpace extends Space {
   constructor(start: unknown, fixed: number[], lower: Float64Array, upper: Float64Array) {
     super(start, { fixed });
     this.walls = [lower, upper];
+  }
+
+  override argument(x: Float64Array): AnyPoint {
+    return this.shape.make(this.expand(x));
   }
 
   override expand(x: Float64Array): Float64Array {
