@@ -1,6 +1,7 @@
 import { type DenseKernels, dot } from '../kernels/dense-plain.ts';
 import { withKernels } from '../kernels/dense.ts';
-import { blockAt, Matrix, transposedBlockAt } from './matrix.ts';
+import { Transposer } from './transposer.ts';
+import { blockAt, type Matrix, transposedBlockAt } from './matrix.ts';
 import { solveLower, solveLowerTransposed } from './triangular.ts';
 
 /** From this size on, blocks are worth the copies that they need. */
@@ -16,16 +17,12 @@ const LEAF = 8;
 export function factorCholesky(a: Matrix, out: Matrix, shift = 0): boolean {
   const size = a.rows;
   if (size < FEWEST_BLOCKED) return factorCholeskyByRows(a, out, shift);
-  return withKernels(2 * size * size, (kernels) => {
-    const lower = new Matrix(size, size, kernels.allocate(size * size));
-    const upper = new Matrix(size, size, kernels.allocate(size * size));
-    lower.data.set(a.data);
-    kernels.transpose(blockAt(lower), blockAt(upper), size, size);
+  return withKernels(size * size + Transposer.room(size), (kernels) => {
+    const transposer = new Transposer(kernels, size);
+    const upper = transposer.transposeIn(a, true);
     for (let i = 0; i < size; i++) upper.data[i * size + i] += shift;
     const isPositive = eliminateSymmetric(kernels, upper, 0, size);
-    kernels.transpose(blockAt(upper), blockAt(lower), size, size);
-    for (let i = 0; i < size; i++) lower.data.fill(0, i * size + i + 1, (i + 1) * size);
-    out.data.set(lower.data);
+    transposer.transposeUpperOut(upper, out);
     return isPositive;
   });
 }

@@ -2,6 +2,7 @@ import { checkpoint } from '../core/checkpoint.ts';
 import { EPSILON, SQRT_EPSILON } from '../core/numbers.ts';
 import { type DenseKernels, plainKernels } from '../kernels/dense-plain.ts';
 import { withKernels } from '../kernels/dense.ts';
+import { Transposer } from './transposer.ts';
 import { accumulateReflections, makeReflection, reflect, runNorm } from './householder.ts';
 import { blockAt, copyIn, Matrix, transposeInto } from './matrix.ts';
 import { BLOCK_REFLECTIONS, ReflectionBlock } from './reflection-block.ts';
@@ -34,11 +35,10 @@ export class QrFactors {
       return;
     }
     const isBlocked = !pivoting && Math.min(rows, columns) >= FEWEST_BLOCKED;
-    this.packed = withKernels(data.length + (isBlocked ? data.length + ReflectionBlock.room(rows) : 0), (kernels) => {
-      const packed = new Matrix(columns, rows, kernels.allocate(data.length));
-      if (!isBlocked) return this.factorByColumns(kernels, transposeInto(data, rows, columns, packed.data)).slice();
-      kernels.transpose(blockAt(copyIn(kernels, a)), blockAt(packed), rows, columns);
-      return this.factorByBlocks(kernels, packed).slice();
+    const room = data.length + (isBlocked ? Transposer.room(columns) + ReflectionBlock.room(rows) : 0);
+    this.packed = withKernels(room, (kernels) => {
+      if (isBlocked) return this.factorByBlocks(kernels, new Transposer(kernels, columns).transposeIn(a)).slice();
+      return this.factorByColumns(kernels, transposeInto(data, rows, columns, kernels.allocate(data.length))).slice();
     });
   }
 
