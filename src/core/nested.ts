@@ -5,7 +5,7 @@ import type { Limits, Run } from './run.ts';
 export interface NestedOptions extends Limits {
   /** Keeps the inner solver's iterations out of the run's count, and from the callback. */
   quiet?: boolean;
-  /** The most evaluations of the gradient, for a solver that takes many in one iteration. */
+  /** The iteration that passes this many evaluations of the gradient is the last. */
   maxGradients?: number;
 }
 
@@ -47,8 +47,11 @@ class Nested<Outcome> {
       if (options.quiet) run.skipsReports = false;
     }
     for (let request = cursor.next(reply); request; request = cursor.next(reply)) {
-      if (run.skippedReports >= this.allowance || run.gradientEvaluations >= this.lastGradient)
-        return { value: undefined, done: true };
+      if (run.gradientEvaluations >= this.lastGradient) {
+        this.lastGradient = Infinity;
+        this.allowance = Math.min(this.allowance, run.skippedReports + 1);
+      }
+      if (run.skippedReports >= this.allowance) return { value: undefined, done: true };
       if (request.kind === 'report') {
         this.allowance--;
         if (options.quiet) continue;

@@ -7,6 +7,8 @@ export interface Owner {
 }
 
 const MOST_KEPT = 12;
+/** Problems of most sizes then share an instance: V8 discards the code that calls one when it meets another. */
+const LEAST_KEPT_BYTES = 2 ** 21;
 /** Memory never shrinks, so no more than this is kept in all. The rest is collected when its owners have done. */
 const MOST_KEPT_BYTES = 2 ** 26;
 
@@ -18,11 +20,12 @@ export function leasedModule<Exports>(binary: string): (bytes: number, owner?: O
   const load = lazyModule<Exports>(binary);
   /** The most recently leased comes last. */
   const kept: { owner: Owner; exports: Exports; bytes: number }[] = [];
-  return (bytes, owner) => {
+  return (needed, owner) => {
+    const bytes = owner ? Math.max(needed, LEAST_KEPT_BYTES) : needed;
     if (!isWebAssemblyAllowed()) return undefined;
     let best = -1;
     kept.forEach((lease, k) => {
-      if (lease.owner.isOver && lease.bytes >= bytes && (best < 0 || lease.bytes < kept[best].bytes)) best = k;
+      if (lease.owner.isOver && lease.bytes >= bytes && (best < 0 || lease.bytes <= kept[best].bytes)) best = k;
     });
     const vacant = best < 0 ? undefined : kept.splice(best, 1)[0];
     const exports = vacant?.exports ?? load(bytes, true);

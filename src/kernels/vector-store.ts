@@ -30,8 +30,9 @@ export interface Sides {
   readonly upper: Float64Array;
 }
 
-/** Below this length, starting WebAssembly costs more than it saves. */
-const SHORTEST = 24;
+/** Below this length, starting WebAssembly costs more than it saves; and below the second, so does calling it. */
+const SHORTEST = 64;
+const SHORTEST_IF_KEPT = 24;
 const MOST_BYTES = 2 ** 31;
 
 const lease = leasedModule<VectorModule>(binary);
@@ -39,7 +40,7 @@ const lease = leasedModule<VectorModule>(binary);
 /** A store for up to `capacity` vectors, on SIMD if they are long. Both kinds agree to the last bit. */
 export function vectorStore(size: number, capacity: number, owner?: Owner): VectorStore {
   const bytes = strideOf(size) * capacity + 128;
-  const module = size >= SHORTEST && bytes < MOST_BYTES ? lease(bytes, owner) : undefined;
+  const module = size >= (owner ? SHORTEST_IF_KEPT : SHORTEST) && bytes < MOST_BYTES ? lease(bytes, owner) : undefined;
   return module ? new SimdStore(size, module) : new VectorStore(size);
 }
 
@@ -222,7 +223,7 @@ class SimdStore extends VectorStore {
     let k = 0;
     for (; k + 4 <= count; k += 4) {
       this.pass(this.module.dotFour, vectors, k, other);
-      out.set(this.four, k);
+      for (let i = 0; i < 4; i++) out[k + i] = this.four[i];
     }
     return k;
   }

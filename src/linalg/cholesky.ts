@@ -66,6 +66,25 @@ export function eliminateSymmetric(kernels: DenseKernels, upper: Matrix, from: n
   return true;
 }
 
+/** Solves Uᵀ·Y = B in place, likewise, for rows `from` up to `to`. B is what lies in them from column `first` on. */
+export function substituteRows(kernels: DenseKernels, upper: Matrix, from: number, to: number, first: number): void {
+  const { data, columns } = upper;
+  if (to - from === 1) return kernels.scale(1 / upper.get(from, from), data, from * columns + first, columns - first);
+  const middle = to - from > LEAF ? from + LEAF * Math.ceil((to - from) / (2 * LEAF)) : to - 1;
+  substituteRows(kernels, upper, from, middle, first);
+  const [known, open] = [blockAt(upper, from, first), blockAt(upper, middle, first)];
+  kernels.multiplyAdd(
+    -1,
+    transposedBlockAt(upper, from, middle),
+    known,
+    open,
+    to - middle,
+    columns - first,
+    middle - from,
+  );
+  substituteRows(kernels, upper, middle, to, first);
+}
+
 /** Adds sign·Yᵀ·Y to rows `middle` up to `to` of an upper triangle, where Y is what rows `from` up to `middle` have above them. */
 export function addGram(
   kernels: DenseKernels,

@@ -47,7 +47,7 @@ function* solve(objective: Objective, start: Candidate, options: Options): Task<
   const isQuick = space.size >= SEVERAL && hasGradient(objective, options);
   const quick = isQuick ? { ...options, quadraticSteps: QuadraticSteps } : options;
   let minimum = yield* runStage(first, objective, start, quick, budgetOf(first));
-  const later = options.checkDerivatives ? { ...options, checkDerivatives: false } : options;
+  const later = options.checkDerivatives ? { ...quick, checkDerivatives: false } : quick;
 
   if (isOnPlateau(minimum) && minimum.value < start.value) {
     // A long early step can overshoot onto a plateau. Another method takes another path.
@@ -71,7 +71,7 @@ function methodsFor({ space, bundle }: Objective, options: Options): AnyMinimize
   if (bounded || size > DENSE_IF_SLOW) return [lbfgsbMethod, tncMethod, ...rough];
   if (size <= ROUGH && (options.hessian ?? bundle.hessian)) return [trustExactMethod, bfgsMethod, ...rough];
   if (size > DENSE) {
-    const budget: Budget = { maxIterations: size, maxGradients: 6 * size };
+    const budget: Budget = { maxIterations: size, maxGradients: 4 * size };
     return [{ ...lbfgsbMethod, limits: () => budget }, bfgsMethod, tncMethod, ...rough];
   }
   return [bfgsMethod, size <= FEW ? trustExactMethod : tncMethod, ...rough];

@@ -3,6 +3,7 @@ import { Random } from '../../src/core/random.ts';
 import { Matrix, times, transposeTimes } from '../../src/linalg/matrix.ts';
 import { product } from '../../src/linalg/product.ts';
 import { QuadraticProgram } from '../../src/parts/qp/quadratic-program.ts';
+import { HessianUpdate } from '../../src/parts/quasi-newton/hessian-update.ts';
 import { onPlainKernels } from '../kernels/kinds.js';
 
 /** Solves a drifting sequence of programs, and asserts the KKT conditions, which only the solution meets. */
@@ -50,4 +51,38 @@ test('inconsistent limits are reported', () => {
   program.upper.fill(1)[0] = 30;
   program.setMetric(new Array(20).fill(1));
   expect(program.solve(undefined, new Float64Array(20).fill(1))).toBe(false);
+});
+
+/** Solves programs whose Hessian changes by BFGS updates, and in other ways between them. Returns their residuals. */
+function solveWithUpdates() {
+  const [size, rows] = [90, 6];
+  const random = new Random(1);
+  const draw = (length) => Float64Array.from({ length }, () => random.normal());
+  const update = new HessianUpdate(size, 'bfgs');
+  const normals = new Matrix(rows, size, draw(rows * size));
+  const program = new QuadraticProgram(size, rows);
+  const { multipliers, solution } = program;
+  program.allowances.fill(1e-12);
+  program.upper.fill(0.1, 0, rows);
+  program.lower[rows + 4] = program.upper[rows + 4] = 0.2;
+  return Array.from({ length: 30 }, (_, round) => {
+    const [step, gradient] = [draw(size), draw(size)];
+    if (round % 3 === 1) update.estimate.scale(0.7);
+    update.update(
+      step,
+      step.map((move, j) => (1 + j) * move),
+    );
+    if (round % 13 === 12) update.matrix.set(7, 7, 2 * update.matrix.get(7, 7));
+    program.assumeHessian(update.matrix);
+    expect(program.solve(gradient, normals.data)).toBe(true);
+    const bent = times(update.matrix, solution, new Float64Array(size));
+    const pull = transposeTimes(normals, Float64Array.from(multipliers), new Float64Array(size));
+    return Math.max(...gradient.map((slope, j) => Math.abs(slope + bent[j] - pull[j] - multipliers[rows + j])));
+  });
+}
+
+test('the factors follow a quasi-Newton Hessian while the active rows change, alike on both kernels', () => {
+  const residuals = solveWithUpdates();
+  expect(Math.max(...residuals)).toBeLessThan(1e-12);
+  expect(residuals).toEqual(onPlainKernels(solveWithUpdates));
 });

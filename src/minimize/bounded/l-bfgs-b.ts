@@ -25,7 +25,7 @@ export interface LbfgsbSettings {
 const SHORT_MEMORY = 6;
 const SLOW_FADING = 0.8;
 /** A step may simply be cut back to the box if that changes its slope by less than this fraction. */
-const SLIGHT_CUT = 0.15;
+const SLIGHT_CUT = 0.3;
 
 export const lbfgsbMethod: Minimizer<ConvergenceOptions & LbfgsbSettings & WithQuadraticSteps> = {
   name: 'l-bfgs-b',

@@ -42,7 +42,7 @@ export function* searchInBox(
   current.x = copy(current.x, store.create());
   current.gradient = copy(current.gradient, store.create());
   const details = () => ({ gradient: space.vector(current.gradient) });
-  const method = { propose, learn: pairs.add.bind(pairs), store, sides };
+  const method = { propose, learn: pairs.add.bind(pairs), restart: pairs.forgetPairs.bind(pairs), store, sides };
   const series = quadraticSteps && new quadraticSteps(objective, gradient, convergence, method);
   while (!stop) {
     if (series?.isReady && (yield series.advance(current))) {

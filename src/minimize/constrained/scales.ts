@@ -90,6 +90,7 @@ export class Scales {
     const { lower, upper } = this.constraints;
     let length = this.objectiveTerms / Math.abs(gradient[j]) || Infinity;
     for (let i = 0; i < this.terms.length; i++) {
+      if (jacobian[i * gradient.length + j] === 0) continue;
       // A row that is near zero but far from its sides says nothing of units.
       const slack = Math.min(values[i] - lower[i], upper[i] - values[i]);
       const change = Math.max(this.terms[i], slack);

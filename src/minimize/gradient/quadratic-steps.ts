@@ -17,6 +17,11 @@ const TRAPEZOID_ERROR = 0.02;
 const MOST_STEPS = 16;
 /** A series ends at a step that is not within this factor of the one proposed: interpolation would magnify errors. */
 const MOST_FACTOR = 10;
+/**
+ * Conjugate gradients end after n steps only if the function was quadratic from the first, so they are restarted after
+ * this many times n. Rounding can make them take far longer, so each restart doubles the wait.
+ */
+const FIRST_PERIOD = 1.2;
 
 /** The method whose steps are taken. */
 export interface QuasiNewton {
@@ -24,6 +29,8 @@ export interface QuasiNewton {
   propose(from: Iterate, out: Float64Array): unknown;
   /** Learns from a move, which was `multiple` times the one proposed. */
   learn?(from: Iterate, to: Iterate, multiple: number): void;
+  /** Forgets its curvature. A method that keeps the whole matrix has no need to. */
+  restart?(): void;
   /** Where its iterates are kept, and its bounds. */
   store?: VectorStore;
   sides?: Sides;
@@ -48,6 +55,9 @@ export class QuadraticSteps {
   /** How many line searches in a row have met parabolas, and how many must. Each series that fails doubles that. */
   private parabolas = 0;
   private needed = 1;
+  /** The steps since the last restart, and how many call for the next. */
+  private steps = 0;
+  private period: number;
 
   /** It takes five vectors from the method's store. */
   constructor(objective: Objective, gradient: Gradient, convergence: Convergence, method: QuasiNewton) {
@@ -60,6 +70,7 @@ export class QuadraticSteps {
     this.from = { x: store.create(), value: NaN, gradient: store.create() };
     this.to = { x: store.create(), value: NaN, gradient: store.create() };
     this.step = store.create();
+    this.period = FIRST_PERIOD * objective.space.size;
   }
 
   /** An objective that has been undefined somewhere may have a gradient that cannot be called there. */
@@ -82,7 +93,13 @@ export class QuadraticSteps {
     let isSteady = true;
     copyIterate(current, from);
     this.isDue = false;
+    if (this.steps > this.period) {
+      method.restart?.();
+      this.steps = 0;
+      this.period *= 2;
+    }
     for (let count = 1; ; count++) {
+      this.steps++;
       method.propose(from, step);
       const slope = store.dot(from.gradient, step);
       if (!(slope < 0 && slope > -Infinity)) break;

@@ -2,6 +2,7 @@
 // exchange at once all that the answer shows to be wrong. A sequence of like programs then costs about one factorization
 // each. It can cycle or meet dependent limits, and then gives up.
 import type { Owner } from '../../kernels/lease.ts';
+import { allFinite } from '../../linalg/vector.ts';
 import { KktSystem, type Metric } from './kkt-system.ts';
 import type { QuadraticProgram } from './quadratic-program.ts';
 
@@ -34,15 +35,15 @@ export class BlockPivoting {
     const { system } = this;
     system.load(metric, normals);
     if (!system.factor(this.admit(sides)) && !system.factor(this.admit(sides.fill(0)))) return false;
-    return this.resume(gradient, normals, sides);
+    return this.resume(gradient, sides);
   }
 
   /** The same where the system has been factored for `sides` already. */
-  resume(gradient: Float64Array | undefined, normals: Float64Array, sides: number[]): boolean {
+  resume(gradient: Float64Array | undefined, sides: number[]): boolean {
     const { system } = this;
     let [fewest, patience, most] = [Infinity, PATIENCE, Infinity];
     for (let round = 0; round < MOST_ROUNDS; round++) {
-      if (!this.solveAsEqualities(gradient, normals, sides)) return false;
+      if (!this.solveAsEqualities(gradient, sides)) return false;
       const wrong = this.findWrong(sides);
       if (wrong.length === 0) return true;
       if (wrong.length < fewest) [fewest, patience] = [wrong.length, PATIENCE];
@@ -69,26 +70,28 @@ export class BlockPivoting {
   }
 
   /** Sets the solution and the multipliers, with one round of refinement. Returns false if the rows are not then met. */
-  private solveAsEqualities(gradient: Float64Array | undefined, normals: Float64Array, sides: number[]): boolean {
+  private solveAsEqualities(gradient: Float64Array | undefined, sides: number[]): boolean {
     const { program, system, slopes, shortfalls } = this;
     const { size, rows, lower, upper, solution, multipliers, allowances } = program;
     const levelOf = (limit: number): number => (sides[limit] > 0 ? lower[limit] : upper[limit]);
+    const isAnyHeld = sides.some((side, limit) => side !== 0 && limit >= rows);
     multipliers.fill(0);
     for (let j = 0; j < size; j++) solution[j] = sides[rows + j] === 0 ? 0 : levelOf(rows + j);
     for (let pass = 0; pass < 3; pass++) {
       if (pass > 0) system.correct(slopes, solution, shortfalls, multipliers);
-      system.multiply(solution, slopes);
+      system.multiplyRows(solution, shortfalls);
+      for (let i = 0; i < rows; i++) shortfalls[i] = sides[i] === 0 ? 0 : levelOf(i) - shortfalls[i];
+      // The last slopes serve only as the multipliers of bounds.
+      if (pass === 2 && !isAnyHeld) break;
+      if (pass > 0 || isAnyHeld) system.multiply(solution, slopes);
+      else slopes.fill(0);
       if (gradient) for (let j = 0; j < size; j++) slopes[j] += gradient[j];
-      for (let i = 0; i < rows; i++) {
-        shortfalls[i] = sides[i] === 0 ? 0 : levelOf(i) - program.product(i);
-        const multiplier = multipliers[i];
-        if (multiplier !== 0) for (let j = 0; j < size; j++) slopes[j] -= multiplier * normals[i * size + j];
-      }
+      if (pass > 0) system.subtractNormals(multipliers, slopes);
     }
     for (let j = 0; j < size; j++) if (sides[rows + j] !== 0) multipliers[rows + j] = slopes[j];
     const isMet = (shortfall: number, i: number): boolean =>
       Math.abs(shortfall) <= allowances[i] || Math.abs(shortfall) <= allowances[i] + program.uncertainty(i);
-    return slopes.every(Number.isFinite) && shortfalls.every(isMet);
+    return allFinite(solution) && allFinite(slopes) && shortfalls.every(isMet);
   }
 
   /** The limits that are violated, and those whose multipliers have the wrong sign, which can always be let go. */

@@ -4,8 +4,9 @@
 import type { DenseKernels } from '../../kernels/dense-plain.ts';
 import { leaseKernels } from '../../kernels/dense.ts';
 import type { Owner } from '../../kernels/lease.ts';
-import { addGram, eliminateSymmetric } from '../../linalg/cholesky.ts';
+import { addGram, eliminateSymmetric, substituteRows } from '../../linalg/cholesky.ts';
 import { blockAt, Matrix } from '../../linalg/matrix.ts';
+import { KeptFactor } from './kept-factor.ts';
 
 /** A row whose pivot has lost more than this is too nearly dependent for one round of refinement to make up for it. */
 const LEAST_PIVOT = 1e-8;
@@ -25,21 +26,30 @@ export class KktSystem {
   private readonly active: number[] = [];
   private readonly work: Float64Array;
   private readonly image: Float64Array;
+  private readonly kept: KeptFactor;
+  /** The normals of the active rows. */
+  private readonly activeNormals: Matrix;
 
   constructor(size: number, rows: number, owner?: Owner) {
     // No more rows than variables can be independent.
     const order = size + Math.min(size, rows);
-    const kernels = (this.kernels = leaseKernels(size * size + order * order + order + size, owner));
+    const kernels = (this.kernels = leaseKernels(
+      size * size + order * order + order + (2 + order - size) * size,
+      owner,
+    ));
     this.size = size;
     this.rows = rows;
     this.hessian = new Matrix(size, size, kernels.allocate(size * size));
-    this.storage = kernels.allocate(order * order);
+    this.storage = kernels.allocate(order * order + size);
+    this.kept = new KeptFactor(kernels, this.storage);
+    this.activeNormals = new Matrix(order - size, size, kernels.allocate((order - size) * size));
     this.work = kernels.allocate(order);
     this.normals = this.image = kernels.allocate(size);
   }
 
   /** Takes a symmetric Hessian, and the normals of the rows. */
   load(metric: Metric, normals: Float64Array): void {
+    this.kept.follow(this.hessian, metric);
     this.normals = normals;
     this.diagonal = metric instanceof Matrix ? undefined : metric;
     if (metric instanceof Matrix) this.hessian.data.set(metric.data);
@@ -55,17 +65,17 @@ export class KktSystem {
     const order = count + active.length;
     if (active.length > count) return false;
     const upper = new Matrix(order, order, storage.subarray(0, order * order));
-    const { data } = this.hessian;
-    storage.fill(0, diagonal ? 0 : count * order, order * order);
-    for (let a = 0, row = 0; a < count; a++, row += order) {
-      const from = free[a] * size;
+    active.forEach((i, k) => this.activeNormals.data.set(normals.subarray(i * size, (i + 1) * size), k * size));
+    const isKept = this.kept.restore(free, order);
+    if (!isKept) this.gatherHessian(upper);
+    storage.fill(0, count * order, order * order);
+    for (let a = 0, row = count; a < count; a++, row += order) {
       const pivot = diagonal ? diagonal[free[a]] : 1;
-      if (diagonal) storage[row + a] = pivot;
-      else if (count === size) storage.set(data.subarray(from, from + size), row);
-      else for (let b = a & ~3; b < count; b++) storage[row + b] = data[from + free[b]];
-      for (let k = 0; k < active.length; k++) storage[row + count + k] = normals[active[k] * size + free[a]] / pivot;
+      for (let k = 0; k < active.length; k++) storage[row + k] = normals[active[k] * size + free[a]] / pivot;
     }
-    if (!diagonal && !eliminateSymmetric(kernels, upper, 0, count)) return false;
+    if (isKept && order > count) substituteRows(kernels, upper, 0, count, count);
+    if (!isKept && !diagonal && !eliminateSymmetric(kernels, upper, 0, count)) return false;
+    if (!diagonal) this.kept.keep(free, order);
     addGram(kernels, 1, upper, 0, count, order);
     for (let k = count; k < order; k++) squares[k - count] = upper.get(k, k);
     if (!eliminateSymmetric(kernels, upper, count, order)) return false;
@@ -81,6 +91,25 @@ export class KktSystem {
       this.kernels.times(blockAt(this.hessian), work, 0, image, size, size);
       out.set(image);
     }
+  }
+
+  /** Takes from `slopes` the normals of the active rows, times their multipliers. */
+  subtractNormals(multipliers: readonly number[], slopes: Float64Array): void {
+    const { size, kernels, active, image } = this;
+    image.set(slopes);
+    for (let k = 0; k < active.length; k++) {
+      const multiplier = multipliers[active[k]];
+      if (multiplier !== 0) kernels.addScaled(-multiplier, this.activeNormals.data, k * size, image, 0, size);
+    }
+    slopes.set(image);
+  }
+
+  /** Writes the product of x with the normal of each active row, at that row's index. */
+  multiplyRows(x: Float64Array, out: Float64Array): void {
+    const { size, active, work, image } = this;
+    work.set(x);
+    this.kernels.times(blockAt(this.activeNormals), work, 0, image, active.length, size);
+    for (let k = 0; k < active.length; k++) out[active[k]] = image[k];
   }
 
   /**
@@ -101,5 +130,19 @@ export class KktSystem {
     }
     for (let a = 0; a < count; a++) x[free[a]] += work[a];
     if (multipliers) for (let k = count; k < order; k++) multipliers[active[k - count]] -= work[k];
+  }
+
+  /** Writes the upper triangle of H_FF, or U itself for a diagonal metric. */
+  private gatherHessian({ data: storage, columns: order }: Matrix): void {
+    const { size, free, diagonal } = this;
+    const { data } = this.hessian;
+    const count = free.length;
+    if (diagonal) storage.fill(0, 0, count * order);
+    for (let a = 0, row = 0; a < count; a++, row += order) {
+      const from = free[a] * size;
+      if (diagonal) storage[row + a] = diagonal[free[a]];
+      else if (count === size) storage.set(data.subarray(from, from + size), row);
+      else for (let b = a & ~3; b < count; b++) storage[row + b] = data[from + free[b]];
+    }
   }
 }

@@ -145,7 +145,7 @@ export class QuadraticProgram {
   /** Solves it again after its limits have been shifted, with H and the normals as they were. */
   solveShifted(gradient: Float64Array): boolean {
     const { pivoting, normals, sides } = this;
-    return (this.isPivoted && pivoting?.resume(gradient, normals, sides)) || this.solve(gradient, normals);
+    return (this.isPivoted && pivoting?.resume(gradient, sides)) || this.solve(gradient, normals);
   }
 
   /** normals[limit]·solution */

@@ -14,8 +14,13 @@ export const CANCELLATION = 1e-6;
 class Part {
   /** Only the lower triangle is kept. */
   readonly products: Matrix;
+  /** 1 for each of its variables and 0 for the others, and how many it has. */
+  readonly members: Float64Array;
+  count: number;
 
-  constructor(capacity: number) {
+  constructor({ capacity, store }: CorrectionPairs, hasAll: boolean) {
+    this.members = store.create().fill(+hasAll);
+    this.count = hasAll ? this.members.length : 0;
     this.products = new Matrix(2 * capacity, 2 * capacity, allocate(4 * capacity * capacity));
   }
 
@@ -39,7 +44,6 @@ export class CompactForm {
   private readonly free: Part;
   private readonly active: Part;
   private readonly pairs: CorrectionPairs;
-  private readonly isFree: Uint8Array;
   private readonly entries: Float64Array;
   /** The columns of W, without their weights. */
   private readonly columns: Float64Array[] = [];
@@ -51,12 +55,10 @@ export class CompactForm {
   private revision = 0;
 
   constructor(pairs: CorrectionPairs) {
-    const size = pairs.units.length;
     this.pairs = pairs;
-    this.free = new Part(pairs.capacity);
-    this.active = new Part(pairs.capacity);
+    this.free = new Part(pairs, false);
+    this.active = new Part(pairs, true);
     this.factors = new QuasiDefiniteFactors(2 * pairs.capacity);
-    this.isFree = new Uint8Array(size);
     this.entries = new Float64Array(2 * pairs.capacity);
   }
 
@@ -83,10 +85,14 @@ export class CompactForm {
   divide(isFree: Uint8Array): void {
     const { free, active, columns, entries, width } = this;
     const moved: number[] = [];
-    const wasFree = this.isFree;
+    const wasFree = free.members;
     for (let i = 0; i < isFree.length; i++) if (isFree[i] !== wasFree[i]) moved.push(i);
     if (moved.length === 0) return;
-    wasFree.set(isFree);
+    for (const i of moved) {
+      free.count += isFree[i] ? 1 : -1;
+      active.members[i] = 1 - (wasFree[i] = isFree[i]);
+    }
+    active.count = isFree.length - free.count;
     if (moved.length > 1 + isFree.length / 12) return this.measureFrom(0);
     const before = columns.map((_, a) => free.products.get(a, a));
     for (const i of moved) {
@@ -168,28 +174,20 @@ export class CompactForm {
   /** Computes the products of the pairs from `first` on. */
   private measureFrom(first: number): void {
     for (let a = 2 * first; a < this.width; a++) {
-      this.measure(a, this.free, 1);
+      this.measure(a, this.free);
       // Over the active variables, `factor` reads only the rows of steps.
-      if (a & 1) this.measure(a, this.active, 0);
+      if (a & 1) this.measure(a, this.active);
     }
   }
 
-  private measure(a: number, { products }: Part, side: number): void {
+  private measure(a: number, { products, members, count }: Part): void {
     const { columns, entries } = this;
     const { store, work } = this.pairs;
-    if (keepSide(columns[a], this.isFree, side, work)) store.dots(columns, a + 1, work, entries);
-    else entries.fill(0);
+    if (count === 0) entries.fill(0);
+    else {
+      store.keepWhere(columns[a], members, work);
+      store.dots(columns, a + 1, work, entries);
+    }
     for (let b = 0; b <= a; b++) products.set(a, b, entries[b]);
   }
-}
-
-/** Copies the entries on one side of a division, with zeros for the rest. Returns false if all are zero. */
-function keepSide(vector: Float64Array, sides: Uint8Array, side: number, out: Float64Array): boolean {
-  let hasAny = false;
-  for (let i = 0; i < vector.length; i++) {
-    const entry = sides[i] === side ? vector[i] : 0;
-    out[i] = entry;
-    if (entry !== 0) hasAny = true;
-  }
-  return hasAny;
 }

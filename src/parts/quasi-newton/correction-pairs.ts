@@ -7,8 +7,8 @@ import type { Owner } from '../../kernels/lease.ts';
 import { vectorStore, type Mask, type Sides, type VectorStore } from '../../kernels/vector-store.ts';
 import { copy, norm } from '../../linalg/vector.ts';
 
-/** Beside the pairs, the store holds two of scratch, three of the scales, three of the bounds, four iterates and two steps. */
-const OTHER_VECTORS = 18;
+/** Beside the pairs, the store holds two of scratch, three of the scales, five of the bounds, four iterates and two steps. */
+const OTHER_VECTORS = 20;
 
 /**
  * The memory of a limited-memory BFGS matrix, in scaled variables: the latest steps and changes of gradient, oldest
@@ -94,10 +94,14 @@ export class CorrectionPairs {
   /** Forgets all curvature. Returns false if there was none to forget. */
   clear(): boolean {
     const hadAny = this.steps.length > 0;
-    this.spare.push(...this.steps.splice(0), ...this.changes.splice(0));
+    this.forgetPairs();
     this.theta = NaN;
-    this.revision++;
     return hadAny;
+  }
+
+  forgetPairs(): void {
+    this.spare.push(...this.steps.splice(0), ...this.changes.splice(0));
+    this.revision++;
   }
 
   /** Returns θ times the matrix's inverse times a vector, in `work`; if `isReduced`, over the free variables alone. */

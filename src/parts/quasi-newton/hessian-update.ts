@@ -21,6 +21,17 @@ export interface Safeguard {
 export const checkSafeguard: Check = (value, name) =>
   checkOptions(value as object, name, { least: nonNegative, damps: flag });
 
+/** The last BFGS update added added·addedᵀ and took away removed·removedᵀ. */
+export interface UpdateTerms {
+  readonly added: Float64Array;
+  readonly removed: Float64Array;
+}
+
+/** Below this size, a new factorization costs less than its update. */
+export const FEWEST_UPDATED = 80;
+/** For whoever has factored such a matrix. It may have changed in other ways too, which its diagonal will show. */
+export const lastTermsOf = new WeakMap<Matrix, UpdateTerms>();
+
 /** A dense estimate of the Hessian, learnt from how the gradient changes. */
 export class HessianUpdate {
   readonly estimate: UpdatedSymmetric;
@@ -44,6 +55,8 @@ export class HessianUpdate {
     this.negated = new Float64Array(size);
     this.image = new Float64Array(size);
     this.correction = new Float64Array(size);
+    if (kind === 'bfgs' && size >= FEWEST_UPDATED)
+      lastTermsOf.set(this.matrix, { added: this.correction, removed: this.image });
   }
 
   /** Forgets all that was learnt, and starts again from a multiple of the identity. */
