@@ -1,8 +1,10 @@
+import { Allowance } from '../core/allowance.ts';
 import type { Candidate, Minimizer, Minimum } from '../core/minimizer.ts';
 import type { Objective } from '../core/objective.ts';
 import type { Task } from '../core/protocol.ts';
 import type { Limits } from '../core/run.ts';
 import { hessianRules } from '../derivatives/hessian.ts';
+import { SLIGHT_GAIN } from '../verify/thresholds.ts';
 import { convergenceRules } from './gradient/convergence.ts';
 import type { DescentRunOptions } from './gradient/descent.ts';
 import { bfgsMethod } from './gradient/methods.ts';
@@ -28,6 +30,9 @@ const ROUGH = 200;
 /** Up to this many, BFGS takes over where L-BFGS-B has needed more iterations than BFGS needs on any quadratic. */
 export const DENSE_IF_SLOW = 500;
 
+/** What another path may cost after the first has ended on a plateau, as a multiple of that. */
+const PLATEAU_RETRY = 4;
+
 const defaultRules = () => ({ ...convergenceRules, ...hessianRules });
 
 /** What `minimize` runs when it is given neither a method nor constraints. */
@@ -51,8 +56,10 @@ function* solve(objective: Objective, start: Candidate, options: Options): Task<
 
   if (isOnPlateau(minimum) && minimum.value < start.value) {
     // A long early step can overshoot onto a plateau. Another method takes another path.
-    const other = yield* runStage(others[0], objective, start, later, budgetOf(others[0]));
-    if (other.value < minimum.value) minimum = other;
+    const maxEvaluations = new Allowance(run, space.size).evaluations(PLATEAU_RETRY);
+    const other = yield* runStage(others[0], objective, start, later, { ...budgetOf(others[0]), maxEvaluations });
+    if (other.value < minimum.value && !(other.status === 'max-evaluations' && isLevel(other, minimum, start)))
+      minimum = other;
     else run.method = first.name;
   }
   for (const method of others) {
@@ -75,6 +82,11 @@ function methodsFor({ space, bundle }: Objective, options: Options): AnyMinimize
     return [{ ...lbfgsbMethod, limits: () => budget }, bfgsMethod, tncMethod, ...rough];
   }
   return [bfgsMethod, size <= FEW ? trustExactMethod : tncMethod, ...rough];
+}
+
+/** Whether two points lie on one plateau, as far as the fall from the start can tell. */
+function isLevel(one: Candidate, other: Candidate, start: Candidate): boolean {
+  return Math.abs(one.value - other.value) <= SLIGHT_GAIN * (start.value - other.value);
 }
 
 function isOnPlateau({ cause }: Minimum): boolean {

@@ -1,3 +1,4 @@
+import { Allowance } from '../../core/allowance.ts';
 import type { Candidate, Minimizer, Minimum } from '../../core/minimizer.ts';
 import { nested } from '../../core/nested.ts';
 import type { Objective } from '../../core/objective.ts';
@@ -5,7 +6,9 @@ import { outcomeOf, type Task } from '../../core/protocol.ts';
 import { Random } from '../../core/random.ts';
 import type { Space } from '../../core/space.ts';
 import { hessianRules } from '../../derivatives/hessian.ts';
+import { SparseMatrix } from '../../linalg/sparse/matrix.ts';
 import { cobylaMethod } from '../derivative-free/cobyla/cobyla.ts';
+import type { Block } from './block.ts';
 import { constraintRules, Constraints } from './constraints.ts';
 import { interiorPointMethod } from './interior-point/interior-point.ts';
 import { slsqpMethod } from './sqp/slsqp.ts';
@@ -16,6 +19,8 @@ type Options = SolveOptions & { seed?: number };
 
 /** How many other starts are tried before a problem is called infeasible. */
 const OTHER_STARTS = 4;
+/** No more starts are tried once the retries have cost this many times the first attempt, without progress. */
+const RETRIES = 5;
 /** Newton's method needs about as many iterations at any size. */
 const INTERIOR_ITERATIONS = 300;
 /** The work of `trust-constr` grows with the cube of the rows. */
@@ -52,6 +57,10 @@ function* chain(objective: Objective, start: Candidate, options: Options): Task<
   const opening = stage(slsqpMethod, start, { maxIterations: 100 + space.size });
   let first = outcomeOf(opening, yield opening);
   if (first && (isFinal(first) || space.size === 0)) return first;
+  const constraints = new Constraints(run, space, options);
+  // The violation of linear constraints is convex, so where it is least locally, no other path can do better.
+  if (first?.status === 'infeasible' && constraints.blocks.every(isLinear)) return first;
+  const isSpent = new Allowance(run, space.size).limit(RETRIES, () => best.violation);
   const paused = { x: best.x.slice(), value: best.value };
   const interior =
     first?.status === 'not-finite'
@@ -60,7 +69,6 @@ function* chain(objective: Objective, start: Candidate, options: Options): Task<
   if (interior?.status === 'converged') return interior;
   first ??= yield* stage(slsqpMethod, paused);
   if (first && isFinal(first)) return first;
-  const constraints = new Constraints(run, space, options);
   yield* constraints.first(start.x);
   const skipsInterior = first?.status === 'not-finite' || constraints.count > MOST_INTERIOR_ROWS;
   const second = skipsInterior ? first : yield* stage(trustConstrMethod, start);
@@ -68,14 +76,17 @@ function* chain(objective: Objective, start: Candidate, options: Options): Task<
   if (first?.status === 'infeasible' || second?.status === 'infeasible') {
     // The violation may be least only locally.
     const random = new Random(options.seed);
-    for (let attempt = 1; attempt <= OTHER_STARTS; attempt++) {
+    for (let attempt = 1; attempt <= OTHER_STARTS && (attempt === 1 || !isSpent()); attempt++) {
       const x = scatter(space, attempt, random);
       const value = yield objective.value(x);
       const found = value < Infinity ? yield* stage(slsqpMethod, { x, value }) : undefined;
       if (found?.status === 'converged') return found;
     }
   }
-  const third = yield* stage(cobylaMethod, { x: best.x.slice(), value: best.value });
+  // Two methods that have each checked a minimum of the violation were not misled by their derivatives.
+  const isConflict = first?.status === 'infeasible' && second?.status === 'infeasible';
+  const third =
+    isConflict && isSpent() ? undefined : yield* stage(cobylaMethod, { x: best.x.slice(), value: best.value });
   if (third && isFinal(third)) return third;
 
   const values = new Float64Array(constraints.count);
@@ -86,6 +97,10 @@ function* chain(objective: Objective, start: Candidate, options: Options): Task<
   if (explanation?.status === 'infeasible') return explanation;
   const { status, message } = explanation ?? { status: 'stalled' as const, message: OUT_OF_STEPS };
   return { status, message, x: best.x, value: best.value, violation: best.violation };
+}
+
+function isLinear({ source }: Block): boolean {
+  return source instanceof SparseMatrix || source.formula?.sparseJacobian().isConstant === true;
 }
 
 /** A point within the bounds and within `spread` times the start's own size of it, on either side. */

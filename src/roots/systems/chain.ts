@@ -1,4 +1,5 @@
 // The default of `root`: methods that fail in different ways, one after another, and then from other starts.
+import { Allowance } from '../../core/allowance.ts';
 import type { Task } from '../../core/protocol.ts';
 import { Random } from '../../core/random.ts';
 import { Stage } from '../../core/stage.ts';
@@ -29,6 +30,8 @@ interface Link {
   method: SystemMethod;
   maxIterations: number;
   own?: object;
+  /** What it may spend without progress, as a multiple of the first attempt's cost. */
+  share?: number;
 }
 
 export const defaultMethod: SystemMethod<Settings> = {
@@ -42,6 +45,11 @@ export const defaultMethod: SystemMethod<Settings> = {
 /** Above these sizes no dense matrix is formed. */
 const LARGEST_DENSE = 400;
 const LARGEST_WITH_JACOBIAN = 1500;
+/** As multiples of the first attempt's cost: what one retry may spend without progress, and what all may together. */
+const USUAL_SHARE = 1;
+const LONG_SHARE = 3;
+const SQUARE_RETRIES = 8;
+const OBLONG_RETRIES = 2;
 const SIZEABLE = 50;
 /** Above this size, the factor for a grid in three dimensions costs far more than Krylov's method. */
 const LARGEST_FACTORED_FIRST = 20_000;
@@ -65,47 +73,60 @@ function* solveByChain(system: System, start: Iterate, options: Settings): Task<
       links = [...sparseLinks(), ...links.filter(({ method }) => method !== newtonMethod && method !== lmRootMethod)];
     }
   }
-  for (let index = 0; index < links.length; index++) {
-    const stage = prepare(system, links[index], start, options);
+  // Where there is no root, Levenberg-Marquardt crawls: its model lacks the curvature that large residuals bring.
+  const { best } = system.equations;
+  const isCrawling = isSquare ? undefined : new Allowance(system.run, size).limit(OBLONG_RETRIES, () => best.value);
+  const first = prepare(system, links[0], start, options, isCrawling);
+  yield first.task;
+  if (first.outcome && isSettled(first.outcome)) return first.outcome;
+  return yield* searchFurther(system, links, first.outcome, options);
+}
+
+/** The other methods, then other starts, and at last the way down from the best point. */
+function* searchFurther(system: System, links: Link[], first: Solution | undefined, options: Settings): Task<Solution> {
+  const { size } = system.space;
+  const { outputs, best } = system.equations;
+  const allowance = new Allowance(system.run, size);
+  const limit = (multiple: number) => allowance.limit(multiple, () => best.value);
+  const attempt = (link: Link, start: Iterate): Stage<Solution> => {
+    const [isOver, isImpatient] = [limit(link.share ?? USUAL_SHARE), patience(system, options)];
+    return prepare(system, link, start, options, () => isImpatient?.() || isOver());
+  };
+  const isSpent = limit(outputs === size ? SQUARE_RETRIES : OBLONG_RETRIES);
+  for (const link of links.slice(1)) {
+    const stage = attempt(link, system.origin);
     yield stage.task;
     if (stage.outcome && isSettled(stage.outcome)) return stage.outcome;
   }
-  return yield* searchFurther(system, links, options);
-}
 
-function* searchFurther(system: System, links: Link[], options: Settings): Task<Solution> {
-  const { size } = system.space;
-  const { outputs } = system.equations;
   const isMatrixFree = isLarge(system, options);
   // The effort falls with the size, as each start costs more and is less likely to be a lucky one.
-  const restarts = isMatrixFree
+  const mostRestarts = isMatrixFree
     ? 0
     : Math.floor(Math.min(outputs === size ? 60 : 12, 1200 / Math.max(size, outputs, size ** 2 / 150)));
-  const found = yield* tryOtherStarts(system, links.slice(0, 3), restarts, options);
-  if (found) return found;
-
-  // What remains may be slow, steady progress that a link's budget cut short.
-  const last = prepare(system, isMatrixFree ? links[0] : links[links.length - 1], cloneIterate(system.best), options);
-  yield last.task;
-  const { outcome } = last;
-  if (outcome && isSettled(outcome)) return outcome;
-  const effort = restarts > 0 ? `from the start or from ${restarts} others` : 'by several methods';
-  const cause = outcome?.message ?? 'The residuals fall too slowly.';
-  return solution({ status: 'stalled', message: `No root was found ${effort}. ${cause}` }, system.best);
-}
-
-function* tryOtherStarts(system: System, links: Link[], count: number, options: Settings): Task<Solution | undefined> {
   const random = new Random(options.seed);
-  for (let restart = 0; restart < count; restart++) {
+  let restarts = 0;
+  for (; restarts < mostRestarts && !isSpent(); restarts++) {
     const start = cloneIterate(system.origin);
-    scatterStart(system, start.x, restart, random);
+    scatterStart(system, start.x, restarts, random);
     if (!allFinite(start.x) || (yield system.equations.values(start.x, start.values)) === Infinity) continue;
-    const link = links[restart % links.length];
-    const stage = prepare(system, { ...link, maxIterations: link.maxIterations / 4 }, start, options);
+    const link = links[restarts % Math.min(links.length, 3)];
+    const stage = attempt({ ...link, maxIterations: link.maxIterations / 4, share: USUAL_SHARE }, start);
     yield stage.task;
     if (stage.outcome && isSettled(stage.outcome)) return stage.outcome;
   }
-  return undefined;
+
+  // What remains may be slow, steady progress that a link's budget cut short.
+  const closing = isMatrixFree ? links[0] : links[links.length - 1];
+  const own = closing.method === lmRootMethod && outputs !== size ? { isUnweighted: true } : closing.own;
+  const last = attempt({ ...closing, own, share: LONG_SHARE }, cloneIterate(system.best));
+  yield last.task;
+  if (last.outcome && isSettled(last.outcome)) return last.outcome;
+  const effort =
+    restarts > 0 ? `from the start or from ${restarts} other${restarts > 1 ? 's' : ''}` : 'by several methods';
+  const cause = (last.outcome ?? first)?.message ?? 'The residuals have all but stopped falling.';
+  const offer = restarts < mostRestarts ? ' With maxEvaluations, more starts are tried.' : '';
+  return solution({ status: 'stalled', message: `No root was found ${effort}. ${cause}${offer}` }, system.best);
 }
 
 function prepare(
@@ -144,7 +165,7 @@ function denseLinks(size: number): Link[] {
     { method: hybrMethod, maxIterations: 600 },
     { method: newtonMethod, maxIterations },
     // Full steps can leap the ridge around a local minimum of the residuals.
-    { method: newtonMethod, maxIterations, own: { lineSearch: 'none' } },
+    { method: newtonMethod, maxIterations, own: { lineSearch: 'none' }, share: LONG_SHARE },
     { method: lmRootMethod, maxIterations },
   ];
 }

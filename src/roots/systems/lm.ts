@@ -22,11 +22,11 @@ const MOST_WEIGHINGS = 3;
 const LEAST_SQUARES = 'The sum of squared residuals is at a local minimum that is not zero.';
 
 /** Minimizes the sum of squares with the equations brought to one size and, if that finds no root, as they are. */
-function* solveLm(system: System, start: Iterate, options: HybrSettings): Task<Solution> {
+function* solveLm(system: System, start: Iterate, options: HybrSettings & { isUnweighted?: boolean }): Task<Solution> {
   const test = new RootTest(system, start, options, FULL_ACCURACY);
   const sparse = system.space.size > MOST_DENSE_VARIABLES && (yield* sparseSlopes(system, options));
   const model = sparse ? new SparseSquares(system, start, sparse) : new DenseSquares(system, start, options);
-  for (let round = 0; round < MOST_WEIGHINGS; round++) {
+  for (let round = 0; round < MOST_WEIGHINGS && !options.isUnweighted; round++) {
     yield model.reweigh();
     const before = norm(model.residuals);
     const stop = yield* descend(system, model, test, options);
