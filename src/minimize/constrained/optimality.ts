@@ -28,7 +28,7 @@ import { pullBack } from './linearization.ts';
 import { KktResidual } from './multipliers.ts';
 import { Iterate, type Problem } from './problem.ts';
 import type { Stepper } from './stepper.ts';
-import { tangentsOf } from './tangents.ts';
+import { Tangents } from './tangents.ts';
 
 /** The weight of a row in the exact penalty, over its multiplier. Where that proves too little, it is squared and cubed. */
 const PENALTY_MARGIN = 10;
@@ -53,6 +53,7 @@ export class ConstrainedSubject implements Subject, Oracle {
   private readonly tolerances: Tolerances;
   /** The lowest feasible point that a test has seen. */
   private readonly lowest: Iterate;
+  private tangents: Tangents | undefined = undefined;
   private lowestMerit = Infinity;
   private weights: number[] = [];
 
@@ -81,7 +82,7 @@ export class ConstrainedSubject implements Subject, Oracle {
     lowest.value = this.lowestMerit = current.value;
     this.hasFalseDerivatives = false;
     if (this.isByPenalty) return yield* this.testByPenalty(earlier);
-    const tangents = tangentsOf(problem, conditions);
+    const tangents = (this.tangents ??= new Tangents(problem)).find(conditions);
     const { basis } = tangents;
     const derivatives = { gradient: conditions.gradient, multiply: this.multiply.bind(this) };
     const isCheap = problem.precision() === 'exact' && basis.length > 2;
