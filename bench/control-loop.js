@@ -58,7 +58,14 @@ function measure(makeProblem, contender, pace) {
   const bytes = allocatedBy(() => repeat(pace.timed, () => step(timed)));
   const steps = times.length;
   const middle = median(times);
-  return { steps, median: middle, p99: times[Math.ceil(0.99 * steps) - 1], calls: calls / steps, kilobytes: bytes / steps / 1000, failures };
+  return {
+    steps,
+    median: middle,
+    p99: times[Math.ceil(0.99 * steps) - 1],
+    calls: calls / steps,
+    kilobytes: bytes / steps / 1000,
+    failures,
+  };
 }
 
 /** Prints a row for each loop and contender, and returns them. */
@@ -69,12 +76,15 @@ export function runControlLoop({ quick }) {
   return Object.entries(variants).flatMap(([name, makeProblem]) =>
     Object.entries(contenders).map(([solver, contender]) => {
       const row = measure(makeProblem, contender, quick ? paces.quick : paces.full);
-      line(`${name}: ${solver}`, ...[row.median, row.p99, row.calls, row.kilobytes, row.steps].map((value) => value.toFixed(0)));
+      line(
+        `${name}: ${solver}`,
+        ...[row.median, row.p99, row.calls, row.kilobytes, row.steps].map((value) => value.toFixed(0)),
+      );
       if (row.failures > 0) {
         console.log(`  ${row.failures} solves FAILED`);
         process.exitCode = 1;
       }
-      return { name, solver, ...row };
+      return { name: `${name}: ${solver}`, ...row };
     }),
   );
 }

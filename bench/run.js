@@ -2,7 +2,7 @@
 //
 // `ladder`, then any of its families or problems, runs the ladder alone. Its own flags are --sizes 30,1000, --profile
 // to list the hottest functions, and --cpu to compare CPU times on a busy machine. `flops` rates the dense kernels,
-// and `sizes` weighs the bundles.
+// `sizes` weighs the bundles, and `control` runs prepared solvers in a closed loop.
 //
 // A file in cases/ exports `cases`, a list of:
 //   name       what is timed
@@ -16,6 +16,7 @@
 // or, in place of `peers`, `tenfold` and its limits: see cases/scaling.js.
 import { readdirSync } from 'node:fs';
 import { parseArgs } from 'node:util';
+import { runControlLoop } from './control-loop.js';
 import { runFlops } from './flops.js';
 import { measure, paces } from './harness/measure.js';
 import { record } from './harness/record.js';
@@ -72,8 +73,9 @@ async function runCases() {
 }
 
 const isWhole = words.length === 0 && flags.peer === undefined;
-if (!['ladder', 'flops', 'sizes'].includes(words[0])) await runCases();
+if (!['ladder', 'flops', 'sizes', 'control'].includes(words[0])) await runCases();
 if (isWhole || words[0] === 'ladder') await write({ rungs: await runLadder(words.slice(1), flags) });
 if (isWhole || words[0] === 'flops') await write({ rates: await runFlops() });
 if (isWhole || words[0] === 'sizes') await write({ sizes: await runSizes() });
+if (isWhole || words[0] === 'control') await write({ loops: runControlLoop(flags) });
 process.exit();

@@ -28,7 +28,7 @@ function rungRow({ family, problem, size, speedUp, result, theirs }) {
  * Replaces the rows that were measured, and keeps the others. `jobs` is every case that exists, in order: the row of
  * any other is dropped.
  */
-export function record({ results = [], rungs = [], rates = [], sizes = [] }, jobs) {
+export function record({ results = [], rungs = [], rates = [], sizes = [], loops = [] }, jobs) {
   const commit = execFileSync('git', ['rev-parse', '--short', 'HEAD'], { encoding: 'utf8' }).trim();
   const date = new Date().toISOString().slice(0, 10);
   const merge = (old, fresh) => {
@@ -49,5 +49,6 @@ export function record({ results = [], rungs = [], rates = [], sizes = [] }, job
     ladder: merge(old.ladder, rungs.map(rungRow)),
     flops: merge(old.flops, rates),
     sizes: merge(old.sizes, sizes),
+    control: merge(old.control ?? [], loops),
   }));
 }

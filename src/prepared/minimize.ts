@@ -32,15 +32,23 @@ type Options = Problem['options'] & {
 
 /** A quasi-Newton method that is going to converge takes this many iterations, and one more for each variable. */
 const MOST_ITERATIONS = 100;
+const LONGEST_PAUSE = 64;
 
 export function minimizeEngine({ f, x0, options }: Problem): Engine {
   minimizeJob(f, x0, options);
   const guess = new InitialGuess(x0);
   let session = new Session(f, x0, options);
   session.compile();
-  if (!session.suitsSqp()) return hintedEngine(f, guess, options);
+  const ordinary = hintedEngine(f, guess, options);
+  if (!session.suitsSqp()) return ordinary;
+  /** After each solve at which SQP was outdone, it sits out twice as many. */
+  let [pause, lastPause] = [0, 0];
   return {
     solve(start, bounds) {
+      if (pause > 0) {
+        pause--;
+        return ordinary.solve(start);
+      }
       const x = guess.read(start);
       const { space, isSpent } = session;
       if (isSpent || (bounds !== undefined && !space.limit(bounds)) || !space.moveTo(x)) {
@@ -48,8 +56,11 @@ export function minimizeEngine({ f, x0, options }: Problem): Engine {
         session = new Session(f, guess.point(undefined), options);
       }
       // New bounds may have set too many variables free.
-      if (!session.suitsSqp()) return guess.record(solve(minimizeJob(f, guess.point(undefined), options)));
-      return guess.record(session.solve());
+      if (!session.suitsSqp()) return ordinary.solve(undefined);
+      const result = session.solve();
+      pause = session.wasOutdone ? Math.min(2 * lastPause || 1, LONGEST_PAUSE) : 0;
+      lastPause = pause || lastPause >> 1;
+      return guess.record(result);
     },
     close: () => session.close(),
   };
@@ -59,9 +70,12 @@ export function minimizeEngine({ f, x0, options }: Problem): Engine {
 function hintedEngine(f: unknown, guess: InitialGuess, options: Options): Engine {
   const usual = chooseMethod(options);
   let hints = {};
+  let free = '';
   const method: AnyMinimizer = {
     ...usual,
     *solve(objective, start, settings) {
+      // New bounds may set a variable free, for which the inverse Hessian has no row.
+      if (free !== (free = objective.space.free.join())) hints = {};
       const task = usual.solve(objective, start, { ...(settings as object), ...hints } as never);
       const minimum = outcomeOf(task, yield task);
       const { status, multipliers, inverseHessian } = minimum;
@@ -71,13 +85,7 @@ function hintedEngine(f: unknown, guess: InitialGuess, options: Options): Engine
       return minimum;
     },
   };
-  return {
-    solve(start, bounds) {
-      // New bounds may set a variable free, for which the inverse Hessian has no row.
-      if (bounds !== undefined && 'initialInverseHessian' in hints) hints = {};
-      return guess.record(solve(minimizeJob(f, guess.point(start), { ...options, method })));
-    },
-  };
+  return { solve: (start) => guess.record(solve(minimizeJob(f, guess.point(start), { ...options, method }))) };
 }
 
 /** An inverse Hessian as an option takes it, unless rounding has made it indefinite. */
@@ -91,16 +99,19 @@ class Session {
   readonly space: ReusedSpace;
   /** Set once SQP has failed, after which nothing that it has learnt is trusted. */
   isSpent = false;
+  /** Set if the ordinary default then succeeded, as it does where the objective has kinks or noise. */
+  wasOutdone = false;
   private readonly objective: Objective;
   private readonly options: Options;
   private readonly usual: AnyMinimizer;
   private readonly method: AnyMinimizer;
-  private readonly kept: { steps?: KeptSteps } = {};
+  private readonly kept: { steps?: KeptSteps; hasFallback: boolean };
 
   constructor(f: unknown, x0: unknown, given: Options) {
     this.options = given.maximize ? negatedOptions(given) : { ...given };
     this.space = new ReusedSpace(x0, given);
     this.usual = chooseMethod(given);
+    this.kept = { steps: undefined, hasFallback: given.method === undefined && !hasConstraints(given) };
     this.method = { ...this.usual, solve: (_, start) => this.minimize(start) };
     const run = new Run(slsqpMethod.name, given as object, {});
     this.objective = new Objective(run, this.space, given.maximize ? negatedObjective(f) : f);
@@ -148,7 +159,7 @@ class Session {
     const { objective, options, kept, usual } = this;
     const { steps } = kept;
     const attempt = new Stage(
-      steps ? resumeConstrained(steps, start, options) : slsqpMethod.solve(objective, start, { ...options, kept }),
+      steps ? resumeConstrained(steps, start) : slsqpMethod.solve(objective, start, { ...options, kept }),
       MOST_ITERATIONS + start.x.length,
     );
     yield attempt.task;
@@ -157,6 +168,8 @@ class Session {
     if (attempt.outcome && !steps && options.method !== undefined) return attempt.outcome;
     objective.run.method = usual.name;
     const task = usual.solve(objective, start, options as never);
-    return outcomeOf(task, yield task);
+    const minimum = outcomeOf(task, yield task);
+    this.wasOutdone = kept.hasFallback && minimum.status === 'converged';
+    return minimum;
   }
 }

@@ -19,7 +19,7 @@ export interface Problem {
 /** Solves one problem again and again. All that is kept between solves lives in it, so a new one has learnt nothing. */
 export interface Engine {
   /** `bounds` are given only if they are new. The problem's own are up to date either way. */
-  solve(start: unknown, bounds: unknown): Result;
+  solve(start: unknown, bounds?: unknown): Result;
   /** Gives up any memory that it holds on lease. */
   close?(): void;
 }

@@ -9,6 +9,8 @@ import type { Scales } from './scales.ts';
 const SCALED_UPDATES = 8;
 /** Over a shorter step, in the variables' units, the change of forward differences would spoil a good Hessian. */
 const SHORTEST_CLEAR_STEP = 1e-4;
+/** A curvature that has changed by this factor since the last solve is that of another problem. */
+const MOST_DRIFT = 8;
 
 /** The largest diagonal entry of a Hessian, in the problem's units. */
 export function diagonalLevel(hessian: Matrix, { variables }: Scales): number {
@@ -44,6 +46,7 @@ export class Curvature {
     this.update.isFresh = false;
     for (let j = 0; j < size; j++) this.matrix.set(j, j, level / scales.variables[j] ** 2);
     this.age = 0;
+    this.problem.isResumed = false;
   }
 
   /** Takes over another method's Hessian, with the least shift that makes it positive definite. */
@@ -68,11 +71,20 @@ export class Curvature {
     subtract(current.lagrangianGradient(multipliers, change), previous.lagrangianGradient(multipliers, step), change);
     if (!withObjective) subtract(change, subtract(current.gradient, previous.gradient, step), change);
     subtract(current.x, previous.x, step);
-    const isBlurred = this.problem.precision() === 'forward' && this.problem.scales.length(step) < SHORTEST_CLEAR_STEP;
-    if (isBlurred && this.problem.isResumed) return;
+    if (this.problem.isResumed && !this.reviewKept()) return;
     if (this.age < SCALED_UPDATES) this.rescale();
     this.update.update(step, change);
     this.age++;
+  }
+
+  /** Drops a Hessian from earlier solves if the first step belies it. Says whether the step is fit to learn from. */
+  private reviewKept(): boolean {
+    const { problem, step, change } = this;
+    if (problem.precision() === 'forward' && problem.scales.length(step) < SHORTEST_CLEAR_STEP) return false;
+    if (problem.constraints.run.iterations > 0) return true;
+    const ratio = dot(step, change) / dot(step, this.update.estimate.times(step, this.image));
+    if (!(ratio > 1 / MOST_DRIFT && ratio < MOST_DRIFT)) this.reset();
+    return true;
   }
 
   /** Learns from a product of the Hessian with a direction that was not stepped along. */

@@ -7,25 +7,20 @@ import type { Task } from '../../core/protocol.ts';
 import type { GradientOptions } from '../../derivatives/gradient.ts';
 import { compareSlope } from '../../derivatives/gradient-check.ts';
 import { allFinite, copy } from '../../linalg/vector.ts';
-import { LONGEST_LAST_STEP } from '../../verify/thresholds.ts';
 import { Constraints } from './constraints.ts';
-import { tolerancesFor, type Stepper } from './stepper.ts';
+import { resumableTolerances, tolerancesFor, type Stepper } from './stepper.ts';
 import { Supervisor, type Ending } from './supervise.ts';
 import { UserProblem } from './user-problem.ts';
 
 export interface SolveOptions extends Tolerances, GradientOptions {
   constraints?: unknown;
   ctol?: number;
-  /** Where the run leaves its state, for `resumeConstrained`. */
-  kept?: { steps?: KeptSteps };
+  /** Where the run leaves its state, for `resumeConstrained`, and whether a better method for rough functions follows. */
+  kept?: { steps?: KeptSteps; hasFallback: boolean };
 }
 
 /** A method's whole state: its problem with the scales and difference steps, its Hessian and its active set. */
-export interface KeptSteps {
-  supervisor: Supervisor<UserProblem>;
-  /** Those at which the method pauses. */
-  tolerances: Required<Tolerances>;
-}
+export type KeptSteps = Supervisor<UserProblem>;
 
 /** How often a run may begin again in new units. */
 const MOST_ROUNDS = 12;
@@ -58,9 +53,9 @@ export function* solveConstrained(
       return { ...derivativesNotFinite(current.gradient), ...start, violation };
     }
     yield problem.learnScales();
-    const tolerances = tolerancesFor(problem, options);
+    const tolerances = (options.kept ? resumableTolerances : tolerancesFor)(problem, options);
     const supervisor = new Supervisor(problem, makeStepper(problem, tolerances), options);
-    if (options.kept) options.kept.steps = { supervisor: supervisor.learningFromChecks(), tolerances };
+    if (options.kept) options.kept.steps = supervisor.keep(options.kept.hasFallback);
     const ending = yield* supervisor.run();
     if (typeof ending === 'object' && ending.status === 'converged')
       return success(problem, ending, supervisor.multipliers);
@@ -70,11 +65,7 @@ export function* solveConstrained(
 }
 
 /** Takes up an earlier run's state at a new start, where the functions may have changed. Gives nothing unless it succeeds. */
-export function* resumeConstrained(
-  { supervisor, tolerances }: KeptSteps,
-  start: Candidate,
-  options: Tolerances,
-): Task<Minimum | undefined> {
+export function* resumeConstrained(supervisor: KeptSteps, start: Candidate): Task<Minimum | undefined> {
   const { problem } = supervisor;
   const { current, constraints, objective } = problem;
   copy(start.x, current.x);
@@ -82,8 +73,6 @@ export function* resumeConstrained(
   if ((yield problem.constrain(current)) === Infinity) return undefined;
   if (constraints.count > 0) constraints.offer(objective, start.x, start.value, current.values);
   problem.resume();
-  // Forward differences would dither about the solution, where the check takes one step to it from central ones.
-  if (problem.precision() === 'forward' && objective.run.verifies) tolerances.xtol = options.xtol ?? LONGEST_LAST_STEP;
   yield problem.differentiate(current);
   if (!current.hasFiniteDerivatives()) return undefined;
   problem.scales.visit(current);

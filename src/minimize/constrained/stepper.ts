@@ -1,5 +1,6 @@
 import type { Tolerances } from '../../core/options.ts';
 import type { Task } from '../../core/protocol.ts';
+import { LONGEST_LAST_STEP } from '../../verify/thresholds.ts';
 import type { Problem } from './problem.ts';
 
 /**
@@ -26,6 +27,22 @@ export interface Stepper {
 export function tolerancesFor(problem: Problem, { xtol, ftol, gtol }: Tolerances): Required<Tolerances> {
   const isExact = problem.precision() === 'exact';
   return { xtol: xtol ?? (isExact ? 1e-8 : 1e-6), ftol: ftol ?? (isExact ? 1e-16 : 1e-12), gtol: gtol ?? 1e-8 };
+}
+
+/**
+ * The same for a run that may be resumed. With a good Hessian, forward differences would dither about the solution, where
+ * the check takes one step to it from central ones. So the method then pauses sooner, unless it has constraints to
+ * reach first.
+ */
+export function resumableTolerances(problem: Problem, given: Tolerances): Required<Tolerances> {
+  const usual = tolerancesFor(problem, given);
+  const mayPause = given.xtol === undefined && problem.rows === 0 && problem.constraints.run.verifies;
+  return {
+    ...usual,
+    get xtol() {
+      return mayPause && problem.isResumed && problem.precision() === 'forward' ? LONGEST_LAST_STEP : usual.xtol;
+    },
+  };
 }
 
 /** The share of `Problem.objectiveScale` that a step must not gain if it is to count as negligible for being short. */

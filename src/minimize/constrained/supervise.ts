@@ -33,6 +33,8 @@ export class Supervisor<Posed extends Problem = Problem> {
   /** An objective that has not fallen below this as the point ran off is levelling out. */
   private lowValue = NaN;
   private isKnownFeasible = false;
+  /** Set where another method is at hand that does better with noise and kinks than the remedies here. */
+  private hasFallback = false;
   private restorations = 0;
   /** The objective at the last restart: another is worth trying only after progress. */
   private valueAtRestart = Infinity;
@@ -50,8 +52,9 @@ export class Supervisor<Posed extends Problem = Problem> {
     return this.subject.conditions.multipliers;
   }
 
-  /** Has the check pass on what it measures of the Hessian, which is worth having if there will be more runs. */
-  learningFromChecks(): this {
+  /** Readies it for more runs than one, for which the check passes on what it measures of the Hessian. */
+  keep(hasFallback: boolean): this {
+    this.hasFallback = hasFallback;
     this.subject.learner = this.stepper;
     return this;
   }
@@ -86,6 +89,7 @@ export class Supervisor<Posed extends Problem = Problem> {
     let stop = yield* verifier.decide(true);
     if (stop?.cause === 'rough') {
       if (problem.refine()) return yield* this.differentiateAgain();
+      if (this.hasFallback) return 'stalled';
       if ((yield* problem.adaptToNoise()) || (subject.hasFalseDerivatives && problem.shortenScales()))
         return yield* this.startAfresh();
       const { value } = problem.current;

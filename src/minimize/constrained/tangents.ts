@@ -97,7 +97,8 @@ export class Tangents implements Required<Coordinates> {
       let length = 1;
       for (let i = 0; i < followers.length; i++) length = Math.max(length, Math.abs(normals[i][j]));
       const factor = (space.upper[j] - current.x[j] >= current.x[j] - space.lower[j] ? 1 : -1) / length;
-      for (let i = 0; i < followers.length; i++) tangent[followers[i]] = -factor * normals[i][j] * lengths[followers[i]];
+      for (let i = 0; i < followers.length; i++)
+        tangent[followers[i]] = -factor * normals[i][j] * lengths[followers[i]];
       units[k] = tangent[j] = factor * lengths[j];
       variables[k] = j;
       basis[k++] = tangent;
