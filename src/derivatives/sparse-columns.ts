@@ -9,7 +9,7 @@ export function groupedColumns(source: VectorFunction, options: SparseJacobianOp
   return new SparseColumns(knownSparseJacobian(source, options) as SparseSource);
 }
 
-class SparseColumns implements ColumnSource {
+export class SparseColumns implements ColumnSource {
   readonly differences: { central: boolean; magnitude: number };
   private readonly sparse: SparseSource;
 

@@ -3,13 +3,12 @@ import { fitsDense } from '../core/dense-limit.ts';
 import type { Task } from '../core/protocol.ts';
 import type { VectorFunction } from '../core/vector-function.ts';
 import { hasJacobian } from '../derivatives/jacobian.ts';
-import { groupedColumns } from '../derivatives/sparse-columns.ts';
+import { groupedColumns, SparseColumns } from '../derivatives/sparse-columns.ts';
 import {
   chooseSparseJacobian,
   detectSparseJacobian,
   knownSparseJacobian,
   MOST_DENSE_VARIABLES,
-  MOST_SCANNED_VARIABLES,
   type SparseJacobianOptions,
 } from '../derivatives/sparse-jacobian.ts';
 import { foldBandOrColumns } from './band-fold.ts';
@@ -46,13 +45,14 @@ export function* chooseModel(
   if (linearSolver === 'qr' || size === 0) return dense();
   const isDifferenced = !hasJacobian(source, options);
   const isKnown = !isDifferenced || (options.sparsity ?? options.band) !== undefined;
-  const isSmall = size <= (isKnown ? MOST_DENSE_VARIABLES : MOST_SCANNED_VARIABLES);
   let sparse;
   if (linearSolver && isKnown) sparse = knownSparseJacobian(source, options, true);
   else if (!isKnown) sparse = yield* detectSparseJacobian(source, options, start, true, linearSolver === 'cholesky');
-  else if (!isSmall) sparse = yield* chooseSparseJacobian(source, options, start, true, true);
+  else sparse = yield* chooseSparseJacobian(source, options, start, true, true);
   if (sparse) {
-    const fallback = isSmall && !linearSolver ? dense : undefined;
+    const known = sparse;
+    const whole = (): ResidualModel => new ResidualModel(source, new SparseColumns(known), values, loss);
+    const fallback = size <= MOST_DENSE_VARIABLES && !linearSolver ? whole : undefined;
     return new SparseResidualModel(source, withOperators(sparse), values, loss, linearSolver, fallback);
   }
   const isHuge = size > MOST_FACTORED_VARIABLES || !fitsDense(values.length, size);

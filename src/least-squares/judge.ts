@@ -44,6 +44,12 @@ const UNRESOLVED: Stop = {
 
 const endlessValley = (name: string): string => `in a valley along which ${name} grows without end`;
 
+function stallAt(name: string, describe: (name: string) => string): Stop {
+  return { status: 'stalled', message: `Stalled ${describe(name)}. Try another initial guess, or bounds for ${name}.` };
+}
+
+export const inEndlessValley = (name: string): Stop => stallAt(name, endlessValley);
+
 /** Decides on a point where a least-squares method has paused. */
 export class Judge implements Subject {
   readonly run: Subject['run'];
@@ -147,8 +153,7 @@ export class Judge implements Subject {
   }
 
   private stall(variable: number, describe: (name: string) => string): Stop {
-    const name = this.loop.model.space.label(variable);
-    return { status: 'stalled', message: `Stalled ${describe(name)}. Try another start, or bounds for ${name}.` };
+    return stallAt(this.loop.model.space.label(variable), describe);
   }
 
   private noDescent(variable: number): Stop {

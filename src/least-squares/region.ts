@@ -16,17 +16,18 @@ export class Region {
   /** The proposed step. */
   readonly step: Float64Array;
 
-  constructor(model: AnySquaresModel, start: Float64Array) {
+  /** With a `twin`, it is another model of the same point, and shares its step and scales. */
+  constructor(model: AnySquaresModel | Triangular, start: Float64Array, twin?: Region) {
     const { space } = model;
     this.space = space;
-    this.x = start.slice();
+    this.x = twin?.x ?? start.slice();
     const own = 'localModel' in model ? model.localModel() : model;
     const parts = 'local' in own ? own : denseLocalModel(own, this.x);
     this.local = parts.local;
     this.subspace = parts.subspace;
     this.damped = parts.damped;
-    this.lengths = new Float64Array(space.size);
-    this.step = new Float64Array(space.size);
+    this.lengths = twin?.lengths ?? new Float64Array(space.size);
+    this.step = twin?.step ?? new Float64Array(space.size);
   }
 
   /** How far variable `j` can move with the sign of `direction` before it meets a bound. */

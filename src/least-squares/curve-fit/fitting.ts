@@ -11,6 +11,9 @@ import { conventionalForm } from './read-model.ts';
 import type { Ending } from './result.ts';
 import { StartSearch } from './start-search.ts';
 
+/** Where an initial guess was given, a search may double the run's calls, or reach this many for each parameter. */
+const FEWEST_SEARCH_CALLS = 1000;
+
 export interface Strategy {
   method: SquaresMethod;
   options: SquaresOptions;
@@ -89,15 +92,17 @@ export class Fitting {
     return { x, residuals, search, triangle: triangle && allFinite(triangle) ? triangle : undefined, rankTolerance };
   }
 
-  private findStart(unknown: readonly number[]): Task<Float64Array> {
+  private findStart(unknown: readonly number[], mostCalls = Infinity): Task<Float64Array> {
     this.search = new StartSearch(this.problem, unknown, this.strategy.seed);
+    this.search.mostCalls = mostCalls;
     return this.search.run();
   }
 
   /** Fits again from a start of our own, if that is clearly lower than where the given start led. */
   private *restart(outcome: SquaresOutcome): Task<SquaresOutcome> {
     const { model } = this.opening as Opening;
-    const x = yield* this.findStart(Array.from(outcome.x.keys()));
+    const mostCalls = Math.max(2 * this.problem.run.calls, FEWEST_SEARCH_CALLS * outcome.x.length);
+    const x = yield* this.findStart(Array.from(outcome.x.keys()), mostCalls);
     const norm = yield model.measure(x);
     if (!(norm < 0.999 * outcome.norm - 1e-12 * model.dataNorm)) return outcome;
     model.keep();

@@ -39,6 +39,8 @@ export class StartSearch {
   readonly best: BestPoint;
   /** Another minimum that fits as well as the best. */
   rival: Float64Array | undefined = undefined;
+  /** Once the run has made this many calls, the search settles for what it has. */
+  mostCalls = Infinity;
   private readonly whole: CurveProblem;
   private readonly unknown: readonly number[];
   private readonly random: Random;
@@ -68,7 +70,7 @@ export class StartSearch {
     const nonlinear = unknown.filter((j) => !part.linear.includes(j));
     for (let line = 0; line < (nonlinear.length > 0 ? MOST_LINES : 1); line++) {
       const hits = this.minima.filter(({ norm }) => norm < 1.0001 * best.value + part.rounding).length;
-      if (line >= LEAST_LINES && hits >= ENOUGH_HITS) break;
+      if ((line >= LEAST_LINES && hits >= ENOUGH_HITS) || whole.run.calls > this.mostCalls) break;
       // Most parameters are positive, and a wide basin among negative values can draw every line to it.
       this.floor = line % 2 === 0 ? 0 : -Infinity;
       yield* this.explore(part, guesses, start, nonlinear);
@@ -77,7 +79,11 @@ export class StartSearch {
     if (best.value === Infinity || nonlinear.length === 0) return best.x;
 
     // What the best fit leaves shows where a missing peak is, or a wave that a trend had hidden.
-    for (let sweep = 0, idle = 0; sweep < MOST_SWEEPS && best.value > part.rounding; sweep++) {
+    for (
+      let sweep = 0, idle = 0;
+      sweep < MOST_SWEEPS && best.value > part.rounding && whole.run.calls <= this.mostCalls;
+      sweep++
+    ) {
       const before = best.value;
       const hints = new Guesses({ ...data, y: yield* part.residuals(best.x) }, steps, random, 0.3);
       const terms = yield* part.terms(best.x, nonlinear);

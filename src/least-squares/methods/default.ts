@@ -28,7 +28,7 @@ const attempts: readonly Attempt[] = [
   [dogboxMethod, 1],
 ];
 
-/** A retry may make as many calls as the first attempt did or, if that ended at once, as this many iterations take. */
+/** A retry may make half as many calls as the first attempt did or, if that was short, as this many iterations take. */
 const FEWEST_ITERATIONS = 60;
 
 const defaultMethod: SquaresMethod = {
@@ -64,7 +64,7 @@ class Fallback {
     if (this.settles(first.outcome)) return first.outcome;
     model.turnDense?.();
     const perIteration = (run.calls - calls) / Math.max(run.iterations, 1);
-    this.allowance = Math.max(run.calls - calls, FEWEST_ITERATIONS * Math.min(perIteration, space.size + 2));
+    this.allowance = Math.max((run.calls - calls) / 2, FEWEST_ITERATIONS * Math.min(perIteration, space.size + 2));
 
     let found: SquaresOutcome | undefined;
     for (const attempt of attempts.slice(1)) if ((found = yield* this.retry(attempt, start.x))) return found;
@@ -105,9 +105,9 @@ class Fallback {
   /** Takes note of an outcome, and says whether it leaves nothing to search for. */
   private settles(outcome: SquaresOutcome | undefined): outcome is SquaresOutcome {
     const { model, lowest } = this;
-    if (!outcome || !isLevelWith(outcome.norm, model.best.value, model)) return false;
+    if (!outcome || !isLevelWith(outcome, model.best.value, model)) return false;
     // Where two methods agree on a degenerate point's cost, its variables are truly redundant.
-    const isConfirmed = lowest?.outcome.status === 'converged' && isLevelWith(lowest.outcome.norm, outcome.norm, model);
+    const isConfirmed = lowest?.outcome.status === 'converged' && isLevelWith(lowest.outcome, outcome.norm, model);
     // Among very many variables a few without effect are usual, and no sign of a poor start.
     const isLarge = model.space.size > MANY_VARIABLES;
     const isSure = !outcome.degenerate || isLarge || outcome.evidence?.kind === 'second-order' || isConfirmed;
@@ -119,7 +119,7 @@ class Fallback {
   /** The lowest outcome, unless a lower point has been seen since. */
   private standing(): Fallback['lowest'] {
     const { lowest, model } = this;
-    return lowest && isLevelWith(lowest.outcome.norm, model.best.value, model) ? lowest : undefined;
+    return lowest && isLevelWith(lowest.outcome, model.best.value, model) ? lowest : undefined;
   }
 }
 
@@ -130,6 +130,8 @@ function* returnTo(model: AnySquaresModel, x: Float64Array): Task<number> {
   return norm;
 }
 
-function isLevelWith(norm: number, lowest: number, model: AnySquaresModel): boolean {
-  return norm <= lowest * (1 + 1e-6) + 1e-12 * model.dataNorm;
+/** The lowest of many noisy values is a lucky one, so an outcome may lie above it by the noise on both sides. */
+function isLevelWith({ norm, evidence }: SquaresOutcome, lowest: number, model: AnySquaresModel): boolean {
+  const noise = evidence?.kind === 'noise-limited' ? (evidence.noise ?? 0) / norm : 0;
+  return norm <= lowest * (1 + 1e-6) + 1e-12 * model.dataNorm + noise;
 }

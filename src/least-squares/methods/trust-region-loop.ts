@@ -1,12 +1,13 @@
 // The trust-region loop that all least-squares methods share. They differ in their `StepRule`.
-import { Judge, type Judgement } from '../judge.ts';
+import { inEndlessValley, Judge, type Judgement } from '../judge.ts';
 import { clamp, EPSILON } from '../../core/numbers.ts';
 import { Report, type Subtask, type Task } from '../../core/protocol.ts';
 import { converged } from '../../core/status.ts';
 import { addScaled, allFinite, areEqual, copy } from '../../linalg/vector.ts';
-import { FEW_VARIABLES } from '../../verify/thresholds.ts';
+import { FEW_VARIABLES, FORWARD_INDEPENDENCE, MANY_VARIABLES } from '../../verify/thresholds.ts';
 import { chordSteps } from './chord-steps.ts';
 import { ConvergenceRateMonitor } from './convergence-rate.ts';
+import { SecantModel } from './secant-model.ts';
 import type { AnySquaresModel, SquaresOptions, SquaresOutcome, SquaresPoint } from '../model.ts';
 import { Region, scaledLength, type StepRule } from '../region.ts';
 import { SOME_VARIABLES, Stationarity, WITHIN_FTOL } from '../stationarity.ts';
@@ -55,6 +56,7 @@ class Iteration {
   private readonly trial: Float64Array;
   private readonly progress: Report;
   norm: number;
+  private secant: SecantModel | undefined = undefined;
   private judge: Judge | undefined = undefined;
   /** NaN until the next linearization sets it afresh. */
   private radius = NaN;
@@ -103,6 +105,9 @@ class Iteration {
         next.tests.inherit(tests);
         return yield* next.run();
       }
+      // Forward differences blur a lost rank, and steps would wander along their noise.
+      const isBlurred = x.length >= SOME_VARIABLES && subspace.independence < 10 * FORWARD_INDEPENDENCE;
+      if (isBlurred && model.derivatives === 'forward' && subspace.independence > 0 && model.refine()) continue;
       tests.observe();
       if (tests.isRounding(this.norm) && tests.steepest() === undefined) break;
       this.rescale();
@@ -111,6 +116,9 @@ class Iteration {
       if (reason === undefined && !this.isCrawling && (yield this.advance()) === MOVED) {
         yield this.progress;
         if (tests.isSettled(this.norm)) return { ...this.end(ALL_BUT_ZERO), triangle: undefined };
+        const runaway = this.rate.endless;
+        if (runaway !== undefined)
+          return { ...this.end(inEndlessValley(model.space.label(runaway))), triangle: undefined };
         if (!this.isPolished) continue;
         local.norm = this.norm;
         reason = WITHIN_FTOL;
@@ -147,7 +155,8 @@ class Iteration {
   /** Tries steps, shrinking the radius after each failure, until one is accepted or none could be told from noise. */
   private *advance(): Subtask {
     const { model, trial, tests } = this;
-    const { x, step, local, subspace, damped } = this.region;
+    const { region, rule } = this.secant?.update() ? this.secant : { region: this.region, rule: this.rule };
+    const { x, step, local, subspace, damped } = region;
     const noise = tests.costNoise();
     // Once the whole gain is below the cost's rounding, the model is the better judge of a step.
     const isBlind = (subspace.removable() / this.norm) ** 2 <= noise;
@@ -155,7 +164,7 @@ class Iteration {
     const negligible = Math.max(noise, Math.min(tests.ftol, 1e-8));
     for (let failures = 0, widenings = 0; failures < 100;) {
       if (subspace.variables.length < local.movable.length) subspace.select(local.movable);
-      const length = this.rule.propose(this.radius);
+      const length = rule.propose(this.radius);
       this.placeTrial();
       const predicted = local.predictedFall(step);
       if (failures === 0 && predicted <= 100 * negligible && length >= this.radius / 2 && widenings++ < 100) {
@@ -172,11 +181,20 @@ class Iteration {
       this.rate.noteTrial(predicted, actual, noise);
       this.isCrawling = ratio < GOOD && Math.abs(actual) <= negligible && predicted <= negligible;
       if (ratio >= ACCEPTABLE) {
-        this.isPolished = tests.isLastStep(predicted, ratio);
-        this.rate.record(x, norm / this.norm);
+        const isPlain = region === this.region;
+        this.isPolished = isPlain && tests.isLastStep(predicted, ratio);
+        this.rate.record(x, norm, norm / this.norm, ratio);
+        if (this.rate.isSlow && local.triangle && x.length <= MANY_VARIABLES)
+          this.secant ??= new SecantModel(this.region, this.makeRule);
+        this.secant?.note(step, actual);
         this.moveTo(trial, norm);
         if (this.rate.isHalving) yield this.extrapolate();
-        else if (Math.min(this.jacobianCost, x.length) >= SOME_VARIABLES && ratio >= POOR && !this.isPolished) {
+        else if (
+          Math.min(this.jacobianCost, x.length) >= SOME_VARIABLES &&
+          isPlain &&
+          ratio >= POOR &&
+          !this.isPolished
+        ) {
           yield chordSteps(this, Math.min(this.jacobianCost / 3, MOST_CHORD_STEPS));
         }
         return MOVED;
