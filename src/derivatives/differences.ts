@@ -194,6 +194,8 @@ export class Differences {
     }
     if (!settled) return false;
     if (!search.hasEstimate) slopes.fill(NaN, j * outputs, (j + 1) * outputs);
+    // A method that takes its scales from the slopes would go far along one that is only rounding.
+    else if (search.isDrowned && outputs === 1) slopes[j] = 0;
     else if (search.learned) scales.adopt(j, position, central, search.keptStep);
     // A floor that was raised while the function was large sinks again as the function falls.
     else if (search.keptChange > 10 * relativeStep(central) * size && size > 0) scales.floor[j] /= 4;

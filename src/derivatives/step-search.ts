@@ -10,6 +10,10 @@ const MOST_ROUNDS = 8;
  */
 const GRADIENT_RESOLUTION = 4;
 const JACOBIAN_RESOLUTION = 1e5;
+/** A slope that changes the function by under this many rounding errors over the variable's size, or 1, may be none. */
+const CANCELLED = 64;
+/** Such a slope counts once a longer step repeats it to this share. */
+const REPEATED = 0.02;
 /** A step that changes the function by more than this share of itself may be too long for a slope. */
 const SUSPECT_CHANGE = 1e-4;
 /** Slopes from two steps agree when they predict the same change, to this share of it. */
@@ -38,9 +42,16 @@ export class StepSearch {
   private adaptive = true;
   /** Set when no step moved the function, so that the search is not paid for at every iteration. */
   private flat = false;
+  /** Set while a faint slope awaits a longer step, for which the search has further rounds. */
+  private isInDoubt = false;
 
   constructor(variable: number) {
     this.variable = variable;
+  }
+
+  /** Whether no step, however long, changed the function by more than rounding does. */
+  get isDrowned(): boolean {
+    return this.phase === 'growing' && !this.learned;
   }
 
   begin(position: number, step: number, careful: boolean, adaptive: boolean): void {
@@ -51,7 +62,7 @@ export class StepSearch {
     this.side = 1;
     this.rounds = 0;
     this.phase = 'first';
-    this.oneSided = this.hasEstimate = this.learned = false;
+    this.oneSided = this.hasEstimate = this.learned = this.isInDoubt = false;
     if (careful) this.flat = false;
   }
 
@@ -65,9 +76,9 @@ export class StepSearch {
     let settled: boolean;
     if (!(change < Infinity)) settled = this.hasEstimate || this.retreat();
     else if (this.phase === 'shrinking') settled = this.judgeShorter(change, shift, needed, size);
-    else if (this.phase === 'growing') settled = this.judgeLonger(change, needed, size);
+    else if (this.phase === 'growing') settled = this.judgeLonger(change, isGradient ? shift : 0, needed, size);
     else settled = this.judgeFirst(change, needed, size);
-    return settled || ++this.rounds >= (this.hasEstimate ? MOST_ROUNDS : 2 * MOST_ROUNDS);
+    return settled || ++this.rounds >= (this.hasEstimate && !this.isInDoubt ? MOST_ROUNDS : 2 * MOST_ROUNDS);
   }
 
   private judgeFirst(change: number, needed: number, size: number): boolean {
@@ -83,14 +94,17 @@ export class StepSearch {
     return change <= SUSPECT_CHANGE * size || this.shrink();
   }
 
-  private judgeLonger(change: number, needed: number, size: number): boolean {
+  private judgeLonger(change: number, shift: number, needed: number, size: number): boolean {
     // A change far beyond the growth of the step is a cliff at a distance, and no slope here.
     const isCliff = size > 0 && change > SUSPECT_CHANGE * size;
     if (isCliff || (change === 0 && this.rounds === MOST_ROUNDS - 1)) this.flat = this.keptChange === 0;
     if (isCliff) return true;
     if (change > 0) this.keep(change);
     if (change <= needed) return this.grow(change, needed);
-    return (this.learned = true);
+    // Where a variable cancels, the rounding of its terms grows with the step. Unlike a slope, it does not repeat.
+    const isFaint = change <= (CANCELLED * EPSILON * size * this.step) / Math.max(Math.abs(this.position), 1);
+    this.isInDoubt = isFaint && shift * this.step > REPEATED * change;
+    return this.isInDoubt ? this.grow(change, 10 * change) : (this.learned = true);
   }
 
   private judgeShorter(change: number, shift: number, needed: number, size: number): boolean {

@@ -13,6 +13,7 @@ import {
   ROUNDING,
   SUDDEN_GROWTH,
   UNBOUNDED_VALUE,
+  UNDERFLOW_SPAN,
   VANISHING,
 } from './thresholds.ts';
 
@@ -73,7 +74,8 @@ export function* followRay(sampler: Sampler, direction: Float64Array, noise: num
       length = nextLength(length, extent, isCoarse ? NaN : sign * origin)
     ) {
       const reach = sign * Math.min(length, room);
-      const change = reach && (yield changeAt(reach));
+      const isFar = Math.abs(side.flat) > NEARBY * extent;
+      const change = reach && (yield isFar ? farChange(sampler, direction, reach, noiseAt(reach)) : changeAt(reach));
       if (change < -noiseAt(reach)) return yield* extend(sampler, direction, reach, change);
       if (change > noiseAt(reach)) [side.end, side.rise] = [reach, change];
       else if (length >= room) side.end = NaN;
@@ -100,6 +102,20 @@ export function* followRay(sampler: Sampler, direction: Float64Array, noise: num
   return change < -noiseAt(vertex)
     ? yield* extend(sampler, direction, vertex, change)
     : { shape, length: 0, change: 0, isWide };
+}
+
+/**
+ * The change beyond a wide flat stretch. Terms that cancel lose their digits just before they underflow, so a slight
+ * fall there counts only if the function is still finite a little further on.
+ */
+function* farChange(sampler: Sampler, direction: Float64Array, length: number, noise: number): Subtask {
+  const change = yield sampler.change(direction, length, Infinity);
+  if (!(change < -noise)) return change;
+  const { lastValue } = sampler;
+  const isSlight = -change < Math.abs(sampler.value);
+  if (isSlight && (yield sampler.change(direction, UNDERFLOW_SPAN * length, Infinity)) === Infinity) return Infinity;
+  sampler.lowest.offer(sampler.pointAt(direction, length), lastValue);
+  return change;
 }
 
 /** Steps are close together near the variables' own size and on their way to zero, where a dip is likeliest, if `origin` says where that is. */

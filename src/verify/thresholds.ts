@@ -94,6 +94,8 @@ export const SEVERAL_VARIABLES = 64;
 export const NEARBY = 10;
 /** A ray that is still flat at this multiple of the variables' extents, and of 1, is flat in any unit in use. */
 export const FARTHEST_FLAT = 1e15;
+/** An exponential loses its digits between −708 and −745: within this factor of the distance that led there. */
+export const UNDERFLOW_SPAN = 1.1;
 /** The edge of a flat stretch is found, and then looked at, to this fraction of its distance from the start. */
 export const EDGE_PRECISION = 0.01;
 /** Just past its edge, an asymptote has risen by less than this fraction of its height. max(0, x)⁴ has risen by 1e-8. */

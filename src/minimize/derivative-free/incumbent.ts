@@ -156,7 +156,8 @@ export class Incumbent extends BestPoint {
       change = this.isRounding(j, step, value) ? 0 : Math.abs(value - this.originValue);
       if (change) this.offer(this.trial, value);
       // A variable that has no effect keeps the step it had.
-      if (tooLong < Infinity ? value < Infinity : change > least && change <= most) this.adopt(j, step, value);
+      const isBetter = value < Infinity && (change > 0 || Math.abs(step) < Math.abs(this.steps[j]));
+      if (tooLong < Infinity ? isBetter : change > least && change <= most) this.adopt(j, step, value);
     }
     return 0;
   }
