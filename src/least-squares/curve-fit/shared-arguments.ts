@@ -13,6 +13,7 @@ export class SharedArguments {
   private readonly block: Block;
   /** The rows of each table as the model receives them: `null` once it has been seen to change them. */
   private rowsByTable: WeakMap<Table, unknown[] | null> | undefined = undefined;
+  private hasPassed = false;
 
   constructor(shape: Shape, block: Block) {
     this.shape = shape;
@@ -37,12 +38,12 @@ export class SharedArguments {
 
   private sweepRows(rows: ArrayLike<unknown>, parameters: Float64Array, out: Float64Array): boolean {
     const params = this.shape.make(parameters);
-    // The first block is one row, which shows most models that change the parameters at once.
-    for (let from = 0, to = 1; from < rows.length; from = to, to += BLOCK_ROWS) {
+    // The very first block is one row, which shows most models that change the parameters at once.
+    for (let from = 0, to = this.hasPassed ? BLOCK_ROWS : 1; from < rows.length; from = to, to += BLOCK_ROWS) {
       this.block(rows, params, from, Math.min(to, rows.length), out);
-      if (!holds(params, this.shape, parameters)) return false;
+      if (!holds(params, this.shape, parameters)) return (this.hasPassed = false);
     }
-    return true;
+    return (this.hasPassed = true);
   }
 }
 

@@ -5,7 +5,7 @@ import type { Candidate, Minimizer, Minimum } from '../../core/minimizer.ts';
 import type { Objective } from '../../core/objective.ts';
 import { checkedLater, flag, nonNegative, type Tolerances } from '../../core/options.ts';
 import type { AnyPoint, VectorLike } from '../../core/point.ts';
-import type { Subtask, Task } from '../../core/protocol.ts';
+import type { Request, Subtask, Task } from '../../core/protocol.ts';
 import { skipReport } from '../../core/run.ts';
 import { allFinite } from '../../linalg/vector.ts';
 import { checkedSearch } from './checked-search.ts';
@@ -46,7 +46,7 @@ function* search(incumbent: Incumbent, options: Options, isFirst: boolean): Subt
   const given = isFirst ? options.initialSimplex : undefined;
   if (isFirst && given === undefined) yield incumbent.chooseInitialSteps(0.2);
   const vertices = given === undefined ? axisVertices(incumbent) : yield* givenVertices(incumbent, given);
-  return yield crawl(incumbent, new Simplex(vertices, incumbent.objective.space), options);
+  return yield new Crawl(incumbent, new Simplex(vertices, incumbent.objective.space), options).task;
 }
 
 function axisVertices(incumbent: Incumbent): Candidate[] {
@@ -71,41 +71,99 @@ function* givenVertices({ objective, floors, x }: Incumbent, given: readonly unk
   return points.map((point, i) => ({ x: point, value: values[i] }));
 }
 
-/** Moves the simplex until it has collapsed, or has crawled so long that it has probably gone flat. */
-function* crawl(incumbent: Incumbent, simplex: Simplex, options: Options): Subtask {
-  const { objective } = incumbent;
-  const { vertices } = simplex;
-  const size = vertices.length - 1;
-  const dimension = options.adaptive === false ? 2 : Math.max(size, 2);
-  const details = (): object => ({
-    simplex: vertices.map(({ x, value }) => ({ x: objective.space.point(x), value })),
-  });
-  const expansion = 1 + 2 / dimension;
-  const contraction = 0.75 - 0.5 / dimension;
-  for (let iteration = 1; iteration < 500 + 15 * size ** 2 || !objective.run.verifies; iteration++) {
-    const worst = vertices[size].value;
-    const reflected = yield objective.value(simplex.propose(0, 1));
-    if (reflected < vertices[0].value) {
-      const expanded = yield objective.value(simplex.propose(1, expansion));
-      simplex.accept(+(expanded < reflected), Math.min(expanded, reflected));
-    } else if (reflected < vertices[size - 1].value) simplex.accept(0, reflected);
-    else {
-      const contracted = yield objective.value(simplex.propose(1, reflected < worst ? contraction : -contraction));
-      if (contracted <= reflected && contracted < worst) simplex.accept(1, contracted);
-      else yield simplex.shrink(objective, 1 - 1 / dimension);
-    }
-    if (!skipReport(objective.run)) {
-      incumbent.offer(vertices[0].x, vertices[0].value);
-      yield objective.report(incumbent.x, incumbent.value, details);
-    }
-    // Work on every coordinate of every vertex is spread over enough iterations to cost no more than they do.
-    if (iteration % (size + 1)) continue;
-    incumbent.offer(vertices[0].x, vertices[0].value);
-    if (hasCollapsed(incumbent, vertices, options) || incumbent.isFinished()) break;
-    simplex.refresh();
+/** What the reply to the last request is for. */
+type Move = 'nothing' | 'reflection' | 'expansion' | 'contraction' | 'shrink' | 'report';
+
+/**
+ * Moves the simplex until it has collapsed, or has crawled so long that it has probably gone flat. It is an iterator
+ * written out by hand, since to resume a generator costs more than a move.
+ */
+class Crawl {
+  private readonly incumbent: Incumbent;
+  private readonly simplex: Simplex;
+  private readonly options: Options;
+  private readonly dimension: number;
+  private readonly mostIterations: number;
+  private readonly asking: { done: false; value: Request };
+  private move: Move = 'nothing';
+  private iteration = 0;
+  private reflected = NaN;
+
+  constructor(incumbent: Incumbent, simplex: Simplex, options: Options) {
+    const { objective, x } = incumbent;
+    this.incumbent = incumbent;
+    this.simplex = simplex;
+    this.options = options;
+    this.dimension = options.adaptive === false ? 2 : Math.max(x.length, 2);
+    this.mostIterations = objective.run.verifies ? 499 + 15 * x.length * x.length : Infinity;
+    this.asking = { done: false, value: objective.value(x) };
   }
-  incumbent.offer(vertices[0].x, vertices[0].value);
-  return 0;
+
+  /** A driver only ever calls `next`. */
+  get task(): Subtask {
+    return this as Pick<Subtask, 'next'> as Subtask;
+  }
+
+  next(value = 0): IteratorResult<Request, number> {
+    const { move, incumbent } = this;
+    if (move !== 'nothing' && move !== 'report') {
+      const request = this.follow(value) ?? (skipReport(incumbent.objective.run) ? undefined : this.report());
+      if (request) return this.ask(request);
+    }
+    if (move !== 'nothing' && this.isOver()) return { done: true, value: 0 };
+    return this.ask(this.attempt('reflection', 1));
+  }
+
+  /** Takes in the value of the last move. Returns the next move of the same iteration, if there is one. */
+  private follow(value: number): Request | undefined {
+    const { simplex, move, reflected, dimension } = this;
+    const { vertices } = simplex;
+    const worst = vertices[vertices.length - 1].value;
+    if (move === 'reflection') {
+      this.reflected = value;
+      if (value < vertices[0].value) return this.attempt('expansion', 1 + 2 / dimension);
+      if (value >= vertices[vertices.length - 2].value)
+        return this.attempt('contraction', (value < worst ? 1 : -1) * (0.75 - 0.5 / dimension));
+    } else if (move === 'shrink') return undefined;
+    else if (move === 'contraction' && !(value <= reflected && value < worst)) {
+      this.move = 'shrink';
+      return simplex.shrink(this.incumbent.objective, 1 - 1 / dimension);
+    }
+    const isReflection = move === 'reflection' || (move === 'expansion' && value >= reflected);
+    simplex.accept(isReflection ? 0 : 1, isReflection ? this.reflected : value);
+    return undefined;
+  }
+
+  private attempt(move: Move, reach: number): Request {
+    this.move = move;
+    return this.incumbent.objective.value(this.simplex.propose(move === 'reflection' ? 0 : 1, reach));
+  }
+
+  private report(): Request {
+    const { incumbent, simplex } = this;
+    const { objective } = incumbent;
+    this.move = 'report';
+    incumbent.offer(simplex.vertices[0].x, simplex.vertices[0].value);
+    return objective.report(incumbent.x, incumbent.value, () => ({
+      simplex: simplex.vertices.map(({ x, value }) => ({ x: objective.space.point(x), value })),
+    }));
+  }
+
+  private isOver(): boolean {
+    const { incumbent, simplex } = this;
+    const { vertices } = simplex;
+    const isSpent = ++this.iteration >= this.mostIterations;
+    // Work on every coordinate of every vertex is spread over enough iterations to cost no more than they do.
+    if (this.iteration % vertices.length && !isSpent) return false;
+    incumbent.offer(vertices[0].x, vertices[0].value);
+    simplex.refresh();
+    return isSpent || hasCollapsed(incumbent, vertices, this.options) || incumbent.isFinished();
+  }
+
+  private ask(request: Request): IteratorResult<Request, number> {
+    this.asking.value = request;
+    return this.asking;
+  }
 }
 
 function hasCollapsed(incumbent: Incumbent, vertices: Candidate[], { absoluteXtol, absoluteFtol }: Options): boolean {

@@ -1,10 +1,9 @@
 import { solve } from '../../core/drive-sync.ts';
 import { brief } from '../../core/numbers.ts';
 import { checkedLater, checkRunOptions, type RunOptions } from '../../core/options.ts';
-import type { Task } from '../../core/protocol.ts';
+import { outcomeOf, type Task } from '../../core/protocol.ts';
 import { Run, type Job } from '../../core/run.ts';
 import { boundRules, Space } from '../../core/space.ts';
-import { Stage } from '../../core/stage.ts';
 import type { Stop } from '../../core/status.ts';
 import { allFinite, maxNorm } from '../../linalg/vector.ts';
 import { EXACT, FULL_ACCURACY, RootTest, rootToleranceRules, type RootTolerances } from '../../verify/root.ts';
@@ -65,9 +64,8 @@ function* solveFromStart(method: SystemMethod, system: System, options: CommonSe
       return solution(yield* test.conclude(start, 'Every variable is fixed, and the point is not a root.'), start);
     }
   }
-  const stage = new Stage(method.solve(system, start, options as never));
-  yield stage.task;
-  return stage.outcome as Solution;
+  const task = method.solve(system, start, options as never);
+  return outcomeOf(task, yield task);
 }
 
 function checkShape({ name, takesAnyShape }: SystemMethod, { space, equations: { outputs } }: System): void {
