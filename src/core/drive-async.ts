@@ -6,7 +6,7 @@ import { isPromise } from './replies.ts';
 import type { Job, Run } from './run.ts';
 import type { Stop } from './status.ts';
 
-/** The option that `nadir/async` adds to every front door. */
+/** The option that `nadir/async` adds to every top-level function. */
 export interface AsyncOptions {
   /** How many calls of one batch (a population, a grid, a difference stencil) may be under way at once. Default 1. */
   concurrency?: number;

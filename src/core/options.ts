@@ -5,7 +5,7 @@ import { suggest } from './suggest.ts';
 export interface RunOptions<S> {
   /** The most iterations to run. Giving this or `maxEvaluations` replaces the method's default for both. */
   maxIterations?: number;
-  /** The most calls of the function, those for finite differences included. */
+  /** The most function evaluations, those for finite differences included. */
   maxEvaluations?: number;
   /** No call starts later than this many milliseconds after the run began. */
   maxTimeMs?: number;
@@ -17,7 +17,7 @@ export interface RunOptions<S> {
   callback?: (state: S) => unknown;
 }
 
-/** Tolerances have one spelling everywhere. Each front door says what they measure. */
+/** Tolerances have one spelling everywhere. Each solver says what they measure. */
 export interface Tolerances {
   /** Tolerance on the point. */
   xtol?: number;
@@ -54,7 +54,7 @@ export function oneOf(words: readonly string[]): Check {
   };
 }
 
-/** For an option that is checked where it is read, such as one in the shape of the start. */
+/** For an option that is checked where it is read, such as one in the shape of the initial guess. */
 export const checkedLater: Check = () => undefined;
 export const finite: Check = readFinite;
 export const nonNegative = numberThat((value) => value >= 0, 'zero or more');

@@ -10,7 +10,7 @@ export type Start<S> = Float64Array | readonly number[] | (object & { readonly [
 /** The arrays that `S` may hold: none, if it is an array itself. */
 export type ArrayIn<S> = S extends readonly unknown[] ? never : readonly number[] | Float64Array;
 
-/** A point in the shape of the start `S`: a pair for a pair, the same names and arrays for a record. */
+/** A point in the shape of the initial guess `S`: a pair for a pair, the same names and arrays for a record. */
 export type Point<S> = S extends Float64Array ? Float64Array : { -readonly [Key in keyof S]: Entry<S[Key]> };
 
 type Entry<Given> = [Given] extends [number | null | undefined]

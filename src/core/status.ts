@@ -34,7 +34,7 @@ export interface Evidence {
   gain?: number;
   /** The noise in the objective's values, rounding included. */
   noise?: number;
-  /** The calls of the function and of its derivatives that the check made. */
+  /** The evaluations of the function and of its derivatives that the convergence test made. */
   evaluations: number;
 }
 
@@ -70,11 +70,11 @@ export interface Result {
   method: string;
   /** Iterations completed. */
   iterations: number;
-  /** Calls of the function, those for finite differences included. */
+  /** Function evaluations, those for finite differences included. */
   evaluations: number;
-  /** Calls of a supplied or exact gradient, Jacobian or first derivative. */
+  /** Evaluations of a supplied or exact gradient, Jacobian or first derivative. */
   gradientEvaluations: number;
-  /** Calls of a supplied or exact Hessian, Hessian product or second derivative. */
+  /** Evaluations of a supplied or exact Hessian, Hessian product or second derivative. */
   hessianEvaluations: number;
 }
 
@@ -82,7 +82,7 @@ export interface Result {
 export interface State {
   /** Iterations completed, from 1. */
   iteration: number;
-  /** Calls of the function so far. */
+  /** Function evaluations so far. */
   evaluations: number;
   /** The method at work. */
   method: string;

@@ -161,11 +161,13 @@ export function namesFor(source: Symbolic, shape: Shape): readonly string[] {
   const names = shape.names ?? source.variables ?? (source.names.length === 1 ? source.names : undefined);
   if (!names) {
     throw new TypeError(
-      `To bind the names ${source.names.join(', ')}, give the start as a record, or use formula(text, { variables }).`,
+      `To bind the names ${source.names.join(', ')}, give the initial guess as a record, or use formula(text, { variables }).`,
     );
   }
   if (names.length !== shape.size) {
-    throw new RangeError(`The formula's variables are ${names.join(', ')}, but the start has length ${shape.size}.`);
+    throw new RangeError(
+      `The formula's variables are ${names.join(', ')}, but the initial guess has length ${shape.size}.`,
+    );
   }
   return names;
 }

@@ -14,7 +14,7 @@ import { readValue } from '../parts/interval/curve.ts';
 
 /** The best point of a fixed-point iteration. */
 export interface FixedPointEstimate<P> {
-  /** The point, in the shape of the start. */
+  /** The point, in the shape of the initial guess. */
   x: P;
   /** The largest entry of |g(x) − x|. */
   value: number;
@@ -172,7 +172,7 @@ class Iteration {
     }
     return {
       status: 'not-finite',
-      message: 'g(x) is not finite. Try another start, or solve g(x) − x = 0 with a root finder.',
+      message: 'g(x) is not finite. Try another initial guess, or solve g(x) − x = 0 with a root finder.',
     };
   }
 
@@ -221,7 +221,7 @@ class Iteration {
     if ((yield this.map.at(once, twice)) !== 0) return FOUND;
     return {
       status: 'stalled',
-      message: 'g(x) − x is lost in rounding here, so there may be no fixed point. Try another start.',
+      message: 'g(x) − x is lost in rounding here, so there may be no fixed point. Try another initial guess.',
     };
   }
 }

@@ -99,7 +99,7 @@ test('a residual that is only small beside vast terms is no success', () => {
 test('a failure says what happened and what to try', () => {
   const { status, message } = root(([x, y]) => [x - 1, y * y + 3], [2, 1]);
   expect(status).toBe('stalled');
-  expect(message).toMatch(/No root was found.*largest residual is 3, in equation 1.*another start/);
+  expect(message).toMatch(/No root was found.*largest residual is 3, in equation 1.*another initial guess/);
 });
 
 test('a tolerance below rounding ends the search at once, and says so', () => {

@@ -161,7 +161,12 @@ export function* solveConstrained(
     new Augmented(model, constraints, x).keep();
     const broken = rows.find((row) => !Number.isFinite(row.value));
     if (broken)
-      return { status: 'not-finite', message: `${broken.label} is ${broken.value} at the start.`, x, norm: Infinity };
+      return {
+        status: 'not-finite',
+        message: `${broken.label} is ${broken.value} at the initial guess.`,
+        x,
+        norm: Infinity,
+      };
     yield model.linearize(x, triangle);
     yield* constraints.differentiate(x);
     const { lengths } = unitColumns(triangle, x.length);
@@ -180,7 +185,7 @@ export function* solveConstrained(
     if (outcome && !violated) return { ...outcome, norm: misfit };
     if (violated && round === MOST_ROUNDS) {
       const { label, value, lower, upper } = violated;
-      const message = `${label} is still violated by ${brief(Math.abs(value - clamp(value, lower, upper)))}. Check that the constraints and bounds can all hold, or try another start.`;
+      const message = `${label} is still violated by ${brief(Math.abs(value - clamp(value, lower, upper)))}. Check that the constraints and bounds can all hold, or try another initial guess.`;
       return { status: 'infeasible', message, x, norm: Infinity };
     }
     const augmented = new Augmented(model, constraints, x);

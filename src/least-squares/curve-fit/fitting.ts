@@ -114,8 +114,8 @@ export class Fitting {
     const row = residuals.findIndex((residual) => !Number.isFinite(residual));
     const cause = row < 0 ? 'The sum of squares overflows' : `The model is ${-residuals[row]} in row ${row}`;
     const advice = this.search
-      ? 'at every start that was tried. Give a start.'
-      : 'at the start. Start where the model is finite.';
+      ? 'at every initial guess that was tried. Give the option start.'
+      : 'at the initial guess. Start where the model is finite.';
     return { status: 'not-finite', message: `${cause} ${advice}` };
   }
 }

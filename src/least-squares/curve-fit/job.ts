@@ -60,7 +60,7 @@ export interface FitInput {
 /** A job, with the number of its free parameters. */
 type FitJob<R> = Job<R, SquaresOutcome> & { size: number };
 
-/** The job of one fit. The faces give its result a type. */
+/** The job of one fit. The interfaces give its result a type. */
 export function curveFitJob<R>(model: unknown, x: unknown, y: unknown, options: object): Job<R, SquaresOutcome> {
   return jobOf(readFitInput(model, x, y, options, 'curveFit'));
 }

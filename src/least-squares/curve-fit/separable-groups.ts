@@ -70,7 +70,7 @@ export class SeparableGroups implements SquaresModel {
       members.store(g, problem, outcome?.x ?? model.best.x, all);
       total = Math.hypot(total, outcome?.norm ?? model.best.value);
       if (outcome?.status === 'converged') continue;
-      const message = `Group "${label}" did not converge. ${outcome?.message ?? 'Try another start, or bounds.'}`;
+      const message = `Group "${label}" did not converge. ${outcome?.message ?? 'Try another initial guess, or bounds.'}`;
       this.trial.failure ??= { status: 'stalled', message };
     }
     if (this.best.offer(x, total)) this.lowest = this.trial;

@@ -157,7 +157,7 @@ class StagedFitting {
       const cause =
         row < 0 ? 'The sum of squares overflows' : `The model is ${linear.y[row] - residuals[row]} in row ${row}`;
       const need = problem.errors === poissonErrors ? 'positive, as the mean of a count must be' : 'finite';
-      return { ...outcome, message: `${cause} at the start. Start where the model is ${need}.` };
+      return { ...outcome, message: `${cause} at the initial guess. Start where the model is ${need}.` };
     }
     if (!this.isSeparable) yield* adaptStepsToNoise(problem, outcome);
     const differences = { ...problem.differences, differences: problem.differences.differences ?? 'central' };

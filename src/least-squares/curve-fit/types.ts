@@ -45,9 +45,9 @@ export interface CurveFitOptions<X, P, S = P, M extends Mode = 'sync'> extends O
   FitOptions<P>,
   'lossScale' | 'bounds'
 > {
-  /** Limits that no call of the model ever crosses. A start outside them is moved onto them. */
+  /** Limits that no evaluation of the model ever crosses. An initial guess outside them is moved onto them. */
   bounds?: Bounds<P> | (P extends Discovered ? Bounds<Record<string, number>> : never);
-  /** Where the parameters start, which also sets their shape. Without it, the fit searches for a start. */
+  /** Where the parameters start, which also sets their shape. Without it, the fit searches for an initial guess. */
   start?: S;
   /** The uncertainty of y: one standard deviation for all rows, one for each, or a covariance matrix. */
   sigma?: number | Column | MatrixLike;
@@ -86,7 +86,7 @@ export interface GroupedFitOptions<X, P, S = P, M extends Mode = 'sync'>
     Pick<CurveFitEachOptions<X, P, S, M>, 'groups' | 'jacobian'> {
   /** The parameters, by name or index, that have one value for all groups. */
   shared?: readonly (string | number)[];
-  /** Limits that no call of the model ever crosses. */
+  /** Limits that no evaluation of the model ever crosses. */
   bounds?: Readonly<Record<string, Bound | null>> | readonly (Bound | null)[];
   /** Parameters that keep their starting values. */
   fixed?: readonly (string | number)[];
@@ -136,7 +136,7 @@ export interface CurveFitResult<P, X = Column, M extends Mode = 'sync'> extends 
   dof: number;
   /** How many independent combinations of the free parameters the data determine. */
   rank: number;
-  /** The share of y's weighted variance that the model explains. */
+  /** The fraction of y's weighted variance that the model explains. */
   rSquared: number;
   /** Akaike's information criterion, −2·ln L + 2·rank. The size of normal errors does not count as a parameter. */
   aic: number;

@@ -14,8 +14,8 @@ export { halley, newton, secant, type NewtonRootOptions, type SecantOptions } fr
 export type { RootScalarOptions } from './root-scalar.ts';
 
 /**
- * Finds a root of a function of one variable, within a `bracket` or from a start `x0`. A pole or a jump is never
- * reported as a root.
+ * Finds a root of a function of one variable, within a `bracket` or from an initial guess `x0`. A pole or a jump is
+ * never reported as a root.
  * @example
  * rootScalar((x) => Math.cos(x) - x, { bracket: [0, 1] }).x; // 0.73908513…
  * rootScalar(formula('x*exp(x) = 10'), { x0: 1 }).x; // 1.74552800…

@@ -123,7 +123,7 @@ function* searchFurther(system: System, links: Link[], first: Solution | undefin
   yield last.task;
   if (last.outcome && isSettled(last.outcome)) return last.outcome;
   const effort =
-    restarts > 0 ? `from the start or from ${restarts} other${restarts > 1 ? 's' : ''}` : 'by several methods';
+    restarts > 0 ? `from the initial guess or from ${restarts} other${restarts > 1 ? 's' : ''}` : 'by several methods';
   const cause = (last.outcome ?? first)?.message ?? 'The residuals have all but stopped falling.';
   const offer = restarts < mostRestarts ? ' With maxEvaluations, more starts are tried.' : '';
   return solution({ status: 'stalled', message: `No root was found ${effort}. ${cause}${offer}` }, system.best);
@@ -141,7 +141,7 @@ function prepare(
   return new Stage(method.solve(system, start, settings as never), maxIterations, isSpent);
 }
 
-/** On a sizeable dense system each Jacobian is dear, so a method gets only a few that do not cut the residuals. */
+/** On a sizeable dense system each Jacobian is expensive, so a method gets only a few that do not cut the residuals. */
 function patience(system: System, options: Settings): (() => boolean) | undefined {
   const { run, space } = system;
   if (space.size < SIZEABLE || isLarge(system, options) || options.band || options.sparsity || system.sparse?.source)

@@ -12,7 +12,7 @@ import type { RootResult } from './types.ts';
 
 type CommonSettings = RunOptions<never> & RootTolerances & { bounds?: unknown; fixed?: unknown; iterations?: number };
 
-const frontDoorRules = { method: checkedLater };
+const choiceRules = { method: checkedLater };
 
 /** Checks the input of `root` for one method, and builds its job. `owner` is the function that the caller used. */
 export function systemJob<P>(
@@ -22,7 +22,7 @@ export function systemJob<P>(
   options: object,
   owner = method.name,
 ): Job<RootResult<P>, Solution> {
-  const choice = owner === method.name ? {} : frontDoorRules;
+  const choice = owner === method.name ? {} : choiceRules;
   checkRunOptions(options, owner, choice, method.rules, rootToleranceRules, boundRules);
   const settings: CommonSettings = options;
   const space = new Space(x0, settings);
@@ -78,7 +78,7 @@ function checkShape({ name, takesAnyShape }: SystemMethod, { space, equations: {
 
 function notFinite(values: Float64Array): Stop {
   const index = values.findIndex((value) => !Number.isFinite(value));
-  const message = `Residual ${index} is ${values[index]} at the start. Start where the equations are defined.`;
+  const message = `Residual ${index} is ${values[index]} at the initial guess. Start where the equations are defined.`;
   return { status: 'not-finite', message };
 }
 
@@ -86,7 +86,9 @@ function advice({ best: { values }, space }: System, method: SystemMethod): stri
   const largest = maxNorm(values);
   const index = values.findIndex((value) => Math.abs(value) === largest);
   const remedy =
-    method.name === 'auto' ? 'Check the equations, or try another start' : 'Try root with no method, or another start';
+    method.name === 'auto'
+      ? 'Check the equations, or try another initial guess'
+      : 'Try root with no method, or another initial guess';
   const where = ` At the best point, the largest residual is ${brief(values[index])}, in equation ${index}.`;
   return space.size === 0 ? where : `${where} ${remedy}${space.bounded ? ', or wider bounds' : ''}.`;
 }

@@ -26,7 +26,7 @@ const methods: Record<RootMethod, SystemMethod> = {
   'df-sane': dfSaneMethod,
 };
 
-/** The job behind the three faces of `root`. */
+/** The job behind the three interfaces of `root`. */
 export function rootJob<P>(f: unknown, x0: unknown, options: { method?: unknown }): Job<RootResult<P>, Solution> {
   const method = chooseMethod(options?.method);
   return systemJob(method, f, x0, options, method === defaultMethod ? 'root' : `root with method "${method.name}"`);

@@ -7,7 +7,7 @@ import type { Iterate, System } from './system.ts';
 /** The system's sparse Jacobian, if its size and structure call for one. That is decided once. */
 export function* sparseSlopes(system: System, options: SlopeOptions): Task<SparseSlopes | undefined> {
   const { equations, origin, space } = system;
-  // A call for each unknown is dearer than Krylov's method, which only a square system can use.
+  // A call for each unknown is expensiveer than Krylov's method, which only a square system can use.
   const mayScan = equations.outputs !== space.size;
   system.sparse ??= { source: yield* chooseSparseJacobian(equations, options, origin.x, mayScan) };
   return system.sparse.source && new SparseSlopes(system.sparse.source);

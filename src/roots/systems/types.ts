@@ -16,9 +16,9 @@ import type { InexactNewtonOptions } from './inexact-newton.ts';
 import type { RootTolerances } from '../../verify/root.ts';
 
 interface RootPoint<P> {
-  /** The point, in the shape of the start. */
+  /** The point, in the shape of the initial guess. */
   x: P;
-  /** The equations' values there: a `Float64Array` if the start was one. */
+  /** The equations' values there: a `Float64Array` if the initial guess was one. */
   residuals: P extends Float64Array ? Float64Array : number[];
   /** The largest absolute residual. */
   value: number;
