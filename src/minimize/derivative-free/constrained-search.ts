@@ -15,7 +15,7 @@ import { hasConstraints } from '../job.ts';
 import { ON_TARGET } from './checked-search.ts';
 import type { RadiusOptions } from './radii.ts';
 import { restartedSearch } from './restarts.ts';
-import { Incumbent } from './incumbent.ts';
+import { resolvingRadius, Incumbent } from './incumbent.ts';
 
 export type SearchOptions = ConstraintOptions<AnyPoint, Mode> & RadiusOptions & Tolerances;
 
@@ -100,7 +100,7 @@ function* searchFrom(
   copy(incumbent.x, current.x);
   current.value = incumbent.value;
   const lastRadius = (spans: Float64Array): number =>
-    incumbent.lastRadius(finalRadius === undefined ? spans : inLengths(spans, method), finalRadius);
+    resolvingRadius(incumbent, finalRadius === undefined ? spans : inLengths(spans, method), finalRadius);
   const course = { steps: incumbent.steps, measured: incumbent, lastRadius, isFinished };
   const hasEnded = incumbent.isFinished() || (yield* method.search(problem, course));
   incumbent.offer(current.x, current.value);

@@ -105,26 +105,6 @@ export class Incumbent extends BestPoint {
     return 0;
   }
 
-  /** Takes first steps of one given length. */
-  impose(length: number): Subtask {
-    this.steps.fill(length);
-    this.floors.fill(0.1 * length);
-    return this.measure(-1, Number.MAX_VALUE);
-  }
-
-  /** The radius, in units of `spans`, that resolves every variable: to `length` if that is given. */
-  lastRadius(spans: Float64Array, length?: number): number {
-    return spans.reduce(
-      (least, step, j) => Math.min(least, (length ?? this.resolution * this.scale(j)) / Math.abs(step)),
-      0.1,
-    );
-  }
-
-  /** Each step as a vector. */
-  axes(): Float64Array[] {
-    return Array.from(this.steps, (step, j) => this.x.map((_, i) => (i === j ? step : 0)));
-  }
-
   /** The origin moved along one axis. It is valid until the next call. */
   pointAt(j: number, step: number): Float64Array {
     copy(this.origin, this.trial)[j] += step;
@@ -195,4 +175,26 @@ export class Incumbent extends BestPoint {
     const down = Math.min(length, position - lower[j]);
     return position + (up > down || (up === down && wanted > 0) ? up : -down) - position;
   }
+}
+
+// These are no methods, so that a bundle of Nelder-Mead leaves them out.
+
+/** Takes first steps of one given length. */
+export function imposeSteps(incumbent: Incumbent, length: number): Subtask {
+  incumbent.steps.fill(length);
+  incumbent.floors.fill(0.1 * length);
+  return incumbent.measure(-1, Number.MAX_VALUE);
+}
+
+/** The radius, in units of `spans`, that resolves every variable: to `length` if that is given. */
+export function resolvingRadius(incumbent: Incumbent, spans: Float64Array, length?: number): number {
+  return spans.reduce(
+    (least, step, j) => Math.min(least, (length ?? incumbent.resolution * incumbent.scale(j)) / Math.abs(step)),
+    0.1,
+  );
+}
+
+/** Each step as a vector. */
+export function axesOf({ steps, x }: Incumbent): Float64Array[] {
+  return Array.from(steps, (step, j) => x.map((_, i) => (i === j ? step : 0)));
 }

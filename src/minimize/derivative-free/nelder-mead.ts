@@ -46,7 +46,9 @@ function* search(incumbent: Incumbent, options: Options, isFirst: boolean): Subt
   const given = isFirst ? options.initialSimplex : undefined;
   if (isFirst && given === undefined) yield incumbent.chooseInitialSteps(0.2);
   const vertices = given === undefined ? axisVertices(incumbent) : yield* givenVertices(incumbent, given);
-  return yield new Crawl(incumbent, new Simplex(vertices, incumbent.objective.space), options).task;
+  const crawl: Pick<Subtask, 'next'> = new Crawl(incumbent, new Simplex(vertices, incumbent.objective.space), options);
+  // A driver only ever calls `next`.
+  return yield crawl as Subtask;
 }
 
 function axisVertices(incumbent: Incumbent): Candidate[] {
@@ -83,7 +85,6 @@ class Crawl {
   private readonly simplex: Simplex;
   private readonly options: Options;
   private readonly dimension: number;
-  private readonly mostIterations: number;
   private readonly asking: { done: false; value: Request };
   private move: Move = 'nothing';
   private iteration = 0;
@@ -95,23 +96,16 @@ class Crawl {
     this.simplex = simplex;
     this.options = options;
     this.dimension = options.adaptive === false ? 2 : Math.max(x.length, 2);
-    this.mostIterations = objective.run.verifies ? 499 + 15 * x.length * x.length : Infinity;
     this.asking = { done: false, value: objective.value(x) };
   }
 
-  /** A driver only ever calls `next`. */
-  get task(): Subtask {
-    return this as Pick<Subtask, 'next'> as Subtask;
-  }
-
   next(value = 0): IteratorResult<Request, number> {
-    const { move, incumbent } = this;
-    if (move !== 'nothing' && move !== 'report') {
-      const request = this.follow(value) ?? (skipReport(incumbent.objective.run) ? undefined : this.report());
-      if (request) return this.ask(request);
-    }
-    if (move !== 'nothing' && this.isOver()) return { done: true, value: 0 };
-    return this.ask(this.attempt('reflection', 1));
+    const { move, asking } = this;
+    let request: Request | undefined;
+    if (move !== 'nothing' && move !== 'report') request = this.follow(value) ?? this.report();
+    if (!request && move !== 'nothing' && this.isOver()) return { done: true, value: 0 };
+    asking.value = request ?? this.attempt('reflection', 1);
+    return asking;
   }
 
   /** Takes in the value of the last move. Returns the next move of the same iteration, if there is one. */
@@ -139,30 +133,25 @@ class Crawl {
     return this.incumbent.objective.value(this.simplex.propose(move === 'reflection' ? 0 : 1, reach));
   }
 
-  private report(): Request {
+  private report(): Request | undefined {
     const { incumbent, simplex } = this;
     const { objective } = incumbent;
+    if (skipReport(objective.run)) return undefined;
     this.move = 'report';
     incumbent.offer(simplex.vertices[0].x, simplex.vertices[0].value);
-    return objective.report(incumbent.x, incumbent.value, () => ({
-      simplex: simplex.vertices.map(({ x, value }) => ({ x: objective.space.point(x), value })),
-    }));
+    return objective.report(incumbent.x, incumbent.value, simplex.describe.bind(simplex));
   }
 
   private isOver(): boolean {
     const { incumbent, simplex } = this;
     const { vertices } = simplex;
-    const isSpent = ++this.iteration >= this.mostIterations;
+    const size = vertices.length - 1;
+    const isSpent = ++this.iteration >= 499 + 15 * size * size && incumbent.objective.run.verifies;
     // Work on every coordinate of every vertex is spread over enough iterations to cost no more than they do.
-    if (this.iteration % vertices.length && !isSpent) return false;
+    if (this.iteration % (size + 1) && !isSpent) return false;
     incumbent.offer(vertices[0].x, vertices[0].value);
     simplex.refresh();
     return isSpent || hasCollapsed(incumbent, vertices, this.options) || incumbent.isFinished();
-  }
-
-  private ask(request: Request): IteratorResult<Request, number> {
-    this.asking.value = request;
-    return this.asking;
   }
 }
 

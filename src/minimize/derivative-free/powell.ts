@@ -13,7 +13,7 @@ import { BrentSearch } from '../../parts/interval/brent-search.ts';
 import { Downhill } from '../../parts/interval/downhill.ts';
 import { addScaled, allFinite, copy, maxNorm, scale, subtract } from '../../linalg/vector.ts';
 import { checkedSearch } from './checked-search.ts';
-import { Incumbent } from './incumbent.ts';
+import { axesOf, Incumbent } from './incumbent.ts';
 
 /** The options of the method `powell`. */
 export interface PowellOptions<P> {
@@ -41,7 +41,7 @@ function* solve(objective: Objective, start: Candidate, options: Options): Task<
   const given = options.directions === undefined ? undefined : readDirections(options.directions, space);
   const incumbent = new Incumbent(objective, start, options);
   yield incumbent.chooseInitialSteps(0.1);
-  return yield* checkedSearch(incumbent, (isFirst) => sweep(incumbent, isFirst && given ? given : incumbent.axes()));
+  return yield* checkedSearch(incumbent, (isFirst) => sweep(incumbent, isFirst && given ? given : axesOf(incumbent)));
 }
 
 function readDirections(given: unknown, space: Space): Float64Array[] {

@@ -66,6 +66,11 @@ export class Simplex {
     for (let i = 0; i < sum.length; i++) addScaled(sum, 1, vertices[i].x, sum);
   }
 
+  /** The simplex as a state shows it. */
+  describe(): object {
+    return { simplex: this.vertices.map(({ x, value }) => ({ x: this.space.point(x), value })) };
+  }
+
   private sort(): void {
     this.vertices.sort((a, b) => a.value - b.value);
     this.refresh();

@@ -4,7 +4,7 @@ import { positiveCount, type Tolerances } from '../../../core/options.ts';
 import type { Task } from '../../../core/protocol.ts';
 import { restartedSearch } from '../restarts.ts';
 import { radiusRules, type RadiusOptions } from '../radii.ts';
-import { Incumbent } from '../incumbent.ts';
+import { imposeSteps, Incumbent } from '../incumbent.ts';
 import { countPoints, firstOffsets, type InterpolationOptions } from '../interpolation/geometry.ts';
 import { Interpolation } from '../interpolation/interpolation.ts';
 import { Models } from '../interpolation/models.ts';
@@ -29,7 +29,7 @@ function* solve(objective: Objective, start: Candidate, options: Options): Task<
   const count = countPoints(objective.space.size, options, 'bobyqa');
   const incumbent = new Incumbent(objective, start, options, target);
   if (initialRadius === undefined) yield incumbent.chooseInitialSteps(0.2);
-  else yield incumbent.impose(initialRadius);
+  else yield imposeSteps(incumbent, initialRadius);
   return yield* restartedSearch(incumbent, () => search(incumbent, count, options));
 }
 

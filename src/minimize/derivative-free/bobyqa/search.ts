@@ -4,7 +4,7 @@ import type { Subtask, Task } from '../../../core/protocol.ts';
 import { times } from '../../../linalg/matrix.ts';
 import { copy, dot, norm } from '../../../linalg/vector.ts';
 import { Radii, type RadiusOptions } from '../radii.ts';
-import type { Incumbent } from '../incumbent.ts';
+import { resolvingRadius, type Incumbent } from '../incumbent.ts';
 import { Frame } from '../interpolation/frame.ts';
 import { farthestPoint, geometrySteps, leastUseful, rankSteps } from '../interpolation/geometry.ts';
 import type { Interpolation } from '../interpolation/interpolation.ts';
@@ -59,7 +59,7 @@ export class ModelSearch {
       const near = Math.max(2 * radii.trust, 10 * radii.floor);
       const farthest = radii.isShort(length) && this.isAccurate() ? -1 : farthestPoint(this.set, near);
       if (farthest >= 0 && (yield this.improveGeometry(farthest))) continue;
-      if (isExhausted && !radii.refine(incumbent.lastRadius(this.frame.spans(), this.options.finalRadius))) break;
+      if (isExhausted && !radii.refine(resolvingRadius(incumbent, this.frame.spans(), this.options.finalRadius))) break;
     }
     const hasEnded = this.isSound && radii.trust < WIDEST;
     // The last step is short, but it is the model's best guess.
