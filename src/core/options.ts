@@ -100,7 +100,7 @@ function checkAgainst(ruleSets: readonly Rules[], options: unknown, owner: strin
     if (value === undefined) continue;
     const rules = ruleSets.find((set) => Object.hasOwn(set, name));
     if (!rules) {
-      const known = ruleSets.flatMap((set) => Object.keys(set));
+      const known = [...new Set(ruleSets.flatMap((set) => Object.keys(set)))];
       const advice = name === 'concurrency' ? 'It belongs to "nadir/async".' : suggest(name, known);
       throw new TypeError(`Unknown option "${name}" for ${owner}. ${advice}`);
     }

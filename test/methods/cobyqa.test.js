@@ -192,6 +192,11 @@ describe('the options of cobyqa', () => {
     expect(() => cobyqa(f, [2, 0], { interpolationPoints: 7 })).toThrow(/from 4 to 6/);
   });
 
+  test('a Hessian for each of too many constraints is refused', () => {
+    const constraints = [{ fun: ([x]) => new Array(1000).fill(x), upper: 2 }];
+    expect(() => cobyqa(([x]) => x, new Array(600).fill(1), { constraints })).toThrow(/Use slsqp/);
+  });
+
   test('target ends the run at a feasible point only', () => {
     const result = cobyqa(f, [1, 2.5], { constraints: [{ fun: ([x]) => x, lower: 3 }], target: 30 });
     expect(result.status).toBe('stopped');

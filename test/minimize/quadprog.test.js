@@ -159,3 +159,13 @@ test.each([
 ])('refuses bad input %#', (call, message) => {
   expect(call).toThrow(message);
 });
+
+test('a run that is cancelled does not go on to factor Q', () => {
+  const indefinite = [
+    [1, 2],
+    [2, 1],
+  ];
+  const result = quadprog(indefinite, [0, 1], { signal: AbortSignal.abort() });
+  expect(result.success).toBe(false);
+  expect(result).not.toHaveProperty('convex');
+});

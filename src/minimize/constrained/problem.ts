@@ -160,7 +160,7 @@ export abstract class Problem {
   /** Whether a step of this gain and length, from a point of this slope, is within an absolute tolerance. */
   isAbsolutelySmall(gain: number, slope: number, length: number): boolean {
     const { absoluteFtol = 0, absoluteGtol = 0, absoluteXtol = 0 } = this.absolute;
-    return Math.abs(gain) < absoluteFtol || slope < absoluteGtol || length < absoluteXtol;
+    return Math.abs(gain) < absoluteFtol || Math.abs(slope) < absoluteGtol || length < absoluteXtol;
   }
 
   /** Whether the way from the current point to a lower one is within an absolute tolerance. */

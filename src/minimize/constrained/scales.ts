@@ -5,7 +5,7 @@ import type { Iterate } from './problem.ts';
 /** A variable on its way to zero is measured against no less than this share of its typical size. */
 const LEAST_SHARE = 1e-4;
 /** An influence over a length shorter than this shows small units; any other leaves the guess at 1. */
-const SMALL_UNITS = 1e-3;
+export const SMALL_UNITS = 1e-3;
 /** A variable near zero is measured against up to this many times the length of its influence. */
 const INFLUENCE_MARGIN = 10;
 
@@ -104,6 +104,18 @@ export class Scales {
     const share = (change: number, terms: number): number => (terms > 0 ? Math.abs(change) / terms : 0);
     const shares = this.terms.map((terms, i) => share(point.values[i] - base.values[i], terms));
     return shares.reduce((a, b) => Math.max(a, b), share(point.value - base.value, this.objectiveTerms));
+  }
+
+  /** The same as a share of what `influenceLength` goes by: for a row far from its sides, the way to the nearer. */
+  influence(base: Iterate, point: Iterate): number {
+    const { lower, upper } = this.constraints;
+    return this.terms.reduce(
+      (most, terms, i) => {
+        const size = Math.max(terms, Math.min(base.values[i] - lower[i], upper[i] - base.values[i]));
+        return size > 0 ? Math.max(most, Math.abs(point.values[i] - base.values[i]) / size) : most;
+      },
+      this.objectiveTerms > 0 ? Math.abs(point.value - base.value) / this.objectiveTerms : 0,
+    );
   }
 
   /** Whether some variable has ended so far below its first size that the least scale allowed it is still too long. */

@@ -5,10 +5,11 @@ import type { Objective } from '../../core/objective.ts';
 import type { Request, Subtask, Task } from '../../core/protocol.ts';
 import type { Differences } from '../../derivatives/differences.ts';
 import { Gradient, type GradientOptions } from '../../derivatives/gradient.ts';
+import { probePosition } from '../../derivatives/step-scales.ts';
 import { ConstraintJacobian } from './constraint-jacobian.ts';
 import type { Constraints } from './constraints.ts';
 import { Problem, type Iterate, type Precision } from './problem.ts';
-import { Scales } from './scales.ts';
+import { Scales, SMALL_UNITS } from './scales.ts';
 
 /** The factor between the lengths at which a variable of unknown units is probed, and the most such leaps. */
 const LEAP = 1e3;
@@ -37,18 +38,29 @@ export class UserProblem extends Problem {
   *learnScales(): Subtask {
     const { scales, current, space } = this;
     scales.begin(current);
-    let hasChanged = false;
+    let [hasChanged, isNoisy] = [false, false];
     for (let j = 0; j < this.size; j++) {
       const guess = scales.typical[j];
       const length = Math.min(scales.influenceLength(current, j), space.upper[j] - space.lower[j]);
+      const usual = Math.min(1, space.upper[j] - space.lower[j]);
+      const isInferred = guess > Math.abs(current.x[j]) && guess < Math.min(usual, SMALL_UNITS);
+      if (isInferred && this.precision() !== 'exact' && (yield this.isSlopeNoise(j, guess))) {
+        scales.typical[j] = usual;
+        hasChanged = isNoisy = true;
+        continue;
+      }
       // A weak slope may mean large units, or be an accident, as beside a minimum. Only a probe tells the two apart.
       if (Math.abs(current.x[j]) >= 1 || !(length > LEAP * guess)) continue;
       scales.typical[j] = yield this.probeLength(j, guess);
       hasChanged ||= scales.typical[j] !== guess;
     }
     if (!hasChanged) return 0;
+    if (isNoisy) for (const slopes of [current.gradient, current.jacobian]) slopes.fill(0);
     scales.visit(current);
-    return yield this.differentiate(current);
+    const isAdapted = isNoisy && (yield* this.adaptToNoise());
+    yield this.differentiate(current);
+    if (isAdapted) scales.visit(current);
+    return 0;
   }
 
   /** Readies it for a new start. What was a remedy at the last solution is dropped, and what says something of units stays. */
@@ -153,6 +165,22 @@ export class UserProblem extends Problem {
       return level;
     });
     return share > 0 ? { levels, share } : undefined;
+  }
+
+  /**
+   * A steep difference may mean small units, or be noise. It is noise if a far longer step changes the functions
+   * little, or a far shorter one changes them much.
+   */
+  private *isSlopeNoise(j: number, guess: number): Subtask {
+    const { scales, current, trial, space } = this;
+    for (const length of [SMALL_UNITS, guess / LEAP ** 2]) {
+      trial.x.set(current.x);
+      trial.x[j] = probePosition(current.x[j], length, 1, space.lower[j], space.upper[j]);
+      if (!(yield this.evaluate(trial))) continue;
+      const change = scales.influence(current, trial);
+      if (length === SMALL_UNITS ? change < 0.1 : change > 0.01) return 1;
+    }
+    return 0;
   }
 
   /** Finds a length over which variable `j` changes some function by a fair share of itself. The reply is that, or `guess`. */

@@ -34,8 +34,11 @@ export interface QuadprogOptions
  * const { x, convex }: QuadprogResult = quadprog([[2]], [-2]); // [1] and true
  */
 export interface QuadprogResult extends MinimizeResult<number[]> {
-  /** Whether Q is positive semidefinite. If it is not, a success is only a local minimum. */
-  convex: boolean;
+  /**
+   * Whether Q is positive semidefinite. If it is not, a success is only a local minimum. Absent if `maxTimeMs` or
+   * `signal` left no time to tell.
+   */
+  convex?: boolean;
   /** After a success, the multiplier of each variable's bounds: positive at a lower one, negative at an upper. */
   boundMultipliers?: number[];
 }
@@ -51,6 +54,7 @@ export function quadprog(
   c: ArrayLike<number>,
   options: QuadprogOptions = {},
 ): QuadprogResult {
+  const began = performance.now();
   const quadratic = new Quadratic(Q, c);
   const { size } = quadratic;
   const { constraints: given = [], warmStart } = options ?? {};
@@ -65,10 +69,12 @@ export function quadprog(
   const start = warmStart ? Array.from(warmStart.x) : new Array<number>(size).fill(0);
   const method = quadprogMethod(quadratic);
   const result = minimizeWith(method, quadratic.functions(), start, { ...options, constraints }) as QuadprogResult;
-  result.convex = quadratic.isConvex;
-  if (!result.convex && result.success)
+  const { maxTimeMs = Infinity, signal } = options ?? {};
+  const convex = quadratic.isConvex(() => signal?.aborted === true || performance.now() - began > maxTimeMs);
+  if (convex !== undefined) result.convex = convex;
+  if (convex === false && result.success)
     result.message += ' Q is not positive semidefinite, so there may be lower minima.';
-  if (!result.convex && result.status === 'unbounded') result.message += ' Q is not positive semidefinite.';
+  if (convex === false && result.status === 'unbounded') result.message += ' Q is not positive semidefinite.';
   if (!result.success) return result;
   result.multipliers ??= [];
   result.boundMultipliers = quadratic.reducedGradient(

@@ -99,7 +99,7 @@ function* byActiveSet(
   const level = { value, change: noise, noise: 4 * EPSILON * noise };
   if (!(constraints.isFeasible(values) && gain <= negligibleGain(level, options))) return undefined;
 
-  quadratic.isConvex = true;
+  quadratic.isKnownConvex = true;
   yield objective.report(x, value);
   const minimum: Minimum = { ...stopFor('second-order'), x, value, gradient: space.restrict(gradient) };
   minimum.evidence = { kind: 'second-order', gain, noise: level.noise };

@@ -13,7 +13,8 @@ export class Quadratic {
   readonly size: number;
   readonly matrix: SparseMatrix;
   readonly linear: Float64Array;
-  private convex: boolean | undefined = undefined;
+  /** Set by a method that has factored Q. */
+  isKnownConvex = false;
 
   constructor(Q: MatrixLike | SparseLike, c: ArrayLike<number>) {
     this.linear = Float64Array.from(readVector(c, 'c'));
@@ -27,17 +28,18 @@ export class Quadratic {
     checkSymmetric(this.matrix);
   }
 
-  /** Whether Q is positive semidefinite: whether it has a Cholesky factor once its diagonal is raised by rounding. */
-  get isConvex(): boolean {
+  /**
+   * Whether Q is positive semidefinite: whether its diagonal dominates, or else it has a Cholesky factor once that is
+   * raised by rounding. Gives nothing if it had to stop first.
+   */
+  isConvex(shouldStop: () => boolean): boolean | undefined {
     const { matrix, size } = this;
-    if (this.convex !== undefined) return this.convex;
+    if (this.isKnownConvex || isDiagonallyDominant(matrix)) return true;
+    if (shouldStop()) return undefined;
     const { starts, values } = matrix;
     const shift = this.linear.map((_, i) => ROUNDING * maxNorm(values.subarray(starts[i], starts[i + 1])) || 1);
-    return (this.convex = new SparseLdl(matrix).factor(values, { shift })?.positive === size);
-  }
-
-  set isConvex(isConvex: boolean) {
-    this.convex = isConvex;
+    const inertia = new SparseLdl(matrix, { shouldStop }).factor(values, { shift, shouldStop });
+    return inertia && inertia.positive === size;
   }
 
   gradient(x: ArrayLike<number>): Float64Array {
@@ -65,27 +67,38 @@ export class Quadratic {
   }
 }
 
+function isDiagonallyDominant({ rows, starts, indices, values }: SparseMatrix): boolean {
+  for (let i = 0; i < rows; i++) {
+    let margin = 0;
+    for (let k = starts[i]; k < starts[i + 1]; k++)
+      margin += indices[k] === i ? (1 + ROUNDING) * values[k] : -Math.abs(values[k]);
+    if (margin < 0) return false;
+  }
+  return true;
+}
+
 function checkSymmetric(matrix: SparseMatrix): void {
   const transposed = matrix.transpose();
   const allowed = ROUNDING * maxNorm(matrix.values);
   const difference = new Float64Array(matrix.columns);
   for (let i = 0; i < matrix.rows; i++) {
-    for (const [{ starts, indices, values }, sign] of [
-      [matrix, 1],
-      [transposed, -1],
-    ] as const) {
-      for (let k = starts[i]; k < starts[i + 1]; k++) difference[indices[k]] += sign * values[k];
-    }
-    for (const { starts, indices } of [matrix, transposed]) {
-      for (let k = starts[i]; k < starts[i + 1]; k++) {
-        const j = indices[k];
-        if (Math.abs(difference[j]) > allowed) {
-          throw new RangeError(
-            `Q must be symmetric, with both triangles, but Q[${i}][${j}] differs from Q[${j}][${i}].`,
-          );
-        }
-        difference[j] = 0;
+    addRow(matrix, i, 1, difference);
+    addRow(transposed, i, -1, difference);
+    // An entry with no mirror image shows in its own row.
+    for (let k = matrix.starts[i]; k < matrix.starts[i + 1]; k++) {
+      const j = matrix.indices[k];
+      if (Math.abs(difference[j]) > allowed) {
+        const [row, column] = [Math.min(i, j), Math.max(i, j)];
+        throw new RangeError(
+          `Q must be symmetric, with both triangles, but Q[${row}][${column}] differs from Q[${column}][${row}].`,
+        );
       }
+      difference[j] = 0;
     }
+    for (let k = transposed.starts[i]; k < transposed.starts[i + 1]; k++) difference[transposed.indices[k]] = 0;
   }
+}
+
+function addRow({ starts, indices, values }: SparseMatrix, row: number, sign: number, out: Float64Array): void {
+  for (let k = starts[row]; k < starts[row + 1]; k++) out[indices[k]] += sign * values[k];
 }

@@ -1,3 +1,4 @@
+import { checkDenseSize } from '../../../core/dense-limit.ts';
 import type { Task } from '../../../core/protocol.ts';
 import { probePosition } from '../../../derivatives/step-scales.ts';
 import { copy, scale } from '../../../linalg/vector.ts';
@@ -37,6 +38,7 @@ export class Samples {
   /** Evaluates the first `count` points, all at once. Gives nothing if some direction has no finite value. */
   static *first(problem: UserProblem, course: Course, count: number): Task<Samples | undefined> {
     const { current, space, rows, objective, constraints } = problem;
+    checkDenseSize((rows + 1) * space.size, space.size, 'cobyqa', 'It has a Hessian for each constraint. Use slsqp.');
     const { measured } = course;
     const origin = measured?.origin ?? current.x;
     const steps = measured

@@ -113,7 +113,10 @@ export class Interpolation {
   /** The coefficients of the quadratic of least norm that is `valueAt(k)` at each point. */
   fit(valueAt: (k: number) => number): Float64Array {
     const coefficients = new Float64Array(this.inverse.rows);
-    this.points.forEach((_, k) => addScaled(coefficients, valueAt(k), this.inverse.row(k), coefficients));
+    for (let k = 0; k < this.points.length; k++) {
+      checkpoint();
+      addScaled(coefficients, valueAt(k), this.inverse.row(k), coefficients);
+    }
     return coefficients;
   }
 

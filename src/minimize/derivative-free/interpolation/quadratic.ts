@@ -14,6 +14,7 @@ export class Quadratic {
   private readonly scratch: Float64Array;
 
   constructor(set: Interpolation, values: number[]) {
+    checkpoint();
     const size = set.base.length;
     this.set = set;
     this.values = values;
@@ -76,6 +77,7 @@ export class Quadratic {
 
   /** Adds a multiple of another model. */
   addModel({ gradient, hessian }: Quadratic, factor: number): void {
+    checkpoint();
     addScaled(this.gradient, factor, gradient, this.gradient);
     addScaled(this.hessian.data, factor, hessian.data, this.hessian.data);
   }
