@@ -32,7 +32,7 @@ import type { Changes, FitChanges, Guess, PreparedSolver } from './types.ts';
 export type { Changes, FitChanges, PreparedSolver };
 
 type SolverOf<S, R> = PreparedSolver<Guess<Point<S>>, R, Changes<BoundOptions<Point<S>>['bounds']>>;
-type FitSolverOf<P, R, Y = Column> = PreparedSolver<Guess<P>, R, FitChanges<BoundOptions<P>['bounds'], Y>>;
+type FitSolverOf<P, R, Y = Column> = PreparedSolver<Guess<P>, R, FitChanges<CurveFitOptions<unknown, P>['bounds'], Y>>;
 
 /**
  * Prepares `minimize`: checks the problem and compiles its formulas, but solves nothing. Each solve begins with the

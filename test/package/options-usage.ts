@@ -2,6 +2,7 @@
 import { curveFit, formula, interiorPoint, leastSquares, minimize, minimizeGlobal, root, slsqp } from 'nadir';
 import type { MinimizeOptions } from 'nadir';
 import * as later from 'nadir/async';
+import * as prepared from 'nadir/prepared';
 import * as stepwise from 'nadir/steps';
 import { expectTypeOf } from 'vitest';
 
@@ -56,3 +57,20 @@ expectTypeOf(minimize(bowl, [1, 1], { constraints: undefined }).violation).toEqu
 
 // The optional fields of a result stay exact.
 export const exact: { multipliers?: number[] } = minimize(bowl, [1, 1]);
+
+const plan = { u: t, dt: 0.1 };
+const controller = prepared.minimize(({ u, dt }) => u[0] * dt, plan, { bounds: { u: [-1, 1] }, constraints });
+expectTypeOf(controller.solve().x).toEqualTypeOf<{ u: number[]; dt: number }>();
+expectTypeOf(controller.solve({ u: new Float64Array(3), dt: 1 }, { constants: { state: t } }).violation).toBeNumber();
+controller.solve(undefined, { bounds: { dt: [0, 1] }, constants: undefined });
+// @ts-expect-error only a fit has data
+controller.solve(plan, { y: t });
+// @ts-expect-error a start has the shape of the first
+controller.solve({ u: t });
+expectTypeOf(prepared.minimize(bowl, [1, 1]).solve(t, { bounds: [0, 1] }).x).toEqualTypeOf<[number, number]>();
+expectTypeOf(prepared.root(({ a }) => [a], { a: 1 }).solve({ a: 2 }).x.a).toBeNumber();
+expectTypeOf(prepared.leastSquares(([a]) => [a], [1]).solve().x).toEqualTypeOf<[number]>();
+const fitter = prepared.curveFit((x, { a, b }) => a * x + b, t, t);
+expectTypeOf(fitter.solve({ a: 1, b: 0 }, { y: t }).params.a).toBeNumber();
+fitter.solve(undefined, { bounds: { a: [0, 1] } });
+prepared.curveFit(formula('a*x'), t, t, { start: { a: 1 } }).solve({ a: 2 }, { y: new Float64Array(3) });
