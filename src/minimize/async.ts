@@ -6,7 +6,7 @@ import type { MinimizeOptions } from './methods.ts';
 import type { ConstrainedResult, MinimizeResult, WithConstraints } from './types.ts';
 
 /**
- * Finds a local minimum of a function that may return promises. With `concurrency`, the calls of a finite difference
+ * Finds a local minimum of a function that may return promises. With `concurrency`, the evaluations of a finite difference
  * overlap.
  *
  * @example

@@ -65,7 +65,7 @@ function* solveFrom(start: Candidate, method: AnyMinimizer, objective: Objective
   const value = yield objective.value(start.x);
   start.value = value === Infinity ? objective.lastNonFinite : value;
   if (value === Infinity) {
-    const message = `The objective is ${start.value} at the start. Start from a point where it is finite.`;
+    const message = `The objective is ${start.value} at the initial guess. Start from a point where it is finite.`;
     return { status: 'not-finite', message, ...start };
   }
   if (start.x.length === 0 && objective.tracksBest) return { ...ALL_FIXED, ...start };

@@ -74,6 +74,7 @@ class Solver {
     checkOptions(changes, 'solve', data ? fitChangeRules : changeRules);
     if (changes.constants !== undefined && this.constants.replace(changes.constants)) {
       this.forget();
+      this.constants.release();
       this.problem = undefined;
     }
     const [bounds, y] = [options.bounds, data?.y];
@@ -81,8 +82,8 @@ class Solver {
     const outer = keeping.analyses;
     keeping.analyses = this.analyses;
     try {
-      const engine = this.ready();
       this.constants.update();
+      const engine = this.ready();
       this.replaceData(changes.bounds ?? bounds, changes.y ?? y);
       return engine.solve(start, changes.bounds);
     } catch (error) {

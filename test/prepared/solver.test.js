@@ -1,5 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import * as fresh from '../../src/index.ts';
+import { analyzeOnce } from '../../src/linalg/sparse/kept-analyses.ts';
+import { namedModel } from '../../src/models.ts';
 import { curveFit, leastSquares, minimize, root } from '../../src/prepared.ts';
 
 const { formula } = fresh;
@@ -109,6 +111,57 @@ describe('a prepared minimize', () => {
     expect(Array.from({ length: 15 }, () => solver.solve()).at(-1)).toMatchObject({ success: true, x: near([1, 1]) });
   });
 
+  test.each([1e-8, 1, 1e8])('follows a minimum in units of %d, beside a region where the objective is NaN', (unit) => {
+    // Each term x − c·ln x is least at x = c.
+    const centres = Array.from({ length: 12 }, (_, j) => 1 + j);
+    const f = (x) => x.reduce((sum, entry, j) => sum + entry / unit - centres[j] * Math.log(entry / unit), 0) * unit;
+    const solver = minimize(
+      f,
+      centres.map(() => unit),
+    );
+    for (const factor of [1, 1.1, 0.01, 1.1, 300, 0.9]) {
+      centres.forEach((centre, j) => (centres[j] = factor * centre));
+      const { success, x } = solver.solve();
+      expect(success).toBe(true);
+      expect(x.map((entry, j) => entry / unit / centres[j])).toEqual(
+        near(
+          centres.map(() => 1),
+          4,
+        ),
+      );
+    }
+  });
+
+  test('an objective with a kink costs about what an ordinary call does', () => {
+    let corner = 1;
+    const f = ([x, y, z]) => 3 * Math.abs(x + y - corner) + (x - 1) ** 2 + (y - 1) ** 2 + (z - x) ** 2;
+    const solver = minimize(f, [0, 0, 0]);
+    let [start, own, other] = [[0, 0, 0], 0, 0];
+    for (let step = 0; step < 8; step++, corner += 0.05) {
+      const result = solver.solve();
+      expect(result).toMatchObject({ success: true, x: near([corner / 2, corner / 2, corner / 2], 3) });
+      own += result.evaluations;
+      other += fresh.minimize(f, start).evaluations;
+      start = result.x;
+    }
+    expect(own).toBeLessThan(1.5 * other);
+  });
+
+  test('keeps to maxEvaluations and the signal at every solve, with valueAndGradient too', () => {
+    const [target, controller] = [[1, 2], new AbortController()];
+    let calls = 0;
+    const valueAndGradient = (x) => (
+      calls++,
+      [distanceTo(target)(x), x.map((entry, j) => 2 * (j + 1) * (entry - target[j]))]
+    );
+    const solver = minimize({ valueAndGradient }, [0, 0], { maxEvaluations: 30, signal: controller.signal });
+    for (; target[0] < 20; target[0]++, calls = 0) {
+      expect(solver.solve()).toMatchObject({ success: true, x: near(target), evaluations: calls });
+    }
+    controller.abort();
+    expect(solver.solve()).toMatchObject({ status: 'stopped', evaluations: 0 });
+  });
+
   test('recovers from a function that throws, and refuses misuse', () => {
     let inside = () => {};
     const solver = minimize(([x, y]) => (inside(), (x - 1) ** 2 + y * y), [3, 3]);
@@ -165,6 +218,12 @@ describe('replaced constants', () => {
     }
   });
 
+  test('hold from the first evaluation after a reset', () => {
+    const solver = minimize(formula('sum((x[i] - c[i])^2 for i in range(2))', { constants: { c: [1, 1] } }), [1, 1]);
+    solver.reset();
+    expect(solver.solve(undefined, { constants: { c: [2, 3] } })).toMatchObject({ success: true, x: near([2, 3]) });
+  });
+
   test('change the constant Jacobian of a linear constraint', () => {
     const row = formula('sum(a[i]*x[i] for i in range(2)) = 1', { constants: { a: [1, 1] } });
     const solver = minimize(formula('sum(x[i]^2 for i in range(2))'), [0, 0], { constraints: [row] });
@@ -210,6 +269,17 @@ describe('the other prepared solvers', () => {
     for (load of [1e4, -3]) expect(solver.solve().success).toBe(true);
   });
 
+  test('a sparse pattern is analysed once, and only for a prepared solver', () => {
+    const pattern = () => ({ starts: Int32Array.of(0, 1, 3), indices: Int32Array.of(0, 0, 1) });
+    const analyses = [];
+    const f = ([x]) => (analyses.push(analyzeOnce(pattern(), 100)), x - 1);
+    const solver = root(f, [0]);
+    solver.solve();
+    solver.solve([5]);
+    expect(new Set(analyses).size).toBe(1);
+    expect(analyzeOnce(pattern(), 100)).not.toBe(analyses[0]);
+  });
+
   test('root and leastSquares take constants and bounds', () => {
     const sides = formula(['x*y = area', 'x = 2*y'], { constants: { area: 2 } });
     for (const prepare of [root, leastSquares]) {
@@ -233,6 +303,20 @@ describe('the other prepared solvers', () => {
       expect(Object.values(solver.solve({ a: 1, k: 1 }).params)).toEqual(near([3, 0.6]));
       expect(first.predict(2)).toBeCloseTo(2 / Math.E, 6);
     }
+  });
+
+  test('curveFit finds a peak that has jumped out of reach of the last one', () => {
+    const t = Array.from({ length: 60 }, (_, i) => i);
+    const peak = (x, center) => Math.exp(-((x - center) ** 2) / 8);
+    const solver = curveFit(
+      namedModel('gaussian'),
+      t,
+      t.map((x) => 5 * peak(x, 10)),
+    );
+    expect(solver.solve().params.center).toBeCloseTo(10, 5);
+    // A small peak stays behind, which is a local minimum of the fit.
+    const y = t.map((x) => peak(x, 10) + 5 * peak(x, 45));
+    expect(solver.solve(undefined, { y }).params.center).toBeCloseTo(45, 5);
   });
 
   test("a fit's curve keeps the constants that it was fitted with", () => {

@@ -147,7 +147,7 @@ export class Constraints {
   infeasible(values: Float64Array): Stop {
     return {
       status: 'infeasible',
-      message: `No feasible point was found: where the violation is least, ${this.describeWorst(values)}.${this.describeRunnersUp(values)} Check the constraints and bounds for a conflict, or try another start.`,
+      message: `No feasible point was found: where the violation is least, ${this.describeWorst(values)}.${this.describeRunnersUp(values)} Check the constraints and bounds for a conflict, or try another initial guess.`,
     };
   }
 
@@ -155,7 +155,7 @@ export class Constraints {
   notFinite(values: Float64Array): Stop {
     return {
       status: 'not-finite',
-      message: `At the start, ${this.describeWorst(values)}. Start where every constraint is finite.`,
+      message: `At the initial guess, ${this.describeWorst(values)}. Start where every constraint is finite.`,
     };
   }
 

@@ -93,7 +93,7 @@ export class Curvature {
   }
 
   /**
-   * Oren and Luenberger's self-scaling. An update mends too much curvature only slowly and only along its step, so
+   * Oren and Luenberger's self-scaling. An update corrects too much curvature only slowly and only along its step, so
    * while the first guess still fills most of the matrix, all of it is scaled to what the step found.
    */
   private rescale(): void {

@@ -26,7 +26,8 @@ const INTERIOR_ITERATIONS = 300;
 /** The work of `trust-constr` grows with the cube of the rows. */
 const MOST_INTERIOR_ROWS = 1000;
 /** What a stage that used up its own budget leaves. */
-const OUT_OF_STEPS = 'No method reached a point that passes the test of optimality. Try another start, or rescale.';
+const OUT_OF_STEPS =
+  'No method reached a point that passes the test of optimality. Try another initial guess, or rescale.';
 
 /**
  * The default for a constrained problem. `slsqp` is the fastest. Where it fails or is slow, `interior-point` and then

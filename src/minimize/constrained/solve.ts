@@ -84,7 +84,7 @@ export function* resumeConstrained(supervisor: KeptSteps, start: Candidate): Tas
 /** The stop for a start at which `gradient`, or else a Jacobian, is not finite. */
 export function derivativesNotFinite(gradient: Float64Array): Stop {
   const what = allFinite(gradient) ? "A constraint's Jacobian" : 'The gradient';
-  const message = `${what} is not finite at the start. Start where every function is smooth, or use cobyla.`;
+  const message = `${what} is not finite at the initial guess. Start where every function is smooth, or use cobyla.`;
   return { status: 'not-finite', message };
 }
 
@@ -131,5 +131,5 @@ function* explainStall(problem: UserProblem, best: Float64Array | undefined): Ta
     const { ok, message } = yield* compareSlope(objective, current.x, current.value, current.gradient);
     if (!ok) return message;
   }
-  return `No step makes progress, and ${constraints.describeBest(best)}. Check any Jacobians that were supplied, try another start, or use cobyla for functions that are noisy or not smooth.`;
+  return `No step makes progress, and ${constraints.describeBest(best)}. Check any Jacobians that were supplied, try another initial guess, or use cobyla for functions that are noisy or not smooth.`;
 }

@@ -32,7 +32,7 @@ export interface NonlinearConstraint<P, M extends Mode = 'sync'> extends Constra
 
 /** `lower ≤ matrix·x ≤ upper`. */
 export interface LinearConstraint extends ConstraintSides {
-  /** A row for each constraint, and a column for each variable in the order of the start. */
+  /** A row for each constraint, and a column for each variable in the order of the initial guess. */
   matrix: MatrixLike | SparseLike;
   fun?: never;
 }

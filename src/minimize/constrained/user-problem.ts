@@ -94,8 +94,12 @@ export class UserProblem extends Problem {
     return this.objective.value(point.x);
   }
 
-  *differentiate(point: Iterate): Subtask {
+  differentiate(point: Iterate): Request {
     this.setStepFloors();
+    return this.rows > 0 ? this.differentiateAll(point) : this.gradient.at(point.x, point.value, point.gradient);
+  }
+
+  private *differentiateAll(point: Iterate): Subtask {
     yield this.gradient.at(point.x, point.value, point.gradient);
     return yield this.jacobian.rows(point.x, point.values, this.scales.terms, point.jacobian);
   }

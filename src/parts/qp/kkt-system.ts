@@ -1,6 +1,7 @@
 // The equations of a quadratic program whose active limits are known. Variables at their bounds are left out, so with
 // F for the others and A for the active rows, the matrix is [H_FF Aᵀ; A 0]. It is factored as L·D·Lᵀ, where D holds 1 for
 // each variable and −1 for each row, and Lᵀ = [U Y; 0 S]: Uᵀ·U = H_FF, Uᵀ·Y = Aᵀ and Sᵀ·S = Yᵀ·Y.
+import { copyRange } from '../../kernels/block-kernels.ts';
 import type { DenseKernels } from '../../kernels/dense-plain.ts';
 import { leaseKernels } from '../../kernels/dense.ts';
 import type { Owner } from '../../kernels/lease.ts';
@@ -58,14 +59,16 @@ export class KktSystem {
   /** Factors for the limits whose `sides` are not 0: the rows, and then the bounds. Returns false if they are dependent. */
   factor(sides: ArrayLike<number>): boolean {
     const { size, rows, kernels, free, active, storage, normals, diagonal, image: squares } = this;
-    free.length = active.length = 0;
-    for (let i = 0; i < rows; i++) if (sides[i] !== 0) active.push(i);
-    for (let j = 0; j < size; j++) if (sides[rows + j] === 0) free.push(j);
-    const count = free.length;
+    // Emptying a list would give up its memory.
+    let [held, count] = [0, 0];
+    for (let i = 0; i < rows; i++) if (sides[i] !== 0) active[held++] = i;
+    for (let j = 0; j < size; j++) if (sides[rows + j] === 0) free[count++] = j;
+    active.length = held;
+    free.length = count;
     const order = count + active.length;
     if (active.length > count) return false;
     const upper = new Matrix(order, order, storage.subarray(0, order * order));
-    active.forEach((i, k) => this.activeNormals.data.set(normals.subarray(i * size, (i + 1) * size), k * size));
+    for (let k = 0; k < held; k++) copyRange(normals, active[k] * size, size, this.activeNormals.data, k * size);
     const isKept = this.kept.restore(free, order);
     if (!isKept) this.gatherHessian(upper);
     storage.fill(0, count * order, order * order);
@@ -141,7 +144,7 @@ export class KktSystem {
     for (let a = 0, row = 0; a < count; a++, row += order) {
       const from = free[a] * size;
       if (diagonal) storage[row + a] = diagonal[free[a]];
-      else if (count === size) storage.set(data.subarray(from, from + size), row);
+      else if (count === size) copyRange(data, from, size, storage, row);
       else for (let b = a & ~3; b < count; b++) storage[row + b] = data[from + free[b]];
     }
   }

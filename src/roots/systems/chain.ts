@@ -125,7 +125,7 @@ function* searchFurther(system: System, links: Link[], first: Solution | undefin
   const effort =
     restarts > 0 ? `from the initial guess or from ${restarts} other${restarts > 1 ? 's' : ''}` : 'by several methods';
   const cause = (last.outcome ?? first)?.message ?? 'The residuals have all but stopped falling.';
-  const offer = restarts < mostRestarts ? ' With maxEvaluations, more starts are tried.' : '';
+  const offer = restarts < mostRestarts ? ' With maxEvaluations, more initial guesses are tried.' : '';
   return solution({ status: 'stalled', message: `No root was found ${effort}. ${cause}${offer}` }, system.best);
 }
 
