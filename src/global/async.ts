@@ -4,7 +4,7 @@ import { globalJob, type GlobalOptions } from './methods.ts';
 import type { Box, BoxPoint, GlobalResult } from './types.ts';
 
 /**
- * Searches a box for the lowest point of a function that may return promises. With `concurrency`, the calls of a
+ * Searches a box for the lowest point of a function that may return promises. With `concurrency`, the evaluations of a
  * population, a grid or a sample overlap, and the result stays the same.
  *
  * @example

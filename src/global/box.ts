@@ -33,7 +33,7 @@ export function readBox(bounds: unknown, options: DomainOptions, mayBeOpen: bool
   const open = pairs.findIndex(([low, high]) => high - low === Infinity);
   if (open >= 0 && !(mayBeOpen && hasStart)) {
     throw new RangeError(
-      `${shape.label(open, 'bounds')} is [${pairs[open].join(', ')}], but a global search needs a finite box. Only basinhopping, given a start, does without.`,
+      `${shape.label(open, 'bounds')} is [${pairs[open].join(', ')}], but a global search needs a finite box. Only basinhopping, given an initial guess, does without.`,
     );
   }
   if (options.fixed !== undefined && !hasStart) {

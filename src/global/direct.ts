@@ -17,7 +17,7 @@ export interface DirectOptions {
   xtol?: number;
   /** Settles when its volume is under this share of the box's. Default 0. */
   volumeTolerance?: number;
-  /** Settles when this many calls in a row find nothing clearly lower. Default 800 for each free variable. */
+  /** Settles when this many evaluations in a row find nothing clearly lower. Default 800 for each free variable. */
   patience?: number;
   /** Settles when a value is at most this. */
   target?: number;
@@ -79,7 +79,8 @@ function* divideRectangles(search: Search, options: DirectOptions): Task<Stop> {
     if (cells.radius(cuts) < xtol || cuts >= DEEPEST * size) return settled('the best cell has shrunk to a point');
     if (3 ** -cuts < volumeTolerance)
       return { ...settled('the volume of the best cell is within volumeTolerance'), cause: 'volume' };
-    if (run.evaluations - recordCalls >= patience) return settled(`${patience} calls found nothing clearly lower`);
+    if (run.evaluations - recordCalls >= patience)
+      return settled(`${patience} evaluations found nothing clearly lower`);
   }
 }
 

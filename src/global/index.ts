@@ -138,7 +138,7 @@ export function cmaEs<const B extends Box<B>>(
 }
 
 /**
- * Basin hopping: a random walk from one local minimum to the next. It needs a start, and no bounds.
+ * Basin hopping: a random walk from one local minimum to the next. It needs an initial guess, and no bounds.
  *
  * @example
  * basinHopping(([x]) => Math.sin(5 * x) + x * x, [2]).x; // [-0.291]

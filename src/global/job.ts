@@ -12,7 +12,6 @@ import { readBox, type Domain } from './box.ts';
 import { Feasibility } from './feasibility.ts';
 import { LocalSearch, type LocalOptions } from './local.ts';
 import { negatedGlobalOptions, oppositeMessage } from './maximize.ts';
-import { Probe } from './probe.ts';
 import { Search } from './search.ts';
 import type { GlobalResult } from './types.ts';
 
@@ -137,7 +136,7 @@ function* hasBrokenDown(search: Search, stop: Stop): Task<boolean> {
 /** A method's stop, unless its best point is no answer. */
 function verdict({ best, bestRows, feasibility, objective }: Search, stop: Stop): Stop {
   if (best.value === Infinity) {
-    const message = `The objective is not finite at any point tried: the last gave ${objective.lastNonFinite}. Give a start where it is finite, or narrow the bounds.`;
+    const message = `The objective is not finite at any point tried: the last gave ${objective.lastNonFinite}. Give an initial guess (start) where it is finite, or narrow the bounds.`;
     return { status: 'not-finite', message };
   }
   if (stop.status === 'max-evaluations') {

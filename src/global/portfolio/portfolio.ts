@@ -74,7 +74,7 @@ function* solve(search: Search, local: LocalSearch): Task<Stop> {
   const isSettled = hasBudget ? quietCalls >= Math.max(0.25 * run.evaluations, 100 * size) : quietRounds > 0;
   // The last call is kept for the job's own look at the best point.
   yield* spend(local.polish(), run.maxEvaluations - run.evaluations - 1);
-  if (isSettled) return settled(`several methods found nothing lower in the last ${quietCalls} calls`);
+  if (isSettled) return settled(`several methods found nothing lower in the last ${quietCalls} evaluations`);
   const message = `The search had not settled after ${run.evaluations} evaluations: its last gain came after ${lastGain}. Allow more with maxEvaluations.`;
   return { status: 'max-evaluations', message };
 }

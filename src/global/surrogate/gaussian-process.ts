@@ -118,19 +118,26 @@ export class GaussianProcess {
     this.weights = Float64Array.of(...this.weights, 0);
   }
 
+  /** The posterior mean at `x`, which costs far less than the deviation. */
+  meanAt(x: Float64Array): number {
+    const { work, weights } = this;
+    this.correlate(x, weights.length, work, this.workSlopes, 0);
+    return this.level + dot(work, weights);
+  }
+
   /** The posterior at `x`, to be read before the next call. */
   predict(x: Float64Array, withGradients = false): Prediction {
     const { size, work, workSlopes, weights, scaled, rates, prediction, variance } = this;
     const count = weights.length;
-    this.correlate(x, count, work, workSlopes, 0);
-    prediction.mean = this.level + dot(work, weights);
+    prediction.mean = this.meanAt(x);
     this.whiten(work);
     prediction.deviation = Math.sqrt(variance * Math.max(1 - dot(work, work), 1e-14));
     if (!withGradients) return prediction;
 
     solveLowerTransposed(this.factor, work, work);
     for (let i = 0; i < size; i++) {
-      let [mean, explained] = [0, 0];
+      let mean = 0;
+      let explained = 0;
       for (let k = 0; k < count; k++) {
         const derivative = workSlopes[k] * (scaled[k * size + i] - x[i] * rates[i]);
         mean += weights[k] * derivative;

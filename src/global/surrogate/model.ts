@@ -41,7 +41,7 @@ export class Model {
       Float64Array.from(sound, ({ probe }) => probe.value),
     );
     const [best] = sound
-      .map((each) => ({ each, excess: Math.max(0, this.worstExcess(each)), mean: process.predict(each.x).mean }))
+      .map((each) => ({ each, excess: Math.max(0, this.worstExcess(each)), mean: process.meanAt(each.x) }))
       .sort((a, b) => a.excess - b.excess || a.mean - b.mean);
     this.incumbent = best.each;
     // Until a point is feasible, any that is would be an improvement.
@@ -52,8 +52,8 @@ export class Model {
   /** Counts a point as evaluated, so that the next proposal goes elsewhere. */
   believe(x: Float64Array): void {
     const improvement = this.goals.find((goal) => goal.isImprovement);
-    const holds = ({ process, limit, sign }: Goal): boolean => sign * (limit - process.predict(x).mean) >= 0;
-    if (improvement && this.goals.every(holds)) improvement.limit = improvement.process.predict(x).mean;
+    const holds = ({ process, limit, sign }: Goal): boolean => sign * (limit - process.meanAt(x)) >= 0;
+    if (improvement && this.goals.every(holds)) improvement.limit = improvement.process.meanAt(x);
     for (const process of new Set(this.goals.map((goal) => goal.process))) process.believe(x);
   }
 

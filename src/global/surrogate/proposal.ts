@@ -18,6 +18,8 @@ export interface Proposal {
 }
 
 const CANDIDATES = 300;
+/** Each candidate costs the square of the model's points, so beyond this many of them there are half as many. */
+const MANY_POINTS = 60;
 const DESCENTS = 3;
 const DESCENT_EVALUATIONS = 25;
 
@@ -33,8 +35,9 @@ export function propose(
   const loss: Smooth = (x, gradient) => acquisitionLoss(goals, x, gradient);
   const rate = (x: Float64Array): Proposal => ({ x, loss: loss(x) });
   const byLoss = (a: Proposal, b: Proposal): number => a.loss - b.loss;
+  const count = history.observations.length > MANY_POINTS ? CANDIDATES / 2 : CANDIDATES;
   const draw = (isNear: boolean): Proposal[] =>
-    Array.from({ length: CANDIDATES / 2 }, () => rate(history.snap(candidate(search, region, isNear)))).sort(byLoss);
+    Array.from({ length: count / 2 }, () => rate(history.snap(candidate(search, region, isNear)))).sort(byLoss);
 
   function refine({ x }: Proposal): Proposal {
     const relaxed = history.snap(descend(loss, x, region.bounds, DESCENT_EVALUATIONS));

@@ -13,6 +13,9 @@ const NUGGET_SPREAD = 5;
 const LEAST_NUGGET = -25;
 /** The parameters change little from one fit to the next, so a few steps from the last keep up with them. */
 const FIT_EVALUATIONS = 12;
+/** Among more points than this, one more changes them still less, and each step costs far more. */
+const MANY_POINTS = 60;
+const FEW_EVALUATIONS = 4;
 
 /** The strengths of the warping log(1 + strength·u)/strength, where u is 0 at the lowest value and 1 at the median. */
 const STRENGTHS = [0, 0.1, 0.3, 1, 3, 10, 30];
@@ -47,9 +50,12 @@ export class Regression {
     const fresh = parameters.map((_, i) => (i < size ? usualLength : -4));
     const last = parameters.map((parameter, i) => clamp(parameter, bounds[i][0], bounds[i][1]));
     const smoothing = last.with(size, -5);
-    const starts = (this.isFitted ? [last, smoothing, fresh] : [fresh]).map((x) => ({ x, value: posterior(x) }));
+    const isMany = points.length > MANY_POINTS;
+    const guesses = isMany ? [last, smoothing] : [last, smoothing, fresh];
+    const starts = (this.isFitted ? guesses : [fresh]).map((x) => ({ x, value: posterior(x) }));
     const start = starts.reduce((best, other) => (other.value < best.value ? other : best));
-    posterior(descend(posterior, start.x, bounds, (this.isFitted ? 1 : 2) * FIT_EVALUATIONS));
+    const evaluations = !this.isFitted ? 2 * FIT_EVALUATIONS : isMany ? FEW_EVALUATIONS : FIT_EVALUATIONS;
+    posterior(descend(posterior, start.x, bounds, evaluations));
     this.isFitted = true;
     return process;
   }

@@ -92,7 +92,7 @@ function* optimize(search: Search, local: LocalSearch, options: Options): Task<S
     ? settled(`the last ${run.evaluations - lastGain} evaluations found nothing clearly lower`)
     : outOfBudget(search, lastGain);
   const noise = planner.noise();
-  const isNoisy = noise > 10 * SLIGHT_GAIN * search.depth();
+  const isNoisy = search.depth() > 0 && noise > 10 * SLIGHT_GAIN * search.depth();
   if (run.evaluations < run.maxEvaluations && (!isNoisy || best.infeasibility > 0)) {
     const start = best.infeasibility > 0 ? planner.incumbent?.probe : undefined;
     // The last evaluation of a search that has settled is kept for the job's own look at the best point.

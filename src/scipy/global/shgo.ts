@@ -62,7 +62,7 @@ export interface ShgoResult extends GlobalResult {
   xl: number[][];
   /** Their values. */
   funl: number[];
-  /** Calls in the local searches: of the function, the gradient and the Hessian. */
+  /** Evaluations in the local searches: of the function, the gradient and the Hessian. */
   nlfev: number;
   nljev: number;
   nlhev: number;
