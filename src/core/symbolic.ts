@@ -55,6 +55,14 @@ export interface Symbolic {
   bindRows(binding: RowBinding): RowFormula;
 }
 
+/**
+ * A number, or a list for a formula to index: an array or a typed array, which may be nested and ragged.
+ *
+ * @example
+ * const neighbours: FormulaConstant = [[1, 2], [0], [0]];
+ */
+export type FormulaConstant = number | ArrayLike<FormulaConstant>;
+
 /** The constants of a formula, with values that their owner may replace between two solves. */
 export interface ReplaceableConstants {
   readonly values: ReadonlyMap<string, unknown>;

@@ -2,7 +2,13 @@ import { checkDenseSize } from '../core/dense-limit.ts';
 import { checkedLater, checkOptions } from '../core/options.ts';
 import { type AnyPoint, type Point, Shape, type Start, toArray, type VectorLike } from '../core/point.ts';
 import { isList, readFinite, wrongType } from '../core/replies.ts';
-import { bindSingle, namesFor, type ReplaceableConstants, type Symbolic } from '../core/symbolic.ts';
+import {
+  bindSingle,
+  namesFor,
+  type FormulaConstant,
+  type ReplaceableConstants,
+  type Symbolic,
+} from '../core/symbolic.ts';
 import { Expressions } from './expressions.ts';
 import { MAX_LENGTH } from './scanner.ts';
 
@@ -14,13 +20,7 @@ export interface FormulaOptions {
   constants?: Readonly<Record<string, FormulaConstant>>;
 }
 
-/**
- * A number, or a list for a formula to index: an array or a typed array, which may be nested and ragged.
- *
- * @example
- * const neighbours: FormulaConstant = [[1, 2], [0], [0]];
- */
-export type FormulaConstant = number | ArrayLike<FormulaConstant>;
+export type { FormulaConstant };
 
 /** Whether a text closes a bracket that it has not opened. */
 type Closes<Text> = Text extends `${infer Before})${infer After}`

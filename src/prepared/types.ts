@@ -1,4 +1,4 @@
-import type { FormulaConstant } from '../formula/formula.ts';
+import type { FormulaConstant } from '../core/symbolic.ts';
 import type { Column } from '../least-squares/curve-fit/types.ts';
 
 /** An initial guess for a point `P`: in its shape, with any kind of list for each of its arrays. */
