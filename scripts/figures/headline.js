@@ -1,5 +1,5 @@
 // The README's figures: a few rows of the two pages, chosen for equal terms, with losses among them.
-import { duration, paragraphs, table, times } from './markdown.js';
+import { paragraphs, table, times } from './markdown.js';
 import { geometricMean, marker, middleOf } from './speed.js';
 
 /** [what it shows, the set's title, the score's label]. `$n` is the nth group of the label's pattern. */
@@ -29,6 +29,7 @@ const SPEEDS = [
   ['Sparse optimal control, 10,000 variables', /hanging chain, 10,000/, /^Ipopt/],
   ['SLSQP with gradients, 4 variables', /^SLSQP.*with gradients/, /^NLopt/],
   ['Dense LU, 512 × 512', /^LU factors/, /^SciPy$/],
+  ['The first small fit in a process, with no warm-up', /^The first fit alone/, /^SciPy$/],
 ];
 
 function scoreRows(sets) {
@@ -42,23 +43,15 @@ function scoreRows(sets) {
 
 function speedRows(results) {
   const markOf = marker(results);
-  const find = (name, peerName) => {
-    const row = results.cases.find((each) => name.test(each.name));
-    return [row, row?.peers?.find((peer) => peerName.test(peer.name) && peer.speedUp)];
-  };
   const rows = SPEEDS.flatMap(([text, name, peerName]) => {
-    const [row, peer] = find(name, peerName);
+    const row = results.cases.find((each) => name.test(each.name));
+    const peer = row?.peers?.find((each) => peerName.test(each.name) && each.speedUp);
     return peer ? [[text + markOf(row), peer.name, times(peer.speedUp, 2)]] : [];
   });
   const middle = middleOf(results.ladder);
   if (middle.length > 0) {
     const mean = times(geometricMean(middle.map(({ speedUp }) => speedUp)), 2) || 'a run failed';
     rows.unshift([`30 to 300 variables: geometric mean of ${middle.length} runs`, 'SciPy', mean]);
-  }
-  const [fit, scipy] = find(/by formula, a decay, 50 rows/, /^SciPy$/);
-  if (scipy) {
-    const text = `The first small fit in a process, before warm-up: ${duration(fit.first)}${markOf(fit)}`;
-    rows.push([text, 'SciPy', times(scipy.first / fit.first, 2)]);
   }
   return rows;
 }

@@ -16,7 +16,7 @@ export function marker(results) {
   return ({ date }) => (date < last ? '†' : '');
 }
 
-const allRows = ({ cases, growth, ladder, flops, sizes }) => [cases, growth, ladder, flops, sizes].flat();
+const allRows = (results) => Object.values(results).filter(Array.isArray).flat();
 
 function setting(results) {
   const software = Object.entries(results.software).map((pair) => pair.join(' '));
@@ -74,6 +74,17 @@ export function sizesTable(sizes, markOf = () => '') {
   return table(['Import', 'KB'], 1, rows);
 }
 
+/** The record has a row for each loop and solver, named "loop: solver", with times in microseconds. */
+function controlTable(control, markOf) {
+  const rows = [...groupBy(control, ({ name }) => name.split(': ')[0])].map(([loop, solvers]) => {
+    const each = (field) => solvers.map((row) => row[field].toFixed(0)).join(' / ');
+    const failed = solvers.some(({ failures }) => failures > 0) ? ', **with failures**' : '';
+    return [loop + markOf(solvers[0]) + failed, ...['median', 'p99', 'calls', 'kilobytes'].map(each)];
+  });
+  const solvers = [...new Set(control.map(({ name }) => name.split(': ')[1]))].join(' / ');
+  return table([`Loop: ${solvers}`, 'Median µs', '99th percentile µs', 'Evaluations', 'Garbage kB'], 1, rows);
+}
+
 /** The text of each generated region of the page, by its name. */
 export function speedRegions(results) {
   const markOf = marker(results);
@@ -86,6 +97,7 @@ export function speedRegions(results) {
     growth: table(['At ten times the size of', 'Time', 'Memory'], 1, growth),
     flops: flopsTable(results.flops, markOf),
     sizes: sizesTable(results.sizes, markOf),
+    control: controlTable(results.control, markOf),
   };
   return Object.fromEntries(Object.entries(regions).map(([name, text]) => [name, text || NOT_MEASURED]));
 }
