@@ -117,11 +117,12 @@ export class Matching {
       const net = costs[j] - prices[j];
       if (net > second) continue;
       second = Math.max(net, least);
-      if (!(net < least || (net === least && rowOf[j] === FREE))) continue;
-      column = j;
-      least = net;
+      if (net < least || (net === least && rowOf[j] === FREE && rowOf[column] !== FREE)) {
+        column = j;
+        least = net;
+      }
       // No net cost is negative, so nothing can beat a free column at 0.
-      if (second === 0 && rowOf[j] === FREE) break;
+      if (second === 0 && rowOf[column] === FREE) break;
     }
     // A tie among columns that are taken, or a row with a single choice, is left to the search.
     const margin = second - least;
