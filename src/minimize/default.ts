@@ -28,7 +28,7 @@ const DENSE = 100;
 /** Up to this many, the r-algorithm's dense matrix is affordable. */
 const ROUGH = 200;
 /** Up to this many, BFGS takes over where L-BFGS-B has needed more iterations than BFGS needs on any quadratic. */
-export const DENSE_IF_SLOW = 500;
+const DENSE_IF_SLOW = 500;
 
 /** What another path may cost after the first has ended on a plateau, as a multiple of that. */
 const PLATEAU_RETRY = 4;
@@ -78,7 +78,7 @@ function methodsFor({ space, bundle }: Objective, options: Options): AnyMinimize
   if (bounded || size > DENSE_IF_SLOW) return [lbfgsbMethod, tncMethod, ...rough];
   if (size <= ROUGH && (options.hessian ?? bundle.hessian)) return [trustExactMethod, bfgsMethod, ...rough];
   if (size > DENSE) {
-    const budget: Budget = { maxIterations: size, maxGradients: 4 * size };
+    const budget: Budget = { maxIterations: size, maxGradients: 7 * size };
     return [{ ...lbfgsbMethod, limits: () => budget }, bfgsMethod, tncMethod, ...rough];
   }
   return [bfgsMethod, size <= FEW ? trustExactMethod : tncMethod, ...rough];

@@ -8,9 +8,8 @@ import { FactorTooLarge } from '../linalg/sparse/ldl.ts';
 import { interiorPointMethod } from './constrained/interior-point/interior-point.ts';
 import { FEW_VARIABLES, type Options as InteriorOptions } from './constrained/interior-point/solve.ts';
 import { givesSparseHessian, hasSparseForm } from './constrained/sparse-input.ts';
-import { DENSE_IF_SLOW } from './default.ts';
 import type { AnyMinimizer } from './job.ts';
-import { hasGradient, hasLimits, runStage } from './stage.ts';
+import { hasGradient, hasLimits, runStage, type Budget } from './stage.ts';
 
 type Options = InteriorOptions & Limits;
 
@@ -20,7 +19,10 @@ const MOST_DENSE = 300;
 const MOST_DENSE_FREE = 200;
 /** The iterations in which limited-memory steps may finish, before a Hessian is built, or its pattern looked for. */
 const HEAD_START = 100;
-const LONG_HEAD_START = 500;
+const LONG_HEAD_START = 600;
+/** While steps times variables stay under the first number, there is time for the many steps that a long valley needs. */
+const CHEAP_WORK = 1e7;
+const STEPS_PER_VARIABLE = 15;
 
 /** The `usual` method for constraints, but `interior-point` where the problem is large. */
 export function sizedForConstraints(usual: AnyMinimizer): Minimizer<Options> {
@@ -68,11 +70,7 @@ function* solveBounded(usual: AnyMinimizer, objective: Objective, start: Candida
   const { formula, bundle, space, best } = objective;
   const hasHessian = (options.hessian ?? bundle.hessian) !== undefined;
   const isKnown = hasHessian || formula !== undefined || options.hessianSparsity !== undefined;
-  // Where BFGS takes over from L-BFGS-B, it needs time to finish.
-  const denseIterations = space.bounded || space.size > DENSE_IF_SLOW ? 0 : 2 * space.size;
-  const maxIterations = isKnown ? HEAD_START : LONG_HEAD_START + denseIterations;
-  const maxGradients = (isKnown ? 2 : 4) * maxIterations;
-  const first = yield* runStage(usual, objective, start, options, { maxIterations, maxGradients });
+  const first = yield* runStage(usual, objective, start, options, headStart(space.size, isKnown));
   if (first.status !== 'max-iterations' && (first.status !== 'stalled' || first.cause === 'wrong-gradient'))
     return first;
   const later = { ...options, checkDerivatives: false };
@@ -83,6 +81,13 @@ function* solveBounded(usual: AnyMinimizer, objective: Objective, start: Candida
     if (second?.status === 'converged' || second?.status === 'unbounded') return second;
   }
   return yield* runStage(usual, objective, { x: best.x.slice(), value: best.value }, later, {});
+}
+
+/** An iteration may take many steps, so the gradients are counted too. */
+function headStart(size: number, isPatternKnown: boolean): Budget {
+  if (isPatternKnown) return { maxIterations: HEAD_START, maxGradients: 2 * HEAD_START };
+  const steps = Math.max(LONG_HEAD_START, Math.min(STEPS_PER_VARIABLE * size, Math.round(CHEAP_WORK / size)));
+  return { maxIterations: steps, maxGradients: steps };
 }
 
 function* unlessTooLarge(task: Task<Minimum>): Task<Minimum | undefined> {
