@@ -27,6 +27,8 @@ export interface Derivatives {
   readonly gradient: Float64Array;
   /** Whether the products are those of an exact Hessian, and not differences. */
   readonly isExact?: boolean;
+  /** Whether each costs a value for every variable, so that half as many as there are variables pay for the whole. */
+  readonly isByValues?: boolean;
   /** Requests the Hessian times a probe's `step`: the change of the gradient over it will do. */
   multiply(step: Float64Array, out: Float64Array): Request;
   /** Multiplies by the method's estimate of the inverse Hessian, which must be positive definite. */

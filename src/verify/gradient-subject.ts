@@ -13,7 +13,8 @@ import type { Model } from './quadratic-model.ts';
 import type { Subject } from './resume.ts';
 import { Sampler } from './sampler.ts';
 import { VariableScaleTracker } from './scales.ts';
-import { FEW_VARIABLES, MANY_VARIABLES, SEVERAL_VARIABLES } from './thresholds.ts';
+import { FEW_VARIABLES, MANY_VARIABLES, MOST_AXES, SEVERAL_VARIABLES } from './thresholds.ts';
+import { modelFromValueProducts } from './value-products.ts';
 
 type Tolerances = Pick<MinimumSettings, 'xtol' | 'ftol' | 'absoluteFtol'>;
 
@@ -59,8 +60,10 @@ export class GradientSubject implements Subject, Derivatives {
     const { size } = objective.space;
     const isSupplied = !source.differences;
     const sources = [];
-    if (size >= (isSupplied ? FEW_VARIABLES : SEVERAL_VARIABLES) && (!this.hessian || size > MANY_VARIABLES))
-      sources.push((sampler: Sampler) => this.byKrylov(sampler));
+    if (size >= (isSupplied ? FEW_VARIABLES : SEVERAL_VARIABLES) && (!this.hessian || size > MANY_VARIABLES)) {
+      if (!isSupplied && size <= MOST_AXES) sources.push((sampler: Sampler) => this.byValueProducts(sampler));
+      if (isSupplied || size > MANY_VARIABLES) sources.push((sampler: Sampler) => this.byKrylov(sampler));
+    }
     if (isSupplied && size <= MANY_VARIABLES) sources.push((sampler: Sampler) => modelFromProducts(sampler, this));
     this.matrix = undefined;
     const subgradient = isSupplied && size > FEW_VARIABLES ? source.at : undefined;
@@ -113,6 +116,11 @@ export class GradientSubject implements Subject, Derivatives {
     const probe = objective.space.project(addScaled(current.x, 1, step, (this.probe ??= allocate(size))));
     yield source.at(probe, source.differences ? yield objective.value(probe) : current.value, out);
     subtract(out, current.gradient, out);
+  }
+
+  private byValueProducts(sampler: Sampler): Task<Model | undefined> {
+    const { calls, checkCalls } = this.run;
+    return modelFromValueProducts(sampler, this.precondition, calls - checkCalls, sampler.x.length <= MANY_VARIABLES);
   }
 
   private *byKrylov(sampler: Sampler): Task<Model | undefined> {

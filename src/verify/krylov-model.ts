@@ -73,7 +73,11 @@ export function* modelFromKrylov(
   const hasSuspect = variables.some((_, k) => isSuspect(k));
 
   // To give up sooner would cost a product for each variable.
-  const mostToSolve = Math.max(MOST_PRODUCTS, SOLVE_SHARE * calls, isAffordable ? variables.length : 0);
+  const mostToSolve = Math.max(
+    MOST_PRODUCTS,
+    SOLVE_SHARE * calls,
+    isAffordable ? variables.length / (derivatives.isByValues ? 3 : 1) : 0,
+  );
   const isSolved = yield* krylov.solve(slopes, KRYLOV_RESIDUAL, mostToSolve, step);
   const gain = -dot(gradient, step) / 2;
   const isFar = sampler.lengthOf(step) > LONGEST_LAST_STEP && gain > sampler.signal;

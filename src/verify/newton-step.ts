@@ -6,6 +6,7 @@ import type { Model } from './quadratic-model.ts';
 import { extend } from './ray.ts';
 import type { Sampler } from './sampler.ts';
 import {
+  FEW_VARIABLES,
   GAIN_PER_XTOL,
   LEAST_REMAINDER,
   LONG_MOVE,
@@ -72,9 +73,15 @@ function* takeStep(sampler: Sampler, model: Model): Task<Remainder> {
   const error = Math.max(Math.abs(realized - gain) - noiseOfSum, 0) / gain;
   const isAsPredicted = error < MODEL_ERROR;
   // An error in the curvature leaves that fraction of the step, and shows as the same error in its gain.
-  const isTaken = realized > 0 && isAsPredicted && step <= LONGEST_LAST_STEP && shape !== 'descends';
+  const isTaken = realized > 0 && isAsPredicted && isShort(sampler, model.step, step) && shape !== 'descends';
   const fraction = isTaken ? Math.max(error, LEAST_REMAINDER) : 1;
   return { step: fraction * step, gain: fraction ** 2 * gain, isAsPredicted, isSkipped };
+}
+
+/** Among many variables some are near zero by chance, so there a step is held against their extents. */
+function isShort(sampler: Sampler, step: Float64Array, length: number): boolean {
+  if (length <= LONGEST_LAST_STEP) return true;
+  return step.length >= FEW_VARIABLES && sampler.lengthOf(step, true) <= LONGEST_LAST_STEP;
 }
 
 /** Tries a model's step, and others along it unless it `isLast`. Gives the gain of the step itself. */

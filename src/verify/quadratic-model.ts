@@ -117,20 +117,27 @@ function review(sampler: Sampler, line: Line, first: number, second: number, las
   return Math.min(longest, MOST_GROWTH, Math.sqrt((10 * signal) / Math.abs(curvature)));
 }
 
-/** A model from about k(k + 3)/2 values, for k directions. */
-export function* modelFromValues(sampler: Sampler, basis?: readonly Float64Array[]): Task<Model> {
-  const lines = linesAlong(sampler, basis);
+/** The parabola along each axis. */
+export function* fitAxes(sampler: Sampler): Task<Line[]> {
+  const lines = linesAlong(sampler);
   yield fitParabolas(sampler, lines);
-  const steps = new Float64Array(sampler.x.length);
-  for (let j = 0; !basis && j < lines.length; j++) {
+  for (let j = 0; j < lines.length; j++) {
     const { direction, slope, curvature, kind } = lines[j];
-    steps[j] = direction[j];
     // The rounding of the variables is noise too, and all that is left of it where the value is near zero.
-    const rounding = Math.abs((ROUNDING * sampler.x[j]) / steps[j]);
+    const rounding = Math.abs((ROUNDING * sampler.x[j]) / direction[j]);
     // A slope that would take the function far past zero is mostly the error of a long probe.
     const steepness = Math.min(Math.abs(slope), Math.sqrt(2 * curvature) * Math.sqrt(Math.abs(sampler.value)));
     if (kind === 'curved') sampler.raiseNoise((steepness + curvature * rounding) * rounding);
   }
+  return lines;
+}
+
+/** A model from about k(k + 3)/2 values, for k directions. */
+export function* modelFromValues(sampler: Sampler, basis?: readonly Float64Array[]): Task<Model> {
+  const lines = basis ? linesAlong(sampler, basis) : yield* fitAxes(sampler);
+  if (basis) yield fitParabolas(sampler, lines);
+  const steps = new Float64Array(sampler.x.length);
+  for (let j = 0; !basis && j < lines.length; j++) steps[j] = lines[j].direction[j];
   const conjugates: Line[] = [];
   let amplification = 0;
   // Lines at a bound come last, so that the others can follow them as they leave it.

@@ -85,8 +85,14 @@ export const SEARCH_SHARE = 0.05;
 export const FEWEST_PRODUCTS = 6;
 /** A product is still accurate over this fraction of a probe, if bounds leave room for no more. */
 export const LEAST_ROOM = 1e-3;
-/** Beyond this many variables, a dozen gradients by differences cost less than the whole Hessian does from values. */
-export const SEVERAL_VARIABLES = 64;
+/** Beyond this many variables, a dozen products from values cost less than the whole Hessian does from values. */
+export const SEVERAL_VARIABLES = 40;
+/** A product from values takes a probe that rises by this many times a clear change, to resolve weak directions. */
+export const CLEAR_PRODUCT = 100;
+/** A quasi-Newton method has seen most of the Hessian after this many steps for each variable. */
+export const LEARNING_STEPS = 0.75;
+/** Beyond this many variables, a probe along each axis takes too much memory, and products are differences of gradients. */
+export const MOST_AXES = 2000;
 
 // Rays
 
