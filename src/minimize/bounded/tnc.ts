@@ -15,7 +15,7 @@ import { searchByValues } from '../../parts/line-search/value-search.ts';
 export interface TncSettings extends WolfeOptions {
   /** The most Hessian products for one step; 0 leaves the preconditioned gradient. Default twice the variables, up to 50. */
   maxInnerIterations?: number;
-  /** The share of the slope that may remain after a line search. Default 0.25; with differences, values alone decide. */
+  /** The fraction of the derivative that may remain after a line search. Default 0.25; with differences, values alone decide. */
   curvature?: number;
   /** The greatest length of a step. By default there is none. */
   maxStep?: number;

@@ -28,7 +28,7 @@ import { Trigger } from '../../verify/trigger.ts';
 export interface ConvergenceOptions extends Tolerances, GradientOptions {
   /** Compares a supplied gradient with finite differences at the start, and throws if they disagree. */
   checkDerivatives?: boolean;
-  /** A gain that is negligible whatever the size of the value, in the objective's own units. */
+  /** A decrease that is negligible whatever the size of the value, in the objective's own units. */
   absoluteFtol?: number;
 }
 

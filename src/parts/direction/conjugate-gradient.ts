@@ -37,7 +37,7 @@ export const conjugateGradientRules = {
 };
 
 /**
- * Nonlinear conjugate gradients: the gradient plus a share of the last direction. It keeps only a few vectors.
+ * Nonlinear conjugate gradients: the gradient plus a multiple of the last direction. It keeps only a few vectors.
  *
  * @example
  * descent({ direction: conjugateGradient({ formula: 'hager-zhang' }) });

@@ -20,7 +20,7 @@ export function newtonDirection(): Direction {
 
 /**
  * Marquardt's direction: Newton's, with `damping` (by default 1) times its diagonal added to the Hessian. The damping
- * falls after each step that gains at least a quarter of what the slope predicted, and rises after any other.
+ * shrinks after each step that achieves a quarter of the predicted decrease, and grows after any other.
  *
  * @example
  * descent({ direction: marquardtDirection({ damping: 100 }), lineSearch: dampedHalving() });

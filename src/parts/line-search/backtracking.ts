@@ -45,8 +45,8 @@ function halving(first: number, ceiling: (value: number) => number): LineSearch 
 }
 
 /**
- * Shortens the step, by parabolas, until the objective falls by the share `sufficientDecrease` (by default 1e-4) of
- * what the slope predicted.
+ * Shortens the step, by parabolas, until the objective decreases by the fraction `sufficientDecrease` (by default
+ * 1e-4) of what the derivative predicted.
  *
  * @example
  * descent({ direction: bfgsDirection(), lineSearch: armijo() });

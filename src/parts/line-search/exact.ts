@@ -39,7 +39,7 @@ export function brentSearch(options: ExactSearchOptions = {}): LineSearch {
 }
 
 /**
- * Minimizes along the line by Kiefer's Fibonacci search, which plans the fewest calls that are sure to be enough.
+ * Minimizes along the line by Kiefer's Fibonacci search, which plans the fewest evaluations that are sure to be enough.
  *
  * @example
  * descent({ direction: steepestDescent(), lineSearch: fibonacciSearch() });

@@ -4,9 +4,9 @@ import { MoreThuente } from './more-thuente.ts';
 
 /** The two constants of the Wolfe conditions. */
 export interface WolfeOptions {
-  /** The share of the fall predicted by the slope that a step must achieve, c₁. Default 1e-4. */
+  /** The fraction of the decrease predicted by the derivative that a step must achieve, c₁. Default 1e-4. */
   sufficientDecrease?: number;
-  /** The share of the slope that may remain, c₂. Smaller is more exact. Default 0.9. */
+  /** The fraction of the derivative that may remain, c₂. Smaller is more exact. Default 0.9. */
   curvature?: number;
 }
 

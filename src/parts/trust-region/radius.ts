@@ -8,7 +8,7 @@ export interface TrustRegionTrial {
   length: number;
   /** The objective at its end: Infinity where that is not finite. */
   value: number;
-  /** The objective's fall divided by the model's. */
+  /** The actual decrease divided by the predicted one. */
   ratio: number;
 }
 
@@ -17,7 +17,7 @@ export type RadiusRule = (trial: TrustRegionTrial) => number;
 
 /** The settings of `classicRadius`. */
 export interface ClassicRadiusOptions {
-  /** After a ratio below ¼, the radius is this share of the step. Default 0.25. */
+  /** After a ratio below ¼, the radius is this fraction of the step. Default 0.25. */
   shrink?: number;
   /** After a ratio above ¾, the radius is at least this multiple of the step. Default 2. */
   grow?: number;
