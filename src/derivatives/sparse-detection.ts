@@ -6,11 +6,13 @@ import type { Sampled } from '../core/objective.ts';
 import type { Task } from '../core/protocol.ts';
 import type { Random } from '../core/random.ts';
 import { SparseMatrix } from '../linalg/sparse/matrix.ts';
-import { allFinite, copy } from '../linalg/vector.ts';
+import { allFinite, allocate, copy } from '../linalg/vector.ts';
 import { callsPerBatch } from './sparse-differences.ts';
 import { probePosition } from './step-scales.ts';
 
 const FEWEST_GROUPS = 16;
+/** A larger batch would only take fresh memory, and put off giving up. */
+const MOST_CALLS_AT_ONCE = 32;
 /** A scan judges by this many columns whether the rest are worth their calls. */
 const PILOT_COLUMNS = 3;
 /** The false entries that may be left in a row, on average. They cost a little time and no accuracy. */
@@ -35,8 +37,8 @@ export class PatternSearch {
     this.onlyScans = onlyScans;
     this.source = source;
     this.random = random;
-    [this.base, this.moved] = [0, 1].map(() => new Float64Array(source.space.size));
-    this.values = new Float64Array(source.outputs);
+    [this.base, this.moved] = [0, 1].map(() => allocate(source.space.size));
+    this.values = allocate(source.outputs);
   }
 
   /**
@@ -108,12 +110,15 @@ export class PatternSearch {
     const { outputs } = source;
     const starts = new Int32Array(groups + 1);
     const changed: number[] = [];
-    const point = base.slice();
-    const batch = Math.min(groups, callsPerBatch(outputs));
-    const samples = new Float64Array(batch * outputs);
+    const point = allocate(base.length);
+    const batch = Math.min(groups, MOST_CALLS_AT_ONCE, callsPerBatch(outputs));
+    const samples = allocate(batch * outputs);
     for (let first = 0; first < groups; first += batch) {
       const count = Math.min(batch, groups - first);
+      let placed = -1;
       const pointAt = (index: number): Float64Array => {
+        if (index === placed) return point;
+        placed = index;
         for (let j = 0; j < point.length; j++) point[j] = groupOf[j] === first + index ? moved[j] : base[j];
         return point;
       };

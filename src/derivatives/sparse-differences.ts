@@ -1,6 +1,6 @@
 import type { Sampled } from '../core/objective.ts';
 import type { Subtask } from '../core/protocol.ts';
-import { copy } from '../linalg/vector.ts';
+import { allocate, copy } from '../linalg/vector.ts';
 import type { DifferenceOptions, RelativeSteps } from './differences.ts';
 import { groupColumns, type Pattern } from './sparse-pattern.ts';
 import { probePosition, relativeStep, StepScales } from './step-scales.ts';
@@ -37,13 +37,13 @@ export class SparseDifferences {
     this.pattern = pattern;
     this.fixedStep = options.differenceStep;
     this.relativeSteps = options.relativeSteps;
-    this.slopes = pattern.map((rows) => rows.map(() => NaN));
+    this.slopes = pattern.map((rows) => new Array<number>(rows.length).fill(NaN));
     this.scales = new StepScales(source.space);
     this.searches = pattern.map((_, j) => new StepSearch(j));
     groupColumns(pattern, source.outputs).forEach((group, j) => (this.groups[group] ??= []).push(this.searches[j]));
     this.batchSize = Math.min(this.groups.length, callsPerBatch(source.outputs));
-    this.probe = new Float64Array(source.space.size);
-    this.samples = new Float64Array(this.batchSize * source.outputs);
+    this.probe = allocate(source.space.size);
+    this.samples = allocate(this.batchSize * source.outputs);
   }
 
   /** Fills `slopes` for the point `x`, where the outputs are `values`, and are made of terms as large as `sizes`. */
@@ -61,10 +61,13 @@ export class SparseDifferences {
     for (const open = this.groups.slice(); open.length > 0;) {
       const round = open.splice(0, batchSize);
       yield source.batch(round.length, (index) => this.pointFor(x, round[index]), this.samples);
-      round.forEach((group, index) => {
-        const unsettled = group.filter((search) => !this.review(search, x, values, sizes, index * source.outputs));
+      for (let index = 0; index < round.length; index++) {
+        const unsettled = [];
+        for (const search of round[index]) {
+          if (!this.review(search, x, values, sizes, index * source.outputs)) unsettled.push(search);
+        }
         if (unsettled.length > 0) open.push(unsettled);
-      });
+      }
     }
     for (let first = 0; this.central && first < this.groups.length; first += batchSize) {
       yield this.sharpen(x, values, this.groups.slice(first, first + batchSize));
@@ -138,7 +141,9 @@ export class SparseDifferences {
     const rows = this.pattern[j];
     const slopes = this.slopes[j];
     const reach = this.positionFor(x, search) - x[j];
-    let [size, change, shift] = [0, 0, 0];
+    let size = 0;
+    let change = 0;
+    let shift = 0;
     for (let k = 0; k < rows.length; k++) {
       const difference = this.samples[offset + rows[k]] - values[rows[k]];
       size = Math.max(size, Math.abs(sizes[rows[k]]));
@@ -146,7 +151,8 @@ export class SparseDifferences {
       if (search.hasEstimate) shift = Math.max(shift, Math.abs(difference / reach - slopes[k]));
     }
     const settled = search.judge(change, shift, size, false) || rows.length === 0;
-    if (search.accepted) rows.forEach((i, k) => (slopes[k] = (this.samples[offset + i] - values[i]) / reach));
+    for (let k = 0; search.accepted && k < rows.length; k++)
+      slopes[k] = (this.samples[offset + rows[k]] - values[rows[k]]) / reach;
     if (settled && !search.hasEstimate) slopes.fill(NaN);
     else if (settled && search.learned) this.scales.adopt(j, x[j], false, search.keptStep);
     return settled;

@@ -5,7 +5,7 @@ import { Random } from '../core/random.ts';
 import type { VectorFunction } from '../core/vector-function.ts';
 import { SparseMatrix } from '../linalg/sparse/matrix.ts';
 import { isOperator, type Operator } from '../linalg/sparse/operator.ts';
-import { allFinite, areEqual } from '../linalg/vector.ts';
+import { allFinite, allocate, areEqual } from '../linalg/vector.ts';
 import type { JacobianOptions } from './jacobian.ts';
 import { freeColumns, readFreeOperator, readSparseRows } from './read-matrix.ts';
 import { PatternSearch } from './sparse-detection.ts';
@@ -96,10 +96,12 @@ export class DifferencedJacobian implements SparseSource {
   private readonly options: JacobianOptions;
   /** Where each entry of the columns lies in the rows. */
   private places!: Int32Array;
+  private readonly sizes: Float64Array;
 
   constructor(source: VectorFunction, pattern: SparseMatrix, options: JacobianOptions) {
     this.source = source;
     this.options = options;
+    this.sizes = allocate(source.outputs);
     this.adopt(pattern);
   }
 
@@ -110,8 +112,10 @@ export class DifferencedJacobian implements SparseSource {
   *update(x: Float64Array, values: Float64Array): Subtask {
     const { differences, matrix, places } = this;
     yield differences.estimate(x, values, this.termSizes(x, values));
-    let k = 0;
-    for (const column of differences.slopes) for (const slope of column) matrix.values[places[k++]] = slope;
+    for (let j = 0, place = 0; j < x.length; j++) {
+      const column = differences.slopes[j];
+      for (let k = 0; k < column.length; k++) matrix.values[places[place++]] = column[k];
+    }
     return 0;
   }
 
@@ -130,8 +134,9 @@ export class DifferencedJacobian implements SparseSource {
   /** Outputs near zero are differences of terms about as large as |J|·|x|, and carry their rounding. */
   protected termSizes(x: Float64Array, outputs: Float64Array): Float64Array {
     const { starts, indices, values } = this.matrix;
-    const sizes = outputs.map(Math.abs);
+    const { sizes } = this;
     for (let i = 0; i < sizes.length; i++) {
+      sizes[i] = Math.abs(outputs[i]);
       for (let k = starts[i]; k < starts[i + 1]; k++) {
         const term = Math.abs(values[k] * x[indices[k]]);
         if (term > sizes[i]) sizes[i] = term;
@@ -147,38 +152,46 @@ class DetectedJacobian extends DifferencedJacobian {
   private readonly random = new Random(1);
   /** For each row, the error that a search has failed to explain. It comes from a kink or from noise. */
   private readonly excused: Float64Array;
+  private readonly errors: Float64Array;
+  private readonly probe: Float64Array;
 
   constructor(source: VectorFunction, pattern: SparseMatrix, options: JacobianOptions, search: PatternSearch) {
     super(source, pattern, options);
     this.search = search;
-    this.excused = new Float64Array(source.outputs);
+    this.excused = allocate(source.outputs);
+    this.errors = allocate(source.outputs);
+    this.probe = allocate(source.space.size);
   }
 
   override *update(x: Float64Array, values: Float64Array): Subtask {
     for (;;) {
       yield super.update(x, values);
-      const errors = yield* this.productErrors(x, values);
-      if (errors.every((error, i) => !(error > this.excused[i]))) return 0;
+      yield this.source.values(this.placeProbe(x), this.errors);
+      if (this.confirms(x, values)) return 0;
       const found = yield* this.search.near(x, LATER_REACH, MOST_DETECTED);
       const wider = found ? union(this.matrix, found) : this.matrix;
       if (wider === this.matrix) {
-        errors.forEach((error, i) => (this.excused[i] = Math.max(this.excused[i], 100 * error || 0)));
+        this.errors.forEach((error, i) => (this.excused[i] = Math.max(this.excused[i], 100 * error || 0)));
         return 0;
       }
       this.adopt(wider);
     }
   }
 
-  /** By how much each output's change along a random direction departs from J·direction, beyond what is to be expected. */
-  private *productErrors(x: Float64Array, outputs: Float64Array): Task<Float64Array> {
-    const { source, random, differences } = this;
+  private placeProbe(x: Float64Array): Float64Array {
+    const { probe, random, differences } = this;
+    const { lower, upper } = this.source.space;
+    for (let j = 0; j < x.length; j++) {
+      probe[j] = probePosition(x[j], differences.stepOf(j) * (1 + random.uniform()), 1, lower[j], upper[j]);
+    }
+    return probe;
+  }
+
+  /** Turns the outputs at the probe into their departures from J·direction, beyond what is to be expected, and judges those. */
+  private confirms(x: Float64Array, outputs: Float64Array): boolean {
+    const { probe, errors, excused } = this;
     const { starts, indices, values } = this.matrix;
-    const { lower, upper } = source.space;
-    const probe = x.map((position, j) =>
-      probePosition(position, differences.stepOf(j) * (1 + random.uniform()), 1, lower[j], upper[j]),
-    );
-    const errors = new Float64Array(outputs.length);
-    yield source.batch(1, () => probe, errors);
+    let isRight = true;
     const sizes = this.termSizes(x, outputs);
     for (let i = 0; i < errors.length; i++) {
       let error = errors[i] - outputs[i];
@@ -189,8 +202,9 @@ class DetectedJacobian extends DifferencedJacobian {
         terms += Math.abs(term);
       }
       errors[i] = Math.abs(error) > PRODUCT_ERROR * terms + 1000 * EPSILON * sizes[i] ? Math.abs(error) : 0;
+      if (errors[i] > excused[i]) isRight = false;
     }
-    return errors;
+    return isRight;
   }
 }
 

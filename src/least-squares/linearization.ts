@@ -102,15 +102,20 @@ export class DenseLinearization extends Linearization {
   }
 
   protected measureColumns(): void {
-    const { size, triangle, column } = this;
-    for (let j = 0; j < size; j++) {
-      let slope = 0;
-      for (let i = 0; i < size; i++) {
-        column[i] = i <= j ? triangle[i * (size + 1) + j] : 0;
-        slope += column[i] * (triangle[i * (size + 1) + size] / this.norm);
+    const { size, triangle, column, gradient, columnNorms } = this;
+    for (let j = 0; j < size; j++) gradient[j] = columnNorms[j] = 0;
+    for (let i = 0, row = 0; i < size; i++, row += size + 1) {
+      const residual = triangle[row + size] / this.norm;
+      for (let j = i; j < size; j++) {
+        gradient[j] += triangle[row + j] * residual;
+        columnNorms[j] += triangle[row + j] * triangle[row + j];
       }
-      this.gradient[j] = slope;
-      this.columnNorms[j] = norm(column);
+    }
+    for (let j = 0; j < size; j++) {
+      // Squares that overflow or underflow take the slow way.
+      const isSafe = columnNorms[j] > 1e-280 && columnNorms[j] < Infinity;
+      if (!isSafe) for (let i = 0; i < size; i++) column[i] = i <= j ? triangle[i * (size + 1) + j] : 0;
+      columnNorms[j] = isSafe ? Math.sqrt(columnNorms[j]) : norm(column);
     }
   }
 }

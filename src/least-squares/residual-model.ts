@@ -7,7 +7,7 @@ import type { VectorFunction } from '../core/vector-function.ts';
 import { Differences } from '../derivatives/differences.ts';
 import { Jacobian, type ColumnSource, type JacobianOptions } from '../derivatives/jacobian.ts';
 import { foldColumns } from '../kernels/fold.ts';
-import { allFinite, allocate, dot, norm } from '../linalg/vector.ts';
+import { allFinite, allocate, norm } from '../linalg/vector.ts';
 import { influences, type Loss } from './loss.ts';
 import type { SquaresModel } from './model.ts';
 
@@ -83,8 +83,12 @@ export class ResidualModel implements SquaresModel {
 
   costGradient(out: Float64Array): void {
     const { columns, rows } = this;
-    const weighted = influences(this.residuals, this.loss);
-    for (let j = 0; j < out.length; j++) out[j] = dot(columns.subarray(j * rows, (j + 1) * rows), weighted);
+    const weighted = this.loss ? influences(this.residuals, this.loss) : this.residuals;
+    for (let j = 0, k = 0; j < out.length; j++) {
+      let sum = 0;
+      for (let i = 0; i < rows; i++) sum += columns[k++] * weighted[i];
+      out[j] = sum;
+    }
   }
 
   refine(): boolean {

@@ -94,6 +94,15 @@ describe('a plain function of a few dozen variables', () => {
     expect(evaluations < 3 * size).toBe(linearSolver !== 'qr');
   });
 
+  test.each([undefined, 'newton', 'lm'])('is solved by root with %s and each solver', (method) => {
+    const counts = ['qr', 'cholesky', 'lsmr'].map((linearSolver) => {
+      const { x, evaluations } = root(chain, range(size, Math.cos), { method, linearSolver });
+      expect(distance(x, Array(size).fill(1))).toBeLessThan(1e-8);
+      return evaluations;
+    });
+    expect(Math.max(counts[1], counts[2])).toBeLessThan(counts[0]);
+  });
+
   test('has its lost rank found', () => {
     const result = leastSquares((x) => x.map((v, i) => x[(i + 1) % size] - v - 1), range(size, Math.sin));
     expect(result).toMatchObject({ success: true, evidence: { kind: 'flat' } });

@@ -149,7 +149,9 @@ class Iteration {
       x.map((value, j) => (lengths[j] > 0 ? value : 0)),
       lengths,
     );
-    this.radius = stepBound * (byJacobian ? Math.max(size, this.norm / 100) : size || 1);
+    // Many variables share that length, so each still moves little.
+    const share = x.length < SOME_VARIABLES ? 0.01 : Math.min(Math.sqrt(x.length) / 20, 1);
+    this.radius = stepBound * (byJacobian ? Math.max(size, share * this.norm) : size || 1);
   }
 
   /** Tries steps, shrinking the radius after each failure, until one is accepted or none could be told from noise. */

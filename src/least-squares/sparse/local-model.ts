@@ -5,7 +5,7 @@ import type { Request, Subtask } from '../../core/protocol.ts';
 import { Random } from '../../core/random.ts';
 import type { Space } from '../../core/space.ts';
 import type { SparseLeastSquares } from '../../linalg/sparse/least-squares.ts';
-import { addScaled, dot, norm, scale } from '../../linalg/vector.ts';
+import { addScaled, allocate, dot, norm, scale } from '../../linalg/vector.ts';
 import { Linearization } from '../linearization.ts';
 import type { DampedSteps, LocalModel, RestrictedModel } from '../model.ts';
 import { scaledLength } from '../region.ts';
@@ -47,8 +47,8 @@ class SparseLinearization extends Linearization {
   constructor(problem: SparseResiduals) {
     super(problem.space);
     this.problem = problem;
-    [this.rightSide, ...this.images] = [0, 1, 2].map(() => new Float64Array(problem.solver.matrix.rows));
-    this.unitStep = new Float64Array(this.size);
+    [this.rightSide, ...this.images] = [0, 1, 2].map(() => allocate(problem.solver.matrix.rows));
+    this.unitStep = allocate(this.size);
   }
 
   request(x: Float64Array): Request {
@@ -68,8 +68,8 @@ class SparseLinearization extends Linearization {
   }
 
   /** The step that minimizes ‖A·z − b‖² with the solver's present damping. */
-  solve(b: Float64Array, step: Float64Array): void {
-    this.problem.solver.solve(b, step);
+  solve(b: Float64Array, step: Float64Array, isFinal = false): void {
+    this.problem.solver.solve(b, step, isFinal);
     for (let j = 0; j < step.length; j++) if (step[j] !== 0) step[j] *= this.norm / this.columnNorms[j];
   }
 
@@ -96,7 +96,7 @@ class SparseSubspace implements RestrictedModel {
   constructor(local: SparseLinearization) {
     this.local = local;
     this.solver = local.problem.solver;
-    this.step = new Float64Array(local.size);
+    this.step = allocate(local.size);
   }
 
   get independence(): number {
@@ -158,7 +158,7 @@ class SparseSubspace implements RestrictedModel {
     const { local, step } = this;
     if (this.solved) return this.solved;
     this.undamp();
-    local.solve(local.rightSide, step);
+    local.solve(local.rightSide, step, true);
     const removable = Math.sqrt(local.curvature(step, step)) * local.norm;
     return (this.solved = { removable, independence: this.solver.independence, isAccurate: this.solver.isAccurate });
   }
@@ -175,7 +175,7 @@ class SparseDampedStep implements DampedSteps {
   constructor(local: SparseLinearization, subspace: SparseSubspace) {
     this.local = local;
     this.subspace = subspace;
-    this.vectors = [local.rightSide.slice(), local.rightSide.slice()];
+    this.vectors = [allocate(local.rightSide.length), allocate(local.rightSide.length)];
   }
 
   solve(lengths: Float64Array, radius: number, step: Float64Array, penalties?: Float64Array): void {
@@ -200,7 +200,8 @@ class SparseDampedStep implements DampedSteps {
     this.isUndamped = false;
 
     // A secant on the logarithms: the length falls as a power of λ between 0 and 1, which changes slowly.
-    const slopes = Float64Array.from(subspace.variables, (j) => (local.gradient[j] * lengths[j]) / unit);
+    const slopes = allocate(step.length);
+    for (const j of subspace.variables) slopes[j] = (local.gradient[j] * lengths[j]) / unit;
     let [low, high] = [0, (norm(slopes) * (local.norm / unit)) / radius];
     let damping = Math.min(this.pull / radius || 1e-3 * high, high);
     for (let round = 0, power = 0.5, last = { damping: NaN, length: NaN }; round < 30; round++) {

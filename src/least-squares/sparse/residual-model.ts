@@ -6,6 +6,7 @@ import type { VectorFunction } from '../../core/vector-function.ts';
 import type { SparseSource } from '../../derivatives/sparse-jacobian.ts';
 import { SparseLeastSquares, type SparseSolver } from '../../linalg/sparse/least-squares.ts';
 import type { Operator } from '../../linalg/sparse/operator.ts';
+import { allocate } from '../../linalg/vector.ts';
 import { influences, type Loss } from '../loss.ts';
 import type { LocalModel, SparseSquaresModel, Triangular } from '../model.ts';
 import type { ResidualModel } from '../residual-model.ts';
@@ -67,8 +68,8 @@ export class SparseResidualModel implements SparseSquaresModel, SparseResiduals 
     this.source = source;
     this.jacobian = jacobian;
     this.loss = loss;
-    this.weights = new Float64Array(this.rows).fill(1);
-    this.trial = new Float64Array(this.rows);
+    this.weights = allocate(this.rows).fill(1);
+    this.trial = allocate(this.rows);
   }
 
   get derivatives(): SparseSource['kind'] {

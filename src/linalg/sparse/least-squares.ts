@@ -2,7 +2,7 @@
 // LSMR, which works with the matrix itself: one or two iterations suffice unless digits were lost.
 import { EPSILON } from '../../core/numbers.ts';
 import type { Random } from '../../core/random.ts';
-import { norm, scale } from '../vector.ts';
+import { allocate, norm, scale } from '../vector.ts';
 import { FactorTooLarge, MOST_FACTOR_ENTRIES } from './ldl.ts';
 import { Lsmr, type LsmrLimits } from './lsmr.ts';
 import { SparseMatrix } from './matrix.ts';
@@ -18,6 +18,8 @@ const FACTOR_SPEED = 5;
 const MOST_REFINEMENTS = 100;
 /** How far the gradient of the linear problem must fall, with a factor and without. */
 const TOLERANCE = { factored: 1e-8, iterative: 1e-6 };
+/** With no smaller pivot, the normal equations keep enough digits for a trial step. */
+const SAFE_PIVOT = 1e-4;
 /** With no factor to show the least pivot, it is taken to be this. */
 const ASSUMED_PIVOT = 1e-8;
 
@@ -51,8 +53,8 @@ export class SparseLeastSquares {
   constructor(rows: number, columns: number, choice?: SparseSolver) {
     this.choice = choice;
     this.matrix = new SparseMatrix(rows, columns, new Int32Array(rows + 1), new Int32Array(0));
-    this.columnNorms = new Float64Array(columns);
-    this.damping = new Float64Array(columns);
+    this.columnNorms = allocate(columns);
+    this.damping = allocate(columns);
     this.held = new Uint8Array(columns);
     this.lsmr = new Lsmr(rows, columns);
   }
@@ -79,7 +81,7 @@ export class SparseLeastSquares {
     }
     const { columnNorms } = this;
     const unit = this.entries.values;
-    const largest = new Float64Array(columns);
+    const largest = allocate(columns);
     for (let i = 0; i < rows; i++) {
       for (let k = starts[i]; k < starts[i + 1]; k++) {
         unit[k] = weights[i] * values[k];
@@ -87,8 +89,10 @@ export class SparseLeastSquares {
       }
     }
     columnNorms.fill(0);
-    for (let k = 0; k < unit.length; k++)
-      if (unit[k] !== 0) columnNorms[indices[k]] += (unit[k] / largest[indices[k]]) ** 2;
+    for (let k = 0; k < unit.length; k++) {
+      const share = unit[k] && unit[k] / largest[indices[k]];
+      columnNorms[indices[k]] += share * share;
+    }
     for (let j = 0; j < columns; j++) columnNorms[j] = largest[j] * Math.sqrt(columnNorms[j]);
     for (let k = 0; k < unit.length; k++) if (unit[k] !== 0) unit[k] /= columnNorms[indices[k]];
     this.isAssembled = this.isFactored = false;
@@ -98,13 +102,13 @@ export class SparseLeastSquares {
     this.isFactored = false;
   }
 
-  /** Writes z. Where a factor is expensive, iterations come first, until they have cost as much as it would. */
-  solve(b: Float64Array, z: Float64Array): void {
+  /** Writes z. Where a factor is expensive, iterations come first, until they have cost as much as it would. Unless `isFinal`, z is only a trial step, for which a sound factor alone will do. */
+  solve(b: Float64Array, z: Float64Array, isFinal = true): void {
     const entries = this.choice === 'lsmr' || this.limits ? undefined : this.entries;
     if (entries && this.entriesTried === 0) {
       this.analyze(entries, this.choice ? Infinity : MODEST_FILL * (entries.indices.length + z.length));
     }
-    while (!(this.isAccurate = this.iterate(b, z, entries)) && entries && !this.usesFactor) {
+    while (!(this.isAccurate = this.iterate(b, z, entries, isFinal)) && entries && !this.usesFactor) {
       if (this.normal) this.usesFactor = true;
       else if (this.entriesTried < MOST_FACTOR_ENTRIES) this.analyze(entries, Infinity);
       else return;
@@ -144,12 +148,16 @@ export class SparseLeastSquares {
   }
 
   /** `entries` are given if there may be a factor to turn to. */
-  private iterate(b: Float64Array, z: Float64Array, entries: SparseMatrix | undefined): boolean {
+  private iterate(b: Float64Array, z: Float64Array, entries: SparseMatrix | undefined, isFinal: boolean): boolean {
     const { normal, damping, limits } = this;
     const factors = this.factors();
     let patience = limits?.maxIterations ?? 100 + 4 * z.length;
     if (entries && normal) patience = costInIterations(normal, entries);
     else if (entries && this.entriesTried < MOST_FACTOR_ENTRIES) patience = TRIAL_ITERATIONS;
+    if (factors && !isFinal && factors.leastPivot > SAFE_PIVOT) {
+      this.precondition(this.matrix.transposeTimes(b, z), z);
+      return true;
+    }
     const { stop } = this.lsmr.solve(this.matrix, b, z, {
       damping,
       precondition: (v, out) => this.precondition(v, out),

@@ -2,7 +2,7 @@
 // bidiagonalization is in the inner product of a preconditioner M, so that only M⁻¹ is needed (Arridge, Betcke and
 // Harhanen, 2014).
 import { checkpoint } from '../../core/checkpoint.ts';
-import { dot, norm } from '../vector.ts';
+import { allocate, dot, norm } from '../vector.ts';
 import type { Operator } from './operator.ts';
 
 /** The paper's stopping rules, section 6. */
@@ -46,9 +46,9 @@ export class Lsmr {
   private readonly vectors: Float64Array[];
 
   constructor(rows: number, columns: number) {
-    this.u = new Float64Array(rows);
-    this.image = new Float64Array(rows);
-    this.vectors = Array.from({ length: 6 }, () => new Float64Array(columns));
+    this.u = allocate(rows);
+    this.image = allocate(rows);
+    this.vectors = Array.from({ length: 6 }, () => allocate(columns));
   }
 
   /** Whatever ends it, `x` is the last iterate, which lowers the sum. */
@@ -91,14 +91,14 @@ export class Lsmr {
       bidiagonalize();
 
       const before = rho * rhoBar;
-      rho = Math.hypot(alphaBar, beta);
+      rho = Math.sqrt(alphaBar * alphaBar + beta * beta);
       const theta = (beta / rho) * alpha;
       alphaBar = (alphaBar / rho) * alpha;
       residual *= beta / rho;
       const thetaBar = sBar * rho;
       const diagonal = cBar * rho;
       if (report.iterations++ > 0) [least, most] = [Math.min(least, rhoBar), Math.max(most, rhoBar)];
-      rhoBar = Math.hypot(cBar * rho, theta);
+      rhoBar = Math.sqrt(diagonal * diagonal + theta * theta);
       cBar = (cBar * rho) / rhoBar;
       sBar = theta / rhoBar;
       const [kept, along, turned] = [(thetaBar * rho) / before, (cBar * zetaBar) / (rho * rhoBar), theta / rho];

@@ -5,6 +5,7 @@ import { Random } from '../../core/random.ts';
 import { Stage } from '../../core/stage.ts';
 import { hasJacobian } from '../../derivatives/jacobian.ts';
 import { MOST_DENSE_VARIABLES } from '../../derivatives/sparse-jacobian.ts';
+import { linearSolverRules } from '../../least-squares/options.ts';
 import { allFinite, norm } from '../../linalg/vector.ts';
 import { dfSaneMethod } from './df-sane.ts';
 import { hybrMethod, type HybrSettings } from './hybr.ts';
@@ -36,7 +37,7 @@ interface Link {
 
 export const defaultMethod: SystemMethod<Settings> = {
   name: 'auto',
-  rules: slopeRules,
+  rules: { ...slopeRules, ...linearSolverRules },
   takesAnyShape: true,
   limits: () => ({}),
   solve: solveByChain,
@@ -61,7 +62,8 @@ function* solveByChain(system: System, start: Iterate, options: Settings): Task<
   const { size } = system.space;
   const isSquare = system.equations.outputs === size;
   let links = !isSquare ? oblongLinks() : isLarge(system, options) ? largeLinks() : denseLinks(size);
-  if (isSquare && size > MOST_DENSE_VARIABLES) {
+  if (isSquare && options.linearSolver) links = options.linearSolver === 'qr' ? denseLinks(size) : sparseLinks();
+  else if (isSquare && size > MOST_DENSE_VARIABLES) {
     const isKnown = hasJacobian(system.equations, options) || (options.band ?? options.sparsity) !== undefined;
     if (isKnown ? size > LARGEST_FACTORED_FIRST && !options.band : isLarge(system, options)) {
       // A well-conditioned system is solved sooner without a matrix.

@@ -4,10 +4,12 @@ import { Differences } from '../../derivatives/differences.ts';
 import { hasJacobian, Jacobian, jacobianRules, type JacobianOptions } from '../../derivatives/jacobian.ts';
 import { SparseDifferences } from '../../derivatives/sparse-differences.ts';
 import { readPattern, sparsityRules, type SparsityOptions } from '../../derivatives/sparse-pattern.ts';
+import type { LeastSquaresSolver } from '../../least-squares/types.ts';
 import { RowScaledEquations } from './row-scaled.ts';
 import type { Iterate, System } from './system.ts';
 
 export interface SlopeOptions extends JacobianOptions, SparsityOptions {
+  linearSolver?: LeastSquaresSolver | undefined;
   /** @internal */
   kept?: KeptJacobian;
 }

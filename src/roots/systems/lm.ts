@@ -4,6 +4,7 @@ import type { Stop } from '../../core/status.ts';
 import { MOST_DENSE_VARIABLES } from '../../derivatives/sparse-jacobian.ts';
 import { lmMethod } from '../../least-squares/methods/levenberg-marquardt.ts';
 import { norm } from '../../linalg/vector.ts';
+import { linearSolverRules } from '../../least-squares/options.ts';
 import { FULL_ACCURACY, RootTest } from '../../verify/root.ts';
 import { hybrRules, readTypicalSizes, type HybrSettings } from './hybr.ts';
 import { sparseSlopes } from './sparse-model.ts';
@@ -12,7 +13,7 @@ import { DenseSquares, SparseSquares } from './weighted-squares.ts';
 
 export const lmRootMethod: SystemMethod<HybrSettings> = {
   name: 'lm',
-  rules: hybrRules,
+  rules: { ...hybrRules, ...linearSolverRules },
   takesAnyShape: true,
   limits: (size) => ({ maxEvaluations: 600 * (size + 1) }),
   solve: solveLm,
@@ -24,7 +25,8 @@ const LEAST_SQUARES = 'The sum of squared residuals is at a local minimum that i
 /** Minimizes the sum of squares with the equations brought to one size and, if that finds no root, as they are. */
 function* solveLm(system: System, start: Iterate, options: HybrSettings & { isUnweighted?: boolean }): Task<Solution> {
   const test = new RootTest(system, start, options, FULL_ACCURACY);
-  const sparse = system.space.size > MOST_DENSE_VARIABLES && (yield* sparseSlopes(system, options));
+  const sparse =
+    (options.linearSolver ?? system.space.size > MOST_DENSE_VARIABLES) && (yield* sparseSlopes(system, options));
   const model = sparse ? new SparseSquares(system, start, sparse) : new DenseSquares(system, start, options);
   for (let round = 0; round < MOST_WEIGHINGS && !options.isUnweighted; round++) {
     yield model.reweigh();

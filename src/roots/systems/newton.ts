@@ -9,6 +9,7 @@ import { readPattern } from '../../derivatives/sparse-pattern.ts';
 import { addScaled, allFinite, subtract } from '../../linalg/vector.ts';
 import { BandModel, bandwidths } from './band-model.ts';
 import { errorShare, FULL_ACCURACY, RootTest, type RootTolerances } from '../../verify/root.ts';
+import { linearSolverRules } from '../../least-squares/options.ts';
 import { ScaledModel } from './scaled-model.ts';
 import { slopeRules, type SlopeOptions } from './jacobian.ts';
 import { SparseModel, sparseSlopes } from './sparse-model.ts';
@@ -28,7 +29,7 @@ interface NewtonModel {
 
 export const newtonMethod: SystemMethod<NewtonSettings> = {
   name: 'newton',
-  rules: { ...slopeRules, lineSearch: oneOf(['natural', 'none']) },
+  rules: { ...slopeRules, ...linearSolverRules, lineSearch: oneOf(['natural', 'none']) },
   limits: () => ({ maxIterations: 500 }),
   solve: solveNewton,
 };
@@ -40,8 +41,11 @@ const NO_DESCENT = "No part of Newton's step brings the root nearer: the Jacobia
 
 function* solveNewton(system: System, start: Iterate, options: NewtonSettings): Task<Solution> {
   const test = new RootTest(system, start, options, FULL_ACCURACY);
-  const band = bandModel(system, options);
-  const sparse = !band && system.space.size > MOST_DENSE_VARIABLES && (yield* sparseSlopes(system, options));
+  const band = options.linearSolver ? undefined : bandModel(system, options);
+  const sparse =
+    !band &&
+    (options.linearSolver ?? system.space.size > MOST_DENSE_VARIABLES) &&
+    (yield* sparseSlopes(system, options));
   const model: NewtonModel = band ?? (sparse ? new SparseModel(sparse) : new ScaledModel(system, options));
   const search = new Damping(system, model, options.lineSearch === 'none');
   let [current, trial] = [cloneIterate(start), cloneIterate(start)];

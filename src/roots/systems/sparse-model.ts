@@ -1,16 +1,30 @@
 import type { Subtask, Task } from '../../core/protocol.ts';
-import { chooseSparseJacobian, type SparseSource } from '../../derivatives/sparse-jacobian.ts';
-import { SparseLeastSquares } from '../../linalg/sparse/least-squares.ts';
+import {
+  chooseSparseJacobian,
+  detectSparseJacobian,
+  knownSparseJacobian,
+  type SparseSource,
+} from '../../derivatives/sparse-jacobian.ts';
+import { SparseLeastSquares, type SparseSolver } from '../../linalg/sparse/least-squares.ts';
 import type { SlopeOptions } from './jacobian.ts';
 import type { Iterate, System } from './system.ts';
 
 /** The system's sparse Jacobian, if its size and structure call for one. That is decided once. */
 export function* sparseSlopes(system: System, options: SlopeOptions): Task<SparseSlopes | undefined> {
   const { equations, origin, space } = system;
+  const { linearSolver } = options;
+  if (linearSolver === 'qr') return undefined;
+  if (linearSolver) {
+    system.sparse ??= {
+      source:
+        knownSparseJacobian(equations, options) ??
+        (yield* detectSparseJacobian(equations, options, origin.x, true, true)),
+    };
+  }
   // A call for each unknown is expensiveer than Krylov's method, which only a square system can use.
   const mayScan = equations.outputs !== space.size;
   system.sparse ??= { source: yield* chooseSparseJacobian(equations, options, origin.x, mayScan) };
-  return system.sparse.source && new SparseSlopes(system.sparse.source);
+  return system.sparse.source && new SparseSlopes(system.sparse.source, linearSolver);
 }
 
 /** The sparse Jacobian of a system, and least squares with it. */
@@ -18,9 +32,9 @@ export class SparseSlopes {
   readonly solver: SparseLeastSquares;
   private readonly source: SparseSource;
 
-  constructor(source: SparseSource) {
+  constructor(source: SparseSource, choice?: SparseSolver) {
     this.source = source;
-    this.solver = new SparseLeastSquares(source.matrix.rows, source.matrix.columns);
+    this.solver = new SparseLeastSquares(source.matrix.rows, source.matrix.columns, choice);
   }
 
   get kind(): SparseSource['kind'] {

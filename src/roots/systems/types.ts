@@ -6,6 +6,7 @@ import type { Result, State } from '../../core/status.ts';
 import type { JacobianFunction } from '../../core/vector-function.ts';
 import type { DifferenceOptions } from '../../derivatives/differences.ts';
 import type { SparsityOptions } from '../../derivatives/sparse-pattern.ts';
+import type { LeastSquaresSolver } from '../../least-squares/types.ts';
 import type { AndersonOptions } from './approximations/anderson.ts';
 import type { AlphaOption, JacobianApproximation } from './approximations/approximation.ts';
 import type { BroydenOptions } from './approximations/broyden.ts';
@@ -47,8 +48,14 @@ export interface HybrOptions<P, M extends Mode = 'sync'> extends RootJacobianOpt
   firstStepBound?: number;
 }
 
+/** The choice of linear algebra, for `newton`, `lm` and the default. */
+interface LinearSolverOption {
+  /** By default, size and structure choose. */
+  linearSolver?: LeastSquaresSolver | undefined;
+}
+
 /** The options of Newton's method for a system. */
-export interface DampedNewtonOptions<P, M extends Mode = 'sync'> extends RootJacobianOptions<P, M> {
+export interface DampedNewtonOptions<P, M extends Mode = 'sync'> extends RootJacobianOptions<P, M>, LinearSolverOption {
   /** `natural`, the default, shortens a step until the next correction is shorter. `none` takes any finite step. */
   lineSearch?: 'natural' | 'none';
 }
@@ -56,7 +63,7 @@ export interface DampedNewtonOptions<P, M extends Mode = 'sync'> extends RootJac
 /** Each method's own options, by its name. */
 export interface RootMethodOptions<P, M extends Mode = 'sync'> {
   hybr: HybrOptions<P, M>;
-  lm: HybrOptions<P, M>;
+  lm: HybrOptions<P, M> & LinearSolverOption;
   newton: DampedNewtonOptions<P, M>;
   krylov: InexactNewtonOptions & KrylovOptions;
   broyden1: InexactNewtonOptions & BroydenOptions;
@@ -74,7 +81,7 @@ export type RootMethod = keyof RootMethodOptions<unknown>;
 /** The options of `root`: the common ones, and those of the `method`. */
 export type RootOptions<P, M extends Mode = 'sync'> = CommonRootOptions<P> &
   (
-    | ({ method?: undefined } & RootJacobianOptions<P, M>)
+    | ({ method?: undefined } & RootJacobianOptions<P, M> & LinearSolverOption)
     | ({ method: JacobianApproximation } & InexactNewtonOptions)
     | { [Name in RootMethod]: { method: Name } & RootMethodOptions<P, M>[Name] }[RootMethod]
   );
