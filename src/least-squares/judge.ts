@@ -161,7 +161,7 @@ export class Judge implements Subject {
     const advice =
       derivatives === 'exact'
         ? 'Check the Jacobian if you gave one, and whether the function is smooth here.'
-        : 'If the function is noisy, set differenceStep; otherwise try another start.';
+        : 'If the function is noisy, set differenceStep; otherwise try another initial guess.';
     return {
       status: 'stalled',
       message: `Stalled: no step helps, though the cost slopes along ${space.label(variable)}. ${advice}`,

@@ -81,7 +81,7 @@ class Fallback {
       if ((yield* returnTo(model, lowest.outcome.x)) < Infinity) return lowest.outcome;
     }
     const message =
-      'Stalled: every method was still creeping downhill when its iterations ran out. Try another start, or bounds.';
+      'Stalled: every method was still creeping downhill when its iterations ran out. Try another initial guess, or bounds.';
     return { status: 'stalled', message, x: best.x, norm: best.value };
   }
 

@@ -18,8 +18,8 @@ export class SecantModel {
   private readonly units: Float64Array;
   private readonly firstNorm: number;
   private readonly second: Float64Array;
-  /** The last step, and the gradient that the model before it gave for its middle. */
-  private last: { step: Float64Array; gradient: Float64Array } | undefined = undefined;
+  /** The last point, and the rows of its model. */
+  private last: { x: Float64Array; rows: Float64Array } | undefined = undefined;
   private isBetter = false;
 
   constructor(plain: Region, makeRule: (region: Region) => StepRule) {
@@ -32,14 +32,14 @@ export class SecantModel {
     this.rule = makeRule(this.region);
   }
 
-  /** Notes an accepted step that removed the share `actual` of the cost. */
+  /** Notes, before the point moves, an accepted step that removed the share `actual` of the cost. */
   note(move: Float64Array, actual: number): void {
     const { plain } = this;
     const step = move.map((entry, j) => entry * this.units[j]);
     const error = plain.predictedFall(move) - actual;
     const bend = dot(step, this.times(step)) * (this.firstNorm / plain.norm) ** 2;
     this.isBetter = Math.abs(error - bend) < Math.abs(error);
-    this.last = { step, gradient: this.gradientAt(step, 0.5) };
+    this.last = { x: this.region.x.slice(), rows: this.rows() };
   }
 
   /** Takes in a new Jacobian. Returns whether `region` is the better model, and ready for a step. */
@@ -48,10 +48,11 @@ export class SecantModel {
     if (!last) return false;
     this.last = undefined;
     // The two Gauss-Newton models disagree about the gradient midway by S·step.
-    const known = this.times(last.step);
-    const miss = this.gradientAt(last.step, -0.5).map((slope, j) => slope - last.gradient[j] - known[j]);
-    const along = dot(miss, last.step);
-    if (Math.abs(along) > 1e-4 * norm(miss) * norm(last.step)) {
+    const step = this.region.x.map((value, j) => (value - last.x[j]) * this.units[j]);
+    const [known, before] = [this.times(step), gradientAt(last.rows, step, 0.5)];
+    const miss = gradientAt(this.rows(), step, -0.5).map((slope, j) => slope - before[j] - known[j]);
+    const along = dot(miss, step);
+    if (Math.abs(along) > 1e-4 * norm(miss) * norm(step)) {
       for (let i = 0, k = 0; i < miss.length; i++) for (const entry of miss) second[k++] += (miss[i] * entry) / along;
     }
     return this.isBetter && this.factor();
@@ -67,17 +68,6 @@ export class SecantModel {
     const rows = triangle.slice(0, size * (size + 1));
     for (let k = 0; k < rows.length; k++) rows[k] /= this.firstNorm * (this.units[k % (size + 1)] ?? 1);
     return rows;
-  }
-
-  /** The gradient of the Gauss-Newton model at a `share` of the step. */
-  private gradientAt(step: Float64Array, share: number): Float64Array {
-    const [{ size }, rows, gradient] = [this.plain, this.rows(), new Float64Array(step.length)];
-    for (let i = 0, row = 0; i < size; i++, row += size + 1) {
-      let residual = rows[row + size];
-      for (let j = i; j < size; j++) residual += share * rows[row + j] * step[j];
-      for (let j = i; j < size; j++) gradient[j] += rows[row + j] * residual;
-    }
-    return gradient;
   }
 
   /** Gives `region` the triangle [R c] with RᵀR = JᵀJ + S and Rᵀc = Jᵀr. */
@@ -99,6 +89,17 @@ export class SecantModel {
     region.subspace.select(region.local.movable);
     return true;
   }
+}
+
+/** The gradient of a Gauss-Newton model at a `share` of the step. */
+function gradientAt(rows: Float64Array, step: Float64Array, share: number): Float64Array {
+  const [size, gradient] = [step.length, new Float64Array(step.length)];
+  for (let i = 0, row = 0; i < size; i++, row += size + 1) {
+    let residual = rows[row + size];
+    for (let j = i; j < size; j++) residual += share * rows[row + j] * step[j];
+    for (let j = i; j < size; j++) gradient[j] += rows[row + j] * residual;
+  }
+  return gradient;
 }
 
 /** Cholesky's elimination of the upper triangle [H g], with the diagonal raised by a share of itself or of 1. */

@@ -5,8 +5,8 @@ import { Report, type Subtask, type Task } from '../../core/protocol.ts';
 import { converged } from '../../core/status.ts';
 import { addScaled, allFinite, areEqual, copy } from '../../linalg/vector.ts';
 import { FEW_VARIABLES, FORWARD_INDEPENDENCE, MANY_VARIABLES } from '../../verify/thresholds.ts';
-import { chordSteps } from './chord-steps.ts';
 import { ConvergenceRateMonitor } from './convergence-rate.ts';
+import { furtherSteps } from './further-steps.ts';
 import { SecantModel } from './secant-model.ts';
 import type { AnySquaresModel, SquaresOptions, SquaresOutcome, SquaresPoint } from '../model.ts';
 import { Region, scaledLength, type StepRule } from '../region.ts';
@@ -20,9 +20,8 @@ const GOOD = 0.75;
 /** The second-order corrections of one step: how many, and how long each may be beside it. */
 const MOST_CORRECTIONS = 8;
 const LONGEST_CORRECTION = 0.75;
-/** The most steps that are taken with an old Jacobian, and the most that the radius grows at once. */
+/** The most that the radius grows at once. */
 const MOST_GROWTH = 16;
-const MOST_CHORD_STEPS = 30;
 /** Columns closer than this to dependent are left to dense QR, where the problem is small enough. */
 const SPARSE_INDEPENDENCE = 1e-4;
 /** How a search for a step ended. */
@@ -96,7 +95,8 @@ class Iteration {
       this.jacobianCost = model.run.evaluations - evaluations;
       if (!local.update(x, this.norm)) {
         if (model.refine()) continue;
-        const message = 'The Jacobian is not finite here. Try another start, or bounds that keep the function defined.';
+        const message =
+          'The Jacobian is not finite here. Try another initial guess, or bounds that keep the function defined.';
         return this.end({ status: 'not-finite', message });
       }
       subspace.select(local.movable, RANK_TOLERANCE[model.derivatives]);
@@ -189,16 +189,9 @@ class Iteration {
         if (this.rate.isSlow && local.triangle && x.length <= MANY_VARIABLES)
           this.secant ??= new SecantModel(this.region, this.makeRule);
         this.secant?.note(step, actual);
+        const further = isPlain && !this.isPolished && ratio >= POOR && furtherSteps(this, actual, this.jacobianCost);
         this.moveTo(trial, norm);
-        if (this.rate.isHalving) yield this.extrapolate();
-        else if (
-          Math.min(this.jacobianCost, x.length) >= SOME_VARIABLES &&
-          isPlain &&
-          ratio >= POOR &&
-          !this.isPolished
-        ) {
-          yield chordSteps(this, Math.min(this.jacobianCost / 3, MOST_CHORD_STEPS));
-        }
+        if (further) yield further;
         return MOVED;
       }
       if (this.isCrawling) break;
@@ -228,16 +221,6 @@ class Iteration {
       if (isSlow) break;
     }
     return norm;
-  }
-
-  /** At a double root each step covers half of what is left, so the last step once more covers all of it. */
-  private *extrapolate(): Subtask {
-    const { model, trial } = this;
-    const { x, step } = this.region;
-    const norm = yield model.measure(model.space.project(addScaled(x, 1, step, trial)));
-    this.rate.noteLeap(norm < this.norm / 4);
-    if (norm < this.norm / 4) this.moveTo(trial, norm);
-    return 0;
   }
 
   /** A variable far below its start may be on its way to zero, or to a small value. Only zero itself can tell. */
