@@ -155,6 +155,8 @@ export class SparseDifferences {
       slopes[k] = (this.samples[offset + rows[k]] - values[rows[k]]) / reach;
     if (settled && !search.hasEstimate) slopes.fill(NaN);
     else if (settled && search.learned) this.scales.adopt(j, x[j], false, search.keptStep);
+    // A floor that is far above the variable's scale sinks.
+    else if (settled && search.keptChange > 10 * relativeStep(false) * size && size > 0) this.scales.floor[j] /= 4;
     return settled;
   }
 }
