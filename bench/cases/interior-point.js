@@ -59,6 +59,7 @@ const growth = (intervals) => ({
   memoryLimit: ({ megabytes }) => 10 * (megabytes + 5),
 });
 
+// Ipopt is the slower on the smaller chain because it takes over a hundred iterations there, and under ten on the larger.
 export const cases = [
   chainCase(500, [ipopt(500), scipy(['interior_point', 'trust_constr', 500], { floor: 10, aim: 30 })]),
   chainCase(5000, [ipopt(5000)]),

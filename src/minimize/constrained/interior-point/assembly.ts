@@ -62,13 +62,13 @@ export class Assembly {
     this.terms.push({ term, weight });
   }
 
-  /** The sum of what was added since the last call, as a new matrix. */
-  finish(): SparseMatrix {
+  /** The sum of what was added since the last call, as a new matrix. It may take over the values of a `spent` one. */
+  finish(spent?: SparseMatrix): SparseMatrix {
     const fresh = this.terms.map(({ term }) => term).filter(({ slots }) => !slots);
     if (fresh.length > 0 || this.hasChanged || this.count > this.slots.length) this.place(fresh);
     const { rows, columns, starts, indices } = this.matrix;
     const { slots, values, count } = this;
-    const sums = new Float64Array(indices.length);
+    const sums = spent?.indices === indices ? spent.values.fill(0) : new Float64Array(indices.length);
     for (let k = 0; k < count; k++) sums[slots[k]] += values[k];
     for (const { term, weight } of this.terms) scatter(term, weight, sums);
     this.count = this.terms.length = 0;

@@ -30,6 +30,7 @@ export class SparseLagrangianHessian {
   private readonly otherBlocks: Block[] = [];
   private differences: HessianDifferences | undefined = undefined;
   private updates: LimitedMemory | undefined = undefined;
+  private latest: SparseMatrix | undefined = undefined;
   private probe: Point | undefined = undefined;
 
   constructor(program: ScaledProgram, options: SparseHessianOptions) {
@@ -76,7 +77,7 @@ export class SparseLagrangianHessian {
     return this.updates?.reset() ?? false;
   }
 
-  /** Requests the Hessian of weight·f − yᵀc. An entry that is not finite is left out. */
+  /** Requests the Hessian of weight·f − yᵀc. An entry that is not finite is left out. The next request overwrites it. */
   *at(point: Point, multipliers: Float64Array, weight: number): Subtask<Curvature> {
     const { program, assembly, differences, ofObjective } = this;
     const { rowFactors, objectiveFactor } = program;
@@ -99,7 +100,7 @@ export class SparseLagrangianHessian {
       for (let i = 0; i < weights.length; i++) weights[i] *= rowFactors[block.offset + i];
       yield part(x, weights, -1);
     }
-    return { matrix: assembly.finish(), lowRank: [] };
+    return { matrix: (this.latest = assembly.finish(this.latest)), lowRank: [] };
   }
 
   /** The multipliers of the rows that have no exact Hessian, and zeros for the others. */

@@ -80,7 +80,8 @@ export class KktSystem {
     matrix.fill(curvature.matrix, weight / level, jacobian, added);
 
     for (let k = 0; k < size + rows; k++) {
-      weights[k] = Math.sqrt(clamp(k < size ? level / diagonal[k] : diagonal[k] / level, 1e-100, 1));
+      const isWhole = k < size ? diagonal[k] <= level : diagonal[k] >= level;
+      weights[k] = isWhole ? 1 : Math.sqrt(Math.max(k < size ? level / diagonal[k] : diagonal[k] / level, 1e-100));
     }
     for (let j = 0; j < size; j++) shifts[j] = this.primalShift / Math.max(1, (x[j] / LARGE_VARIABLE) ** 2);
     for (let i = 0; i < rows; i++) {
@@ -108,7 +109,8 @@ export class KktSystem {
     if (dualShift >= REGULARIZATION) return false;
     this.dualShift = Math.min(1e3 * dualShift, 10 * REGULARIZATION);
     const hasHelped = factor();
-    if (hasHelped) this.leastDualShift = 10 * dualShift;
+    // From REGULARIZATION up there is no further retry, so the value that worked is kept.
+    if (hasHelped) this.leastDualShift = 10 * dualShift < REGULARIZATION ? 10 * dualShift : this.dualShift;
     else this.dualShift = dualShift;
     return hasHelped;
   }
@@ -135,9 +137,8 @@ export class KktSystem {
     const first = this.measure(rhs, out);
     if (!(first > goal)) return;
     const regularized = out.slice();
-    const errors = this.splitError(out);
-    let rounds = 0;
-    for (let left = first, idle = 0; rounds < MOST_REFINEMENTS && left > goal && idle < 3; rounds++) {
+    let [rounds, left] = [0, first];
+    for (let idle = 0; rounds < MOST_REFINEMENTS && left > goal && idle < 3; rounds++) {
       const direction = (directions[rounds] ??= new Float64Array(out.length));
       for (let k = 0; k < out.length; k++) direction[k] = residual[k] / weights[k];
       this.precondition(direction, direction);
@@ -157,12 +158,16 @@ export class KktSystem {
       idle = now > 0.9 * left ? idle + 1 : 0;
       left = now;
     }
+    // Over a round or two, the recurrence has not drifted from the true residual.
+    if (rounds <= 2 && left <= goal && left < first / 100) return;
     // A system with no solution is met a little better by a far longer step, which is of no use.
     const last = this.measure(rhs, out);
     const growth = maxNorm(out) / maxNorm(regularized);
     const hasHelped = last < (growth > 1000 ? first / 100 : first);
     if (!hasHelped) out.set(regularized);
-    if (rounds > 2 && !this.hasAdapted && this.program.rows > 0) this.adapt(errors, hasHelped && last < first / 2);
+    if (rounds <= 2 || this.hasAdapted || this.program.rows === 0) return;
+    this.measure(rhs, regularized);
+    this.adapt(this.splitError(regularized), hasHelped && last < first / 2);
   }
 
   /** Sets the weighted residual, and gives its norm. */

@@ -3,6 +3,7 @@ import { EPSILON } from '../../../core/numbers.ts';
 import type { Tolerances } from '../../../core/options.ts';
 import type { Subtask, Task } from '../../../core/protocol.ts';
 import { UNVERIFIED, type Stop } from '../../../core/status.ts';
+import type { SparseMatrix } from '../../../linalg/sparse/matrix.ts';
 import { addScaled, dot, maxNorm } from '../../../linalg/vector.ts';
 import {
   derivativesHold,
@@ -143,7 +144,6 @@ export class Optimum implements Goal<Ending> {
   private measureLevel(): Level {
     const { state, program, tracker, sizes } = this;
     const { point, multipliers } = state;
-    const { starts, indices, values } = state.curvature.matrix;
     const x = program.variables(point);
     tracker.visit(x);
     let noise = point.valueNoise();
@@ -154,8 +154,7 @@ export class Optimum implements Goal<Ending> {
       tracker.units[j] &&= program.units[j];
       sizes[j] = tracker.size(j, x[j]) / program.units[j];
       slopes += Math.abs(point.gradient[j]) * sizes[j];
-      for (let k = starts[j]; k < starts[j + 1]; k++)
-        if (indices[k] === j) zero += EPSILON * Math.abs(values[k]) * sizes[j] ** 2;
+      zero += EPSILON * Math.abs(diagonalOf(state.curvature.matrix, j)) * sizes[j] ** 2;
     }
     const change = Math.max(Math.abs(this.firstValue - point.value), point.objectiveTerms(), zero / EPSILON);
     return (this.level = { value: point.value, change, slopes, noise, zero });
@@ -238,4 +237,15 @@ export class Optimum implements Goal<Ending> {
     if (trial.value > point.value + this.level.noise + 2 * Math.abs(dot(residuals, multipliers))) return;
     if (yield program.differentiate(trial)) [state.point, state.trial] = [trial, point];
   }
+}
+
+/** A diagonal entry, by bisection of its sorted row. */
+function diagonalOf({ starts, indices, values }: SparseMatrix, row: number): number {
+  for (let low = starts[row], high = starts[row + 1]; low < high;) {
+    const middle = (low + high) >>> 1;
+    if (indices[middle] === row) return values[middle];
+    if (indices[middle] < row) low = middle + 1;
+    else high = middle;
+  }
+  return 0;
 }

@@ -129,7 +129,9 @@ export class PrimalDual {
     const { lower, upper } = this.program;
     this.shift = shift;
     for (let k = 0; k < weights.length; k++) {
-      weights[k] = lower[k] === upper[k] ? Infinity : lowerDuals[k] / below[k] + upperDuals[k] / above[k] + shift;
+      const ofLower = below[k] < Infinity ? lowerDuals[k] / below[k] : 0;
+      const ofUpper = above[k] < Infinity ? upperDuals[k] / above[k] : 0;
+      weights[k] = lower[k] === upper[k] ? Infinity : ofLower + ofUpper + shift;
     }
     return this.system.factor(point, this.curvature, 1, weights);
   }
@@ -249,8 +251,8 @@ export class PrimalDual {
     const change = (z: number, distance: number, move: number): number => (barrier - z * move) / distance - z;
     let dualLength = 1;
     for (let k = 0; k < primal.length; k++) {
-      const ofLower = change(lowerDuals[k], point.below[k], primal[k]);
-      const ofUpper = change(upperDuals[k], point.above[k], -primal[k]);
+      const ofLower = point.below[k] < Infinity ? change(lowerDuals[k], point.below[k], primal[k]) : 0;
+      const ofUpper = point.above[k] < Infinity ? change(upperDuals[k], point.above[k], -primal[k]) : 0;
       if (ofLower < 0) dualLength = Math.min(dualLength, (-fraction * lowerDuals[k]) / ofLower);
       if (ofUpper < 0) dualLength = Math.min(dualLength, (-fraction * upperDuals[k]) / ofUpper);
     }
@@ -261,8 +263,8 @@ export class PrimalDual {
         (barrier / reached) * DUAL_SPREAD,
       );
     for (let k = 0; k < primal.length; k++) {
-      lowerDuals[k] = moved(lowerDuals[k], point.below[k], primal[k], trial.below[k]);
-      upperDuals[k] = moved(upperDuals[k], point.above[k], -primal[k], trial.above[k]);
+      if (point.below[k] < Infinity) lowerDuals[k] = moved(lowerDuals[k], point.below[k], primal[k], trial.below[k]);
+      if (point.above[k] < Infinity) upperDuals[k] = moved(upperDuals[k], point.above[k], -primal[k], trial.above[k]);
     }
     addScaled(multipliers, length, dual, multipliers);
     this.point = trial;
@@ -280,6 +282,10 @@ export class PrimalDual {
       if (this.isFixed(k)) continue;
       const below = point.below[k];
       const above = point.above[k];
+      if (below === Infinity && above === Infinity) {
+        dual = Math.max(dual, Math.abs(slopes[k]));
+        continue;
+      }
       const damping = barrier * DAMPING * (Number(below < Infinity) - Number(above < Infinity));
       dual = Math.max(dual, Math.abs(slopes[k] - lowerDuals[k] + upperDuals[k] + damping));
       duals += lowerDuals[k] + upperDuals[k];
@@ -312,5 +318,6 @@ function oneSided(distance: number): number {
 }
 
 function barrierSlope(below: number, above: number): number {
+  if (below === Infinity && above === Infinity) return 0;
   return 1 / above - 1 / below + DAMPING * (Number(below < Infinity) - Number(above < Infinity));
 }
