@@ -108,11 +108,16 @@ export class KktSystem {
     const { dualShift } = this;
     if (dualShift >= REGULARIZATION) return false;
     this.dualShift = Math.min(1e3 * dualShift, 10 * REGULARIZATION);
-    const hasHelped = factor();
-    // From REGULARIZATION up there is no further retry, so the value that worked is kept.
-    if (hasHelped) this.leastDualShift = 10 * dualShift < REGULARIZATION ? 10 * dualShift : this.dualShift;
-    else this.dualShift = dualShift;
-    return hasHelped;
+    if (!factor()) {
+      this.dualShift = dualShift;
+      return false;
+    }
+    this.leastDualShift = 10 * dualShift;
+    if (this.leastDualShift < REGULARIZATION) return true;
+    // There will be no further retry, so the value that worked is kept, with a margin in the other block.
+    this.leastDualShift = this.dualShift;
+    this.primalShift = Math.min(10 * this.primalShift, MOST_REGULARIZATION);
+    return true;
   }
 
   /** Solves the system that was last factored. It changes `rhs`. */
