@@ -40,7 +40,7 @@ export function powell<const S extends Start<S>>(
 }
 
 /**
- * Minimizes with quadratic models in a trust region: for smooth functions that are costly and have no derivatives.
+ * Minimizes with quadratic models in a trust region: for smooth functions that are expensive and have no derivatives.
  *
  * @example
  * bobyqa(([x, y]) => (x - 3) ** 2 + (x - y) ** 2, [0, 0], { bounds: [[0, 2], [0, 5]] }).x; // [2, 2]
@@ -54,7 +54,7 @@ export function bobyqa<const S extends Start<S>>(
 }
 
 /**
- * Minimizes by Shor's r-algorithm: for convex functions with kinks, with or without subgradients.
+ * Minimizes by Shor's r-algorithm: for nonsmooth convex functions, with or without subgradients.
  *
  * @example
  * ralg(([x, y]) => Math.abs(x - 1) + 10 * Math.abs(x - y), [0, 0]).x; // [1, 1]

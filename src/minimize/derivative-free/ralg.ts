@@ -10,7 +10,7 @@ import { checkedSearch } from './checked-search.ts';
 import { rAlgorithm } from '../../parts/r-algorithm.ts';
 import { Incumbent } from './incumbent.ts';
 
-/** The options of the method `ralg`. At a kink, `gradient` may give any subgradient. */
+/** The options of the method `ralg`. At a nondifferentiable point, `gradient` may give any subgradient. */
 export interface RalgOptions<P, M extends Mode = 'sync'> extends Pick<ObjectiveDerivatives<P, M>, 'gradient'> {
   /** How many times space is stretched at each step: more than 1, and best from 2 to 4. Default 2. */
   dilation?: number;
@@ -18,7 +18,7 @@ export interface RalgOptions<P, M extends Mode = 'sync'> extends Pick<ObjectiveD
 
 type Options = RalgOptions<AnyPoint, Mode> & Tolerances;
 
-/** Shor's r-algorithm, for functions with kinks. */
+/** Shor's r-algorithm, for nonsmooth functions. */
 export const ralgMethod: Minimizer<Options> = {
   name: 'ralg',
   rules: {

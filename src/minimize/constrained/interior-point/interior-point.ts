@@ -14,7 +14,7 @@ export interface InteriorPointOptions<P, M extends Mode = 'sync'> extends SlsqpO
   hessian?: ObjectiveDerivatives<P, M>['hessian'] | 'l-bfgs';
   /** The first weight of the barrier, beside an objective whose slopes are scaled to at most 100. By default 0.1. */
   initialBarrier?: number;
-  /** The result of a similar problem, whose multipliers the run begins with. Give its `x` as the start. */
+  /** The result of a similar problem, whose multipliers the run begins with. Give its `x` as the initial guess. */
   warmStart?: { readonly multipliers?: ArrayLike<number> };
 }
 

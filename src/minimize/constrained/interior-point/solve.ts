@@ -198,7 +198,7 @@ function* failure(program: ScaledProgram, point: Point, isRough: boolean): Task<
   const { objective, constraints } = program;
   const values = constraints.bestValues(objective);
   const cause = isRough ? 'The derivatives do not predict the functions' : 'No step makes progress';
-  let message = `${cause}, and ${constraints.describeBest(values)}. Check any derivatives that were supplied, and that every function is smooth, or try another start.`;
+  let message = `${cause}, and ${constraints.describeBest(values)}. Check any derivatives that were supplied, and that every function is smooth, or try another initial guess.`;
   if (!program.gradient.differences && !objective.formula) {
     const { x, value } = candidateAt(program, point);
     const slope = yield* compareSlope(objective, x, value, gradientAt(program, point));
