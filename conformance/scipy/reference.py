@@ -5,10 +5,12 @@ import io
 import json
 import re
 import sys
+import textwrap
 import warnings
 
 import numpy as np
 import scipy.optimize
+from scipy.optimize import elementwise
 from scipy.optimize import *  # The calls name SciPy's functions bare.
 
 x0 = [-1.2, 1.0]
@@ -43,18 +45,24 @@ def plain(value):
 def keywords(name):
     """The optional parameters with their defaults, of which only plain data are kept."""
     try:
-        parameters = inspect.signature(getattr(scipy.optimize, name)).parameters.values()
+        parameters = inspect.signature(getattr(scipy.optimize, name, None) or getattr(elementwise, name)).parameters.values()
     except ValueError:
-        return {}
+        return {"maximize": False} if name == "linear_sum_assignment" else {}
     is_data = lambda value: isinstance(value, (int, float, str, tuple))
     return {p.name: plain(p.default) if is_data(p.default) else None for p in parameters if p.default is not p.empty}
 
 
 def options(solver, method):
-    text = show_options(solver, method, disp=False)
-    section = re.search(r"Options\n-+\n(.*?)(?=\n\w+( \w+)?\n-{4,}\n|\Z)", text, re.S)
-    entries = re.findall(r"^(\w+(?:, \w+)*) ?:", section.group(1), re.M) if section else []
-    return [name for entry in entries for name in entry.split(", ")]
+    """The options that the method's page lists, some pages under the heading Parameters."""
+    if solver == "milp":
+        return re.findall(r"^ {4}(\w+) : ", inspect.cleandoc(milp.__doc__).split("Returns")[0], re.M)
+    text = inspect.cleandoc(show_options(solver, method, disp=False))
+    find = lambda heading: re.search(heading + r"\n *-+\n(.*?)(?=\n *\w+( \w+)?\n *-{4,}\n|\Z)", text, re.S)
+    section = find("Options") or find("Parameters")
+    entries = re.findall(r"^(\w+(?:, \w+)*) ?:", textwrap.dedent(section.group(1)), re.M) if section else []
+    names = [name for entry in entries for name in entry.split(", ")]
+    # Some pages repeat keywords of the function itself.
+    return [name for name in names if name not in keywords(solver) and name != "unknown_options"]
 
 
 def outcome(call):
@@ -67,7 +75,7 @@ def outcome(call):
 request = json.load(sys.stdin)
 warnings.simplefilter("ignore")
 with contextlib.redirect_stdout(io.StringIO()):
-    names = [name for name in scipy.optimize.__all__ if callable(getattr(scipy.optimize, name))]
+    names = [name for name in scipy.optimize.__all__ if callable(getattr(scipy.optimize, name))] + elementwise.__all__
     reply = {
         "keywords": {name: keywords(name) for name in names},
         "options": [options(solver, method) for solver, method in request["methods"]],

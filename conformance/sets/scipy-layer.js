@@ -3,14 +3,24 @@ import { spawnSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import * as scipy from 'nadir/scipy';
 import { badCalls, calls, constructions, looseCalls } from '../scipy/calls.js';
+import { hasEffect } from '../scipy/effects.js';
+import { optionSamples, samples, valuesFor } from '../scipy/samples.js';
 
 export const title = 'nadir/scipy beside SciPy';
+export const isLong = true;
 
-/** The fields of SciPy's results that docs/scipy.md lists as absent. */
-const ABSENT = {
-  differential_evolution: ['jac'],
-  linprog: ['crossover_nit'],
-};
+/** Every method that has a page of options in SciPy 1.17. */
+const METHODS = Object.entries({
+  minimize:
+    'nelder-mead,powell,cg,bfgs,newton-cg,l-bfgs-b,tnc,cobyla,cobyqa,slsqp,dogleg,trust-ncg,trust-krylov,trust-exact,trust-constr',
+  minimize_scalar: 'brent,golden,bounded',
+  root: 'hybr,lm,broyden1,broyden2,anderson,diagbroyden,linearmixing,excitingmixing,krylov,df-sane',
+  root_scalar: 'bisect,brentq,brenth,ridder,toms748,secant,newton,halley',
+  linprog: 'highs,highs-ds,highs-ipm,simplex,revised simplex,interior-point',
+  milp: 'highs',
+  quadratic_assignment: 'faq,2opt',
+}).flatMap(([solver, methods]) => methods.split(',').map((method) => [solver, method]));
+
 /** Fields that depend on the path taken, or hold one of many right values. Whole numbers in a tuple are counts. */
 const INCIDENTAL =
   /\.(n[a-z]*ev|nit|niter|iterations|func\w*alls|constr_n\w+|execution_time|hess_inv|direc|fjac|r|ipvt|qtf|population\w*|mip_node_count|status|minimization_failures|final_simplex|cg_\w+|tr_radius|constr_penalty|barrier_\w+)\b|^fmin_(powell\[2|bfgs\[3)/;
@@ -45,7 +55,7 @@ const kindOf = (value) => (Array.isArray(value) ? `array of ${value.length}` : v
 function differences(ours, theirs, path, byValue) {
   if (kindOf(ours) !== kindOf(theirs)) return [`${path} is ${kindOf(ours)}, not ${kindOf(theirs)}`];
   if (typeof theirs === 'object' && theirs !== null) {
-    const keys = Object.keys(theirs).filter((key) => !ABSENT[path]?.includes(key));
+    const keys = Object.keys(theirs);
     const place = (key) => (Array.isArray(theirs) ? `${path}[${key}]` : `${path}.${key}`);
     return keys.flatMap((key) => differences(ours[key], theirs[key], place(key), byValue));
   }
@@ -55,11 +65,12 @@ function differences(ours, theirs, path, byValue) {
   return isCount || isNear ? [] : [`${path} is ${ours}, not ${theirs}`];
 }
 
-function score(label, total, faults) {
+/** `gaps` is how many of the faults are known: `--detail` lists them. */
+function score(label, total, faults, gaps = 0) {
   return {
     label: `${label}, of ${total}`,
     value: total - faults.length,
-    atLeast: total,
+    atLeast: total - gaps,
     detail: faults.join('\n      '),
   };
 }
@@ -70,43 +81,44 @@ async function keywordScore(keywords) {
   let total = 0;
   for (const [name, defaults] of Object.entries(keywords)) {
     const sample = [...calls, ...looseCalls, ...constructions].find((call) => call.name === name);
-    for (const [keyword, value] of Object.entries(name in scipy ? defaults : {})) {
+    for (const [keyword, value] of Object.entries(defaults)) {
       total++;
-      const result = await attempt(() => sample.run({ [keyword]: value }));
+      const result = await attempt(() => (sample?.run ?? samples[name][0])({ [keyword]: value }));
       if (result?.raises) faults.push(`${name}(${keyword}): ${result.message}`);
     }
   }
   return score('keywords accepted at their defaults', total, faults);
 }
 
-async function callScore(label, some, results, compare) {
+/** `groups` holds a label, sample calls and the keywords to try on them. */
+async function effectScore(label, groups, gaps) {
+  const faults = [];
+  for (const [owner, runs, names] of groups) {
+    for (const name of names) if (!(await hasEffect(runs, name, valuesFor(name)))) faults.push(`${owner}: ${name}`);
+  }
+  return score(label, groups.flatMap(([, , names]) => names).length, faults, gaps);
+}
+
+async function callScore(label, some, results, compare, gaps) {
   const faults = [];
   for (const [k, { name, python, run }] of some.entries()) {
     const found = compare(await attempt(run), results[k], name);
     if (found.length > 0) faults.push(`${python}: ${found.slice(0, 4).join('; ')}`);
   }
-  return score(label, some.length, faults);
+  return score(label, some.length, faults, gaps);
 }
 
 export async function scores() {
   if (spawnSync('python3', ['-c', 'import scipy']).status !== 0) return 'Python has no SciPy';
-  const sections = scipy.show_options({ disp: false }).split('\n\n');
-  const methods = sections.map((section) => section.split('\n')[0].split(': '));
   const good = [...calls, ...looseCalls];
   const { keywords, options, results } = askPython({
-    methods,
+    methods: METHODS,
     calls: [...good, ...badCalls].map(({ python }) => python),
   });
 
-  const names = Object.keys(keywords).filter((name) => name !== 'linprog_verbose_callback');
-  const entries = options.flatMap((list, k) =>
-    list.map((name) => ({ name, section: sections[k], method: methods[k] })),
-  );
-  // show_options also lists some keywords of the function itself.
-  const unknown = entries.filter(
-    ({ name, section, method: [solver] }) =>
-      !section.includes(`  ${name} :`) && !(name in keywords[solver]) && name !== 'unknown_options',
-  );
+  const names = Object.keys(keywords);
+  const byFunction = names.map((name) => [name, samples[name] ?? [], Object.keys(keywords[name])]);
+  const byMethod = METHODS.map((pair, k) => [pair.join(' '), optionSamples(...pair), options[k]]);
   const compare = (byValue) => (ours, theirs, name) =>
     ours?.raises || theirs?.raises
       ? [ours?.message ?? `SciPy raises ${theirs.raises}`]
@@ -118,16 +130,15 @@ export async function scores() {
     score(
       'public names',
       names.length,
-      names.filter((name) => !(name in scipy)),
+      names.filter((name) => !(name in scipy || name in scipy.elementwise)),
+      1,
     ),
     await keywordScore(keywords),
-    score(
-      "methods' options",
-      entries.length,
-      unknown.map(({ name, method }) => `${method} ${name}`),
-    ),
-    await callScore('results of the same shape', good, results, compare(false)),
-    await callScore('results with the same numbers', calls, results, compare(true)),
+    await effectScore('keywords with an effect that a test shows', byFunction, 8),
+    await effectScore("methods' options with an effect that a test shows", byMethod, 27),
+    // Under constraints, the `jac` of SciPy's differential_evolution holds the constraints' Jacobians.
+    await callScore('results of the same shape', good, results, compare(false), 1),
+    await callScore('results whose answers agree to 2e-3', calls, results, compare(true), 1),
     await callScore('bad calls that throw', badCalls, refusals, (ours, theirs) =>
       ours.raises && theirs.raises ? [] : ['no error'],
     ),

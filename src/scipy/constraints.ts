@@ -5,9 +5,9 @@ import type { Symbolic } from '../core/symbolic.ts';
 import { multiply } from '../linalg/multiply.ts';
 import { isSparse, SparseMatrix } from '../linalg/sparse/matrix.ts';
 import type { Constraint } from '../minimize/constrained/types.ts';
-import { atLeast2d, numeric, readArray, type Numbers } from './arrays.ts';
+import { atLeast2d, numeric, ravel, readArray, type Numbers } from './arrays.ts';
 import { Bounds, gatherSides, readFlags, readSides, slacks, type Side } from './bounds.ts';
-import { bindJacobian, bindVector, isCallable } from './calls.ts';
+import { bind, bindJacobian, bindVector, isCallable } from './calls.ts';
 import { checkScheme, resolveComplexStep, schemeSettings, type Scheme } from './derivatives.ts';
 import { checked, warn } from './errors.ts';
 import {
@@ -215,13 +215,18 @@ function product(matrix: unknown, x: number[]): number[] {
   return Array.from(SparseMatrix.from(matrix, 'A', x.length).times(x));
 }
 
+/** A constraint's values may come in any shape. */
+function bindRows(fun: unknown, args: unknown, name: string): (x: number[]) => number[] {
+  return bind(fun, args, name, ravel) as (x: number[]) => number[];
+}
+
 function readConstraint(given: unknown, index: number): ReadConstraint {
   if (given instanceof LinearConstraint) return { matrix: given.A, lower: given.lb, upper: given.ub } as ReadConstraint;
   if (given instanceof Bounds) return { fun: (x: number[]) => x, lower: side(given.lb), upper: side(given.ub) };
   if (given instanceof NonlinearConstraint) {
     const { fun, lb, ub, jac, hess, finite_diff_jac_sparsity: pattern } = given;
     return {
-      fun: bindVector(fun, [], 'fun'),
+      fun: bindRows(fun, [], 'fun'),
       lower: side(lb),
       upper: side(ub),
       jacobian: isCallable(jac) ? bindJacobian(jac, [], 'jac') : undefined,
@@ -238,7 +243,7 @@ function readConstraint(given: unknown, index: number): ReadConstraint {
   if (typeof type !== 'string') throw wrongType("Constraint's type", 'a string', type);
   if (fun === undefined) throw new RangeError(`Constraint ${index} has no function defined. Give fun.`);
   return {
-    fun: bindVector(fun, args, "A constraint's fun"),
+    fun: bindRows(fun, args, "A constraint's fun"),
     lower: 0,
     upper: choose({ eq: 0, ineq: Infinity }, type.toLowerCase(), 'constraint type'),
     jacobian: jac ? bindJacobian(jac, args, "A constraint's jac") : undefined,

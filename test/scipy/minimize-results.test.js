@@ -196,3 +196,8 @@ test.each([
   expect(() => minimize(rosen, x0, keywords)).toThrow(RangeError);
   expect(() => minimize(rosen, x0, keywords)).toThrow(sentence);
 });
+
+test("a constraint's values may come as a column", () => {
+  const constraints = { type: 'eq', fun: ([x, y]) => [[x], [y - 2]] };
+  expectClose(minimize(rosen, x0, { constraints }).x, [0, 2]);
+});
