@@ -1,6 +1,6 @@
 import { Cursor } from './cursor.ts';
 import { conclude } from './drive-sync.ts';
-import type { Job } from './run.ts';
+import { serve, type Job } from './run.ts';
 import type { State, Stop } from './status.ts';
 
 /** An iterator that yields a state after each iteration and returns the result. */
@@ -13,7 +13,7 @@ export function* solveInSteps<S extends State, R, Outcome extends Stop = Stop>(j
   const cursor = new Cursor(job.solver);
   let reply = 0;
   for (let request = cursor.advance(run, reply); request; request = cursor.advance(run, reply)) {
-    if (request.kind === 'evaluation') reply = run.serve(request);
+    if (request.kind === 'evaluation') reply = serve(run, request);
     else if (run.record(request)) yield run.state(request) as S;
     if (run.interruption) break;
   }

@@ -1,5 +1,5 @@
 import { Cursor } from './cursor.ts';
-import type { Job } from './run.ts';
+import { serve, type Job } from './run.ts';
 import type { Stop } from './status.ts';
 
 /** Runs a job to its end, calling users' code directly. */
@@ -8,7 +8,7 @@ export function solve<R, Outcome extends Stop>(job: Job<R, Outcome>): R {
   const cursor = new Cursor(job.solver);
   let reply = 0;
   for (let request = cursor.advance(run, reply); request; request = cursor.advance(run, reply)) {
-    if (request.kind === 'evaluation') reply = run.serve(request);
+    if (request.kind === 'evaluation') reply = serve(run, request);
     else run.record(request);
     if (run.interruption) break;
   }

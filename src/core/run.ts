@@ -38,6 +38,8 @@ export class Run {
   skipsReports = false;
   /** The iterations that were counted without a report. */
   skippedReports = 0;
+  /** Answers requests in place of `serve`. */
+  server?: (request: Evaluation) => number;
   /** Set once the result is built. The memory that the run worked in may then be used again. */
   isOver = false;
   /** False when the method runs bare, to its own stopping test. */
@@ -77,16 +79,6 @@ export class Run {
     if (counts & Counts.gradient) this.gradientEvaluations++;
     else if (counts & Counts.hessian) this.hessianEvaluations++;
     return true;
-  }
-
-  /** Answers a request on the spot, as far as the limits allow. */
-  serve(request: Evaluation): number {
-    if (request.responder) return this.admit(request.counts) ? request.responder.respond() : 0;
-    let reply = 0;
-    for (let index = 0; index < request.size && this.admit(request.counts); index++) {
-      reply = request.accept(request.call(index), index);
-    }
-    return reply;
   }
 
   /** Counts an iteration and shows it to the callback. Returns false when the iteration is one too many. */
@@ -156,6 +148,17 @@ export class Run {
     this.interruption ??= { status, message };
     return false;
   }
+}
+
+/** Answers a request on the spot, as far as the limits allow. */
+export function serve(run: Run, request: Evaluation): number {
+  if (run.server) return run.server(request);
+  if (request.responder) return run.admit(request.counts) ? request.responder.respond() : 0;
+  let reply = 0;
+  for (let index = 0; index < request.size && run.admit(request.counts); index++) {
+    reply = request.accept(request.call(index), index);
+  }
+  return reply;
 }
 
 /** Counts an iteration whose report nobody needs, which spares a cheap method a tenth of its time. */

@@ -35,7 +35,7 @@ export function mapBatches(run: Run, mapped: object): void {
   const mapping = mappings.get(mapped);
   if (!mapping) return;
   run.overlapping = true;
-  run.serve = (request: Evaluation): number => {
+  run.server = (request: Evaluation): number => {
     const replies: unknown[] = [];
     mapping.isGathering = request.size > 1;
     while (replies.length < request.size && run.admit(request.counts)) replies.push(request.call(replies.length));

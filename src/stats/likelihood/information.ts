@@ -4,6 +4,7 @@ import { EPSILON } from '../../core/numbers.ts';
 import type { Objective } from '../../core/objective.ts';
 import type { Task } from '../../core/protocol.ts';
 import type { Stop } from '../../core/status.ts';
+import { serve } from '../../core/run.ts';
 import { Gradient, type GradientOptions } from '../../derivatives/gradient.ts';
 import { Hessian, type HessianOptions } from '../../derivatives/hessian.ts';
 import { numericHessian } from '../../derivatives/tools.ts';
@@ -55,7 +56,7 @@ export function observedInformation(
 function valueAt(objective: Objective, offset: Float64Array, factor = 1): number {
   const { start, lower, upper } = objective.space;
   const x = addScaled(start, factor, offset, start.slice());
-  return x.every((entry, j) => entry >= lower[j] && entry <= upper[j]) ? objective.run.serve(objective.value(x)) : NaN;
+  return x.every((entry, j) => entry >= lower[j] && entry <= upper[j]) ? serve(objective.run, objective.value(x)) : NaN;
 }
 
 function drive(objective: Objective, task: Task<number>): number {
