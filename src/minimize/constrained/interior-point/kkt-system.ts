@@ -70,8 +70,10 @@ export class KktSystem {
   factor({ x, jacobian }: Point, curvature: Curvature, weight: number, diagonal: Float64Array): boolean {
     const { level, shifts, weights } = this;
     const { size, rows } = this.program;
+    checkpoint();
     if (!this.ldl || !this.matrix?.fits(curvature.matrix, jacobian)) {
       this.matrix = new KktMatrix(curvature.matrix, jacobian);
+      checkpoint();
       this.ldl = new SparseLdl(this.matrix.lower, { shouldStop: stopIfCancelled });
     }
     const { matrix, residual: added } = this;
