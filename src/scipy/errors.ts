@@ -8,7 +8,7 @@ export class RuntimeError extends Error {
 /** Thrown by `broyden1` and its like when they find no root. */
 export class NoConvergence extends Error {
   override name = 'NoConvergence';
-  /** `args[0]` is the best point, in the shape of the start. */
+  /** `args[0]` is the best point, in the shape of the initial guess. */
   readonly args: [x: unknown];
 
   constructor(x: unknown, message = 'No root was found.') {
@@ -36,7 +36,7 @@ export function warn(message: string, category?: 'RuntimeWarning' | 'UserWarning
   console.warn(warning);
 }
 
-/** Runs a check of input, which calls no users' code. What it throws becomes SciPy's `ValueError`, which begins with SciPy's `sentence`. */
+/** Runs a check that calls no users' code. What it throws becomes a `RangeError` that begins with SciPy's `sentence`. */
 export function checked<Value>(sentence: string, read: () => Value): Value {
   try {
     return read();

@@ -12,7 +12,7 @@ export interface OptimizeResult<X = number[], Value = number> {
   success: boolean;
   /** What happened and, after a failure, what to try. */
   message: string;
-  /** Calls of the function. */
+  /** Function evaluations. */
   nfev: number;
 }
 

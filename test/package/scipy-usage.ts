@@ -159,3 +159,9 @@ optimize.cython_optimize.brentq((x, { c }) => x - c, 0, 1, { c: 1 }, 1e-3, 1e-3,
 minimize(rosen, x0, { jacobian: rosen_der });
 // @ts-expect-error unknown keyword
 optimize.brentq(Math.sin, 1, 4, { tol: 1 });
+
+const cubic = (x: number, c: number): number => x ** 3 - c;
+const { bracket: ends } = optimize.elementwise.bracket_root(cubic, 0, { args: [[1, 8]] });
+export const cubeRoots: number[] = optimize.elementwise.find_root(cubic, ends, { args: [[1, 8]] }).x;
+export const fromNumbers: number[] = optimize.elementwise.find_root(cubic, [0, 9], { args: [[1, 8]] }).x;
+export const trough: number = optimize.elementwise.find_minimum(Math.cos, [2, 3, 5], { callback: ({ nit }) => nit }).x;

@@ -79,22 +79,22 @@ function readFactor(factor: number): number {
   return factor;
 }
 
-function find_root<X extends Nested, const K extends FindKeywords = Record<never, never>>(
+function find_root<X extends Nested, A extends readonly Nested[] = []>(
   f: Elementwise,
   init: readonly X[],
-  keywords: K = {} as K,
-): ElementwiseResult<X | Inputs<K>> {
+  keywords: FindKeywords & { args?: A } = {},
+): ElementwiseResult<X | A[number]> {
   const usual = { xatol: 4 * TINY, xrtol: 4 * EPSILON, fatol: TINY, frtol: 0 };
   const { inputs, tolerances } = readFind('find_root', init, 2, keywords, usual);
   const controls = { ...keywords, maxiter: keywords.maxiter ?? MOST_BISECTIONS };
   return inLockstep(f, inputs, controls, (g, a, b) => findRoot(g, a, b, tolerances)) as never;
 }
 
-function find_minimum<X extends Nested, const K extends FindKeywords = Record<never, never>>(
+function find_minimum<X extends Nested, A extends readonly Nested[] = []>(
   f: Elementwise,
   init: readonly X[],
-  keywords: K = {} as K,
-): ElementwiseResult<X | Inputs<K>> {
+  keywords: FindKeywords & { args?: A } = {},
+): ElementwiseResult<X | A[number]> {
   const usual = { xatol: TINY, xrtol: SQRT_EPSILON, fatol: TINY, frtol: TINY };
   const { inputs, tolerances } = readFind('find_minimum', init, 3, keywords, usual);
   const controls = { ...keywords, maxiter: keywords.maxiter ?? 100 };

@@ -15,7 +15,7 @@ export interface LegacyKeywords<A extends Extra> extends WithArgs<A> {
 export interface Returning<F extends Flag, R extends Flag> {
   /** Returns a tuple that starts with the answer. */
   full_output?: F;
-  /** Also returns the start and every iterate, last. */
+  /** Also returns the initial guess and every iterate, last. */
   retall?: R;
 }
 

@@ -17,7 +17,7 @@ export interface MinimizeResult extends OptimizeResult {
   status: number;
   /** Iterations completed. */
   nit: number;
-  /** With `return_all`: the start and every iterate. */
+  /** With `return_all`: the initial guess and every iterate. */
   allvecs?: number[][];
 }
 
@@ -29,7 +29,7 @@ interface Sloped {
 }
 
 interface Curved extends Sloped {
-  /** Calls of the supplied Hessian or Hessian product. */
+  /** Evaluations of the supplied Hessian or Hessian product. */
   nhev: number;
   /** The supplied Hessian at `x`. */
   hess?: number[][];

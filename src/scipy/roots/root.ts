@@ -51,7 +51,7 @@ export interface RootResult<X = number[]> extends OptimizeResult<X, number[]> {
   status: number;
   method: string;
   nit: number;
-  /** Calls of a supplied Jacobian. */
+  /** Evaluations of a supplied Jacobian. */
   njev?: number;
 }
 

@@ -40,7 +40,7 @@ export const scalarRootKeywords = table(() => {
       xtol,
       method: own<string>('the method'),
       bracket: own<ArrayLike<number>>('two points where f has opposite signs'),
-      x0: own<number>('the start'),
+      x0: own<number>('the initial guess'),
       options: own<{ xtol?: number; rtol?: number; maxiter?: number; k?: number }>("the method's own options"),
     },
   };
