@@ -33,7 +33,7 @@ interface Functions<X, A extends Extra, Jacobian = Rows> extends WithArgs<A> {
  * least_squares(([x, y]) => [10 * (y - x * x), 1 - x], [2, 2], { bounds: [[-Infinity, 1.5], Infinity] }).x;
  */
 export function least_squares<X extends Numbers, A extends Extra = []>(
-  fun: Of<Argument<X>, A, Numbers> | Formula,
+  fun: Of<Argument<X>, A, Numbers> | Formula<number[], readonly string[]>,
   x0: X,
   keywords?: Keywords<typeof squaresKeywords, Functions<X, A> & { jac_sparsity?: MatrixLike | null }>,
 ): LeastSquaresResult;
@@ -45,7 +45,7 @@ export function least_squares<X extends Numbers, A extends Extra = []>(
  * least_squares(([x, y]) => [x * x - 4, y - 1], [1, 0], { jac_sparsity }).jac.values; // [4, 1]
  */
 export function least_squares<X extends Numbers, A extends Extra = []>(
-  fun: Of<Argument<X>, A, Numbers> | Formula,
+  fun: Of<Argument<X>, A, Numbers> | Formula<number[], readonly string[]>,
   x0: X,
   keywords: Keywords<typeof squaresKeywords, Functions<X, A, SparseLike>>,
 ): LeastSquaresResult<SparseMatrix>;
@@ -57,7 +57,7 @@ export function least_squares<X extends Numbers, A extends Extra = []>(
  * least_squares(([x]) => [x * x - 4], [1], { jac }).x; // [2]
  */
 export function least_squares<X extends Numbers, A extends Extra = []>(
-  fun: Of<Argument<X>, A, Numbers> | Formula,
+  fun: Of<Argument<X>, A, Numbers> | Formula<number[], readonly string[]>,
   x0: X,
   keywords: Keywords<typeof squaresKeywords, Functions<X, A, LinearOperator>>,
 ): LeastSquaresResult<Required<LinearOperator>>;
