@@ -43,6 +43,8 @@ interface Choice {
 /** A quick descent has arrived when a step gains less than this share of the value, or moves by this much of the box. */
 const SLIGHT_GAIN = 1e-8;
 const SLIGHT_MOVE = 1e-8;
+/** Along a side that is under this share of its distance from 0, steps and differences are too coarse to tell. */
+const NARROW_SIDE = 1e-2;
 /** It is hopeless when two steps in a row gain less than this share of its distance from the value to beat. */
 const HOPELESS_GAIN = 3e-3;
 
@@ -71,6 +73,11 @@ export class LocalSearch {
   /** Whether `descend` can be kept within walls. */
   get honoursBounds(): boolean {
     return this.chosen?.method.honoursBounds ?? true;
+  }
+
+  /** Whether `descend` takes a slight gain for arrival, without the check that `polish` makes. */
+  get isUnchecked(): boolean {
+    return !this.chosen && !this.search.feasibility;
   }
 
   /**
@@ -146,6 +153,7 @@ export class LocalSearch {
     const width = this.search.width.map((side, i) => (coordinates.isLogarithmic(i) ? side * point[i] : side));
     const lengths = space.restrict(this.search.space.pad(width));
     const last = space.start.slice();
+    const isNarrow = last.some((position, i) => lengths[i] < NARROW_SIDE * Math.abs(position));
     const startValue = best.value;
     const cursor = new Cursor(solver);
     let [lastValue, lastCalls, steps, poorSteps, reply] = [startValue, run.evaluations, 0, 0, 0];
@@ -161,7 +169,7 @@ export class LocalSearch {
       const isShort = last.every((position, i) => Math.abs(best.x[i] - position) <= SLIGHT_MOVE * lengths[i]);
       poorSteps = gain < HOPELESS_GAIN * (best.value - toBeat) ? poorSteps + 1 : 0;
       // Against a region where the objective is not finite, steps shrink long before the lowest point.
-      if (isSlight) return objective.lastNonFinite === 0;
+      if (isSlight) return objective.lastNonFinite === 0 && !isNarrow;
       if (isShort || poorSteps >= 2 || ++steps >= 100 + 10 * space.size) return false;
       [lastValue, lastCalls] = [best.value, run.evaluations];
       copy(best.x, last);

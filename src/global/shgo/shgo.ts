@@ -118,12 +118,17 @@ class Exploration {
     const { search, local } = this;
     if (probe.value === Infinity) yield search.evaluateOne(probe);
     if (star && local.honoursBounds && probe.infeasibility === 0) {
-      const hasArrived = yield* local.descend(probe, Infinity, star);
+      const hasArrived = (yield* local.descend(probe, Infinity, star)) && !this.needsCheck(probe);
       if (!hasArrived && !touches(search, star, probe)) yield* local.polish(probe, star);
       if (!touches(search, star, probe)) return probe;
     }
-    if (!(yield* local.descend(probe))) yield* local.polish(probe);
+    if (!(yield* local.descend(probe)) || this.needsCheck(probe)) yield* local.polish(probe);
     return probe;
+  }
+
+  /** A quick descent can stop on the floor of a narrow valley, so one that may be the answer is checked. */
+  private needsCheck({ value }: Probe): boolean {
+    return this.local.isUnchecked && value < (this.minima.list[0]?.value ?? Infinity) - this.search.resolution();
   }
 
   private isOnTarget(): boolean {

@@ -107,15 +107,16 @@ export class GaussianProcess {
     out[size] *= Math.exp(this.parameters[size]);
   }
 
-  /** Takes the posterior mean at `x` for an observation: Ginsbourger's kriging believer. Only the deviations change. */
-  believe(x: Float64Array): void {
+  /** Takes the posterior mean at each point for an observation: Ginsbourger's kriging believer. The mean stays. */
+  believe(...added: Float64Array[]): void {
     const { points, whitened } = this;
-    if (!this.place([...points, x])) {
+    if (added.length === 0) return;
+    if (!this.place([...points, ...added])) {
       this.place(points);
       return;
     }
-    this.whitened = Float64Array.of(...whitened, 0);
-    this.weights = Float64Array.of(...this.weights, 0);
+    this.whitened = Float64Array.of(...whitened, ...added.map(() => 0));
+    this.weights = Float64Array.of(...this.weights, ...added.map(() => 0));
   }
 
   /** The posterior mean at `x`, which costs far less than the deviation. */

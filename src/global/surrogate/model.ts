@@ -1,6 +1,7 @@
 import type { Constraints } from '../../minimize/constrained/constraints.ts';
 import type { Search } from '../search.ts';
 import type { Goal } from './acquisition.ts';
+import type { GaussianProcess } from './gaussian-process.ts';
 import type { Observation } from './history.ts';
 import { Regression } from './regression.ts';
 
@@ -54,14 +55,19 @@ export class Model {
     const improvement = this.goals.find((goal) => goal.isImprovement);
     const holds = ({ process, limit, sign }: Goal): boolean => sign * (limit - process.meanAt(x)) >= 0;
     if (improvement && this.goals.every(holds)) improvement.limit = improvement.process.meanAt(x);
-    for (const process of new Set(this.goals.map((goal) => goal.process))) process.believe(x);
+    for (const process of this.processes()) process.believe(x);
+  }
+
+  /** The two sides of a row share one. */
+  private processes(): Set<GaussianProcess> {
+    return new Set(this.goals.map((goal) => goal.process));
   }
 
   /** A regression on labels ±1 stands in for a classifier. Failures that strike at random become its noise. */
   private avoidFailures(observations: readonly Observation[], sound: Set<Observation>): void {
     const failed = observations.filter((observation) => !sound.has(observation));
     // Without this, the objective would stay uncertain where it fails, and draw proposals there.
-    for (const { x } of failed) for (const { process } of this.goals) process.believe(x);
+    for (const process of this.processes()) process.believe(...failed.map(({ x }) => x));
     const process = this.regression('failure').fit(
       observations.map(({ x }) => x),
       Float64Array.from(observations, (observation) => (sound.has(observation) ? -1 : 1)),

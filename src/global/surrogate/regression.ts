@@ -39,11 +39,14 @@ export class Regression {
     const size = parameters.length - 1;
     const usualLength = Math.log(0.5 * extentOf(points) * Math.sqrt(size / 3));
     const bounds = [...Array.from({ length: size }, () => [usualLength - 5, usualLength + 5]), [LEAST_NUGGET, 1]];
+    let misfit = Infinity;
     const posterior: Smooth = (trial, gradient) => {
-      parameters.set(trial);
-      if (!process.place(points)) return Infinity;
-      const misfit = process.observe(values);
-      if (gradient) process.likelihoodGradient(gradient);
+      // A descent usually begins and ends with the parameters that were factored last.
+      if (misfit === Infinity || trial.some((parameter, i) => parameter !== parameters[i])) {
+        parameters.set(trial);
+        misfit = process.place(points) ? process.observe(values) : Infinity;
+      }
+      if (gradient && misfit < Infinity) process.likelihoodGradient(gradient);
       return misfit + penalty(trial, usualLength, gradient);
     };
     // The likelihood often has one mode that interpolates and one that smooths.
@@ -51,7 +54,7 @@ export class Regression {
     const last = parameters.map((parameter, i) => clamp(parameter, bounds[i][0], bounds[i][1]));
     const smoothing = last.with(size, -5);
     const isMany = points.length > MANY_POINTS;
-    const guesses = isMany ? [last, smoothing] : [last, smoothing, fresh];
+    const guesses = isMany ? [smoothing, last] : [fresh, smoothing, last];
     const starts = (this.isFitted ? guesses : [fresh]).map((x) => ({ x, value: posterior(x) }));
     const start = starts.reduce((best, other) => (other.value < best.value ? other : best));
     const evaluations = !this.isFitted ? 2 * FIT_EVALUATIONS : isMany ? FEW_EVALUATIONS : FIT_EVALUATIONS;

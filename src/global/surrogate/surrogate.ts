@@ -88,24 +88,33 @@ function* optimize(search: Search, local: LocalSearch, options: Options): Task<S
   }
 
   if (run.evaluations >= points) return settled(`all ${points} points of the box were tried`);
-  const stop = isQuiet()
+  let stop = isQuiet()
     ? settled(`the last ${run.evaluations - lastGain} evaluations found nothing clearly lower`)
-    : outOfBudget(search, lastGain);
+    : outOfBudget(search, lastGain, run.maxEvaluations - budget);
   const noise = planner.noise();
   const isNoisy = search.depth() > 0 && noise > 10 * SLIGHT_GAIN * search.depth();
   if (run.evaluations < run.maxEvaluations && (!isNoisy || best.infeasibility > 0)) {
     const start = best.infeasibility > 0 ? planner.incumbent?.probe : undefined;
+    let isPolished = false as boolean;
+    const polish = function* (): Task<void> {
+      yield* local.polish(start?.clone());
+      isPolished = true;
+    };
+    record.assign(best);
     // The last evaluation of a search that has settled is kept for the job's own look at the best point.
-    yield* within(run, local.polish(start?.clone()), run.maxEvaluations - run.evaluations - (isQuiet() ? 1 : 0));
+    yield* within(run, polish(), run.maxEvaluations - run.evaluations - (isQuiet() ? 1 : 0));
     local.collect();
+    // A polish that the budget cut off while it gained shows that the search had not settled.
+    if (!isPolished && hasGained(search, record)) stop = outOfBudget(search, run.evaluations, 0);
   }
   if (!isNoisy) return stop;
   const caveat = `The model puts the noise or roughness of the values at ${brief(noise, 2)}, so the best may be a lucky one.`;
   return { ...stop, message: `${stop.message} ${caveat}` };
 }
 
-function outOfBudget({ run }: Search, lastGain: number): Stop {
-  const message = `Reached the limit of ${run.maxEvaluations} evaluations before the search settled: its last clear gain came after ${lastGain}. This is the best point so far. Allow more with maxEvaluations.`;
+function outOfBudget({ run }: Search, lastGain: number, reserve: number): Stop {
+  const kept = reserve > 0 ? `, less ${reserve} kept for meeting the equalities,` : '';
+  const message = `Reached the limit of ${run.maxEvaluations} evaluations${kept} before the search settled: its last clear gain came after ${lastGain}. This is the best point so far. Allow more with maxEvaluations.`;
   return { status: 'max-evaluations', message };
 }
 
@@ -127,14 +136,17 @@ function pointCount({ integers, size, space }: Search): number {
   return integers.reduce((product, i) => product * (space.upper[i] - space.lower[i] + 1), 1);
 }
 
-/** Returns a function that spreads up to `count` probes over the box, none of them evaluated before. */
+/** Returns a function that spreads up to `count` probes over the box, new ones if it can. */
 function designer(search: Search, history: History): (count: number) => Probe[] {
   const draw = sampler(search, 'sobol');
   return (count) => {
     const taken: Float64Array[] = [];
-    return draw(count).filter((probe) => {
+    const drawn = draw(count);
+    const fresh = drawn.filter((probe) => {
       const x = history.toCube(search.round(probe.x));
       return history.isNew(x, taken) && taken.push(x) > 0;
     });
+    // A very narrow box holds few floating-point numbers, and may have no new ones.
+    return fresh.length > 0 || pointCount(search) < Infinity ? fresh : drawn;
   };
 }
