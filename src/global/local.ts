@@ -77,7 +77,7 @@ export class LocalSearch {
 
   /** Whether `descend` takes a slight gain for arrival, without the check that `polish` makes. */
   get isUnchecked(): boolean {
-    return !this.chosen && !this.search.feasibility;
+    return this.isEnabled && !this.chosen && !this.search.feasibility;
   }
 
   /**

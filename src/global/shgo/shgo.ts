@@ -7,7 +7,7 @@ import type { Stop } from '../../core/status.ts';
 import { settled, type GlobalMethod } from '../job.ts';
 import type { LocalSearch, Walls } from '../local.ts';
 import { Minima } from '../minima.ts';
-import type { Probe } from '../probe.ts';
+import { bestOf, Probe } from '../probe.ts';
 import type { Search } from '../search.ts';
 import type { Complex, Minimizer } from './complex.ts';
 import { readComplex, shgoRules, type ShgoOptions } from './options.ts';
@@ -16,6 +16,9 @@ type Options = ShgoOptions<AnyPoint>;
 
 /** Minima that are nearer to each other than this share of the box are one. */
 const SEPARATION = 1e-4;
+/** A variable that a descent moved by less than the first share of the box is tried at the second to either side. */
+const IDLE_MOVE = 1e-2;
+const POLL_STEP = 1e-4;
 /** While no value is finite, sampling goes on up to this many points. */
 const BLIND_SAMPLES = 2000;
 
@@ -116,19 +119,33 @@ class Exploration {
   /** The walls keep a long step from leaving the basin. A search that ends on one goes on without them. */
   private *descendFrom(probe: Probe, star: Walls | undefined): Task<Probe> {
     const { search, local } = this;
+    const origin = probe.x.slice();
     if (probe.value === Infinity) yield search.evaluateOne(probe);
     if (star && local.honoursBounds && probe.infeasibility === 0) {
-      const hasArrived = (yield* local.descend(probe, Infinity, star)) && !this.needsCheck(probe);
+      const hasArrived = (yield* local.descend(probe, Infinity, star)) && !(yield* this.hasStoppedShort(probe, origin));
       if (!hasArrived && !touches(search, star, probe)) yield* local.polish(probe, star);
       if (!touches(search, star, probe)) return probe;
     }
-    if (!(yield* local.descend(probe)) || this.needsCheck(probe)) yield* local.polish(probe);
+    if (!(yield* local.descend(probe)) || (yield* this.hasStoppedShort(probe, origin))) yield* local.polish(probe);
     return probe;
   }
 
-  /** A quick descent can stop on the floor of a narrow valley, so one that may be the answer is checked. */
-  private needsCheck({ value }: Probe): boolean {
-    return this.local.isUnchecked && value < (this.minima.list[0]?.value ?? Infinity) - this.search.resolution();
+  /** A quick descent can stop while a badly scaled variable has hardly moved. One that may be the answer is polled. */
+  private *hasStoppedShort(probe: Probe, origin: Float64Array): Task<boolean> {
+    const { search, local, minima } = this;
+    const record = minima.list[0]?.value ?? Infinity;
+    if (!local.isUnchecked || probe.value >= record - search.resolution()) return false;
+    const idle = [...origin.keys()].filter((i) => Math.abs(probe.x[i] - origin[i]) < IDLE_MOVE * search.width[i]);
+    const around = idle.flatMap((i) =>
+      [POLL_STEP, -POLL_STEP]
+        .map((share) => new Probe(search.project(probe.x.with(i, probe.x[i] + share * search.width[i]))))
+        .filter(({ x }) => x[i] !== probe.x[i]),
+    );
+    if (around.length > 0) yield search.evaluate(around);
+    const lowest = bestOf([probe, ...around]);
+    if (lowest === probe) return false;
+    probe.assign(lowest);
+    return true;
   }
 
   private isOnTarget(): boolean {
