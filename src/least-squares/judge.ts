@@ -105,6 +105,9 @@ export class Judge implements Subject {
       if (verdict === 'jump')
         return this.stall(sloping[0] ?? tests.steepest() ?? 0, (name) => `at a jump of the residuals along ${name}`);
       if (found.cause === 'valley') return this.stall(this.farthest(), endlessValley);
+      // A free gauge leaves a curved set of minima, along whose tangents a smooth cost is quartic and so fits no parabola.
+      const isGauge = !isByValues && x.length > FEW_VARIABLES && weak.length + idle.length === 0;
+      if (verdict === 'rough' && isGauge && (yield* this.isSmooth())) return { ...stop, degenerate: true };
       if (verdict === 'rough' && !isByValues && x.length <= MANY_VARIABLES) return yield* this.decide(reason, true);
       if (found.status !== 'converged') return this.noDescent(sloping[0] ?? this.farthest());
       if (isByValues) {

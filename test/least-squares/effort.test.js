@@ -40,7 +40,7 @@ test.each([2, 3, 7])('an arm of %d links, with its target out of reach', (links)
   expect(far.evaluations).toBeLessThan(8 * leastSquares(miss(0.6 * links), start).evaluations);
 });
 
-test.each([8, 40])('a bundle adjustment of %d points with a free gauge', (count) => {
+test.each([6, 7, 8, 9, 10, 11, 40])('a bundle adjustment of %d points with a free gauge', (count) => {
   const random = new Random(count);
   const noise = (size) => size * random.normal();
   const cameras = range(3, (c) => [noise(0.1), noise(0.1), noise(0.1), c - 1, noise(0.3), 6]);
