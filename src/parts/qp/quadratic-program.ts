@@ -50,8 +50,6 @@ export class QuadraticProgram {
   /** The active limits in the order of `set`, and for each limit +1 or −1 if it is active at its lower or upper side. */
   private readonly active: number[] = [];
   private readonly sides: number[] = [];
-  /** The sides of the last solution. Those limits go first, so that few are added only to be dropped. */
-  private readonly lastSides: number[] = [];
   private readonly work: Float64Array;
   private normals: Float64Array;
 
@@ -71,7 +69,6 @@ export class QuadraticProgram {
       this.units.push(1);
       this.multipliers.push(0);
       this.sides.push(0);
-      this.lastSides.push(0);
     }
   }
 
@@ -122,10 +119,7 @@ export class QuadraticProgram {
     this.normals = normals;
     this.isPivoted = this.pivoting?.solve(this.metric, gradient, normals, sides) ?? false;
     if (this.isPivoted) return true;
-    for (let i = 0; i < sides.length; i++) {
-      this.lastSides[i] = sides[i];
-      multipliers[i] = sides[i] = 0;
-    }
+    for (let i = 0; i < sides.length; i++) multipliers[i] = sides[i] = 0;
     if (!this.isFactored && !this.factorMetric()) return false;
     const set = (this.set ??= new ActiveSet(this.size, this.owner));
     set.reset(this.factor as Matrix);
@@ -218,10 +212,7 @@ export class QuadraticProgram {
       if (sides[i] !== 0) continue;
       const product = this.product(i);
       const excess = Math.max(lower[i] - product, product - upper[i]);
-      if (!(excess > this.allowances[i])) continue;
-      const wasActive = this.lastSides[i] === (product < lower[i] ? 1 : -1);
-      if ((!wasActive && excess <= largest * units[i]) || excess <= this.uncertainty(i)) continue;
-      if (wasActive) return i;
+      if (!(excess > this.allowances[i]) || excess <= largest * units[i] || excess <= this.uncertainty(i)) continue;
       worst = i;
       largest = excess / units[i];
     }
