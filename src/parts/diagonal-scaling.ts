@@ -26,6 +26,7 @@ export class DiagonalScaling {
   readonly growth: Float64Array;
   private readonly store: VectorStore;
   private readonly proposal: Float64Array;
+  private guesses: Float64Array | undefined = undefined;
   private readonly stepSquares: Float64Array;
   private readonly changeSquares: Float64Array;
   private readonly fading: number;
@@ -60,6 +61,14 @@ export class DiagonalScaling {
     return isRevised;
   }
 
+  /** Goes back to the first guess. A variable that only its neighbours stir can shrink its own unit until it is frozen. */
+  reset(): void {
+    if (this.guesses) copy(this.guesses, this.units);
+    this.stepSquares.fill(0);
+    this.changeSquares.fill(0);
+    this.observations = 0;
+  }
+
   /** The factor by which the proposal would have lowered |s|²·|y|² over steps that had no part in making it. */
   private gainOfProposal(): number {
     const { proposal, stepSquares, changeSquares } = this;
@@ -75,6 +84,7 @@ export class DiagonalScaling {
 
   private adoptProposal(): void {
     const { units, growth, stepSquares, changeSquares } = this;
+    this.guesses ??= units.slice();
     copy(this.proposal, growth);
     for (let i = 0; i < units.length; i++) {
       units[i] *= growth[i];

@@ -33,6 +33,8 @@ export interface Derivatives {
   multiply(step: Float64Array, out: Float64Array): Request;
   /** Multiplies by the method's estimate of the inverse Hessian, which must be positive definite. */
   precondition?: (vector: Float64Array, out: Float64Array) => void;
+  /** Tells the method that its preconditioner has done worse than none. */
+  resetPreconditioner?: () => void;
 }
 
 /** A model from one product for each direction. */

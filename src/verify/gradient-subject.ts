@@ -27,6 +27,7 @@ export class GradientSubject implements Subject, Derivatives {
   readonly scales: VariableScaleTracker;
   hessian: HessianSource | undefined = undefined;
   precondition: Derivatives['precondition'] = undefined;
+  resetPreconditioner: Derivatives['resetPreconditioner'] = undefined;
   /** A point at which values found a descent that a supplied gradient had not. */
   doubted: Iterate | undefined = undefined;
   private readonly objective: Objective;

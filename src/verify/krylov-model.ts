@@ -78,7 +78,15 @@ export function* modelFromKrylov(
     SOLVE_SHARE * calls,
     isAffordable ? variables.length / (derivatives.isByValues ? 3 : 1) : 0,
   );
+  const size = norm(slopes);
   const isSolved = yield* krylov.solve(slopes, KRYLOV_RESIDUAL, mostToSolve, step);
+  if (!isSolved && krylov.isPreconditioned) {
+    // The method's preconditioner may be why it stalled, and would then hide the same descent from this test.
+    const before = -dot(gradient, step);
+    krylov.isPreconditioned = false;
+    yield* krylov.solve(scale(size, slopes, slopes), KRYLOV_RESIDUAL, FEWEST_PRODUCTS, step);
+    if (-dot(gradient, step) > 2 * before + sampler.signal) derivatives.resetPreconditioner?.();
+  }
   const gain = -dot(gradient, step) / 2;
   const isFar = sampler.lengthOf(step) > LONGEST_LAST_STEP && gain > sampler.signal;
   const most = Math.max(SEARCH_SHARE * calls, hasSuspect ? MOST_PRODUCTS : FEWEST_PRODUCTS);
@@ -103,6 +111,7 @@ class Krylov {
   readonly lines: Line[] = [];
   /** Set when bounds left a probe no room on either side, so that it was bent. */
   isCramped = false;
+  isPreconditioned: boolean;
   private readonly sampler: Sampler;
   private readonly derivatives: Derivatives;
   private readonly coordinates: Coordinates;
@@ -113,6 +122,7 @@ class Krylov {
     this.sampler = sampler;
     this.derivatives = derivatives;
     this.coordinates = coordinates;
+    this.isPreconditioned = derivatives.precondition !== undefined;
     this.probe = allocate(sampler.x.length);
     this.image = allocate(sampler.x.length);
   }
@@ -174,7 +184,7 @@ class Krylov {
   private precondition(residual: Float64Array, out: Float64Array): void {
     const { derivatives, probe: lifted, image } = this;
     const { variables, units } = this.coordinates;
-    if (!derivatives.precondition) return out.set(residual);
+    if (!derivatives.precondition || !this.isPreconditioned) return out.set(residual);
     lifted.fill(0);
     for (let k = 0; k < out.length; k++) lifted[variables[k]] = residual[k] / units[k];
     derivatives.precondition(lifted, image);

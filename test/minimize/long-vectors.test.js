@@ -35,3 +35,18 @@ test('valueAndGradient is called once at the start', () => {
   minimize({ valueAndGradient }, [1, 1]);
   expect(calls).toBe(1);
 });
+
+test("a learnt scaling that has frozen a variable hides no descent: Nash's generalized Rosenbrock function", () => {
+  const size = 1000;
+  const f = (x) => x.reduce((sum, v, i) => (i === 0 ? sum : sum + 100 * (v - x[i - 1] ** 2) ** 2 + (v - 1) ** 2), 1);
+  const gradient = (x) =>
+    x.map(
+      (v, i) =>
+        (i > 0 ? 200 * (v - x[i - 1] ** 2) + 2 * (v - 1) : 0) - (i < size - 1 ? 400 * v * (x[i + 1] - v * v) : 0),
+    );
+  const start = Float64Array.from({ length: size }, (_, i) => (i + 1) / (size + 1));
+  expect(minimize(f, start, { gradient, method: 'l-bfgs-b' })).toMatchObject({
+    success: true,
+    value: expect.closeTo(1, 8),
+  });
+});

@@ -36,7 +36,7 @@ export function* searchInBox(
 
   const { pairs, lineSearch, maxStep, propose, quadraticSteps } = makeStrategy();
   const { store, sides } = pairs;
-  convergence.usePreconditioner((vector, out) => pairs.precondition(current, vector, out));
+  convergence.usePreconditioner((vector, out) => pairs.precondition(current, vector, out), pairs.reset.bind(pairs));
   const searcher = new LineSearcher(objective, gradient, store);
   const step = store.create();
   current.x = copy(current.x, store.create());

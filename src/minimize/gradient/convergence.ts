@@ -88,7 +88,8 @@ export class Convergence {
   }
 
   /** Lets the check reach Newton's step sooner, by the method's estimate of the inverse Hessian. */
-  usePreconditioner(precondition: GradientSubject['precondition']): void {
+  usePreconditioner(precondition: GradientSubject['precondition'], reset?: () => void): void {
+    this.subject.resetPreconditioner = reset;
     this.subject.precondition = precondition;
   }
 

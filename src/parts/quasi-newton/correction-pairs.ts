@@ -99,6 +99,12 @@ export class CorrectionPairs {
     return hadAny;
   }
 
+  /** Forgets the units that were learnt too. */
+  reset(): void {
+    this.clear();
+    this.scales.reset();
+  }
+
   forgetPairs(): void {
     this.spare.push(...this.steps.splice(0), ...this.changes.splice(0));
     this.revision++;
