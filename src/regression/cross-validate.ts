@@ -28,7 +28,7 @@ export interface CrossValidation {
 }
 
 const rules: Rules = {
-  folds: numberThat((value) => Number.isInteger(value) && value >= 2, 'a whole number, 2 or more'),
+  folds: numberThat((value) => Number.isInteger(value) && value >= 2, 'an integer, 2 or more'),
   shuffle: flag,
   seed: finite,
   score: callable,

@@ -77,7 +77,7 @@ test('closing rejects what is under way, and what comes later', async () => {
 
 test('misuse is named', async () => {
   expect(() => workerPool(rosenbrock)).toThrow(/moduleUrl must be the URL or the path of a module/);
-  expect(() => workerPool(objectives, { threads: 0 })).toThrow(/threads must be a whole number/);
+  expect(() => workerPool(objectives, { threads: 0 })).toThrow(/threads must be an integer/);
   await expect(start('absent')(1)).rejects.toThrow(/must export a function as "absent"/);
   await expect(start(undefined, 1, 'absent.js')(1)).rejects.toThrow(/Cannot find module.*absent\.js/);
 });

@@ -158,7 +158,7 @@ describe('polyfit', () => {
   it('says when the degree is too high, or is no degree', () => {
     expect(polyfit([1, 1, 2, 2], y, 2).warnings).toEqual([expect.stringMatching(/x\^2 cannot be told/)]);
     expect(polyfit(x, y, 0).params).toEqual([3]);
-    expect(() => polyfit(x, y, 1.5)).toThrow(/degree must be a whole number/);
+    expect(() => polyfit(x, y, 1.5)).toThrow(/degree must be an integer/);
   });
 });
 

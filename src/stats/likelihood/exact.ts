@@ -73,7 +73,7 @@ function withLocation<Other extends string>(
 ): Estimate<Other | 'location'> {
   const { data, least, most, held } = sample;
   const lowest = held.location ?? least;
-  requireAll(data, Number.isInteger, 'a whole number');
+  requireAll(data, Number.isInteger, 'an integer');
   requireAll(data, (x) => x >= lowest, `at least the location ${lowest}`);
   if (held.location !== undefined) return at(held.location);
   const farthest = FARTHEST * (most - least) ** 2;

@@ -35,7 +35,7 @@ const LEAST_SHARE = 0.8;
  */
 export function bootstrapIntervals<P>(fit: Fit<P>, options: BootstrapOptions = {}): Intervals<P> {
   const owner = 'bootstrapIntervals';
-  const enough = numberThat((value) => Number.isInteger(value) && value >= 20, 'a whole number, 20 or more');
+  const enough = numberThat((value) => Number.isInteger(value) && value >= 20, 'an integer, 20 or more');
   checkOptions(options, owner, levelRules, { samples: enough, resample: oneOf(['residuals', 'rows']), seed: finite });
   const { samples = 999, level = 0.95, resample, seed } = options;
   const context = readFit(fit, options, owner);
