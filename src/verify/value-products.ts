@@ -16,7 +16,10 @@ export function* modelFromValueProducts(
 ): Task<Model | undefined> {
   const lines = yield* fitAxes(sampler);
   const isHeld = (line: Line): boolean => line.kind === 'held' && sampler.room(line.direction, -1) === 0;
-  if (!lines.every((line) => isInterior(line) || isHeld(line))) return undefined;
+  // A lengthened step that rises far more on one side may lie on an asymptote, which only a ray can tell.
+  const isBowl = (line: Line): boolean =>
+    isInterior(line) && (line.growth === 1 || Math.abs(line.slope) < line.curvature / 3);
+  if (!lines.every((line) => isBowl(line) || isHeld(line))) return undefined;
   const variables = [...lines.keys()].filter((j) => isInterior(lines[j]));
   if (isAffordable && variables.length < SEVERAL_VARIABLES / 2) return undefined;
 
