@@ -57,6 +57,8 @@ async function enter(entry, address, pace) {
   const server = connect(command?.() ?? inNode, env);
   try {
     const { milliseconds: first, megabytes } = await server.read();
+    // A solve that starts a process has nothing to warm up, and takes far longer than the time that it reports.
+    if (entry.job.startsProcesses) return { ...entry, server, first, megabytes, repeats: 1, samples: [] };
     // The JIT needs thousands of small solves to settle; Python and C need only warm caches.
     const warmMs = first > pace.budgetMs / 3 ? 0 : pace.warmMs / (command ? 10 : 1);
     const estimate = await warmUp(server, first, warmMs, pace);
