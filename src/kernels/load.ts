@@ -12,7 +12,7 @@ const PAGE_BYTES = 2 ** 16;
 const STATIC_PAGES = 2;
 
 /**
- * A getter for the exports of a module given in base64, which it starts on first use. It gives `undefined` where
+ * A getter for the exports of a module given in hexadecimal, which it starts on first use. It gives `undefined` where
  * WebAssembly or its SIMD is missing, or is refused by a Content-Security-Policy. A module may import `Math` as `host`.
  *
  * The getter takes the bytes of free memory that are needed, and starts a new instance when the last has too few.
@@ -42,11 +42,8 @@ export function lazyModule<Exports>(binary: string): (bytes?: number, isPrivate?
 }
 
 function compile(binary: string): WebAssembly.Module {
-  // In a new process, the loop below takes longer than the compiler.
-  const decoded = globalThis.Buffer?.from(binary, 'base64');
-  if (decoded) return new WebAssembly.Module(decoded);
-  const text = atob(binary);
-  const bytes = new Uint8Array(text.length);
-  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+  // In a new process, decoding by script takes longer than the compiler.
+  const bytes =
+    globalThis.Buffer?.from(binary, 'hex') ?? Uint8Array.from(binary.match(/../g) ?? [], (pair) => parseInt(pair, 16));
   return new WebAssembly.Module(bytes);
 }
