@@ -1,6 +1,6 @@
 // Runs each set in sets/ and fails when a score has dropped.
 // Usage: run.js [--quick] [--detail] [--write] [part of a set's file name…]
-// A set exports `title`, and `scores()`, which returns its scores or a sentence that says why it was skipped. It may
+// A set exports `title`, and `scores({ isQuick })`, which returns its scores or a sentence that says why it was skipped. It may
 // export `needs`, a path in the outside folder of problems, and `isLong`, which leaves it out of a --quick run.
 // A run of every set ends with the tests that are tagged `long`.
 import { spawnSync } from 'node:child_process';
@@ -27,7 +27,8 @@ for (const file of files) {
     continue;
   }
   const outside = set.needs && `${problemsFolder}/${set.needs}`;
-  const scores = outside && !existsSync(outside) ? `there is no ${outside} (set NADIR_PROBLEMS)` : await set.scores();
+  const scores =
+    outside && !existsSync(outside) ? `there is no ${outside} (set NADIR_PROBLEMS)` : await set.scores({ isQuick });
   if (typeof scores === 'string') {
     skipped.push(`${set.title}: ${scores}`);
     continue;

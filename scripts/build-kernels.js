@@ -8,7 +8,9 @@ const root = fileURLToPath(new URL('..', import.meta.url));
 
 // No runtime: a module is handed its memory, and the caller lays out whatever lies above __heap_base.
 const FLAGS =
-  '-O3 --runtime stub --noAssert --enable simd --importMemory --zeroFilledMemory --use abort= --uncheckedBehavior always'.split(' ');
+  '-O3 --runtime stub --noAssert --enable simd --importMemory --zeroFilledMemory --use abort= --uncheckedBehavior always'.split(
+    ' ',
+  );
 
 /** TypeScript's tools refuse a decorator on a function, so the sources write it as the comment `// @inline`. */
 function readFile(file, folder) {

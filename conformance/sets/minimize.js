@@ -22,6 +22,9 @@ const methods = [
   ['ralg', undefined, { solved: 92, falseSuccesses: 7 }],
 ];
 
+/** The rest take a minute together. */
+const QUICK_METHODS = ['nelder-mead', 'bfgs', 'l-bfgs-b'];
+
 function runAll(method, factor = 1) {
   return mghRuns().map(({ name, problem, x0 }) => {
     const residuals = plainFunction(problem.residuals);
@@ -56,7 +59,8 @@ function withEqualTerms(scores, rival) {
   ];
 }
 
-export function scores() {
+export function scores({ isQuick }) {
+  const named = methods.filter(([method]) => !isQuick || QUICK_METHODS.includes(method));
   const recorded = readJson('scipy-local.json')['mgh-minimize'];
   const traps = readJson('traps.json').problems.filter((trap) => trap.call === 'minimize' && boundsOf(trap));
   const solveTrap = (trap) => minimize(plainFunction(trap.objective), trap.x0, { bounds: boundsOf(trap) });
@@ -67,7 +71,7 @@ export function scores() {
       calls: 1.3,
     }),
     ...scoreRuns('default, objective × 1e-9', runAll(undefined, 1e-9), undefined, { solved: 101, falseSuccesses: 0 }),
-    ...methods.flatMap(([method, rival, limits]) =>
+    ...named.flatMap(([method, rival, limits]) =>
       withEqualTerms(scoreRuns(method, runAll(method), recorded[rival], limits), rival),
     ),
     scoreTraps('default', traps, (trap) => passesTrap(trap, solveTrap(trap))),

@@ -31,9 +31,9 @@ export function renderPages() {
 }
 
 async function writeFormatted(file, text) {
-  const { format, resolveConfig } = await import('prettier');
-  const filepath = pathOf(file);
-  writeFileSync(filepath, await format(text, { ...(await resolveConfig(filepath)), filepath }));
+  const { format } = await import('oxfmt');
+  const { code } = await format(file, text, JSON.parse(read('.oxfmtrc.json')));
+  writeFileSync(pathOf(file), code);
 }
 
 /** Replaces one of the two records by `change(record)`, and brings the pages up to date. */

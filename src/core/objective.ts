@@ -28,7 +28,9 @@ export interface ObjectiveBundle<P, M extends Mode = 'sync'> extends ObjectiveDe
 
 /** A function to minimize: plain, bundled with its derivatives, or a formula. */
 export type ObjectiveFunction<P, M extends Mode = 'sync'> =
-  ((x: P) => Reply<number, M>) | ObjectiveBundle<P, M> | Symbolic;
+  | ((x: P) => Reply<number, M>)
+  | ObjectiveBundle<P, M>
+  | Symbolic;
 
 /** Gives the point for one call of a batch. It may reuse one buffer, but is asked again for the same index. */
 export type PointAt = (index: number) => Float64Array;

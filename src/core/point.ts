@@ -2,7 +2,7 @@ import { copyNumbers, isList, isPromise, readFinite, readNumber, wrongType } fro
 import { suggest } from './suggest.ts';
 
 /**
- * What a start may be: an array, a `Float64Array`, or a record of named numbers and arrays. Use as
+ * What an initial guess may be: an array, a `Float64Array`, or a record of named numbers and arrays. Use as
  * `S extends Start<S>`.
  */
 export type Start<S> = Float64Array | readonly number[] | (object & { readonly [Key in keyof S]: number | ArrayIn<S> });

@@ -26,7 +26,7 @@ export class Run {
   hessianEvaluations = 0;
   /** Gradients that were taken by differences. */
   gradientEstimates = 0;
-  /** The calls of all kinds that the check of success has made. */
+  /** The calls of all kinds that the convergence test has made. */
   checkCalls = 0;
   /** Set when a limit, the signal or the callback has ended the run. */
   interruption: Stop | undefined = undefined;

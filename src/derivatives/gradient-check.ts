@@ -5,17 +5,19 @@ import { Random } from '../core/random.ts';
 import { addScaled, dot } from '../linalg/vector.ts';
 import { Differences, type DifferenceOptions } from './differences.ts';
 
-/** The default for how far a slope may lie from its estimate, relative to the larger, beyond the estimate's own error. */
+/**
+ * The default for how far a slope may lie from its estimate, relative to the larger, beyond the estimate's own error.
+ */
 const TOLERANCE = 1e-4;
 /** The rounding of a function is taken to be at most this many units in the last place of its value. */
 const NOISE = 1000;
-/** Truncation is taken to be at most this share of the change of slope within one step. */
+/** Truncation is taken to be at most this fraction of the change of slope within one step. */
 const TRUNCATION = 1e-2;
 const OTHER_STEPS = [1e-3, 1e-12];
 const MOST_NAMED = 5;
 
 export interface ComparisonOptions extends Pick<DifferenceOptions, 'differenceStep'> {
-  /** How far a slope may lie from its estimate, relative to the larger. Default 1e-4. */
+  /** How far a derivative may lie from its estimate, relative to the larger. Default 1e-4. */
   tolerance?: number;
 }
 
@@ -128,7 +130,9 @@ function inwardDirection({ space }: Objective, x: Float64Array, random: Random):
   });
 }
 
-/** The relative gap beyond an allowance. Where no estimate could be had, only a slope that is not finite is at fault. */
+/**
+ * The relative gap beyond an allowance. Where no estimate could be had, only a slope that is not finite is at fault.
+ */
 function disagreement(supplied: number, estimate: number, allowance: number): number {
   if (!Number.isFinite(supplied)) return Infinity;
   const excess = Math.abs(supplied - estimate) - allowance;

@@ -42,7 +42,7 @@ export class PatternSearch {
   }
 
   /**
-   * The pattern within `reach` of `x`, as a share of each variable's size. Where some rows are too long for group
+   * The pattern within `reach` of `x`, as a fraction of each variable's size. Where some rows are too long for group
    * testing, it takes a call for each variable, and gives up once it has found `mostEntries`: at once, if that is 0.
    */
   *near(x: Float64Array, reach: number, mostEntries: number): Task<SparseMatrix | undefined> {

@@ -19,12 +19,15 @@ export const MOST_DENSE_VARIABLES = 100;
 export const MOST_SCANNED_VARIABLES = 200;
 /** The most entries that a search for a pattern collects. */
 const MOST_DETECTED = 2 ** 24;
-/** A Jacobian with a larger share of entries counts as dense. */
+/** A Jacobian with a larger fraction of entries counts as dense. */
 const MOST_DENSITY = 0.2;
-/** How far from the point a pattern is sought, as a share of each variable: at first, and once it has proved too small. */
+/**
+ * How far from the point a pattern is sought, as a fraction of each variable: at first, and once it has proved too
+ * small.
+ */
 const FIRST_REACH = 1e-3;
 const LATER_REACH = 1e-6;
-/** A product with the Jacobian confirms a row if it is right to this share of its terms. */
+/** A product with the Jacobian confirms a row if it is right to this fraction of its terms. */
 const PRODUCT_ERROR = 1e-5;
 
 export interface SparseJacobianOptions extends JacobianOptions, SparsityOptions {}
@@ -187,7 +190,10 @@ class DetectedJacobian extends DifferencedJacobian {
     return probe;
   }
 
-  /** Turns the outputs at the probe into their departures from J·direction, beyond what is to be expected, and judges those. */
+  /**
+   * Turns the outputs at the probe into their departures from J·direction, beyond what is to be expected, and judges
+   * those.
+   */
   private confirms(x: Float64Array, outputs: Float64Array): boolean {
     const { probe, errors, excused } = this;
     const { starts, indices, values } = this.matrix;

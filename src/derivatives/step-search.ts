@@ -14,12 +14,14 @@ const JACOBIAN_RESOLUTION = 1e5;
 const CANCELLED = 64;
 /** Such a slope counts once a longer step repeats it to this share. */
 const REPEATED = 0.02;
-/** A step that changes the function by more than this share of itself may be too long for a slope. */
+/** A step that changes the function by more than this fraction of itself may be too long for a slope. */
 const SUSPECT_CHANGE = 1e-4;
-/** Slopes from two steps agree when they predict the same change, to this share of it. */
+/** Slopes from two steps agree when they predict the same change, to this fraction of it. */
 const AGREEMENT = 1e-4;
 
-/** The search for one variable's difference step: longer where it drowns, shorter where the function turns within it. */
+/**
+ * The search for one variable's difference step: longer where it drowns, shorter where the function turns within it.
+ */
 export class StepSearch {
   readonly variable: number;
   /** The step to try next. */

@@ -17,7 +17,7 @@ import { Hessian } from './hessian.ts';
 
 /** The options of `numericGradient` and `numericJacobian`. */
 export interface NumericDerivativeOptions<P> extends BoundOptions<P>, DifferenceOptions {
-  /** `central` is of second order and takes twice the calls of `forward`. Default `central`. */
+  /** `central` is of second order and takes twice the evaluations of `forward`. Default `central`. */
   differences?: 'forward' | 'central';
 }
 
@@ -28,7 +28,9 @@ export interface NumericHessianOptions<P>
 /** The options of `checkGradient`. */
 export interface CheckGradientOptions<P>
   extends BoundOptions<P>, ComparisonOptions, Pick<ObjectiveDerivatives<P>, 'gradient'> {
-  /** `all` compares each component. `random` compares the slope along one direction, in a few calls. Default `all`. */
+  /**
+   * `all` compares each component. `random` compares one directional derivative, in a few evaluations. Default `all`.
+   */
   direction?: 'all' | 'random';
   /** Seeds the random direction. */
   seed?: number;

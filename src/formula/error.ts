@@ -2,7 +2,7 @@
 const CONTEXT = 40;
 
 /**
- * A formula that cannot be read. The message shows the place and suggests the mend.
+ * A formula that cannot be read. The message shows the place and suggests the correction.
  *
  * @example
  * try {
@@ -13,7 +13,7 @@ const CONTEXT = 40;
  */
 export class FormulaError extends SyntaxError {
   override readonly name = 'FormulaError';
-  /** What is wrong and how to mend it, in one line. */
+  /** What is wrong and how to fix it, in one line. */
   readonly reason: string;
   /** The text at fault: of a list, that one entry. */
   readonly text: string;

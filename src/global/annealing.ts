@@ -18,7 +18,7 @@ export interface DualAnnealingOptions<P = AnyPoint> extends IntegerOptions<P> {
   coolingSteps?: number;
   /** Default 5230. It has no units: jumps are measured by the box, and rises by the spread of the values. */
   initialTemperature?: number;
-  /** Starts again from a new point when the temperature has fallen to this share of the first. Default 2e-5. */
+  /** Starts again from a new point when the temperature has fallen to this fraction of the first. Default 2e-5. */
   restartTemperatureRatio?: number;
   /** Between 1 and 3: the higher, the more long jumps there are. Default 2.62. */
   visit?: number;
@@ -29,7 +29,7 @@ export interface DualAnnealingOptions<P = AnyPoint> extends IntegerOptions<P> {
 const COOLING_STEPS = 1000;
 /** By default the search goes on until this many steps have brought no gain. */
 const QUIET_STEPS = 100;
-/** The unit of a jump as a share of the box, and that of a rise as a share of the objective's depth. */
+/** The unit of a jump as a fraction of the box, and that of a rise as a fraction of the objective's depth. */
 const UNIT = 0.02;
 /** The walk descends from where it stands this often, even if it has found no new best point. */
 const DESCENT_INTERVAL = 25;

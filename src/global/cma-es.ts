@@ -17,15 +17,19 @@ import type { IntegerOptions } from './types.ts';
 export interface CmaEsOptions<P, M extends Mode = 'sync'> extends ConstraintOptions<P, M>, IntegerOptions<P> {
   /** The draws in a generation of the first run. Default 4 + ⌊3 ln n⌋ for n free variables. */
   populationSize?: number;
-  /** The first standard deviation, as a share of the box. Default 0.25. */
+  /** The first standard deviation, as a fraction of the box. Default 0.25. */
   stepSize?: number;
   /** How many runs follow the first. By default from 5 to 9: until two in a row find nothing lower. */
   restarts?: number;
   /** The factor by which each restart enlarges the population. Default 2. */
   populationGrowth?: number;
-  /** A run ends when the standard deviation is under this share of the box. Default 1e-6, or 1e-11 with no polish. */
+  /**
+   * A run ends when the standard deviation is under this fraction of the box. Default 1e-6, or 1e-11 with no polish.
+   */
   xtol?: number;
-  /** It also ends when its values differ by under this share of their size. Default 1e-6, or 1e-12 with no polish. */
+  /**
+   * It also ends when its values differ by under this fraction of their size. Default 1e-6, or 1e-12 with no polish.
+   */
   ftol?: number;
 }
 
@@ -45,7 +49,7 @@ const cmaRules = () => ({
   ...constraintRules,
   integer: checkedLater,
   populationSize: numberThat((size) => Number.isInteger(size) && size >= 4, 'a whole number, 4 or more'),
-  stepSize: numberThat((share) => share > 0 && share <= 1, 'a share of the box, above 0 and at most 1'),
+  stepSize: numberThat((share) => share > 0 && share <= 1, 'a fraction of the box, above 0 and at most 1'),
   restarts: count,
   populationGrowth: numberThat((factor) => factor >= 1 && factor < Infinity, 'finite, and 1 or more'),
   xtol: fraction,

@@ -11,15 +11,15 @@ import type { Search } from './search.ts';
 export interface DirectOptions {
   /** Divides fewer cells in each iteration, which suits functions with few minima. Default true. */
   locallyBiased?: boolean;
-  /** A cell is divided only if it might beat the best value by this share of it. Default 1e-4. */
+  /** A cell is divided only if it might beat the best value by this fraction of it. Default 1e-4. */
   epsilon?: number;
-  /** Settles when the best cell's radius is under this share of the box. Default 1e-6. */
+  /** Stops when the best cell's radius is under this fraction of the box. Default 1e-6. */
   xtol?: number;
-  /** Settles when its volume is under this share of the box's. Default 0. */
+  /** Stops when its volume is under this fraction of the box's. Default 0. */
   volumeTolerance?: number;
-  /** Settles when this many evaluations in a row find nothing clearly lower. Default 800 for each free variable. */
+  /** Stops when this many evaluations in a row find nothing clearly lower. Default 800 for each free variable. */
   patience?: number;
-  /** Settles when a value is at most this. */
+  /** Stops when a value is at most this. */
   target?: number;
 }
 

@@ -20,11 +20,16 @@ import type { IntegerOptions, SampledPoint } from './types.ts';
 /** The options of the method `differential-evolution`. */
 export interface DifferentialEvolutionOptions<P, M extends Mode = 'sync'>
   extends ConstraintOptions<P, M>, IntegerOptions<P> {
-  /** How a trial is bred, by name or by a function that gives the challenger of one member, where `population[0]` is the best. Default `best1bin`. */
+  /**
+   * How a trial is bred, by name or by a function that gives the challenger of one member, where `population[0]` is the
+   * best. Default `best1bin`.
+   */
   strategy?: StrategyName | ((target: number, population: P[], random: Random) => VectorLike<P>);
   /** How many members there are. Default 15 for each free variable. */
   populationSize?: number;
-  /** The most generations before the polish. Default 1000 + 100n, unless `maxIterations` or `maxEvaluations` is given. */
+  /**
+   * The most generations before the polish. Default 1000 + 100n, unless `maxIterations` or `maxEvaluations` is given.
+   */
   generations?: number;
   /** How the first generation is spread, or its points. Default `latin-hypercube`. */
   initialPopulation?: Sampling | readonly VectorLike<P>[];
@@ -34,11 +39,11 @@ export interface DifferentialEvolutionOptions<P, M extends Mode = 'sync'>
   recombination?: number;
   /** `deferred`, the default, makes a generation one batch. With `immediate` each trial breeds from the last. */
   updating?: 'deferred' | 'immediate';
-  /** Settles when the values' standard deviation is at most this share of their mean, plus `absoluteFtol`. */
+  /** Stops when the values' standard deviation is at most this fraction of their mean, plus `absoluteFtol`. */
   ftol?: number;
   /** Default 0. */
   absoluteFtol?: number;
-  /** Settles when all members are within this share of the box from the best. Default 1e-7, or 0 given `ftol`. */
+  /** Stops when all members are within this fraction of the box from the best. Default 1e-7, or 0 given `ftol`. */
   xtol?: number;
 }
 

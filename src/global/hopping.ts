@@ -20,21 +20,25 @@ import type { PerVariable, SampledPoint } from './types.ts';
 export interface BasinHoppingOptions<P, M extends Mode = 'sync'> extends ConstraintOptions<P, M> {
   /** How many hops to make. By default 100, and more while the best value is still falling. */
   hops?: number;
-  /** Settles sooner, once this many hops in a row have found nothing lower. */
+  /** Stops sooner, once this many hops in a row have found nothing lower. */
   patience?: number;
-  /** A rise of this size is accepted with the chance 1/e. By default it follows the rises that the walk meets. */
+  /**
+   * An increase of this size is accepted with the chance 1/e. By default it follows the increases that the walk meets.
+   */
   temperature?: number;
   /** The longest move of a variable at first. Default a tenth of its bounds' width, or else half its size at first. */
   stepSize?: PerVariable<P>;
   /** The steps are adjusted after this many hops. Default 5. */
   adjustmentInterval?: number;
-  /** They grow if a larger share of hops than this was accepted, and otherwise shrink. Default 0.5. */
+  /** They grow if a larger fraction of hops than this was accepted, and otherwise shrink. Default 0.5. */
   targetAcceptance?: number;
   /** The factor by which they shrink. Default 0.8; with 1 they stay as they are. */
   adjustmentFactor?: number;
   /** Your own step: gives the point to descend from. `scale` is what the adjustments have made of 1. */
   step?: (x: P, random: Random, scale: number) => VectorLike<P>;
-  /** Your own rule in place of Metropolis's, which is used where it returns nothing. A refused point can be the answer. */
+  /**
+   * Your own rule in place of Metropolis's, which is used where it returns nothing. A refused point can be the answer.
+   */
   accept?: (trial: SampledPoint<P>, current: SampledPoint<P>, random: Random) => boolean | undefined;
 }
 
@@ -43,7 +47,7 @@ type Options = BasinHoppingOptions<AnyPoint>;
 const HOPS = 100;
 /** By default the search goes on until this many hops have brought no gain. */
 const QUIET_HOPS = 30;
-/** The default temperature, as a share of the median rise. */
+/** The default temperature, as a fraction of the median rise. */
 const WARMTH = 0.3;
 
 const hoppingRules = () => ({
@@ -76,7 +80,8 @@ function* hop(search: Search, local: LocalSearch, walk: Walk, options: Options, 
   const { hops, patience = Infinity } = options;
   const { run, best } = search;
   const current = yield* firstPoint(search);
-  if (current.value === Infinity) return { status: 'not-finite', message: 'The objective is not finite at the start.' };
+  if (current.value === Infinity)
+    return { status: 'not-finite', message: 'The objective is not finite at the initial guess.' };
   yield* local.descend(current);
   // A quick descent cannot tell a long slope from an endless one.
   if (polishes && !isBoxed(search)) yield* local.polish();

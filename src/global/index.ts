@@ -36,7 +36,8 @@ export type {
 
 /**
  * Searches a box for the lowest point of a function with many local minima. With no `method` it runs a portfolio of
- * methods until none finds a lower point. Success says that the search settled: no search can prove more.
+ * methods until none finds a lower point. Success says that the search met its stopping criterion: no search can prove
+ * more.
  * With `maxEvaluations` of 150 or fewer it takes the function to be expensive, and runs `surrogate` instead.
  *
  * @example

@@ -40,12 +40,14 @@ interface Choice {
   options: object & Limits;
 }
 
-/** A quick descent has arrived when a step gains less than this share of the value, or moves by this much of the box. */
+/**
+ * A quick descent has arrived when a step gains less than this fraction of the value, or moves by this much of the box.
+ */
 const SLIGHT_GAIN = 1e-8;
 const SLIGHT_MOVE = 1e-8;
-/** Along a side that is under this share of its distance from 0, steps and differences are too coarse to tell. */
+/** Along a side that is under this fraction of its distance from 0, steps and differences are too coarse to tell. */
 const NARROW_SIDE = 1e-2;
-/** It is hopeless when two steps in a row gain less than this share of its distance from the value to beat. */
+/** It is hopeless when two steps in a row gain less than this fraction of its distance from the value to beat. */
 const HOPELESS_GAIN = 3e-3;
 
 export class LocalSearch {
@@ -148,7 +150,7 @@ export class LocalSearch {
   private *whileGaining(solver: Task<Minimum>, objective: Objective, toBeat: number): Task<boolean> {
     const { best, space } = objective;
     const { run, coordinates } = this.search;
-    // On a logarithmic scale, a share of the box is a share of the value.
+    // On a logarithmic scale, a fraction of the box is a fraction of the value.
     const point = this.search.space.restrict(space.expand(space.start));
     const width = this.search.width.map((side, i) => (coordinates.isLogarithmic(i) ? side * point[i] : side));
     const lengths = space.restrict(this.search.space.pad(width));
@@ -203,7 +205,9 @@ export class LocalSearch {
   }
 }
 
-/** For a method that knows no bounds: it may go anywhere, and the function is called at the nearest point of the box. */
+/**
+ * For a method that knows no bounds: it may go anywhere, and the function is called at the nearest point of the box.
+ */
 class ClampedSpace extends Space {
   private readonly walls: Walls;
 

@@ -8,7 +8,7 @@ export class Minima {
   private readonly search: Search;
   private readonly separation: number;
 
-  /** Points within `separation` of each other, as a share of the box, are one minimum. */
+  /** Points within `separation` of each other, as a fraction of the box, are one minimum. */
   constructor(search: Search, separation: number) {
     this.search = search;
     this.separation = separation;

@@ -51,7 +51,10 @@ export interface SampledPoint<P> {
   value: number;
 }
 
-/** What a global search returns: the best point that it saw. Success says that it settled, and proves no more. */
+/**
+ * What a global search returns: the best point that it saw. Success says that it met its stopping criterion, and proves
+ * no more.
+ */
 export interface GlobalResult<P> extends Result, SampledPoint<P> {
   /** The largest amount by which a constraint is broken. */
   violation?: number;
@@ -72,15 +75,20 @@ export interface CommonGlobalOptions<P, M extends Mode = 'sync'>
   extends RunOptions<GlobalState<P>>, Pick<BoundOptions<P>, 'fixed'>, Pick<ObjectiveDerivatives<P, M>, 'gradient'> {
   /** A point to try first. The answer is never worse than it. */
   start?: VectorLike<P>;
-  /** Variables, by name or index, whose every factor of ten gets an equal share of the search. Their bounds are positive. */
+  /**
+   * Variables, by name or index, whose every factor of ten gets an equal fraction of the search. Their bounds are
+   * positive.
+   */
   logScale?: BoundOptions<P>['fixed'];
-  /** Searches for the highest point instead. Every value shown or given, `target` too, is that of the function itself. */
+  /**
+   * Searches for the highest point instead. Every value shown or given, `target` too, is that of the function itself.
+   */
   maximize?: boolean;
   /** The method of the local searches. Default `true`. */
   polish?: Polish<P, M>;
 }
 
-/** The option of the methods that take whole-numbered variables. */
+/** The option of the methods that take integer variables. */
 export interface IntegerOptions<P> {
   /** Variables, by name or index, that take only whole values. */
   integer?: BoundOptions<P>['fixed'];

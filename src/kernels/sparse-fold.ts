@@ -3,7 +3,9 @@
 // rows of that small triangle wait in a queue until they make up a block of their own.
 import type { BlockKernels } from './block-kernels.ts';
 
-/** Leaving out a part of a column with this share of its sum of squares changes it by far less than rounding does. */
+/**
+ * Leaving out a part of a column with this fraction of its sum of squares changes it by far less than rounding does.
+ */
 const NEGLIGIBLE = 1e-38;
 
 /** Below this, a sum of squares may have lost terms to underflow. */

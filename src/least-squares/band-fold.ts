@@ -5,7 +5,7 @@ import { foldColumns } from '../kernels/fold.ts';
 
 /** With at least this many columns, it pays to look for a band. */
 const FEWEST_COLUMNS = 48;
-/** It gives up after this share of the multiplications that the dense kernel needs, which does each much faster. */
+/** It gives up after this fraction of the multiplications that the dense kernel needs, which does each much faster. */
 const MOST_WORK = 1 / 32;
 
 /** Does what `foldColumns` does, by whichever way suits the Jacobian. */

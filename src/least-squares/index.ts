@@ -69,7 +69,7 @@ export function leastSquares<const S extends Start<S>>(
 }
 
 /**
- * Fits a model of `nadir/models`. A start may give only some of its parameters.
+ * Fits a model of `nadir/models`. An initial guess may give only some of its parameters.
  *
  * @example
  * curveFit(namedModel('hill'), x, y, { start: { hill: 2 }, fixed: ['hill'] }).params.vmax;

@@ -59,7 +59,7 @@ export abstract class Linearization {
   /** (J·a)ᵀ(J·b), relative to the cost. */
   abstract curvature(a: Float64Array, b: Float64Array): number;
 
-  /** The share of the cost that the model expects `step` to remove. */
+  /** The fraction of the cost that the model expects `step` to remove. */
   predictedFall(step: Float64Array): number {
     return -this.slope(step) - this.curvature(step, step);
   }

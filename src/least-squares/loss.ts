@@ -44,7 +44,7 @@ export type LossName = keyof typeof shapes;
 /** A loss of one's own: for a squared, scaled residual z, the loss ρ(z) with its first and second derivatives. */
 export type LossFunction = (z: number) => readonly [value: number, slope: number, curvature: number];
 
-/** The true curvature of a loss can be zero or negative. The model keeps at least this share of ρ′ in its place. */
+/** The true curvature of a loss can be zero or negative. The model keeps at least this fraction of ρ′ in its place. */
 const LEAST_CURVATURE = 0.2;
 
 /** The cost Σ scale²·ρ((r / scale)²), and the least-squares model that has its gradient. */
@@ -79,7 +79,7 @@ export class Loss implements RowLoss {
     }
   }
 
-  /** ψ′ = ρ′ + 2zρ″: how much the cost curves with a residual, as a share of what its square would. */
+  /** ψ′ = ρ′ + 2zρ″: how much the cost curves with a residual, as a fraction of what its square would. */
   curvatureAt(residual: number): number {
     const z = (residual / this.scale) ** 2;
     return this.shape.slope(z) + 2 * z * this.shape.curvature(z);

@@ -79,7 +79,7 @@ export class Stationarity {
     return local.movable.find((j) => local.columnNorms[j] * Math.abs(x[j]) > 1e9 * local.norm);
   }
 
-  /** The share of the cost that rounding alone can change. */
+  /** The fraction of the cost that rounding alone can change. */
   costNoise(): number {
     return 8 * EPSILON * (1 + this.magnitude / this.region.local.norm);
   }
@@ -100,7 +100,8 @@ export class Stationarity {
   }
 
   /**
-   * Whether a step ends the run with no new Jacobian, which on many rows or variables is expensive to difference. The step was to remove
+   * Whether a step ends the run with no new Jacobian, which on many rows or variables is expensive to difference. The
+   * step was to remove
    * all that is removable, `predicted`; Gauss-Newton leaves (1 − ratio)² of that, and we allow for 100 times more.
    */
   isLastStep(predicted: number, ratio: number): boolean {
@@ -170,7 +171,9 @@ export class Stationarity {
     return still.length === x.length ? still : still.filter((j) => !this.isWeak(j));
   }
 
-  /** The largest entry of the Gauss-Newton step, relative to its variable, or to its past size if that is all but zero. */
+  /**
+   * The largest entry of the Gauss-Newton step, relative to its variable, or to its past size if that is all but zero.
+   */
   stepLength(): number {
     const { x, step, damped, lengths } = this.region;
     damped.solve(lengths, Infinity, step);

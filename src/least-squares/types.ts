@@ -26,13 +26,16 @@ export interface FitOptions<P>
   loss?: LossName | LossFunction;
   /** The size of residual beyond which the loss treats it as an outlier. Default 1, which with `sigma` is one sigma. */
   lossScale?: number;
-  /** The typical size of each variable, which shapes the trust region; or `jacobian`, for the inverse norms of its columns. By default the method chooses. */
+  /**
+   * The typical size of each variable, which shapes the trust region; or `jacobian`, for the inverse norms of its
+   * columns. By default the method chooses.
+   */
   scale?: VectorLike<P> | 'jacobian';
   /** The first trust radius, as a multiple of the scaled start's length. */
   stepBound?: number;
-  /** Stop when a full Gauss-Newton step would remove no more than this share of the cost. */
+  /** Stop when a full Gauss-Newton step would remove no more than this fraction of the cost. */
   ftol?: number;
-  /** Stop when a full Gauss-Newton step would change no variable by more than this share of itself. */
+  /** Stop when a full Gauss-Newton step would change no variable by more than this fraction of itself. */
   xtol?: number;
   /** Stop when the cosine between the residuals and each column of the Jacobian is no more than this. */
   gtol?: number;

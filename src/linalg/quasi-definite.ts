@@ -1,6 +1,6 @@
 import { allocate } from './vector.ts';
 
-/** A pivot that subtraction has brought below this share of its terms has too few digits left. */
+/** A pivot that subtraction has brought below this fraction of its terms has too few digits left. */
 const LEAST_PIVOT = 1e-10;
 
 /**

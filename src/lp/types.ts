@@ -50,7 +50,9 @@ export interface LinprogOptions<P> extends ProgramOptions<P, State> {
 
 /** Some variables of a point `P`: `true` for all, a list of names or indices, or `true` or `false` for each. */
 export type VariableSet<P> =
-  boolean | readonly boolean[] | readonly (P extends ArrayLike<number> ? number : (keyof P & string) | number)[];
+  | boolean
+  | readonly boolean[]
+  | readonly (P extends ArrayLike<number> ? number : (keyof P & string) | number)[];
 
 /** How far the search of `milp` has come. */
 export interface MilpProgress {

@@ -20,8 +20,8 @@ const SAME_POINT = 1e-4;
 
 /**
  * Runs several methods on one problem and ranks them: the lowest value first, and among those that reach the same
- * minimum, the fewest calls and then the least time. Each method gets those of the `options` that it takes.
- * With `verify: false` they run bare, so that none is helped by the check of success.
+ * minimum, the fewest evaluations and then the least time. Each method gets those of the `options` that it takes.
+ * With `verify: false` they run bare, so that none is helped by the convergence test.
  *
  * @example
  * const ranking = compareMethods(rosenbrock, [-1.2, 1], ['bfgs', 'nelder-mead', 'trust-exact']);

@@ -16,7 +16,7 @@ export interface MinimizeState<P> extends State {
   simplex?: { x: P; value: number }[];
   /** The directions of `powell`. */
   directions?: P[];
-  /** Where `trust-constr` stands on its central path. The radius is a share of the variables' sizes. */
+  /** Where `trust-constr` stands on its central path. The radius is a fraction of the variables' sizes. */
   path?: { radius: number; penalty: number; barrier: number; barrierError: number };
 }
 

@@ -146,6 +146,11 @@ export function curveFit<X extends Predictors<X>, const S extends FitStart<S> | 
   y: Column,
   options: GroupedFitOptions<NoInfer<X>, NoInfer<FitParameters<S>>, S>,
 ): FitSolverOf<FitParameters<S>, CurveFitResult<Record<string, number>, X>>;
-export function curveFit(model: unknown, x: unknown, y: unknown, options: { start?: unknown; bounds?: unknown } = {}): unknown {
+export function curveFit(
+  model: unknown,
+  x: unknown,
+  y: unknown,
+  options: { start?: unknown; bounds?: unknown } = {},
+): unknown {
   return prepare(curveFitEngine, { f: model, x0: options?.start, options, data: { x, y } });
 }

@@ -113,7 +113,8 @@ const tables = table(() => {
 
 /** `Fields` after a success. After a failure they are `null`, unless a limit left a feasible point. */
 type Outcome<Fields> = { status: number; message: string } & (
-  ({ success: true } & Fields) | ({ success: false } & { [Name in keyof Fields]: Fields[Name] | null })
+  | ({ success: true } & Fields)
+  | ({ success: false } & { [Name in keyof Fields]: Fields[Name] | null })
 );
 
 interface Branching {
@@ -225,7 +226,7 @@ export async function linprog(c: Numbers, keywords: Keywords<typeof tables.linpr
 }
 
 /**
- * Minimizes c·x under linear constraints, where `integrality` marks the whole numbers.
+ * Minimizes c·x under linear constraints, where `integrality` marks the integer variables.
  *
  * @example
  * const constraints = new LinearConstraint([[-1, 1], [3, 2], [2, 3]], -Infinity, [1, 12, 12]);

@@ -27,7 +27,9 @@ import {
   SOLVE_SHARE,
 } from './thresholds.ts';
 
-/** The directions that a point is free to move in. Direction k moves `variables[k]` by `units[k]`, and no other of them. */
+/**
+ * The directions that a point is free to move in. Direction k moves `variables[k]` by `units[k]`, and no other of them.
+ */
 export interface Coordinates {
   variables: readonly number[];
   units: readonly number[];
@@ -50,7 +52,8 @@ export function freeAxes({ x, scales, oracle }: Sampler, gradient: Float64Array)
 }
 
 /**
- * Its products are a share of the `calls` that the run has made. Where the whole Hessian `isAffordable`, it gives nothing
+ * Its products are a fraction of the `calls` that the run has made. Where the whole Hessian `isAffordable`, it gives
+ * nothing
  * unless it has found Newton's step, and has no reason to suspect a saddle.
  */
 export function* modelFromKrylov(
@@ -127,7 +130,9 @@ class Krylov {
     this.image = allocate(sampler.x.length);
   }
 
-  /** Says whether at most `most` products brought `residual` down to the fraction `goal`. Adds the solution to `step`. */
+  /**
+   * Says whether at most `most` products brought `residual` down to the fraction `goal`. Adds the solution to `step`.
+   */
   *solve(residual: Float64Array, goal: number, most: number, step?: Float64Array): Task<boolean> {
     const { sampler, derivatives, probe, image } = this;
     const size = norm(residual);

@@ -42,7 +42,9 @@ export class Probes {
     return this.system.equations.values(this.x, this.values);
   }
 
-  /** Raises `allowed` to a share of each residual's change at the last probe. Returns whether all are within that. */
+  /**
+   * Raises `allowed` to a fraction of each residual's change at the last probe. Returns whether all are within that.
+   */
   allow(values: Float64Array, share: number, allowed: Float64Array, isFirst: boolean): boolean {
     let isSmall = true;
     for (let i = 0; i < values.length; i++) {
@@ -122,7 +124,9 @@ export class Probes {
     return open.length === 0;
   }
 
-  /** Where terms have grown vast, so has their rounding. A residual that has risen must be noise by the start's terms. */
+  /**
+   * Where terms have grown vast, so has their rounding. A residual that has risen must be noise by the start's terms.
+   */
   private *isWorseThanStart(values: Float64Array): Task<boolean> {
     const { system } = this;
     const { origin } = system;
@@ -151,12 +155,16 @@ export class Probes {
   }
 }
 
-/** The share of a tolerance that holds at `x`. Beside large unknowns, a plain gap between two lines would pass it. */
+/**
+ * The fraction of a tolerance that holds at `x`. Beside large unknowns, a plain gap between two lines would pass it.
+ */
 export function strictness(x: Float64Array): number {
   return Math.min(1, 100 / maxNorm(x));
 }
 
-/** Whether a point lies far beyond another for little gain. Parallel lines meet, to rounding, if one goes far enough. */
+/**
+ * Whether a point lies far beyond another for little gain. Parallel lines meet, to rounding, if one goes far enough.
+ */
 function ranAwayFrom(other: Iterate, candidate: Iterate, sizes: Float64Array): boolean {
   const relative = ({ values }: Iterate): number =>
     maxNorm(values.map((value, i) => (sizes[i] > 0 ? value / sizes[i] : 0)));

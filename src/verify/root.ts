@@ -21,9 +21,9 @@ import { cloneIterate, type Iterate, type System, type Verdict } from './equatio
 export interface RootTolerances extends VerifyOptions {
   /** An absolute bound on the largest residual. */
   ftol?: number;
-  /** A bound on the largest residual, as a share of that at the start. */
+  /** A bound on the largest residual, as a fraction of that at the start. */
   relativeFtol?: number;
-  /** A bound on the estimated error of each unknown, as a share of its size. */
+  /** A bound on the estimated error of each unknown, as a fraction of its size. */
   xtol?: number;
   /** An absolute bound on that error. */
   absoluteXtol?: number;
@@ -43,7 +43,7 @@ export const rootToleranceRules: Rules = {
 /** How closely a method pursues a root by default. */
 export interface Accuracy {
   readonly xtol: number;
-  /** A variable that cannot be told from zero is measured against this share of its usual size. */
+  /** A variable that cannot be told from zero is measured against this fraction of its usual size. */
   readonly floor: number;
   /** How much lower that floor is while the variable sinks steadily: towards a multiple root at 0, or a tiny one. */
   readonly sinking: number;
@@ -222,7 +222,8 @@ export class RootTest {
   }
 
   /**
-   * An iterative method on many unknowns gives no digits to the faint parts of a field. Their residuals pass if they are negligible beside
+   * An iterative method on many unknowns gives no digits to the faint parts of a field. Their residuals pass if they
+   * are negligible beside
    * the largest unknown's effect on them, and also mere rounding beside the largest equation's own terms.
    */
   private *isFaintTail(point: Iterate): Subtask {
@@ -318,7 +319,7 @@ export class RootTest {
   }
 }
 
-/** The error left after a step, as a share of the step, by the secant through the residuals before and after it. */
+/** The error left after a step, as a fraction of the step, by the secant through the residuals before and after it. */
 export function errorShare(before: Float64Array, after: Float64Array, weights?: Float64Array): number {
   let left = 0;
   let removed = 0;

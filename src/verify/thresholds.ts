@@ -5,7 +5,10 @@ import { EPSILON } from '../core/numbers.ts';
 
 /** The default `xtol` of a minimum. Values locate one to √ε at best, and ill-conditioning costs two more digits. */
 export const DEFAULT_XTOL = 1e-6;
-/** A short step is negligible only if it gains under this times xtol·|f|: a large variable may matter in its last digits. */
+/**
+ * A short step is negligible only if it gains under this times xtol·|f|: a large variable may matter in its last
+ * digits.
+ */
 export const GAIN_PER_XTOL = 0.1;
 /** Up to this length a Newton step is close to quadratic, so the error of its gain tells what is left of it. */
 export const LONGEST_LAST_STEP = 1e-4;
@@ -19,7 +22,10 @@ export const KINK_RESOLUTION = 1e-4;
 export const ZERO_VALUE = 1e-18;
 /** A prediction is borne out when it is right to this fraction. */
 export const MODEL_ERROR = 0.1;
-/** Derivatives hold when they predict a probe to this fraction of their terms. Differences are far better, unless misled. */
+/**
+ * Derivatives hold when they predict a probe to this fraction of their terms. Differences are far better, unless
+ * misled.
+ */
 export const SLOPE_ERROR = 1e-3;
 
 // Noise
@@ -30,7 +36,9 @@ export const ROUNDING = 4 * EPSILON;
 export const UNDERFLOW = 1e-290;
 /** A second difference must exceed rounding by this factor, which leaves room for terms that cancel. */
 export const CLEAR_OF_ROUNDING = 1e4;
-/** The same for measured noise, which hides no more. A larger factor would take the steps beyond the quadratic region. */
+/**
+ * The same for measured noise, which hides no more. A larger factor would take the steps beyond the quadratic region.
+ */
 export const CLEAR_OF_NOISE = 30;
 /** A test of curvature that is so far clear of rounding allows for one in each of this many terms. */
 export const FORGIVEN_ROUNDINGS = 100;
@@ -59,17 +67,23 @@ export const OUT_OF_RANGE = 1e50;
 
 /** The first step of a second difference: near ∛ε, which balances truncation and rounding in the slope. */
 export const PROBE = 2e-5;
-/** Its longest step, as a fraction of the variable's extent. A direction with no curvature by then is followed as a ray. */
+/**
+ * Its longest step, as a fraction of the variable's extent. A direction with no curvature by then is followed as a ray.
+ */
 export const LONGEST_PROBE = 0.1;
 /** The most by which a step grows at once. A change that was lost in rounding then stays far below the value. */
 export const MOST_GROWTH = 3000;
-/** A pivot under this fraction of its diagonal entry has lost too many digits by subtraction, and is measured itself. */
+/**
+ * A pivot under this fraction of its diagonal entry has lost too many digits by subtraction, and is measured itself.
+ */
 export const SMALL_PIVOT = 0.05;
 /** The pivot that truncation leaves in a null direction: the square of some tens of probe lengths, with a margin. */
 export const CONJUGATION_ERROR = 1e-5;
 /** A pivot under this fraction of its diagonal entry is lost in the error of the conjugate direction. */
 export const NULL_PIVOT = 1e-12;
-/** Where a model is tested, in its own steps. This close, a kink rises twenty times as much as the parabola through it. */
+/**
+ * Where a model is tested, in its own steps. This close, a kink rises twenty times as much as the parabola through it.
+ */
 export const TEST_DISTANCE = 0.05;
 /** Up to this many variables, the whole Hessian costs no more than conjugate gradients do. */
 export const FEW_VARIABLES = 30;
@@ -78,7 +92,9 @@ export const MANY_VARIABLES = 400;
 /** The residual at which conjugate gradients have found Newton's step, and the most products that they spend on it. */
 export const KRYLOV_RESIDUAL = 1e-2;
 export const MOST_PRODUCTS = 30;
-/** A long run may spend this share of its calls on that instead, and the second on the search for negative curvature. */
+/**
+ * A long run may spend this fraction of its calls on that instead, and the second on the search for negative curvature.
+ */
 export const SOLVE_SHARE = 0.2;
 export const SEARCH_SHARE = 0.05;
 /** That search may always take this many products, which is enough where the method has learnt the Hessian well. */
@@ -91,7 +107,9 @@ export const SEVERAL_VARIABLES = 40;
 export const CLEAR_PRODUCT = 100;
 /** A quasi-Newton method has seen most of the Hessian after this many steps for each variable. */
 export const LEARNING_STEPS = 0.75;
-/** Beyond this many variables, a probe along each axis takes too much memory, and products are differences of gradients. */
+/**
+ * Beyond this many variables, a probe along each axis takes too much memory, and products are differences of gradients.
+ */
 export const MOST_AXES = 2000;
 
 // Rays
@@ -104,7 +122,9 @@ export const FARTHEST_FLAT = 1e15;
 export const UNDERFLOW_SPAN = 1.1;
 /** The edge of a flat stretch is found, and then looked at, to this fraction of its distance from the start. */
 export const EDGE_PRECISION = 0.01;
-/** Just past its edge, an asymptote has risen by less than this fraction of its height. max(0, x)⁴ has risen by 1e-8. */
+/**
+ * Just past its edge, an asymptote has risen by less than this fraction of its height. max(0, x)⁴ has risen by 1e-8.
+ */
 export const FAINT_RISE = 1e-10;
 /** Over three decades of distance even a fourth root grows by more than this. A jump or a pole does not. */
 export const SUDDEN_GROWTH = 3;
@@ -143,7 +163,10 @@ export const VANISHED = 1e-11;
 export const FORWARD_INDEPENDENCE = 1e-6;
 /** Columns closer than this to dependent make a valley, in which a stall says little. */
 export const NEARLY_DEPENDENT = 1e-3;
-/** A derivative says little once its column has shrunk to the first fraction, or the whole variable moves the residuals by the second. */
+/**
+ * A derivative says little once its column has shrunk to the first fraction, or the whole variable moves the residuals
+ * by the second.
+ */
 export const WEAK_COLUMN = 1e-5;
 export const WEAK_EFFECT = 1e-7;
 
@@ -153,7 +176,9 @@ export const WEAK_EFFECT = 1e-7;
 export const LEAST_FALL = 1e-6;
 /** The least residual that is asked for, as a fraction of its terms: some dozens of roundings. */
 export const LEAST_RESIDUAL = 1e-14;
-/** The most that rounding is near a multiple root, and the most that noise may be, as fractions of an equation's terms. */
+/**
+ * The most that rounding is near a multiple root, and the most that noise may be, as fractions of an equation's terms.
+ */
 export const RESIDUAL_ROUNDING = 1e-11;
 export const RESIDUAL_NOISE = 1e-4;
 /** Noise changes a residual by at least its size over this factor, at the first probe that changes it at all. */

@@ -26,6 +26,8 @@ function freeze(value) {
 describe.each(subjects.map((subject) => [subject.title, subject]))('%s', (_, subject) => {
   const { door } = subject;
   const bounds = subject.refusesBounds ? undefined : BOX;
+  // These tests solve once for each call. The defaults take them at every change, and the named methods less often.
+  const eachCall = { tags: subject.options.method ? ['long'] : [] };
 
   test.each(door.isScalar ? ['number'] : ['array', 'record', 'typed'])('leaves its inputs unchanged (%s)', (shape) => {
     const { inputs, open } = prepare(subject, { shape, bounds });
@@ -53,20 +55,24 @@ describe.each(subjects.map((subject) => [subject.title, subject]))('%s', (_, sub
     expect(String(kept.map(toList))).toBe(String(points));
   });
 
-  test.each([NaN, Infinity, -Infinity, Number.MAX_VALUE])('is honest when any one call gives %d', (poison) => {
-    let successes = 0;
-    for (const bad of someCalls(attempt(subject, { bounds }).points.length)) {
-      const intercept = (reply, call) => (call === bad ? mapReply(reply, () => poison) : reply);
-      const outcome = attempt(subject, { bounds, intercept });
-      expectHonest(outcome, 1e-3, `Call ${bad}.`);
-      expect(
-        outcome.points.find((point) => !point.every(Number.isFinite)),
-        `Call ${bad}.`,
-      ).toBeUndefined();
-      successes += outcome.result.success;
-    }
-    expect(successes).toBeGreaterThanOrEqual(1);
-  });
+  test.each([NaN, Infinity, -Infinity, Number.MAX_VALUE])(
+    'is honest when any one call gives %d',
+    eachCall,
+    (poison) => {
+      let successes = 0;
+      for (const bad of someCalls(attempt(subject, { bounds }).points.length)) {
+        const intercept = (reply, call) => (call === bad ? mapReply(reply, () => poison) : reply);
+        const outcome = attempt(subject, { bounds, intercept });
+        expectHonest(outcome, 1e-3, `Call ${bad}.`);
+        expect(
+          outcome.points.find((point) => !point.every(Number.isFinite)),
+          `Call ${bad}.`,
+        ).toBeUndefined();
+        successes += outcome.result.success;
+      }
+      expect(successes).toBeGreaterThanOrEqual(1);
+    },
+  );
 
   test.each([NaN, Infinity])('is honest when every call from some point on gives %d', (poison) => {
     for (const bad of [1, 2, 4, 9]) {
@@ -87,7 +93,7 @@ describe.each(subjects.map((subject) => [subject.title, subject]))('%s', (_, sub
     if (level === 1e-12) expectSolved(subject, 'slight noise', outcome);
   });
 
-  test('is honest when any one call is slightly off', () => {
+  test('is honest when any one call is slightly off', eachCall, () => {
     let successes = 0;
     for (const bad of someCalls(attempt(subject).points.length)) {
       const intercept = (reply, call) => (call === bad ? mapReply(reply, (value) => value - 1e-6) : reply);

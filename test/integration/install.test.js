@@ -14,7 +14,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { root } from '../support/manual.js';
+import { blocks, root } from '../support/manual.js';
 
 const INSTALL_MS = 600_000;
 const scratch = mkdtempSync(join(tmpdir(), 'nadir-install-'));
@@ -62,6 +62,11 @@ test.each(['a tarball', 'a git URL'])(
       import { linprog } from 'nadir/lp';
       console.log(brentq((x) => x * x - 2, 0, 2).x.toFixed(6), (await linprog([1], { bounds: [[2, 3]] })).value);`;
     expect(run(folder, process.execPath, '--input-type=module', '-e', program)).toBe('1.414214 2\n');
+    const example = blocks.find(({ place, language }) => place.startsWith('README.md') && language === 'ts');
+    expect(run(folder, process.execPath, '--input-type=module', '-e', example.code)).toMatch(/^true 0\.65/);
+    const table = 'node_modules/nadir/examples/data/cooling.csv';
+    const model = 'temperature = room + drop*exp(-minutes/tau)';
+    expect(run(folder, 'npx', '--no', 'nadir', 'fit', table, model)).toMatch(/Converged/);
     writeFileSync(join(folder, 'line.csv'), 'x,y\n0,1\n1,3\n2,5\n3,8\n');
     expect(run(folder, 'npx', '--no', 'nadir', 'fit', 'line.csv', 'y = a*x + b')).toMatch(/a = 2\.300 ± 0\.173/);
 

@@ -84,7 +84,7 @@ describe('maximize', () => {
 
   test('failures and errors speak of the objective as written', () => {
     const maximize = true;
-    expect(minimize(([x]) => x, [0], { maximize }).message).toMatch(/objective rises without limit/);
+    expect(minimize(([x]) => x, [0], { maximize }).message).toMatch(/objective increases without limit/);
     expect(minimize(([x]) => Math.log(x), [0], { maximize })).toMatchObject({
       value: -Infinity,
       message: expect.stringMatching(/objective is -Infinity/),

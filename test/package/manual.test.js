@@ -1,4 +1,4 @@
-import { execFile, spawnSync } from 'node:child_process';
+import { execFile } from 'node:child_process';
 import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join, posix } from 'node:path';
 import { promisify } from 'node:util';
@@ -6,6 +6,7 @@ import { transformSync } from 'esbuild';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { renderPages } from '../../scripts/figures/pages.js';
 import { blocks, pages, root, writeBlocks } from '../support/manual.js';
+import { typeErrors } from '../support/type-check.js';
 import { agrees, markResults } from '../support/shown-results.js';
 
 const read = (file) => readFileSync(join(root, file), 'utf8');
@@ -42,14 +43,7 @@ describe('the code of the manual', () => {
   });
 
   test('type-checks', () => {
-    const compiler = join(root, 'node_modules/typescript-native/bin/tsc');
-    const flags =
-      '--ignoreConfig --noEmit --strict --allowJs --skipLibCheck --module nodenext --target es2023 --types node';
-    const words = [compiler, ...flags.split(' '), ...written.map(({ source }) => source)];
-    expect(spawnSync(process.execPath, words, { cwd: folder, encoding: 'utf8' })).toMatchObject({
-      stdout: '',
-      status: 0,
-    });
+    expect(typeErrors(written.map(({ source }) => source))).toEqual([]);
   });
 
   test('has no block, and shows no result, that escapes the tests', () => {

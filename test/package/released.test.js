@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { root } from '../support/manual.js';
-import { typeErrors } from '../support/type-check.js';
+import { compilers, typeErrors } from '../support/type-check.js';
 
 const RELEASES = ['0b3ee81'];
 const FILES = ['README.md', 'CONTRIBUTING.md', 'public-api.txt', 'docs', 'examples', 'test/package', 'test/support'];
@@ -50,9 +50,12 @@ describe.each(RELEASES)('release %s', (commit) => {
     expect(then.filter((name) => !now.includes(name))).toEqual([]);
   });
 
-  test.runIf(isAtHand)('its programs compile', () => {
-    expect(typeErrors([...written.map(({ source }) => source), ...pathsIn('test/package', '.ts')])).toEqual([]);
-  });
+  for (const { name, compiler, tags } of compilers) {
+    test.runIf(isAtHand)(`its programs compile under ${name}`, { tags }, () => {
+      const files = [...written.map(({ source }) => source), ...pathsIn('test/package', '.ts')];
+      expect(typeErrors(files, { compiler })).toEqual([]);
+    });
+  }
 
   test.runIf(isAtHand)('its programs and commands run', { tags: 'long', timeout: 900_000 }, () => {
     const scripts = written.filter(({ tag }) => tag === '').map(({ script }) => script);

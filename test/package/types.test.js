@@ -3,18 +3,27 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import ts from 'typescript';
-import { expect, onTestFinished, test } from 'vitest';
-import { typeErrors } from '../support/type-check.js';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { compilers, typeErrors } from '../support/type-check.js';
 
 const pathOf = (file) => fileURLToPath(new URL(file, import.meta.url));
 
-test('points keep their shape, and wrong options do not compile', () => {
-  expect(typeErrors(['usage.ts', 'arrays-usage.ts'].map(pathOf))).toEqual([]);
-});
+for (const { name, compiler, tags } of compilers) {
+  describe(name, { tags }, () => {
+    test('points keep their shape, and wrong options do not compile', () => {
+      expect(typeErrors(['usage.ts', 'arrays-usage.ts'].map(pathOf), { compiler })).toEqual([]);
+    });
 
-test('options take undefined under exactOptionalPropertyTypes, and results follow from them', () => {
-  expect(typeErrors([pathOf('options-usage.ts')], { exactOptionalPropertyTypes: true })).toEqual([]);
-});
+    test('options take undefined under exactOptionalPropertyTypes, and results follow from them', () => {
+      const flags = ['--exactOptionalPropertyTypes'];
+      expect(typeErrors([pathOf('options-usage.ts')], { compiler, flags })).toEqual([]);
+    });
+
+    test('code ported from SciPy needs no annotations, and its results are typed by method and by full_output', () => {
+      expect(typeErrors([pathOf('scipy-usage.ts')], { compiler })).toEqual([]);
+    });
+  });
+}
 
 test('moduleResolution node10 finds the types of every entry', () => {
   const project = mkdtempSync(join(tmpdir(), 'nadir-types-'));

@@ -115,7 +115,7 @@ test.each([{ lineSearch: 'cheng' }, { memory: 1 }, { firstSpectral: -0.5, slack:
   },
 );
 
-test('a sizeable dense system with no root is given up after few Jacobians', () => {
+test('a sizeable dense system with no root is given up after few Jacobians', { tags: 'long' }, () => {
   const size = 150;
   const start = new Float64Array(size).map((_, i) => 1 + i / size);
   const { status, evaluations } = root((x) => x.map((v, i) => v * v + 1 + x[(i + 1) % size] / 10), start);

@@ -33,7 +33,9 @@ export interface ShgoOptions<P, M extends Mode = 'sync'> extends ConstraintOptio
    * triangulation; a function gives the first `count` points of your own sequence in the unit cube. Default `sobol`.
    */
   sampling?: Sampling | 'simplicial' | Sequence;
-  /** Groups of variables, by name or index, whose values can be exchanged without effect. One order of each is sampled. */
+  /**
+   * Groups of variables, by name or index, whose values can be exchanged without effect. One order of each is sampled.
+   */
   symmetry?: readonly NonNullable<BoundOptions<P>['fixed']>[];
   /** The most local searches in a round, from the best of the pool. By default the whole pool is searched. */
   maxLocalSearches?: number;
@@ -41,9 +43,9 @@ export interface ShgoOptions<P, M extends Mode = 'sync'> extends ConstraintOptio
   deferLocalSearches?: boolean;
   /** With `false`, infeasible samples are left out of the complex, once there is a feasible one. Default true. */
   keepInfeasible?: boolean;
-  /** Settles sooner, once this many rounds in a row have found no new minimum. */
+  /** Stops sooner, once this many rounds in a row have found no new minimum. */
   patience?: number;
-  /** Settles when a value is at most this. */
+  /** Stops when a value is at most this. */
   target?: number;
 }
 

@@ -14,7 +14,7 @@ import { readComplex, shgoRules, type ShgoOptions } from './options.ts';
 
 type Options = ShgoOptions<AnyPoint>;
 
-/** Minima that are nearer to each other than this share of the box are one. */
+/** Minima that are nearer to each other than this fraction of the box are one. */
 const SEPARATION = 1e-4;
 /** A variable that a descent moved by less than the first share of the box is tried at the second to either side. */
 const IDLE_MOVE = 1e-2;

@@ -7,7 +7,7 @@ import { Regression } from './regression.ts';
 
 /** With more violated rows than this, one process models the worst of them. */
 const MOST_ROWS = 6;
-/** No sample meets an equality, so the models take a band around it, of this share of the row's usual distance. */
+/** No sample meets an equality, so the models take a band around it, of this fraction of the row's usual distance. */
 const EQUALITY_BAND = 0.03;
 
 /** Values that jump to this many times the spread of all lower ones are penalties that stand for failure. */

@@ -10,14 +10,14 @@ import { propose, type Region } from './proposal.ts';
 
 /** The most points in a model, which bounds the cost of a proposal. */
 const MOST_POINTS = 120;
-/** The trust region's half width, as a share of the box. */
+/** The trust region's half width, as a fraction of the box. */
 const FIRST_RADIUS = 0.2;
 const LARGEST_RADIUS = 0.4;
 const SMALLEST_RADIUS = 1e-6;
 const SHRINKAGE = 0.7;
 /** So much of a budget, at its end, goes to the trust region alone. */
 const CLOSING_SHARE = 0.2;
-/** An expected improvement under this share of the objective's depth is not worth an evaluation. */
+/** An expected improvement under this fraction of the objective's depth is not worth an evaluation. */
 const NEGLIGIBLE = 1e-6;
 
 export class Planner {
@@ -44,7 +44,7 @@ export class Planner {
     this.shape = new Float64Array(search.size).fill(1);
   }
 
-  /** Up to `count` new points of the unit cube. `progress` is the share of the budget that is spent. */
+  /** Up to `count` new points of the unit cube. `progress` is the fraction of the budget that is spent. */
   next(count: number, progress: number): Float64Array[] {
     const { search, history, whole, near } = this;
     const pending: Float64Array[] = [];

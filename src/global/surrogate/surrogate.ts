@@ -23,13 +23,13 @@ export interface SurrogateOptions<P, M extends Mode = 'sync'> extends Constraint
   batchSize?: number;
   /** How many points are spread over the box before the first model. Default 2n + 4, or a third of the budget. */
   samples?: number;
-  /** Settles when this many evaluations in a row find nothing clearly lower. Default 30 + 10n. */
+  /** Stops when this many evaluations in a row find nothing clearly lower. Default 30 + 10n. */
   patience?: number;
 }
 
 type Options = SurrogateOptions<AnyPoint>;
 
-/** A gain under this share of the objective's depth does not put off the end. */
+/** A gain under this fraction of the objective's depth does not put off the end. */
 const SLIGHT_GAIN = 1e-4;
 /** The most variables. A model costs their number times the square of its points. */
 const MOST_VARIABLES = 200;

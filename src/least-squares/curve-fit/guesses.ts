@@ -20,7 +20,7 @@ interface Axis {
  */
 export class Guesses {
   private readonly random: Random;
-  /** The share of draws that are taken from the periodogram, and of the rest, from the landmarks. */
+  /** The fraction of draws that are taken from the periodogram, and of the rest, from the landmarks. */
   private readonly trust: number;
   private readonly axes: Axis[];
   private readonly responseSize: number;

@@ -4,7 +4,7 @@ import { noiseNear, stepFor } from '../../verify/noise-nearby.ts';
 import type { SquaresOutcome } from '../model.ts';
 import { open, weightedValues, type CurveProblem } from './problem.ts';
 
-/** Noise below this share of the model's values does not harm ordinary differences. */
+/** Noise below this fraction of the model's values does not harm ordinary differences. */
 const HARMLESS = 1e-11;
 
 /**

@@ -65,7 +65,7 @@ function parameterNames(model: Symbolic, columns: readonly string[] | undefined,
   const names = (model.variables ?? model.names).filter(isParameter);
   if (!columns && names.length === model.names.length && !model.names.includes('x')) {
     throw new RangeError(
-      `Without a start, nothing says which of ${names.join(', ')} is the data. Name it x, or pass a record of columns.`,
+      `Without an initial guess, nothing says which of ${names.join(', ')} is the data. Name it x, or pass a record of columns.`,
     );
   }
   if (names.length === 0) throw new RangeError('The formula has no parameters to fit.');

@@ -16,7 +16,7 @@ import { asSquares } from './error-model.ts';
 import { Members } from './members.ts';
 import { open, type CurveProblem } from './problem.ts';
 
-/** Keeps the rounding in a group's dependent columns from passing for a direction, as a share of their length. */
+/** Keeps the rounding in a group's dependent columns from passing for a direction, as a fraction of their length. */
 const RIDGE = 1e-6;
 
 /** The sum of squares as a function of the shared parameters alone. */

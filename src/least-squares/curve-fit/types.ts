@@ -9,7 +9,10 @@ import type { FitOptions } from '../types.ts';
 /** A column of data. `null` marks a missing value, as NaN does. */
 export type Column = ArrayLike<number | null>;
 
-/** The predictors of a fit: one column, a record of columns, or a list of rows, as arrays or objects. Use as `X extends Predictors<X>`. */
+/**
+ * The predictors of a fit: one column, a record of columns, or a list of rows, as arrays or objects. Use as `X extends
+ * Predictors<X>`.
+ */
 export type Predictors<X> = Column | readonly object[] | (object & { readonly [Key in keyof X]: Column });
 
 /** What a model function receives for one row of the predictors `X`. */
@@ -21,9 +24,13 @@ export type Row<X> = X extends Column
       ? Entry
       : { -readonly [Key in keyof X]: number };
 
-/** A fit's start: as any other, but `null` asks the fit to search for that parameter. Use as `S extends FitStart<S>`. */
+/**
+ * A fit's start: as any other, but `null` asks the fit to search for that parameter. Use as `S extends FitStart<S>`.
+ */
 export type FitStart<S> =
-  Float64Array | readonly (number | null)[] | (object & { readonly [Key in keyof S]: number | null | ArrayIn<S> });
+  | Float64Array
+  | readonly (number | null)[]
+  | (object & { readonly [Key in keyof S]: number | null | ArrayIn<S> });
 
 /** With no start, the parameters are a list or a record, whichever the model function reads. */
 type Discovered = number[] & Record<string, number>;
@@ -79,7 +86,9 @@ export interface CurveFitEachOptions<X, P, S = P, M extends Mode = 'sync'> exten
   groups: ArrayLike<GroupLabel | null>;
 }
 
-/** The options of `curveFit` with groups. A name such as `ec50` means that of every group, and `ec50[A]` that of one. */
+/**
+ * The options of `curveFit` with groups. A name such as `ec50` means that of every group, and `ec50[A]` that of one.
+ */
 export interface GroupedFitOptions<X, P, S = P, M extends Mode = 'sync'>
   extends
     Omit<CurveFitOptions<X, Record<string, number>, S, M>, 'jacobian' | 'bounds' | 'fixed'>,

@@ -11,7 +11,7 @@ import type { BoxProblem } from './active-set.ts';
 import type { Assessment } from './scaled-problem.ts';
 import type { UnitSystem } from './unit-system.ts';
 
-/** A step stops at least this share of the way to a bound. The share tends to 1, for quadratic convergence. */
+/** A step stops at least this fraction of the way to a bound. The share tends to 1, for quadratic convergence. */
 const STEP_BACK = 0.995;
 const MOST_HALVINGS = 12;
 /** The solves of one crossover. Each refines the last, or holds the variables that it took to a bound. */

@@ -6,7 +6,7 @@ const LONG_RUN = 32;
 const SLOW_STEPS = 4;
 /**
  * A valley is endless if, twice running, twice the steps grow a variable by at least this factor, while the gain falls
- * to under this share of the cost for each squared logarithm of that growth.
+ * to under this fraction of the cost for each squared logarithm of that growth.
  */
 const ENDLESS_GROWTH = 1.4;
 const ENDLESS_GAIN = 2e-4;
@@ -24,7 +24,10 @@ export class ConvergenceRateMonitor {
   private quarterings = 0;
   private patience = 2;
 
-  /** Notes a step from `x` that multiplied the residuals' norm by `factor`, to `norm`, with this `ratio` to its prediction. */
+  /**
+   * Notes a step from `x` that multiplied the residuals' norm by `factor`, to `norm`, with this `ratio` to its
+   * prediction.
+   */
   record(x: Float64Array, norm: number, factor: number, ratio: number): void {
     this.quarterings = Math.abs(factor - 0.25) < 0.01 ? this.quarterings + 1 : 0;
     if (factor < 0.9) this.slowSteps = 0;
@@ -47,7 +50,10 @@ export class ConvergenceRateMonitor {
     if (predicted < SHORT_GAIN && actual < -CLEAR_OF_ROUNDING * noise) this.lastFailure = this.steps;
   }
 
-  /** Whether a short step has failed lately, as it does across a kink or a jump, where the Jacobian is not to be trusted. */
+  /**
+   * Whether a short step has failed lately, as it does across a kink or a jump, where the Jacobian is not to be
+   * trusted.
+   */
   get wasMisled(): boolean {
     return this.steps - this.lastFailure < 4;
   }

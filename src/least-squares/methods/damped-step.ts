@@ -6,7 +6,7 @@ import { NEARLY_DEPENDENT } from '../../verify/thresholds.ts';
 import type { Triangular } from '../model.ts';
 import type { Subspace } from '../subspace.ts';
 
-/** A step may miss the radius by this share of it. */
+/** A step may miss the radius by this fraction of it. */
 const RADIUS_TOLERANCE = 0.1;
 /** Without full rank, a damping this small picks the shortest Gauss-Newton step and changes nothing else. */
 const LEAST_DAMPING = 1e-200;

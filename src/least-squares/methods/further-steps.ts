@@ -4,15 +4,17 @@ import { addScaled, allFinite, allocate, dot, scale } from '../../linalg/vector.
 import type { PausedLoop } from '../judge.ts';
 import { SOME_VARIABLES } from '../stationarity.ts';
 
-/** Below this share of the cost, an old Jacobian leads to its own stationary point more than to the true one. */
+/** Below this fraction of the cost, an old Jacobian leads to its own stationary point more than to the true one. */
 const LEAST_GAIN = 1e-7;
 const MOST_HALVINGS = 2;
 const MOST_CHORD_STEPS = 30;
-/** Once steps gain less than this share of the cost, their length may be corrected, to at most this multiple. */
+/** Once steps gain less than this fraction of the cost, their length may be corrected, to at most this multiple. */
 const LINEAR_GAIN = 0.1;
 const MOST_STRETCH = 4;
 
-/** What is worth trying after `region.step`, which removed the share `actual` of the cost. Run it from the new point. */
+/**
+ * What is worth trying after `region.step`, which removed the share `actual` of the cost. Run it from the new point.
+ */
 export function furtherSteps(loop: PausedLoop, actual: number, jacobianCost: number): Subtask | undefined {
   const { local, step } = loop.region;
   if (loop.rate.isHalving) return leap(loop);
@@ -41,7 +43,8 @@ function* stretch(loop: PausedLoop, multiple: number, share: number): Subtask {
 }
 
 /**
- * Takes up to `most` steps with the old Jacobian, none longer than `region.step`, which becomes their sum. Broyden's update
+ * Takes up to `most` steps with the old Jacobian, none longer than `region.step`, which becomes their sum. Broyden's
+ * update
  * makes them converge superlinearly, here in the recursive form of Deuflhard, "Newton Methods for Nonlinear Problems".
  */
 function* chordSteps(loop: PausedLoop, most: number): Subtask {

@@ -102,7 +102,7 @@ function gradientAt(rows: Float64Array, step: Float64Array, share: number): Floa
   return gradient;
 }
 
-/** Cholesky's elimination of the upper triangle [H g], with the diagonal raised by a share of itself or of 1. */
+/** Cholesky's elimination of the upper triangle [H g], with the diagonal raised by a fraction of itself or of 1. */
 function eliminate(sums: Float64Array, size: number, shift: number, out: Float64Array): boolean {
   const width = size + 1;
   out.set(sums);

@@ -61,6 +61,7 @@ class Iteration {
   private radius = NaN;
   /** Set when the last step was both poor and tiny. */
   private isCrawling = false;
+  private wasPoor = false;
   /** Set when the last step was so small, and so well foretold, that a next one would gain less than `ftol`. */
   private isPolished = false;
   /** The function evaluations of the last Jacobian. */
@@ -169,7 +170,9 @@ class Iteration {
       const length = rule.propose(this.radius);
       this.placeTrial();
       const predicted = local.predictedFall(step);
-      if (failures === 0 && predicted <= 100 * negligible && length >= this.radius / 2 && widenings++ < 100) {
+      // A radius that a poor step has just cut is not too small by chance: to widen it again would cycle.
+      const mayWiden = failures === 0 && !this.wasPoor && widenings++ < 100;
+      if (mayWiden && predicted <= 100 * negligible && length >= this.radius / 2) {
         this.radius *= 10;
         continue;
       }
@@ -184,6 +187,7 @@ class Iteration {
       this.isCrawling = ratio < GOOD && Math.abs(actual) <= negligible && predicted <= negligible;
       if (ratio >= ACCEPTABLE) {
         const isPlain = region === this.region;
+        this.wasPoor = ratio < POOR;
         this.isPolished = isPlain && tests.isLastStep(predicted, ratio);
         this.rate.record(x, norm, norm / this.norm, ratio);
         if (this.rate.isSlow && local.triangle && x.length <= MANY_VARIABLES)

@@ -6,7 +6,7 @@ import { iterate, iterationLimit } from './trust-region-loop.ts';
 import type { SquaresMethod } from '../model.ts';
 import { scaledLength, type Region, type StepRule } from '../region.ts';
 
-/** A step stops this share of the way to a bound, so that the point stays inside. */
+/** A step stops this fraction of the way to a bound, so that the point stays inside. */
 const STEP_BACK = 0.995;
 /** A variable that is converging on a bound lands on it, once the gap changes the residuals by less than this share. */
 const LANDING = 1e-3;

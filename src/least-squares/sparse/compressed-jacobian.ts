@@ -16,7 +16,7 @@ import { influences, type Loss } from '../loss.ts';
 
 /** The stairs of one column. More would make products slower than they make steps better. */
 const MOST_STAIRS = 64;
-/** A stair follows its column to this share of the largest entry, if the allowance permits. */
+/** A stair follows its column to this fraction of the largest entry, if the allowance permits. */
 const FINEST_TOLERANCE = 1e-5;
 const REMEMBERED_RESIDUALS = 8;
 /** The columns that are differenced in one request. */
@@ -135,7 +135,9 @@ export class CompressedJacobian implements JacobianSource, Operator {
     return differences;
   }
 
-  /** Writes the staircase of column `j`: the mean of each run of entries within `tolerance`. Fails if it is too long. */
+  /**
+   * Writes the staircase of column `j`: the mean of each run of entries within `tolerance`. Fails if it is too long.
+   */
   private follow(j: number, column: Float64Array, tolerance: number): boolean {
     const { starts, indices, values } = this.rises;
     let place = starts[j];

@@ -33,7 +33,7 @@ export interface LsmrSettings {
   precondition(v: Float64Array, out: Float64Array): void;
   /** Stop when the gradient, in the norm of M⁻¹, has fallen by this factor. */
   readonly tolerance: number;
-  /** Or when it is no more than this share of the residuals' norm, and so only rounding. */
+  /** Or when it is no more than this fraction of the residuals' norm, and so only rounding. */
   readonly noise: number;
   readonly maxIterations: number;
   readonly limits?: LsmrLimits;

@@ -10,9 +10,9 @@ import { addScaled, copy, dot, scale } from '../../linalg/vector.ts';
 import { moveTo, multipleWithin, projectIfDownhill } from './box.ts';
 import type { CorrectionPairs } from '../../parts/quasi-newton/correction-pairs.ts';
 
-/** Iteration k is the last if it lowered the model by less than this share of the average so far. */
+/** Iteration k is the last if it lowered the model by less than this fraction of the average so far. */
 const TRUNCATION = 0.5;
-/** A variable goes straight to its bound when this share of a gradient step would take it there. */
+/** A variable goes straight to its bound when this fraction of a gradient step would take it there. */
 const NEAR = 1e-2;
 
 /** The step of the truncated Newton method. */

@@ -13,7 +13,7 @@ import { describeRow } from './relation.ts';
 export const constraintRules: Rules = { constraints: checkedLater, ctol: nonNegative };
 
 const TOLERANCE = 1e-8;
-/** No violation under this share of a row's size can be told from rounding. */
+/** No violation under this fraction of a row's size can be told from rounding. */
 const ROUNDING = 1e-13;
 const NOISE_MARGIN = 4;
 /** How many violated rows a message names. */

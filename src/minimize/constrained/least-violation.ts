@@ -5,7 +5,7 @@ import { Problem, type Iterate, type Precision } from './problem.ts';
 import { Scales } from './scales.ts';
 import type { UserProblem } from './user-problem.ts';
 
-/** Users' problem is taken up again once the violation has fallen to this share of what it was. */
+/** Users' problem is taken up again once the violation has fallen to this fraction of what it was. */
 const SUFFICIENT_SHARE = 1e-3;
 
 /**

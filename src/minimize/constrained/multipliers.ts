@@ -2,7 +2,7 @@ import { setLimits } from './linearization.ts';
 import type { Problem } from './problem.ts';
 import type { QuadraticProgram } from '../../parts/qp/quadratic-program.ts';
 
-/** A multiplier that bears less than this share of the termMagnitudes on every variable is as good as zero. */
+/** A multiplier that bears less than this fraction of the termMagnitudes on every variable is as good as zero. */
 const WEAK_SHARE = 1e-6;
 
 /**

@@ -1,4 +1,4 @@
-// Presents a dense constrained problem to the check of success: as a Lagrangian, or where that fails, an exact penalty.
+// Presents a dense constrained problem to the convergence test: as a Lagrangian, or where that fails, an exact penalty.
 import { clamp } from '../../core/numbers.ts';
 import type { PointAt } from '../../core/objective.ts';
 import type { Tolerances } from '../../core/options.ts';
@@ -30,7 +30,9 @@ import { Iterate, type Problem } from './problem.ts';
 import type { Stepper } from './stepper.ts';
 import { Tangents } from './tangents.ts';
 
-/** The weight of a row in the exact penalty, over its multiplier. Where that proves too little, it is squared and cubed. */
+/**
+ * The weight of a row in the exact penalty, over its multiplier. Where that proves too little, it is squared and cubed.
+ */
 const PENALTY_MARGIN = 10;
 /** About what a model from products costs when the preconditioner is good, in gradients by forward differences. */
 const GRADIENTS_IN_KRYLOV = 4;
@@ -232,7 +234,9 @@ export class ConstrainedSubject implements Subject, Oracle {
     return !(yield* this.derivativesHold(new Sampler(this, aside, this.scales), aside));
   }
 
-  /** Compares the slopes of each function with a probe. Noise, a kink or a difference step that is too long fails here. */
+  /**
+   * Compares the slopes of each function with a probe. Noise, a kink or a difference step that is too long fails here.
+   */
   private *derivativesHold(sampler: Sampler, base: Iterate): Task<boolean> {
     const { problem, conditions } = this;
     const { trial, size, rows, scales } = problem;

@@ -65,7 +65,7 @@ export abstract class Problem {
   readonly space: Space;
   readonly constraints: Constraints;
   readonly scales: Scales;
-  /** The scales that the check of success goes by, which owe nothing to the method's. */
+  /** The scales that the convergence test goes by, which owe nothing to the method's. */
   readonly tracker: VariableScaleTracker;
   readonly size: number;
   readonly rows: number;
@@ -188,7 +188,7 @@ export abstract class Problem {
     return this.constraints.isFeasible(point.values);
   }
 
-  /** The largest violation as a share of its row's size. */
+  /** The largest violation as a fraction of its row's size. */
   relativeViolation({ values }: Iterate = this.current): number {
     const { constraints, scales } = this;
     let largest = 0;

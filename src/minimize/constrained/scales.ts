@@ -2,7 +2,7 @@ import { clamp } from '../../core/numbers.ts';
 import type { Constraints } from './constraints.ts';
 import type { Iterate } from './problem.ts';
 
-/** A variable on its way to zero is measured against no less than this share of its typical size. */
+/** A variable on its way to zero is measured against no less than this fraction of its typical size. */
 const LEAST_SHARE = 1e-4;
 /** An influence over a length shorter than this shows small units; any other leaves the guess at 1. */
 export const SMALL_UNITS = 1e-3;
@@ -15,7 +15,9 @@ export class Scales {
   readonly typical: number[] = [];
   /** For each variable, the length that steps are measured against near the current point. */
   readonly variables: number[] = [];
-  /** For each variable, a length no shorter, for differences: long enough for the objective not to drown in rounding. */
+  /**
+   * For each variable, a length no shorter, for differences: long enough for the objective not to drown in rounding.
+   */
   readonly differenceLengths: number[] = [];
   /** For each variable, the most that those two may be, where the objective was seen to turn within less. */
   readonly limits: number[] = [];
@@ -99,14 +101,16 @@ export class Scales {
     return length;
   }
 
-  /** The largest change, from `base` to `point`, of any function as a share of its terms at `base`, if it has any. */
+  /**
+   * The largest change, from `base` to `point`, of any function as a fraction of its terms at `base`, if it has any.
+   */
   relativeChange(base: Iterate, point: Iterate): number {
     const share = (change: number, terms: number): number => (terms > 0 ? Math.abs(change) / terms : 0);
     const shares = this.terms.map((terms, i) => share(point.values[i] - base.values[i], terms));
     return shares.reduce((a, b) => Math.max(a, b), share(point.value - base.value, this.objectiveTerms));
   }
 
-  /** The same as a share of what `influenceLength` goes by: for a row far from its sides, the way to the nearer. */
+  /** The same as a fraction of what `influenceLength` goes by: for a row far from its sides, the way to the nearer. */
   influence(base: Iterate, point: Iterate): number {
     const { lower, upper } = this.constraints;
     return this.terms.reduce(

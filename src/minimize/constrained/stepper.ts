@@ -45,7 +45,9 @@ export function resumableTolerances(problem: Problem, given: Tolerances): Requir
   };
 }
 
-/** The share of `Problem.objectiveScale` that a step must not gain if it is to count as negligible for being short. */
+/**
+ * The fraction of `Problem.objectiveScale` that a step must not gain if it is to count as negligible for being short.
+ */
 export function negligibleShare({ xtol, ftol }: Required<Tolerances>): number {
   return Math.max(xtol / 10, ftol, 1e-7);
 }

@@ -1,4 +1,4 @@
-// Decides what each pause of a constrained method calls for: the check of success, feasibility restoration, finer
+// Decides what each pause of a constrained method calls for: the convergence test, feasibility restoration, finer
 // derivatives or a restart.
 import type { Tolerances } from '../../core/options.ts';
 import type { Subtask, Task } from '../../core/protocol.ts';
@@ -21,7 +21,9 @@ const SLIGHT_VIOLATION = 1e-3;
 const MOST_RESTORATIONS = 12;
 /** A method that saw no step where the check found one this long has a poor model. */
 const LONG_MOVE = 1e-3;
-/** A least violation under this share of its row's size is the limit of the arithmetic, and no proof of a conflict. */
+/**
+ * A least violation under this fraction of its row's size is the limit of the arithmetic, and no proof of a conflict.
+ */
 const LEAST_CONFLICT = 1e-9;
 
 export class Supervisor<Posed extends Problem = Problem> {

@@ -63,7 +63,10 @@ export class UserProblem extends Problem {
     return 0;
   }
 
-  /** Readies it for a new start. What was a remedy at the last solution is dropped, and what says something of units stays. */
+  /**
+   * Readies it for a new start. What was a remedy at the last solution is dropped, and what says something of units
+   * stays.
+   */
   resume(): void {
     const { current, scales, tracker, options } = this;
     this.isResumed = true;
@@ -147,7 +150,7 @@ export class UserProblem extends Problem {
     this.differences = this.allDifferences();
   }
 
-  /** The noise of the objective and then of each row, and the largest as a share of its function's size. */
+  /** The noise of the objective and then of each row, and the largest as a fraction of its function's size. */
   private *measureNoise(): Task<{ levels: number[]; share: number } | undefined> {
     const { current, scales } = this;
     const direction = this.inward();
@@ -187,7 +190,10 @@ export class UserProblem extends Problem {
     return 0;
   }
 
-  /** Finds a length over which variable `j` changes some function by a fair share of itself. The reply is that, or `guess`. */
+  /**
+   * Finds a length over which variable `j` changes some function by a fair share of itself. The reply is that, or
+   * `guess`.
+   */
   private *probeLength(j: number, guess: number): Subtask {
     const { scales, current, trial, space } = this;
     const room = Math.max(space.upper[j] - current.x[j], current.x[j] - space.lower[j]);

@@ -1,4 +1,4 @@
-// What COBYLA and COBYQA share: their first steps, their restarts, and the handover to the check of success.
+// What COBYLA and COBYQA share: their first steps, their restarts, and the handover to the convergence test.
 import { checkDenseSize } from '../../core/dense-limit.ts';
 import type { Candidate, Minimum } from '../../core/minimizer.ts';
 import type { Objective } from '../../core/objective.ts';
@@ -118,7 +118,7 @@ class Searches implements Stepper {
   private readonly method: SearchMethod;
   private resolution: number;
   private searches = 0;
-  /** The first steps of the next search, as a share of each variable's scale. */
+  /** The first steps of the next search, as a fraction of each variable's scale. */
   private reach = FIRST_REACH;
   private deferrals = MOST_DEFERRALS;
   /** The objective at the last pause, or NaN if that was not at a feasible point. */

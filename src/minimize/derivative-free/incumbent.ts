@@ -26,7 +26,9 @@ export class Incumbent extends BestPoint {
   readonly neighbours: Float64Array;
   /** The scale that stands in for a variable's own size when that is near zero. */
   readonly floors: Float64Array;
-  /** The accuracy, relative to each variable's scale, at which a method hands its point over to the check. */
+  /**
+   * The accuracy, relative to each variable's scale, at which a method hands its point over to the convergence test.
+   */
   resolution: number;
   readonly startValue: number;
   private readonly trial: Float64Array;
@@ -142,7 +144,9 @@ export class Incumbent extends BestPoint {
     return 0;
   }
 
-  /** Whether a step has changed the value by no more than the rounding of a variable that cancels, which grows with it. */
+  /**
+   * Whether a step has changed the value by no more than the rounding of a variable that cancels, which grows with it.
+   */
   private isRounding(j: number, step: number, value: number): boolean {
     const growth = Math.abs(step) / Math.max(Math.abs(this.origin[j]), 1);
     return Math.abs(value - this.originValue) <= 4 * EPSILON * growth * Math.abs(this.originValue);

@@ -18,7 +18,10 @@ export interface NelderMeadOptions<P> {
   adaptive?: boolean;
   /** The first simplex: one point more than there are free variables. Points outside the bounds are moved onto them. */
   initialSimplex?: readonly VectorLike<P>[];
-  /** Hands the point over to the check once the vertices differ by no more than this, in the variables' own units. */
+  /**
+   * Hands the point over to the convergence test once the vertices differ by no more than this, in the variables' own
+   * units.
+   */
   absoluteXtol?: number;
   /** The same for their values. Given both, both must hold. */
   absoluteFtol?: number;

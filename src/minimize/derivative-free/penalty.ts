@@ -1,7 +1,7 @@
 import type { Constraints } from '../constrained/constraints.ts';
 
 /**
- * Of the constraints that bind among some points, the least range of one, as a share of its size; Infinity if none
+ * Of the constraints that bind among some points, the least range of one, as a fraction of its size; Infinity if none
  * binds. A penalty need be no more than the objective's range over this (Powell 1994, equations 12 and 13).
  */
 export function bindingSpread({ lower, upper }: Constraints, points: Float64Array[], sizes: readonly number[]): number {

@@ -4,7 +4,7 @@ import { finite, positive, type Rules } from '../../core/options.ts';
 export interface RadiusOptions {
   /** The first step along each axis, in the variables' own units. By default each variable gets one that suits it. */
   initialRadius?: number;
-  /** The radius, in the variables' own units, at which the search hands its point over to the check. */
+  /** The radius, in the variables' own units, at which the search hands its point over to the convergence test. */
   finalRadius?: number;
   /** Ends the run as `stopped` at the first feasible point whose value is this or less. */
   target?: number;

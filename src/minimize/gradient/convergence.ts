@@ -44,7 +44,7 @@ const RULE_MET_EARLY: Stop = {
 };
 const NO_DESCENT = 'No step along the gradient lowers the objective.';
 
-/** The stopping tests that the methods with a gradient share, and their way to the check of success. */
+/** The stopping tests that the methods with a gradient share, and their way to the convergence test. */
 export class Convergence {
   private readonly objective: Objective;
   private readonly gradient: Gradient;
@@ -101,7 +101,7 @@ export class Convergence {
       if (!ok) throw new RangeError(message);
     }
     if (allFinite(current.gradient)) return this.meetsGtol(current) ? yield* this.check(current, false) : undefined;
-    return { status: 'not-finite', message: 'The gradient is not finite at the start. Start from another point.' };
+    return { status: 'not-finite', message: 'The gradient is not finite at the initial guess. Try another.' };
   }
 
   /** Notes an accepted step, and says whether it is time for `check`. It calls nothing. */

@@ -26,7 +26,7 @@ export interface DescentParts {
   direction: Direction;
   /** How far to go. By default `strongWolfe`, or parabolas through values where the gradient is estimated. */
   lineSearch?: LineSearch;
-  /** When to stop. By default, when the check of success passes. */
+  /** When to stop. By default, when the convergence test passes. */
   stop?: StoppingRule;
   /** Sees all that each iteration computed. */
   record?: (entry: DescentRecord) => void;
@@ -145,7 +145,9 @@ class LineSearchLoop {
     return this.objective.report(this.current.x, this.current.value, this.details);
   }
 
-  /** One stall may be the gradient's fault, which the check mends. Another soon after is the direction's. */
+  /**
+   * One stall may be the gradient's fault, which the convergence test corrects. Another soon after is the direction's.
+   */
   recover(): void {
     if (this.iteration < this.lastStall + 3) this.directions.restart?.();
     this.lastStall = this.iteration;

@@ -5,7 +5,7 @@ import { SparseLdl } from '../../linalg/sparse/ldl.ts';
 import { SparseMatrix } from '../../linalg/sparse/matrix.ts';
 import { addScaled, allFinite, dot, maxNorm } from '../../linalg/vector.ts';
 
-/** The share of an entry, or of the largest, by which Q may miss being symmetric, or semidefinite. */
+/** The fraction of an entry, or of the largest, by which Q may miss being symmetric, or semidefinite. */
 const ROUNDING = 1e-10;
 
 /** ½·xᵀQx + cᵀx */

@@ -27,7 +27,7 @@ export interface TrustRegionParts {
   subproblem?: Subproblem;
   /** How the radius changes. Default `classicRadius()`. */
   radius?: RadiusRule;
-  /** When to stop. By default, when the check of success passes. */
+  /** When to stop. By default, when the convergence test passes. */
   stop?: StoppingRule;
   /** Sees all that each iteration computed. */
   record?: (entry: TrustRegionRecord) => void;

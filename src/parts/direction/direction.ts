@@ -17,13 +17,15 @@ export interface DirectionState {
   next(current: Readonly<Iterate>, out: Float64Array): Task<void> | void;
   /** Forgets what it has learnt, after line searches have failed repeatedly. */
   restart?(): void;
-  /** True when the last direction is itself a good step, as Newton's is. Otherwise its length is taken to mean nothing. */
+  /**
+   * True when the last direction is itself a good step, as Newton's is. Otherwise its length is taken to mean nothing.
+   */
   readonly isStep?: boolean;
   /** The `curvature` for the default line search: smaller for a direction that needs exact searches. Default 0.9. */
   readonly curvature?: number;
   /** Its estimate of the inverse Hessian at the last point, for the result. */
   inverseHessian?(): Float64Array;
-  /** Multiplies by such an estimate, if it is positive definite. The check of success then needs fewer gradients. */
+  /** Multiplies by such an estimate, if it is positive definite. The convergence test then needs fewer gradients. */
   precondition?(vector: Float64Array, out: Float64Array): void;
 }
 

@@ -36,7 +36,7 @@ export function marquardtDirection(options: { damping?: number } = {}): Directio
   };
 }
 
-/** `shiftFor` sees the share of the last direction's slope that was gained; NaN at the start. */
+/** `shiftFor` sees the fraction of the last direction's slope that was gained; NaN at the start. */
 function shiftedNewton(oracle: HessianOracle, shiftFor: (gainShare: number) => number): DirectionState {
   const { size } = oracle;
   checkDenseSize(size, size, "Newton's direction", 'Use newton-cg, which keeps no matrix.');

@@ -38,7 +38,7 @@ class TruncatedNewton implements DirectionState {
     const slope = norm(multiply(current.gradient, units, residual));
     out.fill(0);
     if (slope === 0) return;
-    // The residual is kept as a share of the gradient, so that its square cannot overflow.
+    // The residual is kept as a fraction of the gradient, so that its square cannot overflow.
     scale(-1 / slope, residual, residual);
     cg.restart();
     const accuracy = this.isThorough ? 0 : Math.min(0.1, Math.sqrt(slope / (this.firstSlope ||= slope)));

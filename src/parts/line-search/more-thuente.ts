@@ -11,7 +11,7 @@ interface Sample {
 }
 
 const MOST_TRIALS = 40;
-/** A bracket must shrink to this share of itself every two trials, or it is bisected. */
+/** A bracket must shrink to this fraction of itself every two trials, or it is bisected. */
 const SHRINKAGE = 0.66;
 /** A line is straight while its slope has changed by less than this share. */
 export const STRAIGHT = 0.3;

@@ -7,7 +7,7 @@ import { Rotation } from '../../linalg/givens.ts';
 import type { Matrix } from '../../linalg/matrix.ts';
 import { allocate, copy } from '../../linalg/vector.ts';
 
-/** A normal is dependent on the active ones when less than this share of it lies outside their span. */
+/** A normal is dependent on the active ones when less than this fraction of it lies outside their span. */
 const DEPENDENT = 1e-13;
 
 /** The factors of the dual active-set method: with H = L·Lᵀ and active normals N, L⁻¹·N = Q·R and J = L⁻ᵀ·Q. */

@@ -7,7 +7,7 @@ import { QuasiDefiniteFactors } from '../../linalg/quasi-definite.ts';
 import { allocate, copy } from '../../linalg/vector.ts';
 import type { CorrectionPairs } from './correction-pairs.ts';
 
-/** A sum of squares that subtraction has brought below this share of itself is added up afresh. */
+/** A sum of squares that subtraction has brought below this fraction of itself is added up afresh. */
 export const CANCELLATION = 1e-6;
 
 /** The inner products of the columns y₀, s₀, y₁, s₁, … over some of the variables. */
@@ -29,7 +29,7 @@ class Part {
     data.copyWithin(0, 2 * count * (columns + 1));
   }
 
-  /** Adds (sign 1) or takes away (sign −1) the share of one variable, whose entries are `row`. */
+  /** Adds (sign 1) or takes away (sign −1) the fraction of one variable, whose entries are `row`. */
   include(row: Float64Array, width: number, sign: number): void {
     const { data, columns } = this.products;
     for (let a = 0; a < width; a++) {

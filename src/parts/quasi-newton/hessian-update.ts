@@ -5,9 +5,9 @@ import type { Matrix } from '../../linalg/matrix.ts';
 import { UpdatedSymmetric } from '../../linalg/symmetric.ts';
 import { addScaled, dot, norm, scale, subtract } from '../../linalg/vector.ts';
 
-/** Powell's damping keeps at least this share of the curvature that the model had along the step. */
+/** Powell's damping keeps at least this fraction of the curvature that the model had along the step. */
 const LEAST_CURVATURE = 0.2;
-/** An SR1 update whose denominator is below this share of its bound would blow up. */
+/** An SR1 update whose denominator is below this fraction of its bound would blow up. */
 const LEAST_DENOMINATOR = 1e-8;
 
 /** What becomes of a pair that an update cannot trust. */

@@ -11,7 +11,7 @@ import { DiagonalScaling } from '../diagonal-scaling.ts';
 export interface Curvature {
   /** Writes the row-major matrix at a point. If that takes calls, it returns the request that does so. */
   matrix(at: Iterate, out: Float64Array): Request | undefined;
-  /** True when one call gives the exact matrix, which the check of success then uses too. */
+  /** True when one call gives the exact matrix, which the convergence test then uses too. */
   readonly isExact?: boolean;
   /** Present where products with a direction are cheaper than the matrix. */
   product?(at: Iterate, direction: Float64Array, out: Float64Array): Request;

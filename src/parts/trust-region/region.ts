@@ -16,7 +16,7 @@ export interface RegionSettings {
   initialRadius?: number;
   /** The greatest length of any step. By default there is none. */
   maxRadius?: number;
-  /** The share of the model's fall that a step must achieve to be taken. Default 0.01. */
+  /** The fraction of the predicted reduction that a step must achieve to be taken. Default 0.01. */
   sufficientDecrease?: number;
 }
 

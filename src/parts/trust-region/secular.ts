@@ -31,7 +31,7 @@ export class SecularEquation {
     this.settings = settings;
   }
 
-  /** Writes the best step found, and returns the model's fall over it. */
+  /** Writes the best step found, and returns the predicted reduction over it. */
   solve(system: ShiftedSystem, gradient: Float64Array, radius: number, out: Float64Array): number {
     const { tolerance, maxFactorizations } = this.settings;
     const size = gradient.length;

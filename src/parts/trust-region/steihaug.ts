@@ -19,7 +19,7 @@ export function steihaugStep(): Subproblem {
       return function* (model, radius, step): Subtask {
         const slope = norm(model.gradient);
         if (slope === 0) return 0;
-        // The residual is kept as a share of the gradient, so that its square cannot overflow.
+        // The residual is kept as a fraction of the gradient, so that its square cannot overflow.
         scale(-1 / slope, model.gradient, residual);
         cg.restart();
         step.fill(0);

@@ -10,7 +10,7 @@ export interface QuadraticModel {
   readonly hessian: Matrix | undefined;
   /** `yield model.multiply(direction, out)` writes H·direction. */
   multiply(direction: Float64Array, out: Float64Array): Request;
-  /** The residual, as a share of |g|, at which an iterative solver should stop. */
+  /** The residual, as a fraction of |g|, at which an iterative solver should stop. */
   readonly accuracy: number;
   /** Stays the same while only the radius changes, so that work can be kept. */
   readonly revision: number;
@@ -40,7 +40,10 @@ export function multipleToBoundary(from: Float64Array, direction: Float64Array, 
   return overlap > 0 ? room / (overlap + root) : (root - overlap) / squares;
 }
 
-/** A leg of Powell's dogleg path: the move from `from`, within the ball, towards `to`, until it gets there or leaves the ball. */
+/**
+ * A leg of Powell's dogleg path: the move from `from`, within the ball, towards `to`, until it gets there or leaves the
+ * ball.
+ */
 export function doglegMove(from: Float64Array, to: Float64Array, radius: number, out: Float64Array): Float64Array {
   const length = norm(subtract(to, from, out));
   if (!(1 / length < Infinity)) return out;

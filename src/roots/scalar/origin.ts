@@ -8,7 +8,7 @@ import { HORIZON } from '../../parts/interval/downhill.ts';
 export interface OriginOptions {
   /** A second point, which sets the length of the first step. */
   x1?: number;
-  /** `[low, high]`, which no call of the function crosses. A start outside is moved onto them. */
+  /** `[low, high]`, which no call of the function crosses. An initial guess outside is moved onto them. */
   bounds?: Bound;
 }
 

@@ -28,7 +28,7 @@ export class DoglegRegion {
   private radius = NaN;
   private stepLength = NaN;
   private size = NaN;
-  /** The share of the squared residuals that the last trial removed. */
+  /** The fraction of the squared residuals that the last trial removed. */
   private gain = NaN;
   /** Whether the model has yet to learn from the last trial. */
   private hasSecant = false;

@@ -1,5 +1,5 @@
 // Dembo, Eisenstat and Steihaug's inexact Newton method, over any approximation of the Jacobian.
-// Key: `forcing` is η, the share of the residual that the linear model may leave.
+// Key: `forcing` is η, the fraction of the residual that the linear model may leave.
 import { clamp } from '../../core/numbers.ts';
 import { count, oneOf, type Rules } from '../../core/options.ts';
 import type { Task } from '../../core/protocol.ts';
@@ -141,7 +141,7 @@ class Loop {
     subtract(to.x, from.x, step);
     subtract(to.values, from.values, change);
     model.update({ x: to.x, residuals: to.values, step, change });
-    // Eisenstat and LineSearchLoop's second choice: the faster the residuals fall, the more an accurate step is worth.
+    // Eisenstat and Walker's second choice: the faster the residuals fall, the more an accurate step is worth.
     const fall = norm(weighted(to.values, weights)) / norm(weighted(from.values, weights));
     this.forcing = clamp(0.9 * fall ** 2, TIGHTEST_FORCING, LOOSEST_FORCING);
     yield this.system.report(to);

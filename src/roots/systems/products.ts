@@ -6,7 +6,7 @@ import { weighted } from './balance.ts';
 import type { Iterate, System } from './system.ts';
 
 const MOST_ATTEMPTS = 6;
-/** A change of the residuals below this share of them is mostly rounding. */
+/** A change of the residuals below this fraction of them is mostly rounding. */
 const DROWNED = 1e-12;
 
 /** Products of the Jacobian with a vector, each from one difference along it that stays within the bounds. */

@@ -14,7 +14,7 @@ const MOST_TRIALS = 30;
 const MEMORY = 5;
 /** When patience has run out, a step is taken unless it raises φ to this. */
 const WORST_RISE = 100;
-/** The difference for a slope of φ, as a share of the step. */
+/** The difference for a slope of φ, as a fraction of the step. */
 const SLOPE_STEP = 1e-4;
 
 /** Chooses how far to go along a step of the inexact Newton loop. */
@@ -34,7 +34,7 @@ export class ResidualSearch {
     this.isDownhill = isDownhill;
   }
 
-  /** Fills `trial` and returns the share of `direction` that led there, or 0 if no residuals along it are finite. */
+  /** Fills `trial` and returns the fraction of `direction` that led there, or 0 if no residuals along it are finite. */
   *along(current: Iterate, direction: Float64Array, trial: Iterate): Subtask {
     this.size = norm(weighted(current.values, this.weights));
     if (this.recent.unshift(this.size) > (this.isDownhill ? 1 : MEMORY)) this.recent.pop();

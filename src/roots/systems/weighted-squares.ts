@@ -21,7 +21,7 @@ abstract class WeightedSquares<Slopes extends SystemJacobian | SparseSlopes> imp
   readonly dataNorm = 0;
   readonly residuals: Float64Array;
   readonly current: Iterate;
-  /** The last step, and the share of it that the error is thought to be. */
+  /** The last step, and the fraction of it that the error is thought to be. */
   readonly step: Float64Array;
   share = Infinity;
 

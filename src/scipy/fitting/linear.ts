@@ -32,7 +32,7 @@ export function nnls(
 }
 
 /**
- * The monotonic sequence `x` nearest to `y`, with the `blocks` on which it is level and their `weights`.
+ * The monotonic sequence `x` nearest to `y`, with the `blocks` on which it is constant and their `weights`.
  *
  * @example
  * isotonic_regression([1, 3, 2, 4]).x; // [1, 2.5, 2.5, 4]

@@ -8,7 +8,7 @@ import type { Problem } from '../minimize/problem.ts';
 import { commonFields, solveCounting, type OptimizeResult } from '../results.ts';
 import { mapBatches } from '../workers.ts';
 
-/** What every global method returns. Success says that the search settled, and proves no more. */
+/** What every global method returns. Success says that the search met its stopping criterion, and proves no more. */
 export interface GlobalResult extends OptimizeResult {
   /** Iterations completed. */
   nit: number;

@@ -29,9 +29,9 @@ export interface Conditions extends Linearization {
   variableShares: Vector;
 }
 
-/** A limit further off than this share of its size does not bind. */
+/** A limit further off than this fraction of its size does not bind. */
 const NEAR = 1e-4;
-/** The step of the differences of gradients, as a share of the variables' sizes. */
+/** The step of the differences of gradients, as a fraction of the variables' sizes. */
 const PRODUCT_STEP = 1e-5;
 /** The point has passed the check, so a longer Newton step than this shows only that the equations are singular. */
 const LONGEST_STEP = 1e-3;

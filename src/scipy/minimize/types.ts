@@ -43,7 +43,7 @@ interface Violated {
 /** Where `trust-constr` stands, in its result and in the state that its callback receives. */
 export interface PathFields {
   niter: number;
-  /** A share of the variables' sizes. */
+  /** A fraction of the variables' sizes. */
   tr_radius: number;
   constr_penalty: number;
   barrier_parameter: number;

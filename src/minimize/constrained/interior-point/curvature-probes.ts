@@ -1,4 +1,4 @@
-// What the check of success asks of the curvature where the inertia alone does not settle it.
+// What the convergence test asks of the curvature where the inertia alone does not settle it.
 import type { Subtask, Task } from '../../../core/protocol.ts';
 import { addScaled, dot, maxNorm, scale } from '../../../linalg/vector.ts';
 import { irregular } from '../../../verify/sampler.ts';

@@ -29,7 +29,7 @@ interface Pair {
 export class FilterSearch {
   /** Whether the last step changed nothing by more than rounding. */
   wasIdle = false;
-  /** The share of the last step that was left after backtracking. */
+  /** The fraction of the last step that was left after backtracking. */
   cut = 1;
   private readonly state: PrimalDual;
   private entries: Pair[] = [];
@@ -89,7 +89,7 @@ export class FilterSearch {
     return infeasibility <= this.ceiling && this.entries.every(isBetter);
   }
 
-  /** Moves along a step. The reply is the share of it that was taken, or 0 if none was acceptable. */
+  /** Moves along a step. The reply is the fraction of it that was taken, or 0 if none was acceptable. */
   *search(step: Step): Subtask {
     const { state } = this;
     this.begin(step);
@@ -137,7 +137,10 @@ export class FilterSearch {
     return Math.max(LENGTH_MARGIN * length, SHORTEST);
   }
 
-  /** Judges the trial point as one at `length` along Newton's step, and moves there by `taken` times `step` if it passes. */
+  /**
+   * Judges the trial point as one at `length` along Newton's step, and moves there by `taken` times `step` if it
+   * passes.
+   */
   private *tryTrial(length: number, taken: number, step: Step): Subtask {
     const { state, here, noise, slope } = this;
     const { trial } = state;

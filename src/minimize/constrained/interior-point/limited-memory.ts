@@ -4,7 +4,7 @@ import { addScaled, dot, scale, subtract } from '../../../linalg/vector.ts';
 import { Point, type Curvature, type RankOne } from './program.ts';
 
 const MEMORY = 12;
-/** Powell's damping keeps this share of the curvature along a step. */
+/** Powell's damping keeps this fraction of the curvature along a step. */
 const LEAST_CURVATURE = 0.2;
 
 /** Limited-memory BFGS for a Lagrangian, unrolled into terms of rank one (Nocedal and Wright, procedure 7.6). */

@@ -1,4 +1,4 @@
-// Presents an iterate of the interior-point method to the check of success.
+// Presents an iterate of the interior-point method to the convergence test.
 import { EPSILON } from '../../../core/numbers.ts';
 import type { Tolerances } from '../../../core/options.ts';
 import type { Subtask, Task } from '../../../core/protocol.ts';
@@ -22,14 +22,16 @@ import { leaveSaddle, lookBeyond, measureDecrement } from './curvature-probes.ts
 import { Step, type PrimalDual } from './primal-dual.ts';
 import type { ScaledProgram } from './scaled-program.ts';
 
-/** `settled`: the model predicts no gain, which is all that was asked. `rough`: the derivatives are not to be trusted. */
+/**
+ * `settled`: the model predicts no gain, which is all that was asked. `rough`: the derivatives are not to be trusted.
+ */
 export type Ending = Stop | 'settled' | 'diverged' | 'rough';
 
 /** A variable this many times its first size has run off. */
 const DIVERGENCE = 1e20;
 /** εtol of the paper's own stopping test. */
 const BARE_GTOL = 1e-8;
-/** With a gap over this share of the objective's size and change, no model is worth a solve. */
+/** With a gap over this fraction of the objective's size and change, no model is worth a solve. */
 const FAR_GAP = 1e-5;
 
 export class Optimum implements Goal<Ending> {

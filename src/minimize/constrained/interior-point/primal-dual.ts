@@ -7,13 +7,16 @@ import { Assembly } from './assembly.ts';
 import { KktSystem, RESIDUAL } from './kkt-system.ts';
 import { Point, type Curvature, type Program } from './program.ts';
 
-/** κd of section 3.7, at Ipopt's value: the pull, over μ, that keeps a variable with one bound from being pushed away for ever. */
+/**
+ * κd of section 3.7, at Ipopt's value: the pull, over μ, that keeps a variable with one bound from being pushed away
+ * for ever.
+ */
 const DAMPING = 1e-5;
 /** κΣ of equation 16. */
 const DUAL_SPREAD = 1e10;
 /** λmax of section 3.6. */
 const LARGEST_ESTIMATE = 1e3;
-/** Under this share of a bound's size, a distance to it is better known than the variable. */
+/** Under this fraction of a bound's size, a distance to it is better known than the variable. */
 const NEAR_BOUND = 1e-6;
 
 /** A direction for the variables and slacks, and for the multipliers. */
@@ -89,7 +92,10 @@ export class PrimalDual {
     }
   }
 
-  /** The multipliers that leave the least dual residual (equation 36), if none is over `limit`. Says whether it took them. */
+  /**
+   * The multipliers that leave the least dual residual (equation 36), if none is over `limit`. Says whether it took
+   * them.
+   */
   estimateMultipliers(limit = LARGEST_ESTIMATE): boolean {
     const { point, system, weights, rhs, solution, multipliers, lowerDuals, upperDuals } = this;
     const { size, rows } = this.program;

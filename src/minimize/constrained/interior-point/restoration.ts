@@ -11,7 +11,7 @@ import type { ScaledProgram } from './scaled-program.ts';
 
 /** The size of the multipliers at the start of a restoration. */
 const PENALTY = 1000;
-/** The violation is least once the error of its conditions is this share of the multipliers. */
+/** The violation is least once the error of its conditions is this fraction of the multipliers. */
 const STATIONARY = 1e-9;
 const MOST_RESTARTS = 3;
 

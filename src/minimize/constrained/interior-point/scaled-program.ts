@@ -10,14 +10,16 @@ import { blockJacobian, freePositions, type BlockJacobian } from './block-jacobi
 import { SparseLagrangianHessian, type SparseHessianOptions } from './hessian.ts';
 import type { Curvature, Point, Program } from './program.ts';
 
-/** Each function is scaled for its largest slope at the start to lie between these (Wächter and Biegler, section 3.8). */
+/**
+ * Each function is scaled for its largest slope at the start to lie between these (Wächter and Biegler, section 3.8).
+ */
 const LEAST_SLOPE = 0.1;
 const LARGEST_SLOPE = 100;
 /** A variable within this factor of 1 keeps its units. */
 const USUAL_SIZE = 1e3;
-/** The sides of an inequality are moved out by this share of its tolerance, so that there is always an interior. */
+/** The sides of an inequality are moved out by this fraction of its tolerance, so that there is always an interior. */
 const RELAXATION = 0.01;
-/** A row whose gradient vanishes at the solution keeps this share of the size that it had. */
+/** A row whose gradient vanishes at the solution keeps this fraction of the size that it had. */
 const LEAST_SHARE = 1e-4;
 
 /** Users' problem in units of its own. Every factor is a power of two, so that no bound or value is rounded. */
@@ -149,7 +151,9 @@ export class ScaledProgram implements Program {
     return objective.report(this.variables(point), value, details);
   }
 
-  /** Brings the constraints' tolerances up to date at a point that has been differentiated, and offers it as the best. */
+  /**
+   * Brings the constraints' tolerances up to date at a point that has been differentiated, and offers it as the best.
+   */
   visit(point: Point): void {
     const { constraints, largestRows, rowFactors } = this;
     if (this.rows === 0) return;

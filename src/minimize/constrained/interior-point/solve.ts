@@ -32,7 +32,7 @@ export interface Options extends SolveOptions, SparseHessianOptions {
 export const FEW_VARIABLES = 100;
 /** Up to this many, they also give a second opinion on a strict minimum. */
 const VERY_FEW_VARIABLES = 20;
-/** κresto: a restoration must leave at most this share of the infeasibility. */
+/** κresto: a restoration must leave at most this fraction of the infeasibility. */
 const RESTORED = 0.9;
 const MOST_RESTORATIONS = 100;
 /** How often a path that is blocked at a feasible point is taken up again. */

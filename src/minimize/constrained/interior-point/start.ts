@@ -5,7 +5,7 @@ import { areEqual } from '../../../linalg/vector.ts';
 import type { PrimalDual } from './primal-dual.ts';
 import type { ScaledProgram } from './scaled-program.ts';
 
-/** κ₁ and κ₂: how far a cold start is moved inside its bounds, as a share of their size or of their distance. */
+/** κ₁ and κ₂: how far a cold start is moved inside its bounds, as a fraction of their size or of their distance. */
 const PUSH = 0.01;
 const LEAST_WARM_BARRIER = 1e-10;
 

@@ -25,7 +25,10 @@ const FIRST_CAUTION = 3;
 const LATER_CAUTION = 30;
 /** With a slack for more rows than this, a step costs more than minimizing the violation alone. */
 const MOST_ELASTIC_ROWS = 1000;
-/** A step is corrected for the bend of the constraints when that costs more than this share of its predictedReduction. */
+/**
+ * A step is corrected for the bend of the constraints when that costs more than this fraction of its
+ * predictedReduction.
+ */
 const BEND_SHARE = 0.02;
 
 export class Sqp implements Stepper {
@@ -215,7 +218,7 @@ export class Sqp implements Stepper {
     return value + this.problem.penalty(values, this.weights);
   }
 
-  /** Shortens the step until the merit falls. The reply is the share of it that was taken, or 0. */
+  /** Shortens the step until the merit falls. The reply is the fraction of it that was taken, or 0. */
   private *search(): Subtask {
     const { problem, step, predictedReduction } = this;
     const { current, trial, scales } = problem;

@@ -11,9 +11,9 @@ import { hasDiverged, ViolationWatch, type Pause } from '../stepper.ts';
 
 /** The settings of the barrier method. Each is relative to the problem's own scales. */
 export interface BarrierOptions {
-  /** The first radius of the trust region, as a share of the variables' sizes. Default 1. */
+  /** The first radius of the trust region, as a fraction of the variables' sizes. Default 1. */
   initialRadius?: number;
-  /** The first barrier parameter, as a share of the objective's change over the variables' sizes. Default 0.1. */
+  /** The first barrier parameter, as a fraction of the objective's change over the variables' sizes. Default 0.1. */
   initialBarrier?: number;
   /** The barrier parameter, likewise, at which the active set is settled. Default 1e-7; with exact Hessians 1e-10. */
   barrierTolerance?: number;
@@ -23,12 +23,12 @@ export interface BarrierOptions {
 
 export type BarrierState = Record<'radius' | 'penalty' | 'barrier' | 'barrierError', number>;
 
-/** How far inside its bounds a variable starts, as a share of its own scale. */
+/** How far inside its bounds a variable starts, as a fraction of its own scale. */
 const MARGINS = [1e-2, 1e-5, 1e-8];
 /** A barrier problem is solved once its error is this many times its parameter, which then falls by the factor. */
 const BARRIER_ERROR = 3;
 const BARRIER_FACTOR = 0.15;
-/** At least this share of the merit's predicted fall must come from the residuals. */
+/** At least this fraction of the merit's predicted fall must come from the residuals. */
 const FEASIBILITY_SHARE = 0.3;
 const ACCEPTABLE_RATIO = 1e-4;
 const LEAST_RADIUS = 1e-10;
@@ -147,7 +147,10 @@ export class Barrier {
     return problem.isAbsolutelySmall(Infinity, Math.max(slope, barrier), Math.max(length, barrier));
   }
 
-  /** Shrinks the radius until a step is accepted. The reply is the share of the residuals that it was to leave, or −1. */
+  /**
+   * Shrinks the radius until a step is accepted. The reply is the fraction of the residuals that it was to leave, or
+   * −1.
+   */
   private *takeStep(model: CompositeStep): Subtask {
     const { problem, interior } = this;
     const residual = norm(model.residuals);

@@ -155,7 +155,7 @@ export class CompositeStep {
     return factors.applyQ(step);
   }
 
-  /** The share of `leg`, at most 1, that keeps from + leg within `limit` of the way to every bound. */
+  /** The fraction of `leg`, at most 1, that keeps from + leg within `limit` of the way to every bound. */
   private allowedShare(from: Float64Array, leg: Float64Array, limit: number): number {
     const { interior, lengths } = this;
     let share = 1;

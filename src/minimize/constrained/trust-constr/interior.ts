@@ -1,7 +1,7 @@
 import { clamp } from '../../../core/numbers.ts';
 import type { Iterate, Problem } from '../problem.ts';
 
-/** A step covers at most this share of the distance to a bound. */
+/** A step covers at most this fraction of the distance to a bound. */
 export const BOUNDARY_SHARE = 0.995;
 /** A bound's multiplier stays within this factor of its value on the central path. */
 const DUAL_SPREAD = 1e6;

@@ -35,7 +35,7 @@ type Options = SolveOptions & HessianOptions & BarrierOptions & AbsoluteToleranc
 const MOST_DENSE = 200;
 /** How often the central path is taken up again after feasibility had to be restored. */
 const MOST_PATHS = 3;
-/** From a violation under this share of a row's size, active-set steps reach the constraints at once. */
+/** From a violation under this fraction of a row's size, active-set steps reach the constraints at once. */
 const NEARLY_FEASIBLE = 1e-4;
 
 /**

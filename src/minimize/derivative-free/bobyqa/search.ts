@@ -80,7 +80,7 @@ export class ModelSearch {
     if (reshaping) this.isSound = this.models.reshape(reshaping);
   }
 
-  /** Evaluates the trust-region step and takes the point in. Returns the gain as a share of the one predicted. */
+  /** Evaluates the trust-region step and takes the point in. Returns the gain as a fraction of the one predicted. */
   private *tryStep(length: number): Subtask {
     const { set, models, model, radii, step } = this;
     const predictedReduction = -model.predict(step);

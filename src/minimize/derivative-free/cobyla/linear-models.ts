@@ -7,7 +7,7 @@ export interface Vertex {
   x: Float64Array;
   value: number;
   values: Float64Array;
-  /** The largest violation, as a share of its row's size. */
+  /** The largest violation, as a fraction of its row's size. */
   violation: number;
 }
 

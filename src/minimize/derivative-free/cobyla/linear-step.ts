@@ -6,7 +6,7 @@ import type { Problem } from '../../constrained/problem.ts';
 import { QuadraticProgram } from '../../../parts/qp/quadratic-program.ts';
 import type { LinearModels } from './linear-models.ts';
 
-/** The share of the radius that may go to feasibility alone. The rest is kept for the objective. */
+/** The fraction of the radius that may go to feasibility alone. The rest is kept for the objective. */
 const NORMAL_SHARE = 0.9;
 /** If a pull this strong does not reach the sphere, the solution is a vertex inside it. */
 const STRONGEST_PULL = 1e6;

@@ -35,7 +35,10 @@ export class SimplexSearch {
     this.predicted = new Float64Array(problem.rows);
   }
 
-  /** Iterates until the radius is down to `lastRadius()`. Returns false if it broke off, and nothing if it could not begin. */
+  /**
+   * Iterates until the radius is down to `lastRadius()`. Returns false if it broke off, and nothing if it could not
+   * begin.
+   */
   *run(lastRadius: () => number, isFinished: () => boolean): Task<boolean | undefined> {
     const { problem, radii, step } = this;
     const models = yield* this.firstSimplex();
@@ -99,7 +102,7 @@ export class SimplexSearch {
     return models.fit();
   }
 
-  /** Evaluates the step and takes the point in. Returns the gain in merit as a share of the one predicted. */
+  /** Evaluates the step and takes the point in. Returns the gain in merit as a fraction of the one predicted. */
   private *tryStep(models: LinearModels, length: number, predictedReduction: number): Subtask {
     const { radii, step } = this;
     const { pole } = models;
@@ -138,7 +141,9 @@ export class SimplexSearch {
     return 0;
   }
 
-  /** Takes the last step, however short, and removes what the curvature of the constraints has left of their violation. */
+  /**
+   * Takes the last step, however short, and removes what the curvature of the constraints has left of their violation.
+   */
   private *closeIn(models: LinearModels): Subtask {
     const { problem, units, step } = this;
     const { current, trial, size } = problem;

@@ -11,7 +11,7 @@ import type { Polyhedron } from './polyhedron.ts';
 
 /** How often the normal step may revise the set of violated rows. */
 const MOST_REVISIONS = 6;
-/** A limit within this share of the radius has been reached. */
+/** A limit within this fraction of the radius has been reached. */
 const REACHED = 1e-9;
 /** Conjugate gradients end once no step could add this share to the gain. */
 const LEAST_GAIN = 1e-4;

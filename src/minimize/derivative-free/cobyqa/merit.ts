@@ -2,7 +2,7 @@ import type { Constraints } from '../../constrained/constraints.ts';
 import { bindingSpread } from '../penalty.ts';
 import type { Sample, Samples } from './samples.ts';
 
-/** The first penalty is at least this share of the objective's range over the points. */
+/** The first penalty is at least this fraction of the objective's range over the points. */
 const LEAST_PENALTY = 1e-3;
 
 /** The ℓ₂ merit function, value + penalty·‖violations‖. The thesis's γ is `penalty`. */

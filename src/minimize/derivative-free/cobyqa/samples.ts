@@ -14,7 +14,9 @@ export interface Sample {
   x: Float64Array;
   value: number;
   values: Float64Array;
-  /** The Euclidean norm of the violations, each as a share of its row's size. Infinite if any function is not finite. */
+  /**
+   * The Euclidean norm of the violations, each as a fraction of its row's size. Infinite if any function is not finite.
+   */
   violation: number;
 }
 

@@ -19,7 +19,7 @@ const WIDEST = 1e3;
 /** After this many short steps in a row, or this many very short ones, the resolution is exhausted. */
 const MOST_SHORT_STEPS = 5;
 const MOST_VERY_SHORT_STEPS = 3;
-/** A geometry step along the constraints is preferred if its σ is this share of the greatest. */
+/** A geometry step along the constraints is preferred if its σ is this fraction of the greatest. */
 const FAIR_POISEDNESS = 0.1;
 
 /** One run of trust-region and geometry steps, from a fresh set of points until the radius is small. */
@@ -80,7 +80,10 @@ export class SqpSearch {
     return true;
   }
 
-  /** Finds the step and its penalty, from whichever point that penalty makes the best. Returns the merit's modelled fall. */
+  /**
+   * Finds the step and its penalty, from whichever point that penalty makes the best. Returns the merit's modelled
+   * fall.
+   */
   private plan(): number {
     const { samples, subproblem, merit, step } = this;
     for (let moves = 0; ; moves++) {
@@ -106,7 +109,7 @@ export class SqpSearch {
     return this.shortSteps >= MOST_SHORT_STEPS || this.veryShortSteps >= MOST_VERY_SHORT_STEPS;
   }
 
-  /** Evaluates the step and takes the point in. Returns the gain in merit as a share of the one predicted. */
+  /** Evaluates the step and takes the point in. Returns the gain in merit as a fraction of the one predicted. */
   private *tryStep(length: number, predictedReduction: number): Subtask {
     const { samples, subproblem, merit, radii, step } = this;
     const { best, models } = samples;
@@ -167,7 +170,9 @@ export class SqpSearch {
     return 0;
   }
 
-  /** Takes the last step, however short, and removes what the curvature of the constraints has left of their violation. */
+  /**
+   * Takes the last step, however short, and removes what the curvature of the constraints has left of their violation.
+   */
   private *closeIn(): Subtask {
     const { problem, samples, step } = this;
     const { current, trial } = problem;

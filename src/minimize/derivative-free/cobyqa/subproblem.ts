@@ -6,12 +6,14 @@ import { normalStep, tangentialStep } from './composite-step.ts';
 import { Polyhedron } from './polyhedron.ts';
 import type { Sample, Samples } from './samples.ts';
 
-/** The share of the radius that the normal step may take: the thesis's ζ. */
+/** The fraction of the radius that the normal step may take: the thesis's ζ. */
 const NORMAL_SHARE = 0.8;
-/** A constraint within this share of the radius has a multiplier. */
+/** A constraint within this fraction of the radius has a multiplier. */
 const NEARLY_ACTIVE = 0.1;
 
-/** The SQP subproblem at the best point: the model of the Lagrangian, under the linearized models of the constraints. */
+/**
+ * The SQP subproblem at the best point: the model of the Lagrangian, under the linearized models of the constraints.
+ */
 export class Subproblem {
   /** The Hessian of the Lagrangian's model. */
   readonly hessian: Matrix;

@@ -9,7 +9,7 @@ import { Toms748, type Toms748Tuning } from './toms748.ts';
 
 /**
  * Finds a root between `a` and `b`, where `f` has opposite signs, by
- * bisection: some fifty calls, whatever the function.
+ * bisection: some fifty evaluations, whatever the function.
  * @example
  * bisect((x) => x * x - 2, 0, 2).x; // 1.41421356…
  */
@@ -64,7 +64,7 @@ export function toms748(
 
 /**
  * Finds a root between `a` and `b`, where `f` has opposite signs, by
- * Chandrupatla's method, which wastes few calls on flat stretches and multiple roots.
+ * Chandrupatla's method, which wastes few evaluations on flat stretches and multiple roots.
  * @example
  * chandrupatla((x) => (x - 3) ** 3, 0, 5).x; // 3
  */

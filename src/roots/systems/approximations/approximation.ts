@@ -18,7 +18,7 @@ export interface Secant extends ApproximationStart {
 export interface JacobianModel {
   /**
    * Writes the model's J⁻¹·v into `out`. It may be a generator that asks for the true Jacobian's products with
-   * `const product = yield u`; `tolerance` is then the share of v that it may leave unsolved.
+   * `const product = yield u`; `tolerance` is then the fraction of v that it may leave unsolved.
    */
   solve(v: Float64Array, out: Float64Array, tolerance: number): Products<void> | undefined;
   /** Learns from a step. */
@@ -31,7 +31,7 @@ export interface JacobianApproximation {
   readonly name: string;
   /** True when `solve` follows the true Jacobian, so that its steps lead downhill and a line search can insist. */
   readonly followsJacobian?: boolean;
-  /** The length of a difference behind a product with the true Jacobian, as a share of the point's size. */
+  /** The length of a difference behind a product with the true Jacobian, as a fraction of the point's size. */
   readonly differenceStep?: number;
   /** Makes a fresh model. It may be a generator that asks for products, as `solve` may. */
   start(start: ApproximationStart): JacobianModel | Products<JacobianModel>;

@@ -25,15 +25,20 @@ export interface Preconditioner {
 export interface KrylovOptions {
   /** The linear solver, by name or your own. `minres` needs a symmetric Jacobian. Default `lgmres`. */
   inner?: 'lgmres' | 'gmres' | 'bicgstab' | 'cgs' | 'minres' | 'tfqmr' | LinearSolver;
-  /** The most iterations of the linear solver in each step. Default: 20 growing to 80 for `lgmres`, 80 for `gmres`, else 500. */
+  /**
+   * The most iterations of the linear solver in each step. Default: 20 growing to 80 for `lgmres`, 80 for `gmres`, else
+   * 500.
+   */
   innerIterations?: number;
-  /** A fixed share of the residual that the linear solver may leave. By default, Eisenstat and LineSearchLoop's rule sets it. */
+  /**
+   * A fixed fraction of the residual that the linear solver may leave. By default, Eisenstat and Walker's rule sets it.
+   */
   innerTolerance?: number;
   /** How many earlier steps `lgmres` also searches along. Default 10. */
   outerVectors?: number;
   /** An approximate inverse of the Jacobian: a function, an object, or an approximation such as `broyden1()`. */
   preconditioner?: LinearOperator | Preconditioner | JacobianApproximation;
-  /** The length of the difference behind each product, as a share of the point's size. */
+  /** The length of the difference behind each product, as a fraction of the point's size. */
   differenceStep?: number;
 }
 
