@@ -11,7 +11,7 @@ export const isLong = true;
 /** The fewest tasks of the sample solved, and the most false successes, that pass. The whole set is only reported. */
 const limits = isWhole
   ? { values: {}, exact: {} }
-  : { values: { solved: 69, falseSuccesses: 1 }, exact: { solved: 73, falseSuccesses: 2 } };
+  : { values: { solved: 70, falseSuccesses: 1 }, exact: { solved: 72, falseSuccesses: 0 } };
 
 /** A signal ends a long run, as `maxEvaluations` would replace each method's own limits, and a clock would not repeat. */
 const MOST_CALLS = 30_000;

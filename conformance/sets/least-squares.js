@@ -7,8 +7,8 @@ export const title = 'Moré, Garbow and Hillstrom as least squares';
 const limits = {
   default: { solved: 103, falseSuccesses: 2 },
   lm: { solved: 95, falseSuccesses: 3, calls: 1.3 },
-  trf: { solved: 98, falseSuccesses: 1, calls: 1.4 },
-  dogbox: { solved: 91, falseSuccesses: 3, calls: 1.4 },
+  trf: { solved: 98, falseSuccesses: 1, calls: 1.3 },
+  dogbox: { solved: 91, falseSuccesses: 3, calls: 1.3 },
 };
 
 /** Starts that SciPy's recorded runs do not cover. */
