@@ -54,10 +54,14 @@ export class ScaledModel {
 
     const { columns } = this.slopes;
     const { data } = this.qr;
+    data.fill(0);
     for (let j = 0; j < size; j++) {
       const scale = typical ? 1 / sizes[j] : this.columnLength(j) || 1 / sizes[j];
       scales[j] = scale;
-      for (let i = 0; i < size; i++) data[2 * size * i + j] = (weights[i] * columns[j * size + i]) / scale;
+      for (let i = 0; i < size; i++) {
+        const slope = columns[j * size + i];
+        if (slope !== 0) data[2 * size * i + j] = (weights[i] * slope) / scale;
+      }
     }
     this.qr.factor();
   }

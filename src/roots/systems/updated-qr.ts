@@ -27,12 +27,12 @@ export class UpdatedQr {
     this.operand = kernels === plainKernels ? undefined : kernels.allocate(size);
   }
 
-  /** Factors the matrix that has been written in the place of R. Rotations skip its zeros, so a band is cheap. */
+  /** Factors the matrix that has been written in the place of R, beside zeros. Rotations skip its zeros, so a band is cheap. */
   factor(): void {
     const { size, data } = this;
     const width = 2 * size;
     if (size >= FEWEST_REFLECTED && this.envelope() > (size * size) / 5) return this.factorByReflections();
-    for (let i = 0; i < size; i++) for (let j = 0; j < size; j++) data[i * width + size + j] = i === j ? 1 : 0;
+    for (let i = 0; i < size; i++) data[i * width + size + i] = 1;
     for (let i = 1; i < size; i++) {
       checkpoint();
       // Until row i has been cleared, the rows of Qᵀ up to it are zero past column i.
