@@ -17,6 +17,7 @@ await build({
   format: 'esm',
   target: 'es2023',
   logLevel: 'warning',
+  logOverride: { 'ignored-bare-import': 'silent' },
 });
 
 // The licences of what the page holds: the package's own, those bundled in it, and those that it depends on.

@@ -1,4 +1,8 @@
 #!/usr/bin/env node
 import { main } from './cli/program.ts';
 
+// A reader such as `head` may close the pipe early, which is no fault.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code !== 'EPIPE') throw error;
+});
 process.exitCode = await main(process.argv.slice(2));

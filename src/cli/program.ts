@@ -28,10 +28,6 @@ export async function main(words: readonly string[]): Promise<number> {
   addLp(program, finish);
   addModel(program, finish);
 
-  // A reader such as `head` may close the pipe early, which is no fault.
-  process.stdout.on('error', (error: NodeJS.ErrnoException) => {
-    if (error.code !== 'EPIPE') throw error;
-  });
   try {
     await program.parseAsync(words.map(shieldFormula), { from: 'user' });
     return Progress.wasInterrupted ? INTERRUPTED : exitCode;

@@ -14,17 +14,17 @@ afterAll(() => rmSync(folder, { recursive: true }));
 // By least squares, the groups are 1 + 2x and 11 + 4x, each with residuals of 1, −2, 1.
 const groups = 'drug,t/s,y\n=A,0,2\n=A,1,1\n=A,2,6\n"b, c",0,12\n"b, c",1,13\n"b, c",2,20\n';
 
-test('a named model takes its axes from --x and --y', () => {
+test('a named model takes its axes from --x and --y', async () => {
   const table = `id,Rate (1/s),S in mM\n${[1, 2, 4, 8, 16].map((s) => `a,${(10 * s) / (4 + s)},${s}`).join('\n')}`;
-  const fit = nadirJson(['fit', '-', '--model', 'michaelis-menten', '--x', 'S', '--y', 'Rate (1/s)'], table);
+  const fit = await nadirJson(['fit', '-', '--model', 'michaelis-menten', '--x', 'S', '--y', 'Rate (1/s)'], table);
   expectNear(fit.params, { vmax: 10, km: 4 }, 1e-7);
   expect(fit.table).toMatchObject({ x: ['S in mM'], y: 'Rate (1/s)' });
 });
 
-test('groups are fitted each on its own, written out as text and numbers, and drawn with a legend', () => {
+test('groups are fitted each on its own, written out as text and numbers, and drawn with a legend', async () => {
   const [rows, picture] = ['rows.csv', 'groups.svg'].map((name) => join(folder, name));
   const words = ['y = a + b*t', '--by', 'drug', '--derive', 'zero=-a/b', '--output', rows, '--plot', picture];
-  const { fits, derived } = nadirJson(['fit', '-', ...words], groups);
+  const { fits, derived } = await nadirJson(['fit', '-', ...words], groups);
   expectNear(fits['b, c'].params, { a: 11, b: 4 }, 1e-9);
   expect(derived['zero[=A]'].value).toBeCloseTo(-0.5, 9);
 
@@ -39,43 +39,43 @@ test('groups are fitted each on its own, written out as text and numbers, and dr
   expect(readFileSync(picture, 'utf8')).toMatch(/>b, c</);
 });
 
-test('groups share parameters', () => {
-  const { params } = nadirJson(['fit', '-', 'y = a + b*t', '--by', 'drug', '--shared', 'b'], groups);
+test('groups share parameters', async () => {
+  const { params } = await nadirJson(['fit', '-', 'y = a + b*t', '--by', 'drug', '--shared', 'b'], groups);
   expectNear([params.b, params['a[=A]'], params['a[b, c]']], [3, 0, 12], 1e-8);
 });
 
-test('counts and errors in x have their own estimates', () => {
+test('counts and errors in x have their own estimates', async () => {
   const table = 'x,y\n1,2\n2,0\n3,10\n';
   // A Poisson rate is the sum of the counts over that of the exposures.
-  expect(nadirJson(['fit', '-', 'y = a*x', '--poisson'], table).params.a).toBeCloseTo(2, 6);
+  expect((await nadirJson(['fit', '-', 'y = a*x', '--poisson'], table)).params.a).toBeCloseTo(2, 6);
   // Equal errors give the principal axis, from Σx² = 14, Σy² = 104 and Σxy = 32.
-  const { a } = nadirJson(['fit', '-', 'y = a*x', '--sigma', '1', '--sigma-x', '1'], table).params;
+  const { a } = (await nadirJson(['fit', '-', 'y = a*x', '--sigma', '1', '--sigma-x', '1'], table)).params;
   expect(a).toBeCloseTo((90 + Math.hypot(90, 64)) / 64, 5);
 });
 
-test("the report says how the table was read, and its doubts are among the result's warnings", () => {
+test("the report says how the table was read, and its doubts are among the result's warnings", async () => {
   const table = 'date;y\n2024-03-01;1,5\n2024-03-03;2,5\n#2024-03-04;9\n2024-03-05;3,5\n';
   const words = ['fit', '-', 'y = a*date + b'];
-  expect(nadir(words, table).stdout).toMatch(/semicolons.*decimal comma.*\n.*days since 2024-03-01[^]*line 4/);
-  expect(nadirJson(words, table).warnings.join()).toContain('line 4');
+  expect((await nadir(words, table)).stdout).toMatch(/semicolons.*decimal comma.*\n.*days since 2024-03-01[^]*line 4/);
+  expect((await nadirJson(words, table)).warnings.join()).toContain('line 4');
 });
 
-test.skipIf(!hasProblems)('with no model, it ranks the named ones and prints the command for the best', () => {
+test.skipIf(!hasProblems)('with no model, it ranks the named ones and prints the command for the best', async () => {
   const file = `${problemsFolder}/fits/data/puromycin.csv`;
-  const { status, stdout } = nadir(['fit', file]);
+  const { status, stdout } = await nadir(['fit', file]);
   expect(status).toBe(0);
   expect(stdout).toMatch(/AICc[^]*michaelis-menten[^]*cannot tell/);
   expect(stdout).toMatch(/nadir fit \S+ --model \S+ --x conc --y rate\n$/);
 });
 
-test('nadir models lists each with its formula', () => {
-  expect(nadir(['models']).stdout).toMatch(/^michaelis-menten .*\n +vmax\*x\/\(km \+ x\)$/m);
+test('nadir models lists each with its formula', async () => {
+  expect((await nadir(['models'])).stdout).toMatch(/^michaelis-menten .*\n +vmax\*x\/\(km \+ x\)$/m);
 });
 
-test('--output does not overwrite the table', () => {
+test('--output does not overwrite the table', async () => {
   const file = join(folder, 'data.csv');
   writeFileSync(file, groups);
-  expect(nadir(['fit', file, 'y = a*t', '--output', `${folder}/./data.csv`]).status).toBe(2);
+  expect((await nadir(['fit', file, 'y = a*t', '--output', `${folder}/./data.csv`])).status).toBe(2);
   expect(readFileSync(file, 'utf8')).toBe(groups);
 });
 
@@ -84,8 +84,11 @@ test.each([
   [['y = a*t', '--shared', 'a'], /--by/],
   [['y = a*t', '--by', 'drugs'], /no column "drugs"/],
   [['y - 5 = a*t', '--poisson'], /Line 2.*negative/],
-])('%j is refused by its cause', (words, message) => {
-  expect(nadir(['fit', '-', ...words], groups)).toMatchObject({ status: 2, stderr: expect.stringMatching(message) });
+])('%j is refused by its cause', async (words, message) => {
+  expect(await nadir(['fit', '-', ...words], groups)).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(message),
+  });
 });
 
 test.skipIf(process.platform === 'win32')('a long run shows progress, and Ctrl-C prints its best point', async () => {

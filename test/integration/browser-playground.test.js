@@ -90,7 +90,7 @@ describe('fitting', () => {
     expect(selection).toBe('2,<i>five</i>');
   });
 
-  test('offers the control that an ambiguous table needs', async () => {
+  test('offers the control that an ambiguous table needs', { tags: 'long' }, async () => {
     await open();
     await type({ table: 'x;y\n1;1,500\n2;3,000\n3;4,500\n', model: 'y = a*x' });
     expect((await textsOf('.mistake'))[0]).toContain('Decimal mark');
@@ -124,7 +124,7 @@ describe('fitting', () => {
     await eventually(values).toEqual([4, 3]);
   });
 
-  test('suggests models for a table, and takes one from the picker', async () => {
+  test('suggests models for a table, and takes one from the picker', { tags: 'long' }, async () => {
     await open();
     await type({ table: 'conc,rate\n1,2.1\n2,3.3\n4,4.9\n8,6.7\n16,8.1\n32,8.8\n64,9.4\n', model: '' });
     await page.getByRole('button', { name: /^michaelis-menten/ }).click();
@@ -136,7 +136,7 @@ describe('fitting', () => {
     expect((await textsOf('tbody th')).sort()).toEqual(['intercept', 'slope']);
   });
 
-  test('fits groups, saves their rows, and saves nothing during a mistake', async () => {
+  test('fits groups, saves their rows, and saves nothing during a mistake', { tags: 'long' }, async () => {
     await open();
     await page.locator('summary:visible').first().click();
     const groups = 'g,x,y\nA,0,2\nA,1,1\nA,2,6\nB,0,12\nB,1,13\nB,2,20\n';
@@ -150,7 +150,7 @@ describe('fitting', () => {
     expect(await page.locator('a[download][href]').count()).toBe(0);
   });
 
-  test("keeps the user's work through an example, a reload and a stray key", async () => {
+  test("keeps the user's work through an example, a reload and a stray key", { tags: 'long' }, async () => {
     await open();
     const rows = [0, 1, 2].map((x) => [x, 4 + 3 * x]);
     const buffer = Buffer.from(workbook({ Run: [['x', 'y'], ...rows] }));
@@ -170,7 +170,7 @@ describe('fitting', () => {
     await eventually(values).toEqual([1, 2]);
   });
 
-  test('stays alive through a long run, which can be stopped or replaced', async () => {
+  test('stays alive through a long run, which can be stopped or replaced', { tags: 'long' }, async () => {
     await open();
     const rows = Array.from({ length: 200_000 }, (_, i) => `${i},${2 * i}`);
     const buffer = Buffer.from(`x,y\n${rows.join('\n')}`);
@@ -206,7 +206,7 @@ describe('comparing methods', () => {
     await eventually(async () => Number((await reading(1))[1])).toBeGreaterThan(2);
   });
 
-  test('starts where a map is clicked, and moves the start by arrow keys', async () => {
+  test('starts where a map is clicked, and moves the start by arrow keys', { tags: 'long' }, async () => {
     await open('#paths');
     const start = async () => Promise.all(['x', 'y'].map(async (name) => Number(await field(name).inputValue())));
     const frame = await page.locator('.map [aria-label="frame"]').first().boundingBox();
@@ -220,7 +220,7 @@ describe('comparing methods', () => {
     expect(await start()).toEqual([x, expect.closeTo(y + 0.2)]);
   });
 
-  test('follows the paths beyond the region, from a start with a decimal comma', async () => {
+  test('follows the paths beyond the region, from a start with a decimal comma', { tags: 'long' }, async () => {
     await open('#paths');
     await type({ objective: '(x - 10.12345)^2 + 3*(y + 20)^2 + 5', x: '4,5', y: '4' });
     expect((await reading(4))[0]).toBe('10.12345, -20');
@@ -232,7 +232,7 @@ describe('comparing methods', () => {
     expect((await reading(4))[0]).toBe('4.5, 4');
   });
 
-  test('ends on the checked result, and marks a move that the check made', async () => {
+  test('ends on the checked result, and marks a move that the check made', { tags: 'long' }, async () => {
     await open('#paths');
     await page.getByLabel('newton-cg').check();
     await type({ objective: 'abs(1 - x) + 5*abs(y - x^2)', x: '-1', y: '1' });
@@ -240,7 +240,7 @@ describe('comparing methods', () => {
     expect((await textsOf('.message'))[3]).toContain('dashed');
   });
 
-  test('marks a name that is neither x nor y, and says when a run fails', async () => {
+  test('marks a name that is neither x nor y, and says when a run fails', { tags: 'long' }, async () => {
     await open('#paths');
     await type({ objective: 'x^2 + z' });
     expect(await textsOf('.mistake mark')).toEqual(['z']);
@@ -249,17 +249,21 @@ describe('comparing methods', () => {
   });
 });
 
-test.each(['#fit', '#paths'])('%s fits a phone, and the Tab key reaches each of its controls', async (hash) => {
-  await page.setViewportSize({ width: 340, height: 700 });
-  await open(hash);
-  for (const summary of await page.locator('summary:visible').all()) await summary.press('Enter');
-  expect(await page.locator('html').evaluate((root) => root.scrollWidth)).toBeLessThanOrEqual(340);
+test.each(['#fit', '#paths'])(
+  '%s fits a phone, and the Tab key reaches each of its controls',
+  { tags: 'long' },
+  async (hash) => {
+    await page.setViewportSize({ width: 340, height: 700 });
+    await open(hash);
+    for (const summary of await page.locator('summary:visible').all()) await summary.press('Enter');
+    expect(await page.locator('html').evaluate((root) => root.scrollWidth)).toBeLessThanOrEqual(340);
 
-  await page.locator('nav a').first().focus();
-  for (const control of await page
-    .locator(':is(a, button, input, select, textarea, summary, [tabindex]):visible')
-    .all()) {
-    expect(await control.evaluate((element) => element.matches(':focus') || element.outerHTML)).toBe(true);
-    await page.keyboard.press('Tab');
-  }
-});
+    await page.locator('nav a').first().focus();
+    for (const control of await page
+      .locator(':is(a, button, input, select, textarea, summary, [tabindex]):visible')
+      .all()) {
+      expect(await control.evaluate((element) => element.matches(':focus') || element.outerHTML)).toBe(true);
+      await page.keyboard.press('Tab');
+    }
+  },
+);

@@ -13,7 +13,7 @@ import {
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { blocks, root } from '../support/manual.js';
 
 const INSTALL_MS = 600_000;
@@ -38,49 +38,50 @@ beforeAll(() => {
 
 afterAll(() => rmSync(scratch, { recursive: true, force: true }));
 
-test.each(['a tarball', 'a git URL'])(
-  'installed from %s, the library and the command work, in at most 15 packages and 20 MB',
-  (source) => {
-    const folder = join(scratch, source.replaceAll(' ', '-'));
-    mkdirSync(folder);
-    writeFileSync(join(folder, 'package.json'), '{ "type": "module" }');
-    run(
-      folder,
-      'npm',
-      'install',
-      '--prefer-offline',
-      '--no-audit',
-      source === 'a tarball' ? tarball : `git+${pathToFileURL(repository)}`,
-    );
+function expectInstall(source) {
+  const folder = join(scratch, source.replaceAll(' ', '-'));
+  mkdirSync(folder);
+  writeFileSync(join(folder, 'package.json'), '{ "type": "module" }');
+  run(
+    folder,
+    'npm',
+    'install',
+    '--prefer-offline',
+    '--no-audit',
+    source === 'a tarball' ? tarball : `git+${pathToFileURL(repository)}`,
+  );
 
-    const entries = Object.keys(JSON.parse(readFileSync(join(root, 'package.json'), 'utf8')).exports).filter(
-      (path) => !path.endsWith('.json'),
-    );
-    const program = `
+  const entries = Object.keys(JSON.parse(readFileSync(join(root, 'package.json'), 'utf8')).exports).filter(
+    (path) => !path.endsWith('.json'),
+  );
+  const program = `
       ${entries.map((path) => `import 'nadir${path.slice(1)}';`).join('\n')}
       import { brentq } from 'nadir';
       import { linprog } from 'nadir/lp';
       console.log(brentq((x) => x * x - 2, 0, 2).x.toFixed(6), (await linprog([1], { bounds: [[2, 3]] })).value);`;
-    expect(run(folder, process.execPath, '--input-type=module', '-e', program)).toBe('1.414214 2\n');
-    const example = blocks.find(({ place, language }) => place.startsWith('README.md') && language === 'ts');
-    expect(run(folder, process.execPath, '--input-type=module', '-e', example.code)).toMatch(/^true 0\.65/);
-    const table = 'node_modules/nadir/examples/data/cooling.csv';
-    const model = 'temperature = room + drop*exp(-minutes/tau)';
-    expect(run(folder, 'npx', '--no', 'nadir', 'fit', table, model)).toMatch(/Converged/);
-    writeFileSync(join(folder, 'line.csv'), 'x,y\n0,1\n1,3\n2,5\n3,8\n');
-    expect(run(folder, 'npx', '--no', 'nadir', 'fit', 'line.csv', 'y = a*x + b')).toMatch(/a = 2\.300 ± 0\.173/);
+  expect(run(folder, process.execPath, '--input-type=module', '-e', program)).toBe('1.414214 2\n');
+  const example = blocks.find(({ place, language }) => place.startsWith('README.md') && language === 'ts');
+  expect(run(folder, process.execPath, '--input-type=module', '-e', example.code)).toMatch(/^true 0\.65/);
+  const table = 'node_modules/nadir/examples/data/cooling.csv';
+  const model = 'temperature = room + drop*exp(-minutes/tau)';
+  expect(run(folder, 'npx', '--no', 'nadir', 'fit', table, model)).toMatch(/Converged/);
+  writeFileSync(join(folder, 'line.csv'), 'x,y\n0,1\n1,3\n2,5\n3,8\n');
+  expect(run(folder, 'npx', '--no', 'nadir', 'fit', 'line.csv', 'y = a*x + b')).toMatch(/a = 2\.300 ± 0\.173/);
 
-    const modules = join(folder, 'node_modules');
-    const bytes = readdirSync(modules, { recursive: true }).reduce(
-      (sum, file) => sum + statSync(join(modules, file)).size,
-      0,
-    );
-    expect(run(folder, 'npm', 'ls', '--all', '--parseable').trim().split('\n').length - 1).toBeLessThanOrEqual(15);
-    expect(bytes).toBeLessThanOrEqual(20e6);
-    expect(readFileSync(join(modules, 'nadir/dist/THIRD-PARTY-NOTICES.txt'), 'utf8')).toMatch(/@stdlib/);
-  },
-  INSTALL_MS,
-);
+  const modules = join(folder, 'node_modules');
+  const bytes = readdirSync(modules, { recursive: true }).reduce(
+    (sum, file) => sum + statSync(join(modules, file)).size,
+    0,
+  );
+  expect(run(folder, 'npm', 'ls', '--all', '--parseable').trim().split('\n').length - 1).toBeLessThanOrEqual(15);
+  expect(bytes).toBeLessThanOrEqual(20e6);
+  expect(readFileSync(join(modules, 'nadir/dist/THIRD-PARTY-NOTICES.txt'), 'utf8')).toMatch(/@stdlib/);
+}
+
+describe('the library and the command work, in at most 15 packages and 20 MB', { timeout: INSTALL_MS }, () => {
+  test('installed from a tarball', () => expectInstall('a tarball'));
+  test('installed from a git URL', { tags: 'long' }, () => expectInstall('a git URL'));
+});
 
 test('publint and are-the-types-wrong find nothing', () => {
   expect(run(root, 'npx', '--no', '--', 'publint', 'run', '--strict', tarball)).toMatch(/All good/);

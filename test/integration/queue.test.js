@@ -111,11 +111,15 @@ test('an evaluation may block its worker for longer than both time limits', asyn
   expect(await ask('slow', { timeoutMs: 1000 })([0, 0])).toBe(1);
 });
 
-test('a point that blocks for many times stalledMs is answered, and by one worker alone', async () => {
-  const workers = await Promise.all(Array.from({ length: 5 }, () => startWorker('blocked', 1, 5000)));
-  expect(await ask('blocked', { timeoutMs: 2000 })([0, 0])).toBe(1);
-  expect(workers.flatMap(({ lines }) => lines.filter((line) => line === 'blocking'))).toHaveLength(1);
-});
+test(
+  'a point that blocks for many times stalledMs is answered, and by one worker alone',
+  { tags: 'long' },
+  async () => {
+    const workers = await Promise.all(Array.from({ length: 5 }, () => startWorker('blocked', 1, 5000)));
+    expect(await ask('blocked', { timeoutMs: 2000 })([0, 0])).toBe(1);
+    expect(workers.flatMap(({ lines }) => lines.filter((line) => line === 'blocking'))).toHaveLength(1);
+  },
+);
 
 test('a worker that is closed during a long evaluation delivers it', async () => {
   let resolve;
@@ -156,7 +160,7 @@ test('closing rejects the calls that wait', async () => {
   expect(await jobsIn('closed')).toEqual([]);
 });
 
-test('a run outlives a Redis that restarts empty, and is told when Redis stays away', async () => {
+test('a run outlives a Redis that restarts empty, and is told when Redis stays away', { tags: 'long' }, async () => {
   const own = { connection: { host, port: await freePort() } };
   let server = await startRedis(own.connection.port);
   onTestFinished(() => server.kill());
@@ -208,7 +212,7 @@ test('no address is ever guessed', () => {
   expect(() => queueObjective({ queue: 'a:b', connection })).toThrow(/no colon/);
 });
 
-test("the manual's worker and caller find the minimum together", async () => {
+test("the manual's worker and caller find the minimum together", { tags: 'long' }, async () => {
   const [worker, caller] = writeBlocks('redis')
     .written.filter(({ tag }) => tag === 'redis')
     .map(({ script }) => {

@@ -12,7 +12,7 @@ const keepImports = {
   name: 'keep-imports',
   setup: ({ onResolve }) =>
     onResolve({ filter: /./ }, ({ kind, path }) =>
-      kind === 'entry-point' ? undefined : { path: asScript(path), external: true },
+      kind === 'entry-point' || path.endsWith('.json') ? undefined : { path: asScript(path), external: true },
     ),
 };
 
