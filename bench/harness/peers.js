@@ -87,36 +87,22 @@ export const native = (library, job, rest) => ({
 /** The floor beside C on a small problem. */
 export const WITHIN_THREE = { floor: 1 / 3 };
 
-const optunaPython = process.env.OPTUNA_PYTHON ?? 'python3';
-const OPTUNA_VERSION = 'import optuna; print(optuna.__version__)';
+/** A peer in the Python that the environment variable names, or else in `python3`. Its `job` is as for SciPy. */
+function pythonPeer(name, variable) {
+  const python = process.env[variable] ?? 'python3';
+  const module = name.toLowerCase();
+  const findVersion = () => output(python, '-c', `import ${module}; print(${module}.__version__)`);
+  return (job, rest) => ({
+    name,
+    missing: () => absence(name, findVersion, `${python} has no ${name}: set ${variable}`),
+    command: () => [python, pathOf('../scipy/serve.py'), JSON.stringify(job)],
+    env: pythonEnvironment,
+    ...rest,
+  });
+}
 
-/** Optuna's default sampler, TPE. `job` is as for SciPy. */
-export const optuna = (job, rest) => ({
-  name: 'Optuna',
-  missing: () =>
-    absence(
-      'Optuna',
-      () => output(optunaPython, '-c', OPTUNA_VERSION),
-      `${optunaPython} has no Optuna: set OPTUNA_PYTHON`,
-    ),
-  command: () => [optunaPython, pathOf('../scipy/serve.py'), JSON.stringify(job)],
-  env: pythonEnvironment,
-  ...rest,
-});
+/** Optuna's default sampler, TPE. */
+export const optuna = pythonPeer('Optuna', 'OPTUNA_PYTHON');
 
-const casadiPython = process.env.CASADI_PYTHON ?? 'python3';
-const CASADI_VERSION = 'import casadi; print(casadi.__version__)';
-
-/** Ipopt through CasADi. `job` is as for SciPy. */
-export const casadi = (job, rest) => ({
-  name: 'CasADi',
-  missing: () =>
-    absence(
-      'CasADi',
-      () => output(casadiPython, '-c', CASADI_VERSION),
-      `${casadiPython} has no CasADi: set CASADI_PYTHON`,
-    ),
-  command: () => [casadiPython, pathOf('../scipy/serve.py'), JSON.stringify(job)],
-  env: pythonEnvironment,
-  ...rest,
-});
+/** Ipopt through CasADi. */
+export const casadi = pythonPeer('CasADi', 'CASADI_PYTHON');

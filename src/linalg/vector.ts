@@ -98,3 +98,8 @@ export function unitFactor(a: Float64Array): number {
 export function reciprocalPower(size: number): number {
   return size > 0 && size < Infinity ? 2 ** Math.min(1023, -Math.floor(Math.log2(size))) : 1;
 }
+
+/** Sets every NaN or infinite entry to zero. */
+export function dropNonFinite(values: Float64Array): void {
+  for (let i = 0; i < values.length; i++) if (!Number.isFinite(values[i])) values[i] = 0;
+}

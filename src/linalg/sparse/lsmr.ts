@@ -2,7 +2,7 @@
 // bidiagonalization is in the inner product of a preconditioner M, so that only M⁻¹ is needed (Arridge, Betcke and
 // Harhanen, 2014).
 import { checkpoint } from '../../core/checkpoint.ts';
-import { allocate, dot, norm } from '../vector.ts';
+import { allocate, dot, norm, scale } from '../vector.ts';
 import type { Operator } from './operator.ts';
 
 /** The paper's stopping rules, section 6. */
@@ -123,6 +123,5 @@ export class Lsmr {
 }
 
 function divide(vector: Float64Array, length: number): void {
-  const factor = length > 0 ? 1 / length : 0;
-  for (let i = 0; i < vector.length; i++) vector[i] *= factor;
+  scale(length > 0 ? 1 / length : 0, vector, vector);
 }

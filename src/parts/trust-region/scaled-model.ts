@@ -2,7 +2,7 @@ import { checkDenseSize } from '../../core/dense-limit.ts';
 import { clamp } from '../../core/numbers.ts';
 import type { Subtask } from '../../core/protocol.ts';
 import { Matrix, times } from '../../linalg/matrix.ts';
-import { maxNorm, norm, scale } from '../../linalg/vector.ts';
+import { dropNonFinite, maxNorm, norm, scale } from '../../linalg/vector.ts';
 import type { Iterate } from '../iterate.ts';
 import type { Curvature } from './models.ts';
 import type { QuadraticModel } from './subproblem.ts';
@@ -57,6 +57,7 @@ export class ScaledModel implements QuadraticModel {
     const { hessian, units, gradient, current } = this;
     const request = hessian && this.curvature.matrix(current, hessian.data);
     if (request) yield request;
+    // Beside a region where the objective is not finite, some second derivatives may be unknown: the model does without.
     if (hessian) dropNonFinite(hessian.data);
     if (!hessian || !this.takeUnitsFrom(hessian)) units.set(this.scales.units);
     scale(1 / maxNorm(units), units, units);
@@ -113,11 +114,6 @@ export class ScaledModel implements QuadraticModel {
     for (let i = 0; i < units.length; i++) units[i] = 1 / Math.sqrt(clamp(diagonal[i] / typical || 1, 1e-100, 1e100));
     return true;
   }
-}
-
-/** Beside a region where the objective is not finite, some second derivatives may be unknown: the model does without. */
-function dropNonFinite(values: Float64Array): void {
-  for (let i = 0; i < values.length; i++) if (!Number.isFinite(values[i])) values[i] = 0;
 }
 
 function scaleBothSides({ data, rows }: Matrix, units: Float64Array): void {

@@ -3,6 +3,7 @@ import { Counts, Evaluation, outcomeOf, type Subtask } from '../../../core/proto
 import type { BoundFormula } from '../../../core/symbolic.ts';
 import type { HessianOptions } from '../../../derivatives/hessian.ts';
 import { SparseMatrix } from '../../../linalg/sparse/matrix.ts';
+import { dropNonFinite } from '../../../linalg/vector.ts';
 import type { Block } from '../block.ts';
 import { Assembly, Term } from './assembly.ts';
 import { addReply } from './block-jacobian.ts';
@@ -162,10 +163,6 @@ export class SparseLagrangianHessian {
         () => (dropNonFinite(matrix.values), assembly.addTerm(term, factor), 0),
       );
   }
-}
-
-function dropNonFinite(values: Float64Array): void {
-  for (let k = 0; k < values.length; k++) if (!Number.isFinite(values[k])) values[k] = 0;
 }
 
 /** Nothing, if it has too many entries to hold. */
